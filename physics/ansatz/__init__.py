@@ -1,0 +1,1 @@
+"""Eigenvectors built by the matrix and the coordinate Bethe Ansatz."""

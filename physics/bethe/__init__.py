@@ -1,0 +1,1 @@
+"""From a model to the roots of every state: τ → Q → roots."""

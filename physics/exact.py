@@ -1,0 +1,109 @@
+"""The Markov matrix W, and its eigenvalues by brute force."""
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from physics.model import Model, require_size
+from physics.point import Point
+from physics.precision import Array
+
+MAX_SPARSE_SITES = 20
+MAX_DENSE_SITES = 12
+MAX_FIELD = 300  # e^s and the balancing weights must fit in a double
+
+
+def occupations(L: int) -> Array:
+    """Return the 2^L configurations as rows of 0 and 1. Site 1 is the most significant bit."""
+    return (np.arange(2**L)[:, None] >> np.arange(L - 1, -1, -1)) & 1
+
+
+def require_moderate_field(model: Model) -> None:
+    """Refuse an s whose exponential does not fit in doubles."""
+    if abs(model.s.real) > MAX_FIELD:
+        raise ValueError(f"s must have a real part within ±{MAX_FIELD}, got {model.s:.6g}.")
+
+
+def markov_matrix(model: Model) -> "scipy.sparse.csr_array[np.inexact]":
+    """Return W, which acts on column vectors: W[to, from]. It is real wherever e^s is.
+
+    >>> markov_matrix(Model(L=1, p=1, q=0, alpha=2, beta=3, gamma=0, delta=0)).toarray()
+    array([[-2.,  3.],
+           [ 2., -3.]])
+    """
+    require_size(model, MAX_SPARSE_SITES, "the Markov matrix")
+    require_moderate_field(model)
+    return model.p * generator(Point.of(model))
+
+
+def generator(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
+    """Return W/p for a point in doubles."""
+    L, z = point.L, point.fugacity
+    first = 1 << (L - 1)
+    # Each move is (the bits it flips, their value before, its rate, its counting weight).
+    moves = [(first, 0, point.alpha, z), (first, first, point.gamma, 1 / z)]
+    moves += [(1, 1, point.beta, 1), (1, 0, point.delta, 1)]
+    for bit in range(L - 1):
+        moves += [(3 << bit, 2 << bit, 1.0, 1), (3 << bit, 1 << bit, point.t, 1)]
+    states = np.arange(2**L)
+    rows, columns, values = [], [], []
+    for bits, before, rate, weight in moves:
+        sources = states[states & bits == before]
+        rows += [sources ^ bits, sources]
+        columns += [sources, sources]
+        values += [np.full(len(sources), rate * weight), np.full(len(sources), -rate)]
+    entries = (np.concatenate(values), (np.concatenate(rows), np.concatenate(columns)))
+    return scipy.sparse.csr_array(entries, shape=(2**L, 2**L))
+
+
+def balancing(point: Point) -> Array:
+    """Return the diagonal of S, such that S⁻¹·W·S has its bias spread evenly over the L + 1 bonds.
+
+    Without it W is so far from normal at small q or large |s| that LAPACK gets no digit right.
+    """
+    floor, bulk = 1e-4, np.ones(point.L - 1)
+    alpha, beta, gamma, delta, t = (
+        abs(rate) if abs(rate) > 1e-15 else floor
+        for rate in (point.alpha, point.beta, point.gamma, point.delta, point.t)
+    )
+    forward = np.log([alpha * abs(point.fugacity), *bulk, beta])
+    backward = np.log([gamma / abs(point.fugacity), *(t * bulk), delta])
+    bias = forward if forward.sum() >= backward.sum() else -backward
+    return np.asarray(np.exp(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float)))
+
+
+def balanced(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
+    """Return S⁻¹·W·S/p."""
+    scale, matrix = balancing(point), generator(point).tocoo()
+    values = matrix.data * (scale[matrix.col] / scale[matrix.row])
+    return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)
+
+
+def _dense(model: Model) -> Array:
+    require_size(model, MAX_DENSE_SITES, "exact diagonalisation")
+    return np.asarray(model.p * balanced(Point.of(model)).toarray())
+
+
+def by_falling_real_part(values: Array, unit: float = 1.0) -> Array:
+    """Return the order of falling real part, with the upper one of a conjugate pair first."""
+    order = np.argsort(-values.real, kind="stable")
+    ties = np.cumsum(~(np.diff(values.real[order], prepend=np.inf) > -1e-13 * unit))
+    return np.asarray(order[np.lexsort((-values.imag[order], ties))])
+
+
+def eigenvalues(model: Model) -> Array:
+    """Return W's eigenvalues by falling real part, from W alone."""
+    values = scipy.linalg.eigvals(_dense(model), overwrite_a=True)
+    return np.asarray(values[by_falling_real_part(values, model.p)])
+
+
+def eigenvalue_errors(model: Model, values: Array) -> Array:
+    """Return how far LAPACK's rounding may have moved each of these eigenvalues.
+
+    It is the distance to the nearest eigenvalue of W with its entries disturbed in the last digits.
+    Unlike a condition number, that stays meaningful at a Jordan block.
+    """
+    matrix = _dense(model)
+    noise = np.random.default_rng(0).standard_normal(matrix.shape)
+    moved = scipy.linalg.eigvals(matrix + 1e-15 * np.abs(matrix).max() * noise, overwrite_a=True)
+    return np.array([np.abs(moved - value).min() for value in values])

@@ -1,0 +1,59 @@
+"""The open exclusion process: its size, its six rates and its counting field."""
+
+import cmath
+import math
+import numbers
+from dataclasses import dataclass
+
+MAX_SITES = 1000
+BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
+
+
+@dataclass(frozen=True)
+class Model:
+    """A chain of L sites between two reservoirs.
+
+    Particles hop right at rate p and left at rate q. They enter at alpha and leave at gamma on the
+    left, and leave at beta and enter at delta on the right. Every particle that enters on the left is
+    weighted by e^s, and every one that leaves there by e^-s. s may be complex.
+
+    >>> Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13).s
+    0.0
+    """
+
+    L: int
+    p: float
+    q: float
+    alpha: float
+    beta: float
+    gamma: float
+    delta: float
+    s: complex = 0.0
+
+    def __post_init__(self) -> None:
+        if not is_integer(self.L) or not 1 <= self.L <= MAX_SITES:
+            raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {self.L!r}.")
+        object.__setattr__(self, "L", int(self.L))
+        for name in ("p", "q", *BOUNDARY_RATES):
+            rate = getattr(self, name)
+            if not isinstance(rate, numbers.Real) or not math.isfinite(rate) or rate < 0:
+                raise ValueError(f"{name} must be a finite rate ≥ 0, got {rate!r}.")
+            object.__setattr__(self, name, float(rate))
+        if self.p == 0:
+            raise ValueError("p must be a rate > 0, got 0. To reverse the bias, take q > p.")
+        given: object = self.s
+        if not isinstance(given, numbers.Complex) or not cmath.isfinite(given):
+            raise ValueError(f"s must be a finite real or complex number, got {given!r}.")
+        s = complex(given)
+        object.__setattr__(self, "s", s if s.imag else s.real)
+
+
+def is_integer(value: object) -> bool:
+    """Return whether value is a Python or NumPy integer, and not a truth value."""
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def require_size(model: Model, limit: int, purpose: str) -> None:
+    """Refuse a chain that is too long for a purpose, before anything is allocated."""
+    if limit < model.L:
+        raise ValueError(f"L must be at most {limit} for {purpose}, got {model.L}.")

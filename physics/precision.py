@@ -1,0 +1,67 @@
+"""High-precision arithmetic, and the number types that the formulas share."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import acb, arb, ctx
+from numpy.typing import NDArray
+
+# A float, a complex, a flint number or an array of them: a formula over Number runs on each.
+Number: TypeAlias = Any
+Array: TypeAlias = NDArray[Any]
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with this many bits. flint has one precision for the whole process, so threads take turns."""
+    with _LOCK:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def as_meant(value: float) -> Fraction:
+    """Return the simple fraction that a float stands for, such as 3/10 for 0.3, or else the float exactly.
+
+    In binary 0.3 + 0.7 misses 1 by 1e-16, which would turn an exact resonance into a near one.
+    """
+    exact = Fraction(value)
+    simple = exact.limit_denominator(10**6)
+    return simple if abs(simple - exact) <= abs(exact) * Fraction(1, 2**50) else exact
+
+
+def precise(value: Fraction) -> Number:
+    """Return a fraction as a flint number at the working precision."""
+    return acb(value.numerator) / value.denominator
+
+
+def objects(values: Iterable[Number]) -> Array:
+    """Return flint numbers as a one-dimensional array, for NumPy's indexing and broadcasting."""
+    return np.fromiter(values, dtype=object)
+
+
+def rounded(values: Number) -> Array:
+    """Return flint numbers, in any nesting, as complex doubles."""
+    return np.asarray(values, dtype=object).astype(complex)
+
+
+def size(values: Iterable[Number]) -> Number:
+    """Return the largest modulus, as an exact flint real that neither overflows nor underflows."""
+    return max((abs(value.mid()).mid() for value in values), default=arb(0))
+
+
+def log2(value: Number) -> float:
+    """Return log2 of a flint number's modulus to within one: -inf for zero, +inf if it is not a number."""
+    modulus = abs(value.mid()).mid()
+    if not modulus.is_finite():
+        return np.inf
+    mantissa, exponent = modulus.man_exp()
+    return float(int(exponent) + mantissa.bit_length()) if mantissa else -np.inf

@@ -1,0 +1,83 @@
+"""The sectors of the spectrum: which boundary points each one flips, and how many roots it has.
+
+Everything is in units of p and in the variable w = √t·z, which stays finite at q = 0.
+"""
+
+from dataclasses import dataclass
+from math import comb
+
+from physics.constraints import Constraint, c_star
+from physics.point import Point
+from physics.precision import Number
+
+
+@dataclass(frozen=True)
+class Sector:
+    """A set of Bethe equations. `flipped` holds boundary points as (side, sign), with side 0 on the left."""
+
+    name: str
+    root_count: int
+    flipped: frozenset[tuple[int, int]]
+
+    def size(self, L: int) -> int:
+        """Return the number of states in the sector."""
+        return sum(comb(L, k) for k in range(self.root_count + 1))
+
+
+_POINTS = frozenset((side, sign) for side in (0, 1) for sign in (1, -1))
+
+
+def sectors_of(L: int, constraint: Constraint | None) -> tuple[Sector, ...]:
+    """Return the coordinate and the matrix sector of a constraint, or the single sector off them all."""
+    if constraint is None:
+        return (Sector("inhomogeneous", L, frozenset()),)
+    signs = constraint.signs
+    if constraint.starred:
+        flipped = frozenset(enumerate(signs))
+    else:
+        flipped = frozenset(point for point in _POINTS if signs[point[0]] < 0)
+    return (
+        Sector("coordinate", constraint.n, flipped),
+        Sector("matrix", L - 1 - constraint.n, _POINTS - flipped),
+    )
+
+
+def root_energy(t: Number, w: Number) -> Number:
+    """Return Λ(w) = w + t/w - 1 - t, the energy that one Bethe root adds.
+
+    It is the same for w and its partner t/w, so it names a root uniquely.
+    """
+    return (w - 1) * (w - t) / w
+
+
+def outer_root(t: Number, energy: Number) -> Number:
+    """Return the w with Λ(w) = energy and |w| ≥ √t."""
+    eta = energy + 1 + t
+    return eta * (1 + (1 - 4 * t / (eta * eta)) ** 0.5) / 2
+
+
+def flip(t: Number, w: Number) -> Number:
+    """Return σ(w) = 1 + t - w."""
+    return 1 + t - w
+
+
+def boundary_point(point: Point, side: int, sign: int) -> Number:
+    """Return ω_± = (t + c*_±)/(1 + c*_±), a zero of that boundary's U."""
+    x, y = (point.beta, point.delta) if side else (point.alpha, point.gamma)
+    c = c_star(sign, x, y, 1 - point.t)
+    return (point.t + c) / (1 + c)
+
+
+def boundary_polynomial(point: Point, sector: Sector, w: Number, sides: tuple[int, ...] = (0, 1)) -> Number:
+    """Return U_F(w), the product of w - ω over the boundary points, flipped as in the sector."""
+    product = 1
+    for key in sorted(_POINTS):
+        if key[0] in sides:
+            omega = boundary_point(point, *key)
+            product = product * (w - (flip(point.t, omega) if key in sector.flipped else omega))
+    return product
+
+
+def vacuum_energy(point: Point, sector: Sector) -> Number:
+    """Return the energy to which the roots add theirs: Σ (ω - (1 + t)/2) over the flipped points."""
+    return sum((boundary_point(point, *key) - (1 + point.t) / 2 for key in sector.flipped), 0 * point.t)
