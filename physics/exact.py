@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.linalg
 import scipy.sparse
+import scipy.sparse.linalg
 
 from physics.model import Model, require_size
 from physics.point import Point
@@ -107,3 +108,41 @@ def eigenvalue_errors(model: Model, values: Array) -> Array:
     noise = np.random.default_rng(0).standard_normal(matrix.shape)
     moved = scipy.linalg.eigvals(matrix + 1e-15 * np.abs(matrix).max() * noise, overwrite_a=True)
     return np.array([np.abs(moved - value).min() for value in values])
+
+
+def with_unit_norm(vector: Array) -> Array:
+    """Return the vector with unit norm and its largest entry positive (the first one, on a tie)."""
+    moduli = np.abs(vector)
+    largest = vector[np.argmax(moduli >= moduli.max() * (1 - 1e-9))]
+    return np.asarray(vector / largest / np.linalg.norm(vector / largest))
+
+
+def residual(model: Model, energy: complex, vector: Array, left: bool = False) -> float:
+    """Return ‖W·v - E·v‖/(‖W‖·‖v‖), the worse of the balanced and the plain basis. ‖W‖ is W's largest entry."""
+    point = Point.of(model)
+    scale = balancing(point)
+    worst = 0.0
+    for matrix, v in ((generator(point), vector), (balanced(point), vector * scale if left else vector / scale)):
+        v = v / np.abs(v).max()
+        leftover = (matrix.T if left else matrix) @ v - energy / model.p * v
+        worst = max(worst, float(np.linalg.norm(leftover) / np.linalg.norm(v) / (abs(matrix).max() or 1)))
+    return worst
+
+
+def eigenvector(model: Model, energy: complex, left: bool = False, guess: Array | None = None) -> Array:
+    """Return W's eigenvector for the eigenvalue nearest to `energy`, by inverse iteration.
+
+    A degenerate eigenvalue has many; the result is then the one nearest to the guess.
+    """
+    point = Point.of(model)
+    matrix, scale = balanced(point), balancing(point) ** (-1 if left else 1)
+    shift = energy / model.p + 1e-14j * (abs(matrix).max() or 1)
+    shifted = (matrix.T if left else matrix) - shift * scipy.sparse.eye_array(2**model.L)
+    factors = scipy.sparse.linalg.splu(shifted.tocsc(), permc_spec="MMD_AT_PLUS_A")
+    v = np.random.default_rng(0).standard_normal(2**model.L) + 0j if guess is None else guess / scale
+    # At a Jordan block a later iterate can be worse than an earlier one, so keep the best.
+    iterates = []
+    for _ in range(3):
+        v = factors.solve(v / np.abs(v).max())
+        iterates.append(with_unit_norm(v / np.abs(v).max() * scale))
+    return min(iterates, key=lambda iterate: residual(model, energy, iterate, left))

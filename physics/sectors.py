@@ -52,8 +52,8 @@ def root_energy(t: Number, w: Number) -> Number:
 
 def outer_root(t: Number, energy: Number) -> Number:
     """Return the w with Λ(w) = energy and |w| ≥ √t."""
-    eta = energy + 1 + t
-    return eta * (1 + (1 - 4 * t / (eta * eta)) ** 0.5) / 2
+    eta, edge = energy + 1 + t, 2 * t**0.5
+    return (eta + (eta - edge) ** 0.5 * (eta + edge) ** 0.5) / 2
 
 
 def flip(t: Number, w: Number) -> Number:

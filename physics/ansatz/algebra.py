@@ -26,7 +26,7 @@ class Algebra:
         bra = [0 * t, 0 * t + 1]
         for k in range(point.L):
             known = B * self.down[k] * bra[-2] + (B * self.stay[k] - constant) * bra[-1]
-            bra.append((known / (A - B * self.up[k])).mid())
+            bra.append(known / (A - B * self.up[k]))
         self.bra = objects(bra[1:])
 
     def apply(self, ket: Array, one: Array | None = None, *, letter: str) -> Array:

@@ -1,0 +1,116 @@
+"""The paper's Theorem: an eigenvector as a sum of waves of excitations. One formula serves both sectors.
+
+A basis state has k ≤ N excited sites. A site with j excited sites to its right carries the parameter
+a = v_{N-j} if it is excited and a = u_{N-j+1} if not. Its (empty, occupied) components are
+(a + e, 1 + a·d) between ⟨⟨V₁| and |V₂⟩⟩ in the matrix sector, and (1, a·t^(1-x)) in the coordinate one.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from physics.ansatz.algebra import Algebra
+from physics.constraints import c_plain, c_star
+from physics.point import Point
+from physics.precision import Array, Number, objects
+from physics.sectors import Sector, boundary_polynomial, flip, outer_root, root_energy
+
+
+class Waves:
+    """The Ansatz for one set of roots. `matrix` says which vacuum it is built on, `sign` is the family's ε."""
+
+    def __init__(self, point: Point, sector: Sector, root_energies: Array, *, matrix: bool, sign: int) -> None:
+        self.point, self.sector, self.matrix = point, sector, matrix
+        t, z, N = point.t, point.fugacity, sector.root_count
+        left, right = c_plain(sign, point.alpha, point.gamma), c_star(1, point.beta, point.delta, 1 - t)
+        u1, vN = (-left / z, point.beta / point.delta * right) if matrix else (z / left, t ** (point.L - 1) * right)
+        self.u = {k: (u1 * t ** (k - 1)).mid() for k in range(1, N + 3)}
+        self.v = {k: (vN * t ** (k - N)).mid() for k in range(N + 2)}
+        self.weights = self._weights(root_energies)
+
+    def _departure(self, k: int) -> Number:
+        """Return D_k, the amplitude for the k-th excitation to leave through the left boundary."""
+        p, v = self.point, self.v[k]
+        A, B = (p.alpha * p.fugacity, p.gamma / p.fugacity)[:: 1 if self.matrix else -1]
+        return (A * v * v + (p.gamma - p.alpha + 1 - p.t) * v - B) / (v - self.u[k + 1])
+
+    def _single_waves(self, energies: Array) -> tuple[Array, Array]:
+        """Return g(y)·y^x indexed [root, way, x], and b(Λ_i, y) indexed [root, way, i]. The ways are w and w̄."""
+        t, u2, v1, N = self.point.t, self.u[2], self.v[1], len(energies)
+        waves, scattering = np.empty((N, 2, self.point.L + 1), dtype=object), np.ones((N, 2, N), dtype=object)
+        for root, energy in enumerate(energies):
+            w = outer_root(t, energy).mid()
+            for way, y in enumerate((w, t / w)):
+                wall = boundary_polynomial(self.point, self.sector, y, sides=(0,))
+                g = (y + (u2 - t * v1) / (v1 - u2)) * wall / (y * (y * y - t))
+                waves[root, way] = [(g * y**x).mid() for x in range(self.point.L + 1)]
+                for i, other in enumerate(energies):
+                    if i != root:
+                        b = flip(t, y) * (root_energy(t, flip(t, y)) - other) / (y * (energy - other))
+                        scattering[root, way, i] = b.mid()
+        return waves, scattering
+
+    def _weights(self, energies: Array) -> Array:
+        """Return ψ for each set of excited sites, indexed like the configurations.
+
+        Excitations are placed from the right. Each factor depends only on the set of roots still to its
+        left, so a sum over subsets replaces the paper's 2^N·N! terms.
+        """
+        L, N = self.point.L, len(energies)
+        waves, scattering = self._single_waves(energies)
+        weights = np.zeros(2**L, dtype=object)
+        patterns, sets, partial = np.array([0]), {tuple(range(N)): 0}, np.ones((1, 1), dtype=object)
+        for left in range(N, -1, -1):
+            weights[patterns] = partial.sum(axis=1) * np.prod(objects(map(self._departure, range(1, left + 1))))
+            if left == 0:
+                break
+            smaller = list(combinations(range(N), left - 1))
+            placed = np.array([[root for root in range(N) if root not in rest] for rest in smaller])
+            parents = [[sets[tuple(sorted((*rest, root)))] for root in row] for rest, row in zip(smaller, placed.tolist(), strict=True)]
+            passing = np.array([scattering[row][:, :, rest].prod(axis=2) for rest, row in zip(smaller, placed, strict=True)])
+            grown, blocks = [], []
+            for x in range(1, L - N + left + 1):
+                free = patterns < 1 << (L - x)
+                amplitudes = (passing * waves[placed, :, x]).sum(axis=2)
+                blocks.append((partial[free][:, parents] * amplitudes).sum(axis=2))
+                grown.append(patterns[free] | 1 << (L - x))
+            patterns, partial = np.concatenate(grown), np.concatenate(blocks)
+            sets = {rest: index for index, rest in enumerate(smaller)}
+        return weights
+
+    def moments(self) -> Array:
+        """Return, for each number k of excited sites, Σ ψ·Π a over every subset of the sites.
+
+        Each site's vector is linear in its a, so these sums are all that the sites need to know of ψ.
+        """
+        L, N = self.point.L, self.sector.root_count
+        sums = self.weights[None]
+        for done in range(L):
+            before = sums.reshape(len(sums), -1, 2, 2**done)
+            sums = np.zeros((min(len(before) + 1, N + 1), *before.shape[1:]), dtype=object)
+            for j, (plain, excited) in enumerate(before.transpose(0, 2, 1, 3)):
+                sums[j, :, 0] += plain
+                sums[j, :, 1] += plain * self.u[N - j + 1]
+                if j < N:
+                    sums[j + 1, :, 0], sums[j + 1, :, 1] = excited, excited * self.v[N - j]
+        return sums.reshape(len(sums), -1)
+
+    def contract(self, moments: Array) -> Array:
+        """Return the amplitudes over configurations for one row of `moments`, or for their sum."""
+        L = self.point.L
+        if not self.matrix:
+            return moments * over_occupied_sites([self.point.t**-x for x in range(L)])
+        algebra, ket = Algebra(self.point, self.u[1]), moments[None]
+        for done in range(L):
+            without, with_a = ket.reshape(len(ket), -1, 2, 2**done).transpose(2, 0, 1, 3)
+            sites = algebra.apply(without, with_a, letter="e"), algebra.apply(with_a, without, letter="d")
+            ket = np.stack(sites, axis=2)
+        return algebra.close(ket).ravel()
+
+
+def over_occupied_sites(factors: list[Number]) -> Array:
+    """Return, for each configuration, the product of its occupied sites' factors."""
+    products = np.ones(1, dtype=object)
+    for factor in reversed(factors):
+        products = np.concatenate([products, products * factor])
+    return products

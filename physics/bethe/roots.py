@@ -1,0 +1,108 @@
+"""The zeros of the monic polynomial Q. Coefficients run from the constant term up."""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from flint import acb, acb_poly, ctx
+
+from physics.precision import Array, Number, log2, objects, rounded
+from physics.wide.tape import Program, widen
+
+
+def coefficients_from_roots(roots: Array) -> Array:
+    """Return the monic polynomial of each row of roots."""
+    coefficients = np.zeros((len(roots), roots.shape[1] + 1), dtype=complex)
+    coefficients[:, 0] = 1
+    for root in roots.T:
+        coefficients = np.roll(coefficients, 1, axis=1) - root[:, None] * coefficients
+    return coefficients
+
+
+def _companion_roots(monic: Array) -> Array:
+    """Return the zeros of each row of coefficients, whose leading 1 is left out."""
+    count, degree = monic.shape
+    companion = np.zeros((count, degree, degree), dtype=monic.dtype)
+    companion[:, 0] = -monic[:, ::-1]
+    companion[:, 1:, :-1] = np.eye(degree - 1)
+    return np.linalg.eigvals(companion).astype(complex)
+
+
+@cache
+def _horner(degree: int) -> Program:
+    def formula(_: Array, own: Array) -> list[Number]:
+        values = np.ones(degree, dtype=object)
+        for coefficient in own[:degree][::-1]:
+            values = np.add(values * own[degree:], coefficient)
+        return list(values)
+
+    return Program(formula, 0, 2 * degree)
+
+
+def _evaluate(monic: Array, roots: Array) -> Array:
+    return np.asarray(_horner(roots.shape[1])(np.empty((2, 0)), np.concatenate([monic, widen(roots)], axis=2))[0])
+
+
+def wide_roots(monic: Array, rival: Array) -> tuple[Array, Array]:
+    """Return the zeros of wide polynomials, and for each row how far they may be from a rival's zeros."""
+    count, degree = monic.shape[1:]
+    if degree == 0:
+        return np.empty((count, 0), dtype=complex), np.zeros(count)
+    with np.errstate(all="ignore"):
+        roots = _companion_roots(np.where(np.abs(monic[0]) < 1e100, monic[0], 0))
+        for _ in range(2):  # Weierstrass's iteration, which keeps the sum of the roots exact
+            gaps = roots[:, :, None] - roots[:, None, :] + np.eye(degree)
+            roots = roots - np.nan_to_num(_evaluate(monic, roots) / gaps.prod(axis=2), nan=0, posinf=0, neginf=0)
+        # A value δ of Q moves a zero by the r with Π max(r, distance to each zero) = δ. That holds in a
+        # cluster too, where δ/Q' does not.
+        value = np.maximum(np.abs(_evaluate(monic, roots)), np.abs(_evaluate(rival, roots)))
+        distances = np.sort(np.abs(roots[:, :, None] - roots[:, None, :]), axis=2)[:, :, :0:-1]
+        outer = np.concatenate([np.ones((count, degree, 1)), distances], axis=2).cumprod(axis=2)
+        moves = np.fmin.reduce((value[:, :, None] / outer) ** (1 / np.arange(degree, 0, -1)), axis=2)
+    return roots, moves.max(axis=1)
+
+
+def _first_guesses(coefficients: Array) -> list[Number]:
+    """Guess zeros that may differ by thousands of orders of magnitude, one scale of Newton's polygon at a time."""
+    heights = [max(log2(value), -1e7) for value in coefficients]
+    hull: list[int] = []
+
+    def slope(i: int, j: int) -> float:
+        return (heights[j] - heights[i]) / (j - i)
+
+    for k in range(len(heights)):
+        while len(hull) > 1 and slope(hull[-2], hull[-1]) <= slope(hull[-1], k):
+            hull.pop()
+        hull.append(k)
+    corners = [b for a, b, c in zip(hull, hull[1:], hull[2:], strict=False) if slope(a, b) - slope(b, c) > 16]
+    guesses = []
+    for low, high in pairwise([0, *corners, hull[-1]]):
+        scale = acb(2) ** round(-slope(low, high))
+        monic = rounded([coefficients[k] / coefficients[high] * scale ** (k - high) for k in range(low, high)])
+        spread = 1e-12 * np.exp(2.4j * np.arange(high - low))  # equal guesses would never part
+        guesses += [scale * root for root in (_companion_roots(monic[None])[0] + spread).tolist()]
+    return guesses
+
+
+def precise_roots(coefficients: Array, bits: float, floor: float = -np.inf) -> Array | None:
+    """Return the zeros of a flint polynomial, or None if they do not settle.
+
+    The iteration stops once no zero moves by more than 2^-bits of itself, or by more than 2^floor.
+    """
+    if len(coefficients) == 1:
+        return objects([])
+    if not all(acb(value).is_finite() for value in coefficients):
+        return None
+    polynomial, roots = acb_poly(list(coefficients)), _first_guesses(objects(map(acb, coefficients)))
+    for _ in range(ctx.prec // 2):
+        settled = True
+        for j, root in enumerate(roots):
+            gaps = acb(1)
+            for other in roots[:j] + roots[j + 1 :]:
+                gaps *= root - other
+            step = (polynomial(root).mid() / gaps.mid()).mid()
+            roots[j] = (root - step).mid()
+            settled = settled and log2(step) < max(log2(root) - bits, floor)
+        if settled:
+            return objects(roots)
+    return None

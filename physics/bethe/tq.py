@@ -1,0 +1,80 @@
+"""The T-Q relation, which is the Bethe equations cleared of poles, as a linear system for Q.
+
+    τ(w)·Q(Λ(w)) = Φ(w)·Q(Λ(σ(w))) + Φ(w̄)·Q(Λ(σ(w̄)))
+    Φ(w) = w^(L-1-N)·σ(w)^N·U_F(w)·(1 + t - 2w̄)/(w - w̄)
+
+Since Λ(σ(w)) = Λ(w)·w/σ(w), the right side takes Λ^k to Λ^k·A_k(Λ) with a polynomial A_k. So
+Σ_k Q_k·Λ^k·(τ - A_k) = 0, a banded system with L + 3 more equations than unknowns. A state belongs to the
+sector in which they all hold.
+"""
+
+from functools import cache
+
+import numpy as np
+from flint import acb_poly
+
+from physics.bethe.fusion import known_part, parameters
+from physics.bethe.linear import null_vector, product
+from physics.point import Point
+from physics.precision import Array, Number
+from physics.sectors import Sector, boundary_polynomial, flip
+from physics.wide.tape import Program
+
+
+def _column(polynomial: Number, length: int) -> list[Number]:
+    return [polynomial[k].mid() for k in range(length)]
+
+
+def _right_side(point: Point, sector: Sector) -> list[Number]:
+    """Return A_0 … A_N as polynomials in Λ."""
+    L, N, t = point.L, sector.root_count, point.t
+    w = energy = acb_poly([0, 1])
+    # quotients[j] = (w^j - w̄^j)/(w - w̄), a polynomial in η = w + w̄
+    eta = energy + 1 + t
+    quotients: dict[int, Number] = {-2: eta * (-1 / (t * t)), -1: acb_poly([-1 / t]), 0: acb_poly([0]), 1: acb_poly([1])}
+    for j in range(1, L + 3):
+        quotients[j + 1] = eta * quotients[j] - t * quotients[j - 1]
+    common = boundary_polynomial(point, sector, w) * (w * (1 + t) - 2 * t)
+    sides = []
+    for k in range(N + 1):
+        terms = (common * flip(t, w) ** (N - k)).coeffs()
+        sides.append(sum(quotients[L - 2 - N + k + j] * term for j, term in enumerate(terms)))
+    if sector.name == "inhomogeneous":
+        # -(1 - t^L·e^-s)·(αβ·e^s - γδ/t)·Q(0)·(1 + t - 2w)·(1 + t - 2w̄)
+        z = point.fugacity
+        strength = (1 - t**L / z) * (point.alpha * point.beta * z - point.gamma * point.delta / t)
+        sides[0] += (energy * 2 * (1 + t) + (1 - t) * (1 - t)) * strength
+    return sides
+
+
+def tq_table(point: Point, sector: Sector) -> Array:
+    """Return the coefficients in Λ of what each x_i adds to τ (L columns), then of τ - A_k at x = 0."""
+    L, t = point.L, point.t
+    constant, slope, middle = known_part(L, parameters(point))
+    energy = acb_poly([0, 1])
+    basis = [energy * (energy - middle) * (energy + 1 + t) ** i for i in range(L + 1)]
+    fixed = basis.pop() * (1 + t) + energy * slope + constant
+    columns = basis + [fixed - side for side in _right_side(point, sector)]
+    return np.array([_column(column, L + 3) for column in columns], dtype=object).T
+
+
+def solve_tq(table: Array, x: Array) -> tuple[Array, Array]:
+    """Return the coefficients of Q for one τ, and what is left over in each equation."""
+    L = len(x)
+    bands = table[:, L:] + product(table[:, :L], x[:, None])
+    system = np.zeros((len(table) + bands.shape[1] - 1, bands.shape[1]), dtype=object)
+    for k, band in enumerate(bands.T):
+        system[k : k + len(band), k] = band
+    coefficients = null_vector(system)
+    return coefficients, product(system, coefficients[:, None])[:, 0]
+
+
+@cache
+def tq_program(L: int, N: int) -> Program:
+    """Return `solve_tq` for many states: x → (Q without its leading 1, the leftovers)."""
+
+    def formula(table: Array, x: Array) -> list[Number]:
+        coefficients, leftovers = solve_tq(table.reshape(L + 3, -1), x)
+        return [*coefficients[:-1], *leftovers]
+
+    return Program(formula, (L + 3) * (L + N + 1), L)

@@ -1,0 +1,85 @@
+"""Follow many solution paths at once, each with its own step, as a parameter goes from 0 to 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.precision import Array
+
+# (parameter, x) for some paths → (x after one Newton step, the relative size of that step)
+Corrector = Callable[[Array, Array], tuple[Array, Array]]
+
+_MEMORY = 6  # past points through which the next one is extrapolated
+_SMALLEST_STEP = 1e-14
+
+
+@dataclass(frozen=True)
+class Care:
+    """How cautiously to step. The ratio of Newton's second correction to its first is kept near `aim`."""
+
+    aim: float
+    largest_correction: float
+    first_step: float  # as a share of the route's own
+    rounds: int
+
+
+def track(
+    correct: Corrector, start: Array, first_step: float, noise: float, care: Care, report: Callable[[float], None]
+) -> tuple[Array, Array]:
+    """Return where each path ended, and which ones arrived. Corrections below `noise` count as zero."""
+    count = len(start)
+    times = np.tile(-np.arange(_MEMORY, dtype=float), (count, 1))  # newest first
+    points = np.zeros((count, _MEMORY, start.shape[1]), dtype=complex)
+    points[:, 0] = start
+    known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
+    step, trial, x = np.full(count, first_step * care.first_step), np.full(count, first_step * care.first_step), start.copy()
+    previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
+    curvature, seen = np.full(count, 10.0 ** (start.shape[1] - 4)), np.ones(count)
+    active = np.arange(count)
+    with np.errstate(all="ignore"):
+        for _ in range(care.rounds):
+            x[active], size = correct(trial[active], x[active])
+            ratio, tried = size / previous[active], tries[active]
+            # Low-lying states overshoot along one soft direction and come straight back, so the better of
+            # the first two ratios tells how good the guess was.
+            measurable = (tried > 0) & (size > noise)
+            first = np.where(measurable, ratio, np.minimum(ratio * tried, care.aim / 30))
+            contraction[active] = np.where(tried < 2, first, np.minimum(contraction[active], np.where(tried == 2, first, 1)))
+            # Newton's error is curvature·size², and a point is kept only once that cannot spoil the next guess.
+            seen[active] = np.where(measurable, np.fmax(seen[active], ratio / previous[active]), seen[active])
+            bend = np.maximum(curvature[active], seen[active])
+            previous[active], tries[active] = size, tried + 1
+            converged = (size < noise) | ((tried > 0) & (ratio < 0.1) & (bend**1.5 * size**2 < 1e-3))
+            failed = ~converged & (~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & (contraction[active] > 0.3)))
+
+            good = active[converged]
+            times[good, 1:], points[good, 1:] = times[good, :-1], points[good, :-1]
+            times[good, 0], points[good, 0] = trial[good], x[good]
+            curvature[good] = np.maximum(seen[good], curvature[good] * np.where(known[good] > 1, 0.3, 1e-4))
+            best = step[good] * (care.aim / (contraction[good] + 1e-30)) ** (1 / known[good])
+            # A step that has been shrinking is nearing a branch point, and will have to shrink again.
+            trend = np.where(known[good] > 3, np.minimum(best / ideal[good], 1), 1) ** 0.5
+            ideal[good], known[good] = best, np.minimum(known[good] + 1, _MEMORY)
+            step[good] = np.clip(best * trend, 0.3 * step[good], 2.5 * step[good])
+            bad = active[failed]
+            step[bad] = (trial[bad] - times[bad, 0]) * np.where(known[bad] > 1, 0.5, 0.1)
+
+            going = (times[active, 0] < 1) & (step[active] > _SMALLEST_STEP)
+            moving, active = active[going & (converged | failed)], active[going]
+            report(1 - len(active) / count)
+            if not len(active):
+                break
+            trial[moving], tries[moving] = np.minimum(times[moving, 0] + step[moving], 1), 0
+            seen[moving] = 1
+            x[moving] = _extrapolate(times[moving], points[moving], known[moving], trial[moving])
+    return points[:, 0], times[:, 0] == 1
+
+
+def _extrapolate(times: Array, points: Array, known: Array, target: Array) -> Array:
+    """Evaluate the Lagrange polynomial through each path's known points."""
+    used, diagonal = np.arange(_MEMORY) < known[:, None], np.eye(_MEMORY)
+    distances = np.where(used, target[:, None] - times, 1)
+    gaps = np.where(used[:, None, :], times[:, :, None] - times[:, None, :] + diagonal, 1).prod(axis=2)
+    weights = used * distances.prod(axis=1, keepdims=True) / (distances * gaps)
+    return np.asarray((weights[:, None, :] @ points.view(float))[:, 0].view(complex))

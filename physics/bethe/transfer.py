@@ -1,0 +1,49 @@
+"""τ for every state from the transfer matrix T(w), which commutes with W.
+
+This route diagonalises W, so its agreement with W's eigenvalues is no independent check.
+"""
+
+import numpy as np
+import scipy.linalg
+
+from physics.bethe.fusion import known_part, parameters
+from physics.exact import balanced, balancing
+from physics.point import Point
+from physics.precision import Array
+from physics.sectors import outer_root
+
+
+def row_times_transfer(point: Point, row: Array, w: complex) -> Array:
+    """Return row·T(w), gate by gate: T(w) = w^(L-1)·tr_{L+1}[K̃·R_L ⋯ R_1·K·R_1 ⋯ R_L]."""
+    L, t, z = point.L, point.t, point.fugacity
+    alpha, beta, gamma, delta = point.alpha, point.beta, point.gamma, point.delta
+    bulk = np.eye(4) + np.array([[0, 0, 0, 0], [0, -t, 1, 0], [0, t, -1, 0], [0, 0, 0, 0]]) / w
+    left = (w * w + (alpha + gamma - 1 - t) * w + t - gamma - alpha * t) * np.eye(2)
+    left = left + (2 * w - 1 - t) * np.array([[-alpha, gamma / z], [alpha * z, -gamma]])
+    mix = (1 + t) * w - 2 * t
+    right = [
+        [(w - t) * ((beta - delta + t) * w - t) / w, beta * mix],
+        [delta * mix / t, (w - 1) * ((1 - beta + delta) * w - t) / w],
+    ]
+    # The first index waits to close the trace, and the last is site L + 1.
+    state = np.einsum("i,ab->aib", row, right)
+    for site in [*range(L, 0, -1), 0, *range(1, L + 1)]:
+        state = bulk.T @ state.reshape(2**site, 4, -1) if site else left.T @ state.reshape(2, 2, -1)
+    return np.asarray(w ** (L - 1) * np.einsum("aia->i", state.reshape(2, -1, 2)))
+
+
+def transfer_solutions(point: Point) -> Array:
+    """Return the unknowns x of every τ at a point in doubles, one row for each eigenvector of W."""
+    L, t = point.L, point.t
+    vectors = scipy.linalg.eig(balanced(point).toarray(), overwrite_a=True)[1]
+    scale = balancing(point)
+    probes = np.random.default_rng(0).standard_normal((2, 2**L))
+    eta = 1.1 * abs(1 + t) * np.exp(2j * np.pi * (np.arange(L) + 0.3) / L)
+    energy = eta - 1 - t
+    rows = [[row_times_transfer(point, probe / scale, w) * scale for w in outer_root(t, energy)] for probe in probes]
+    # τ(w) = l·T(w)·v / l·v, fitted over two rows l in case one is nearly orthogonal to v.
+    overlaps = (probes @ vectors)[:, None, :]
+    tau = ((np.array(rows) @ vectors) * overlaps.conj()).sum(axis=0) / (np.abs(overlaps) ** 2).sum(axis=0)
+    constant, slope, middle = known_part(L, parameters(point))
+    unknown = (tau.T - constant - slope * energy) / (energy * (energy - middle)) - (1 + t) * eta**L
+    return np.linalg.solve(np.vander(eta, increasing=True), unknown.T).T

@@ -1,0 +1,62 @@
+"""Bethe energies against W's eigenvalues, matched one to one. Nothing is diagonalised until it is asked for."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from physics import exact
+from physics.model import Model
+from physics.precision import Array
+
+DEGENERATE = 1e-9  # energies nearer than this, in units of p, count as one
+POORLY_KNOWN = 1e-10  # an eigenvalue that rounding moves further than this is LAPACK's problem
+
+
+def _plane(values: Array) -> Array:
+    return np.column_stack([values.real, values.imag])
+
+
+def match(first: Array, second: Array) -> Array:
+    """Return for each row of `first` a different row of `second`, as near as possible. Rows are real."""
+    distances, nearest = KDTree(second).query(first)
+    contested = (np.bincount(nearest)[nearest] > 1) | (distances > 1e-6)
+    free = np.setdiff1d(np.arange(len(second)), nearest[~contested])
+    nearest[contested] = free[linear_sum_assignment(cdist(first[contested], second[free]))[1]]
+    return np.asarray(nearest)
+
+
+class Comparison:
+    """Shared by the states of one spectrum. An unsolved state has the energy nan and no partner."""
+
+    def __init__(self, model: Model, energies: Array) -> None:
+        self.model, self.energies, self._solved = model, energies, np.isfinite(energies)
+
+    @cached_property
+    def exact(self) -> Array:
+        """W's eigenvalues, by falling real part."""
+        return exact.eigenvalues(self.model)
+
+    @cached_property
+    def partners(self) -> Array:
+        """The eigenvalue that each energy is matched with."""
+        partners = self.energies.copy()
+        partners[self._solved] = self.exact[match(_plane(self.energies[self._solved]), _plane(self.exact))]
+        return partners
+
+    @cached_property
+    def multiplicities(self) -> Array:
+        """How many states share each energy."""
+        points, counts = _plane(self.energies[self._solved] / self.model.p), np.ones(len(self.energies), dtype=int)
+        counts[self._solved] = KDTree(points).query_ball_point(points, DEGENERATE, return_length=True)
+        return counts
+
+    @cached_property
+    def poorly_known(self) -> Array:
+        """Whether LAPACK gets each energy's partner poorly. It is only tested if some energy misses its partner."""
+        flags, limit = np.zeros(len(self.energies), dtype=bool), POORLY_KNOWN * self.model.p
+        if (np.abs(self.energies - self.partners) > limit).any():
+            flags[self._solved] = exact.eigenvalue_errors(self.model, self.partners[self._solved]) > limit / 10
+        return flags

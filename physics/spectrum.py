@@ -1,0 +1,129 @@
+"""The whole spectrum from the Bethe equations."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from physics.bethe.homotopy import Progress
+from physics.bethe.solver import Solution, find_all
+from physics.comparison import Comparison, match
+from physics.constraints import Constraint, require_on
+from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
+from physics.model import Model, require_size
+from physics.point import Point
+from physics.precision import Array
+from physics.sectors import outer_root
+from physics.state import State
+
+MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """All 2^L states by falling real part, unsolved ones last. `method` is the route that found their τ."""
+
+    model: Model
+    constraint: Constraint | None
+    states: tuple[State, ...] = field(repr=False)
+    method: str
+    _solution: Solution = field(repr=False)
+    _labels: Array = field(repr=False)
+    _comparison: Comparison = field(repr=False)
+
+    @property
+    def complete(self) -> bool:
+        """Whether 2^L different solutions were found, and each sector has its right size."""
+        return self._solution.complete
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of states in each sector."""
+        return dict(sorted(Counter(state.sector for state in self.states).items()))
+
+    @property
+    def energies(self) -> Array:
+        """The states' energies."""
+        return self._comparison.energies
+
+    @property
+    def exact(self) -> Array:
+        """W's eigenvalues by falling real part, from W alone. The first use diagonalises it."""
+        return self._comparison.exact
+
+
+def solve(
+    model: Model,
+    constraint: Constraint | None = None,
+    *,
+    method: str = "matrix-free",
+    start: Spectrum | None = None,
+    progress: Progress | None = None,
+) -> Spectrum:
+    """Return every state with its Bethe roots: in two sectors on a constraint, in one with none.
+
+    "matrix-free" builds no matrix, and falls back on "transfer" if it cannot find 2^L solutions. `start`,
+    a spectrum of the same L nearby, saves time and passes on its states' labels. `progress` is called
+    with the fraction done, and may raise an exception to cancel.
+
+    >>> from physics import snap
+    >>> constraint = Constraint("--", n=3)
+    >>> model = snap(Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13), constraint)
+    >>> solve(model, constraint).counts
+    {'coordinate': 42, 'matrix': 22}
+    """
+    if method not in MAX_SITES:
+        raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
+    require_size(model, MAX_SITES[method], f"the {method} method")
+    require_moderate_field(model)
+    if constraint is not None:
+        require_on(model, constraint)
+    if start is not None and not isinstance(start, Spectrum):
+        raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
+    before = start if start is not None and start.model.L == model.L else None
+    solution = find_all(model, constraint, method, before._solution.seeds if before else None, progress or _silent)
+
+    energies = _tidy(np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex))
+    order = by_falling_real_part(energies)
+    labels = np.argsort(order) if before is None else _inherited_labels(before, solution)
+    comparison = Comparison(model, model.p * energies[order])
+    roots = _roots(model, solution)
+    states = []
+    for rank, row in enumerate(order.tolist()):
+        found = solution.root_sets[row]
+        name, error = (found.sector.name, model.p * found.error) if found else ("unsolved", np.inf)
+        energy, branch = complex(comparison.energies[rank]), solution.branches[row]
+        states.append(State(name, energy, *roots[row], error, int(labels[row]), branch, found, comparison, rank))
+    return Spectrum(model, constraint, tuple(states), solution.seeds.method, solution, labels, comparison)
+
+
+def _silent(_: float) -> None:
+    pass
+
+
+def _tidy(values: Array) -> Array:
+    """Drop imaginary parts that are rounding error, so that a real root is not put on a side by chance."""
+    return np.where(np.abs(values.imag) < 1e-14 * np.maximum(np.abs(values.real), 1), values.real + 0j, values)
+
+
+def _inherited_labels(before: Spectrum, solution: Solution) -> Array:
+    if solution.seeds.continued:
+        return before._labels
+    new, old = (np.nan_to_num(x.view(float), posinf=0, neginf=0) for x in (solution.x, before._solution.x))
+    return np.asarray(before._labels[match(new, old)])
+
+
+def _roots(model: Model, solution: Solution) -> list[tuple[Array, Array]]:
+    """Return each state's z and Λ."""
+    groups = [found.root_energies if found else np.empty(0, dtype=complex) for found in solution.root_sets]
+    owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    energies = _tidy(np.concatenate(groups))
+    energies = energies[np.lexsort((-energies.imag, -energies.real.round(11), owners))]
+    t, finite = Point.of(model).t, np.isfinite(energies)
+    z = np.full(len(energies), np.inf, dtype=complex)
+    if t:
+        z[finite] = outer_root(t, energies[finite]) / t**0.5
+        z[np.abs(z) < 1] *= 1 + 2**-50
+    energies[finite] *= model.p
+    ends = np.cumsum([len(group) for group in groups]).tolist()
+    return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

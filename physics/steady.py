@@ -1,0 +1,196 @@
+"""The steady state as a matrix product, for chains far too long for a vector of 2^L entries.
+
+A configuration's weight is ⟨⟨V₁|Π (1 + d if occupied, 1 + e if empty)|V₂⟩⟩. flint's error bounds say when
+the precision is enough.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from physics.ansatz.algebra import Algebra
+from physics.constraints import Constraint, c_star
+from physics.model import BOUNDARY_RATES, Model, require_size
+from physics.point import Point
+from physics.precision import Array, Number, as_meant, log2, objects, working_precision
+
+MAX_PROBABILITY_SITES = 16
+_GOOD_BITS = 56
+_STORED_BITS = 3e8  # kets are recomputed in blocks rather than stored past this size
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """`density` is each site's mean occupation, and `current` the mean flow to the right through any bond."""
+
+    model: Model
+    density: Array = field(repr=False)
+    current: float
+
+    @cached_property
+    def probabilities(self) -> Array:
+        """The probability of each configuration, in the order of W's rows."""
+        require_size(self.model, MAX_PROBABILITY_SITES, "the 2^L probabilities (density and current go further)")
+        return np.maximum(_to_full_accuracy(self.model, _probabilities), 0)
+
+
+def steady_state(model: Model) -> SteadyState:
+    """Return the steady state of the process, from the matrix Ansatz. s plays no part.
+
+    >>> round(steady_state(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).current, 12)
+    0.3
+    """
+    model = replace(model, s=0)
+    _require_one_steady_state(model)
+    t, alpha, beta, gamma, delta = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
+    if t == 1:
+        # The nudge would cost 120·L bits here, and the profile is known to be a straight line.
+        left, right, L = alpha + gamma, beta + delta, model.L
+        resistance = (L - 1) * left * right + left + right
+        weights = [alpha * ((L - i) * right + 1) + delta * ((i - 1) * left + 1) for i in range(1, L + 1)]
+        density, current = np.array([float(w / resistance) for w in weights]), (alpha * beta - gamma * delta) / resistance
+        return SteadyState(model, density, model.p * float(current))
+    twin, mirrored, holes = min(_twins(model), key=lambda twin: _lost_bits(twin[0]))
+    values = _to_full_accuracy(twin, _profile)
+    density = np.clip(1 - values[1:] if holes else values[1:], 0, 1)[:: -1 if mirrored else 1]
+    if alpha * beta == gamma * delta * t ** (model.L - 1):  # detailed balance
+        return SteadyState(model, density, 0.0)
+    return SteadyState(model, density, twin.p * float(values[0]) * (-1 if mirrored != holes else 1))
+
+
+def _twins(m: Model) -> list[tuple[Model, bool, bool]]:
+    """Return the same process as (model, whether it is mirrored, whether particles and holes are swapped).
+
+    The algebra is not symmetric: at a closed boundary or against the bias, one twin may cancel thousands
+    of digits where another cancels none.
+    """
+    twins = [(m, False, False), (Model(m.L, m.p, m.q, m.beta, m.alpha, m.delta, m.gamma), True, True)]
+    if m.q:
+        twins.append((Model(m.L, m.q, m.p, m.delta, m.gamma, m.beta, m.alpha), True, False))
+        twins.append((Model(m.L, m.q, m.p, m.gamma, m.delta, m.alpha, m.beta), False, True))
+    return twins
+
+
+def _lost_bits(model: Model) -> float:
+    """Return how many bits the profile of a short chain with these rates loses."""
+    bits = 1024
+    with working_precision(bits):
+        point = _real_point(replace(model, L=min(model.L, 24)))
+        return bits + _profile(Algebra(point, 1), point, bits)[1]
+
+
+def _real_point(model: Model) -> Point:
+    # Against the bias the current is as small as t^L, and the nudge must stay below it.
+    level = 120 + model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
+    near = Point.near(model, Constraint("--", model.L - 1), math.ceil(level))
+    return Point(model.L, *(rate.real for rate in (near.t, near.alpha, near.beta, near.gamma, near.delta, near.fugacity)))
+
+
+def _require_one_steady_state(model: Model) -> None:
+    if not any(getattr(model, name) for name in BOUNDARY_RATES):
+        raise ValueError(
+            "With alpha = beta = gamma = delta = 0 the chain is closed and keeps its particles, so each number "
+            "of particles has a steady state of its own. Open a boundary."
+        )
+    if model.q == model.alpha == model.beta == 0 and bool(model.gamma) + bool(model.delta) < model.L:
+        raise ValueError(
+            "With q = alpha = beta = 0 the particles jam against the right end for good, so each size of the jam "
+            "is a steady state of its own. Raise q, alpha or beta."
+        )
+
+
+def _to_full_accuracy(model: Model, compute: Callable[[Algebra, Point, int], tuple[Array, float]]) -> Array:
+    """Raise the precision until `compute` reports, as log2 of its error, that enough digits are left."""
+    bits = 128
+    while True:
+        with working_precision(bits):
+            point = _real_point(model)
+            algebra, error = Algebra(point, 1), np.inf
+            if algebra.bra[-1].is_finite():
+                values, error = compute(algebra, point, bits)
+                if error < -_GOOD_BITS:
+                    return values.astype(float)
+        bits = 2 * bits if error > 0 else bits + int(error) + _GOOD_BITS + 32
+
+
+def _error(values: Array) -> float:
+    return max(log2(value.rad()) for value in values)
+
+
+def _probabilities(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
+    ket = np.ones((1, 1), dtype=object)
+    for _ in range(point.L):
+        ket = np.concatenate([algebra.apply(ket, ket, letter=letter) for letter in "ed"], axis=1)
+    weights = algebra.close(ket)
+    probabilities = weights / weights.sum()
+    return probabilities, _error(probabilities)
+
+
+def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
+    """Return the current and then the densities. C = 2 + d + e sums over one site, and is tridiagonal."""
+    L, down, stay, up = point.L, algebra.down, algebra.stay + 2, algebra.up + 1
+
+    def kets(ket: Array, count: int) -> Iterator[Array]:
+        for _ in range(count):
+            yield ket
+            n = len(ket)
+            grown = np.concatenate([stay[:n] * ket, [0]])
+            grown[1:] += up[:n] * ket
+            grown[:-2] += down[1:n] * ket[1:]
+            ket = grown
+
+    block = min(L, max(int(_STORED_BITS / bits / L), 16))
+    last = (L - 1) // block * block
+    starts = [ket for j, ket in enumerate(kets(objects([1]), last + 1)) if j % block == 0]
+    bra, shifted = algebra.bra, []
+    for start in reversed(starts):
+        for ket in reversed(list(kets(start, min(block, L + 1 - len(start))))):
+            n = len(ket)
+            shifted.append(bra[1:] @ ket)  # ⟨⟨V₁|C^(i-1)·e·C^(L-i)|V₂⟩⟩ for site i = L + 1 - n
+            shorter, following = bra[0], stay[:n] * bra[:-1] + up[:n] * bra[1:]
+            following[1:] += down[1:n] * bra[:-2]
+            bra = following
+    current = (1 - point.t) * shorter / bra[0]  # J = (1 - t)·Z_{L-1}/Z_L
+    density = 1 - (objects(shifted) + shorter) / bra[0]
+    return objects([current, *density]), _error(objects([current / current.mid(), *density]))
+
+
+@dataclass(frozen=True)
+class Phase:
+    """What a long chain does: "low density", "high density", "coexistence" or "maximal current"."""
+
+    name: str
+    density: float
+    current: float
+
+
+def effective_density(x: Number, y: Number, drift: float) -> Number:
+    """Return 1/(1 + c*_+(x, y)): the density that (α, γ) imposes, or the density of holes that (β, δ) does."""
+    try:
+        return 1 / (1 + c_star(1, x, y, drift))
+    except ZeroDivisionError:
+        return 0.0
+
+
+def phase(model: Model) -> Phase:
+    """Return the phase that the model tends to as L → ∞, with its bulk density and current.
+
+    >>> phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).name
+    'low density'
+    """
+    drift = model.p - model.q
+    if drift == 0:
+        raise ValueError("With q = p particles only diffuse: the profile is a straight line and there are no phases.")
+    ends = ((model.alpha, model.gamma), (model.beta, model.delta)) if drift > 0 else ((model.delta, model.beta), (model.gamma, model.alpha))
+    entry, exit_ = (float(effective_density(x, y, abs(drift))) for x, y in ends)
+    limit = min(entry, exit_, 0.5)
+    if limit > 0.5 - 1e-12:
+        name, density = "maximal current", 0.5
+    elif abs(entry - exit_) < 1e-12:
+        name, density = "coexistence", 0.5
+    else:
+        name, density = ("low density", entry) if entry < exit_ else ("high density", 1 - exit_)
+    return Phase(name, density, drift * limit * (1 - limit))
