@@ -83,8 +83,10 @@ def _lost_bits(model: Model) -> float:
 
 
 def _real_point(model: Model) -> Point:
-    # Against the bias the current is as small as t^L, and the nudge must stay below it.
-    level = 120 + model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
+    level = 120.0
+    if not all(getattr(model, name) for name in BOUNDARY_RATES):
+        # A closed door can make the current as small as t^L, and the nudge's leak must stay below that.
+        level += model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
     near = Point.near(model, Constraint("--", model.L - 1), math.ceil(level))
     return Point(model.L, *(rate.real for rate in (near.t, near.alpha, near.beta, near.gamma, near.delta, near.fugacity)))
 
