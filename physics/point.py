@@ -31,12 +31,13 @@ class Point:
     fugacity: Number
 
     @classmethod
-    def near(cls, model: Model, constraint: Constraint | None, level: float) -> "Point":
+    def near(cls, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> "Point":
         """Return a generic point within 2^-level of the model, on the constraint if there is one.
 
         Call it inside `working_precision`. e^s is taken from the surface, since the model's s is rounded.
+        `turn` takes the nudge round the model in the complex plane, as a fraction of a full circle.
         """
-        nudge = acb(_PHASE) * acb(2) ** -level
+        nudge = acb(_PHASE) * acb(2) ** -level * acb(2 * turn).exp_pi_i()
         *shifts, twist = (nudge * acb(prime).sqrt() for prime in _DIRECTION)
         rates = (model.q, model.alpha, model.beta, model.gamma, model.delta)
         t, alpha, beta, gamma, delta = (

@@ -11,10 +11,11 @@ import numpy as np
 from physics.ansatz.waves import Waves, over_occupied_sites
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.roots import precise_roots
-from physics.bethe.rootsets import LEVELS, RootSet, precise_q
+from physics.bethe.precise import LEVELS, precise_q
+from physics.bethe.rootsets import RootSet
 from physics.exact import occupations, residual, with_unit_norm
 from physics.point import Point
-from physics.precision import Array, objects, rounded, size, working_precision
+from physics.precision import Array, Number, log2, objects, rounded, size, working_precision
 from physics.sectors import Sector
 
 _RESIDUAL = 1e-13
@@ -45,8 +46,8 @@ def _scaled(values: Array) -> Array:
     return rounded(objects(value.mid() for value in values) / size(values))
 
 
-def _attempt(descent: Descent, sector: Sector, level: float, bits: int, left: bool) -> tuple[Waves, Array] | None:
-    """Return the Ansatz and its vector at one nudge and precision, or None if the roots do not settle there."""
+def _attempt(descent: Descent, sector: Sector, level: float, bits: int, left: bool) -> tuple[Waves, Array, Number] | None:
+    """Return the Ansatz, its vector and that vector's size before scaling, or None if the roots do not settle."""
     model, constraint = descent.branch.model, descent.branch.constraint
     assert constraint is not None
     coefficients = precise_q(descent, sector, level, bits)[0]
@@ -60,8 +61,8 @@ def _attempt(descent: Descent, sector: Sector, level: float, bits: int, left: bo
         amplitudes = waves.contract(waves.moments().sum(axis=0)) + 0 * point.t
         if left:
             amplitudes /= over_occupied_sites([point.delta / point.beta * point.t**k for k in range(model.L)][::-1])
-        vector = _scaled(amplitudes)
-    return (waves, with_unit_norm(vector)) if np.isfinite(vector).all() else None
+        vector, scale = _scaled(amplitudes), size(amplitudes)
+    return (waves, with_unit_norm(vector), scale) if np.isfinite(vector).all() else None
 
 
 def _sound_waves(branch: Branch, root_set: RootSet, left: bool) -> tuple[Waves, Array, int]:
@@ -78,9 +79,11 @@ def _sound_waves(branch: Branch, root_set: RootSet, left: bool) -> tuple[Waves, 
             while bits <= _MOST_BITS:
                 found = _attempt(descent, root_set.sector, level, bits, left)
                 if found is not None and residual(branch.model, energy, found[1], left) < _RESIDUAL:
-                    return *found, bits
-                if found is not None and before is not None and np.abs(found[1] - before[1]).max() < 1e-14:
-                    break
+                    return found[0], found[1], bits
+                if found and before and np.abs(found[1] - before[1]).max() < 1e-14:
+                    with working_precision(64):  # rounding error may keep its shape, but not its size
+                        if log2(found[2] / before[2] - 1) < -40:
+                            break
                 bits, before = 2 * bits, found
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {_RESIDUAL:g} within {_MOST_BITS} bits.")
 

@@ -28,7 +28,7 @@ _BRISK = Care(aim=0.015, largest_correction=0.05, first_step=1, rounds=3000)
 _CAREFUL = Care(aim=2e-3, largest_correction=0.01, first_step=1e-2, rounds=6000)
 _METICULOUS = Care(aim=1e-4, largest_correction=1e-3, first_step=1e-5, rounds=20_000)
 _PATHS_PER_THREAD = 256
-_MOST_PATHS_IN_FLINT = 0.02  # as a share of all paths; more losses than this are no matter of precision
+_FEW = 0.02  # as a share of all paths; more losses than this are no matter of precision
 
 
 def noise(L: int) -> float:
@@ -128,11 +128,11 @@ def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress
     return x, arrived
 
 
-def _follow(route: Route, start: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
+def follow(route: Route, start: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
     """Return the ends of all paths, as a wide array, and which are sound: simple solutions, reached once.
 
     Lost and merged paths are tracked again with more care, and at last in flint. If the end is not known
-    to be generic, paths may really meet there, and one retry that does not help is enough.
+    to be generic, paths may really meet there, and it gives up once many are lost or a retry does not help.
     """
     L, scale = route.L, route.at(np.ones(1))[1]
     x, converged = widen(start), np.zeros(len(start), dtype=bool)
@@ -144,9 +144,10 @@ def _follow(route: Route, start: Array, generic: bool, progress: Progress) -> tu
         converged[again] = settled & arrived
         x[:, again] = np.where(converged[again, None], polished, widen(ends * scale))
         before, again = again, ~converged | crowded(x[0], separation(L))
-        if not again.any() or (not generic and care is not _BRISK and (again == before).all()):
+        stuck = (~converged).sum() > max(2, _FEW * 2**L) or (care is not _BRISK and (again == before).all())
+        if not again.any() or (stuck and not generic):
             return x, ~again
-    if generic and again.mean() <= _MOST_PATHS_IN_FLINT:
+    if generic and again.sum() <= _FEW * 2**L:
         ends, converged[again] = track(route.correct_in_flint, start[again], route.first_step, 1e-14, _CAREFUL, progress)
         x[:, again] = widen(ends * scale)
         again = ~converged | crowded(x[0], 1e-13)
@@ -167,7 +168,7 @@ def from_infinity(L: int, end: Array, generic: bool, progress: Progress) -> tupl
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
-    return _follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], generic, progress)
+    return follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], generic, progress)
 
 
 def carry(L: int, origin: Array, x: Array, end: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
@@ -177,4 +178,4 @@ def carry(L: int, origin: Array, x: Array, end: Array, generic: bool, progress: 
         # Between real parameters a straight line would run into the points where two levels collide.
         return end[0] + ((1 - times) * (1 + 0.5j * times))[:, None] * (origin - end[0]), 1.0
 
-    return _follow(Route(L, at, end, 0, 1.0), x, generic, progress)
+    return follow(Route(L, at, end, 0, 1.0), x, generic, progress)

@@ -1,32 +1,28 @@
-"""From τ to a state's sector, roots and energy, in units of p.
+"""From τ to sector, roots and energy in double-doubles, for many states at once and in units of p.
 
-Each is worked out at two nudges and stands only if the two agree. Double-doubles settle nearly every
-state, all at once. The rest go to flint, one by one, with ever smaller nudges.
+Each result is worked out in two ways and stands only if they agree. A state with no result needs more digits.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from physics.bethe.fusion import parameters
 from physics.bethe.homotopy import polish
-from physics.bethe.limit import Descent, LostPathError
-from physics.bethe.roots import precise_roots, wide_roots
-from physics.bethe.tq import solve_tq, tq_program, tq_table
+from physics.bethe.roots import wide_roots
+from physics.bethe.tq import tq_program, tq_table
 from physics.constraints import Constraint
 from physics.model import Model
 from physics.point import Point
-from physics.precision import Array, Number, log2, rounded, size, working_precision
+from physics.precision import Array, working_precision
 from physics.sectors import Sector, sectors_of, vacuum_energy
 from physics.wide.tape import widen
 
-LEVELS = (56, 112, 224, 448, 896, 1792)
-WIDE_LEVELS = (104, 80)  # the first is as near to the model as double-doubles can tell
+HOME = 104  # a nudge of 2^-HOME is as near to the model as double-doubles can tell
 ROOT_TOLERANCE = 1e-8
 ENERGY_TOLERANCE = 1e-10
-_INFINITE = 1e9  # a root beyond this that keeps growing as the nudge shrinks has no finite limit
+_BITS = 448
 
 
 @dataclass(frozen=True)
@@ -39,102 +35,67 @@ class RootSet:
     error: float
 
 
-@lru_cache(maxsize=64)
-def _table(model: Model, constraint: Constraint | None, sector: Sector, level: float, bits: int) -> tuple[Array, Number]:
-    with working_precision(bits):
-        point = Point.near(model, constraint, level)
-        return tq_table(point, sector), vacuum_energy(point, sector)
+class Station:
+    """The constants of the equations at one nudge, worked out in flint and rounded to double-doubles."""
 
+    def __init__(self, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> None:
+        self.model, self.constraint, self.sectors = model, constraint, sectors_of(model.L, constraint)
+        with working_precision(_BITS):
+            self.point = Point.near(model, constraint, level, turn)
+            self.values = widen(parameters(self.point))
 
-def wide_parameters(model: Model, constraint: Constraint | None, level: float) -> Array:
-    """Return the quadratic equations' parameters at a level, as a wide array."""
-    with working_precision(512):
-        return widen(parameters(Point.near(model, constraint, level)))
+    @cached_property
+    def _tables(self) -> dict[Sector, Array]:
+        with working_precision(_BITS):
+            return {sector: widen(tq_table(self.point, sector).ravel()) for sector in self.sectors}
 
+    def vacuum_energy(self, sector: Sector) -> complex:
+        """Return the energy to which a sector's roots add theirs."""
+        with working_precision(_BITS):
+            return complex(vacuum_energy(self.point, sector))
 
-def _wide_q(model: Model, constraint: Constraint | None, sector: Sector, level: float, x: Array) -> tuple[Array, Array]:
-    """Return Q for each wide x, and the relative residual of the T-Q relation."""
-    with working_precision(512):
-        table = widen(_table(model, constraint, sector, level, 512)[0].ravel())
-    result = tq_program(model.L, sector.root_count)(table, x)
-    monic, leftovers = result[:, :, : sector.root_count], result[0, :, sector.root_count :]
-    scale = np.abs(monic[0]).max(axis=1, initial=1) * np.abs(x[0]).max(axis=1, initial=1)
-    return monic, np.nan_to_num(np.abs(leftovers).max(axis=1) / scale, nan=np.inf)
+    def q(self, sector: Sector, x: Array, rough: Array | None = None) -> tuple[Array, Array]:
+        """Return Q for each wide x, without its leading 1, and the T-Q relation's relative residual.
 
+        Given a rough Q, each equation is weighted by the size of its own terms. That keeps the digits of
+        tiny coefficients, on which roots that crowd at Λ = 0 depend.
+        """
+        L, N, count = self.model.L, sector.root_count, x.shape[1]
+        weights = np.ones((count, L + N + 3))
+        if rough is not None:
+            weights[:, :N] = 1 / np.clip(np.fmax.accumulate(np.abs(rough[0]), axis=1), 1e-100, 1)
+        result = tq_program(L, N)(self._tables[sector], np.concatenate([x, widen(weights)], axis=2))
+        monic, leftovers = result[:, :, :N], result[0, :, N:]
+        scale = np.abs(monic[0]).max(axis=1, initial=1) * np.abs(x[0]).max(axis=1, initial=1)
+        return monic, np.nan_to_num(np.abs(leftovers).max(axis=1) / scale, nan=np.inf)
 
-def wide_root_sets(model: Model, constraint: Constraint | None, x: Array) -> list[RootSet | None]:
-    """Return the root set of each simple solution x at WIDE_LEVELS[0], or None where it needs more digits."""
-    sectors = sectors_of(model.L, constraint)
-    fine, coarse = WIDE_LEVELS
-    moved = polish(model.L, wide_parameters(model, constraint, coarse), x, 1)[0]
-    found: list[RootSet | None] = [None] * x.shape[1]
-    with np.errstate(all="ignore"):
-        monics, residuals = zip(*(_wide_q(model, constraint, sector, fine, x) for sector in sectors), strict=True)
-        for k, sector in enumerate(sectors):
-            rivals = residuals[1 - k] if len(sectors) > 1 else np.inf
+    def sort(self, x: Array) -> list[tuple[Sector, Array, Array]]:
+        """Return for each sector the rows of x that clearly solve its T-Q relation alone, and their Q."""
+        monics, residuals = zip(*(self.q(sector, x) for sector in self.sectors), strict=True)
+        groups = []
+        for k, sector in enumerate(self.sectors):
+            rivals = residuals[1 - k] if len(self.sectors) > 1 else np.inf
             rows = np.flatnonzero(residuals[k] < np.minimum(1e-13, 1e-5 * rivals))
-            rival, residual = _wide_q(model, constraint, sector, coarse, moved[:, rows])
-            roots, errors = wide_roots(monics[k][:, rows], rival)
-            errors = np.maximum(errors, residual)
-            energies = complex(_table(model, constraint, sector, fine, 512)[1]) + roots.sum(axis=1)
-            drift = np.abs(roots.sum(axis=1) + rival[0, :, -1:].sum(axis=1))
-            for j in np.flatnonzero((errors < ROOT_TOLERANCE) & (drift < ENERGY_TOLERANCE)):
-                found[rows[j]] = RootSet(sector, roots[j], complex(energies[j]), float(errors[j]))
+            groups.append((sector, rows, self.q(sector, x[:, rows], monics[k][:, rows])[0]))
+        return groups
+
+
+def confirmed(home: Station, sector: Sector, monic: Array, rival: Array, residuals: Array) -> dict[int, RootSet]:
+    """Return, by row, the root sets of those wide Q that a second estimate of Q bears out."""
+    roots, errors = wide_roots(monic, rival)
+    errors, sums, vacuum = np.maximum(errors, residuals), roots.sum(axis=1), home.vacuum_energy(sector)
+    drift = np.abs(sums + rival[0, :, -1:].sum(axis=1))
+    rows = np.flatnonzero((errors < ROOT_TOLERANCE) & (drift < ENERGY_TOLERANCE)).tolist()
+    return {j: RootSet(sector, roots[j], vacuum + complex(sums[j]), float(errors[j])) for j in rows}
+
+
+def simple_root_sets(home: Station, x: Array) -> dict[int, RootSet]:
+    """Return, by row, the root sets of simple solutions x. A larger nudge gives the second estimate."""
+    beside = Station(home.model, home.constraint, 80)
+    moved = polish(home.model.L, beside.values, x, 1)[0]
+    found = {}
+    with np.errstate(all="ignore"):
+        for sector, rows, monic in home.sort(x):
+            rival = beside.q(sector, moved[:, rows], monic)
+            found |= {int(rows[j]): root_set for j, root_set in confirmed(home, sector, monic, *rival).items()}
     return found
-
-
-def precise_q(descent: Descent, sector: Sector, level: float, bits: int) -> tuple[Array, Number, float]:
-    """Return a state's Q in a sector, its energy, and log2 of the T-Q relation's relative residual."""
-    x, branch = descent.at(level, bits), descent.branch
-    doubled = 2 * max(bits, descent.bits(level))  # the normal equations cost half of the digits
-    table, vacuum = _table(branch.model, branch.constraint, sector, level, doubled)
-    with working_precision(doubled):
-        coefficients, leftovers = solve_tq(table, x)
-        if not all(value.is_finite() for value in leftovers):
-            return coefficients, vacuum, np.inf
-        # The sum of the roots is read off Q, before any rounding: infinite roots cancel in it.
-        energy = vacuum - sum(coefficients[-2:-1])
-        return coefficients, energy, log2(size(leftovers)) - log2(size(coefficients + 0 * vacuum))
-
-
-def _at_level(descent: Descent, sectors: tuple[Sector, ...], level: float) -> RootSet | None:
-    descent.at(level)
-    for bits in (descent.bits(level) * factor for factor in (1, 2, 4)):
-        ranked = sorted(((precise_q(descent, sector, level, bits), sector) for sector in sectors), key=lambda r: r[0][2])
-        (coefficients, energy, residual), sector = ranked[0]
-        if residual < min([-bits / 2, *(other[2] - 32 for other, _ in ranked[1:])]):
-            with working_precision(bits):
-                roots = precise_roots(coefficients, 52, floor=-52)
-                if roots is not None:
-                    limited = [root if log2(root) < 900 else 2.0**900 for root in roots]
-                    return RootSet(sector, rounded(limited), complex(energy), 2.0 ** max(residual, -1000))
-    return None
-
-
-def precise_root_set(descent: Descent) -> RootSet | None:
-    """Return the limit of a state's root set as the nudge shrinks, or None if it does not settle."""
-    sectors = sectors_of(descent.branch.model.L, descent.branch.constraint)
-    before = None
-    try:
-        for level in LEVELS:
-            now = _at_level(descent, sectors if before is None else (before.sector,), level)
-            if now is not None and before is not None and (limit := _limit(before, now)) is not None:
-                return limit
-            before = now
-    except LostPathError:
-        pass
-    return None
-
-
-def _limit(coarse: RootSet, fine: RootSet) -> RootSet | None:
-    """Return the finer root set with its infinite roots marked, if the coarser one bears it out."""
-    old, new = coarse.root_energies, fine.root_energies
-    reach = np.maximum(np.abs(old), 1)[None, :], np.maximum(np.abs(new), 1)[:, None]
-    gaps = np.abs(new[:, None] - old[None, :]) / reach[1]
-    order = linear_sum_assignment(gaps / reach[0])[1]
-    moves = gaps[np.arange(len(new)), order]
-    infinite = (np.abs(old[order]) > _INFINITE) & (np.abs(new) >= np.minimum(16 * np.abs(old[order]), 2.0**900))
-    error = max(moves[~infinite].max(initial=0), fine.error)
-    if error < ROOT_TOLERANCE and abs(fine.energy - coarse.energy) < ENERGY_TOLERANCE * max(1, abs(fine.energy)):
-        return RootSet(fine.sector, np.where(infinite, np.inf, new), fine.energy, float(error))
-    return None

@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.bethe.circle import circle_root_sets
 from physics.bethe.homotopy import Progress, carry, crowded, from_infinity, polish, separation
 from physics.bethe.limit import Branch, Descent, LostPathError
-from physics.bethe.rootsets import LEVELS, WIDE_LEVELS, RootSet, precise_root_set, wide_parameters, wide_root_sets
+from physics.bethe.precise import LEVELS, precise_root_set
+from physics.bethe.rootsets import HOME, RootSet, Station, simple_root_sets
 from physics.bethe.transfer import transfer_solutions
 from physics.constraints import Constraint
 from physics.exact import MAX_DENSE_SITES
 from physics.model import Model
-from physics.point import Point
 from physics.precision import Array, log2, rounded, size, working_precision
 from physics.wide.tape import widen
 
@@ -63,7 +64,7 @@ def _candidates(
     """Yield seeds by one route after another, the quickest first."""
     L, levels = model.L, (None, *_ANCHOR_LEVELS)
     for level in levels if method == "matrix-free" else ():
-        end, generic = wide_parameters(model, constraint, level or WIDE_LEVELS[0]), level is not None
+        end, generic = Station(model, constraint, level or HOME).values, level is not None
         if start is not None and start.sound.all():
             x, sound = carry(L, start.values, start.x[0], end, generic, progress)
             yield Seeds(method, level, end[0], x, sound, continued=True)
@@ -71,9 +72,8 @@ def _candidates(
                 continue
         yield Seeds(method, level, end[0], *from_infinity(L, end, generic, progress))
     for level in levels if L <= MAX_DENSE_SITES else ():
-        with working_precision(512):
-            point = Point.near(model, constraint, level or WIDE_LEVELS[0]).in_doubles()
-        end = wide_parameters(model, constraint, level or WIDE_LEVELS[0])
+        station = Station(model, constraint, level or HOME)
+        point, end = station.point.in_doubles(), station.values
         with np.errstate(all="ignore"):
             x, converged = polish(L, end, widen(transfer_solutions(point)))
         yield Seeds("transfer", level, end[0], x, converged & ~crowded(x[0], separation(L)))
@@ -98,20 +98,24 @@ def find_all(
 
 
 def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progress: Progress) -> Solution:
-    wide, simple = seeds.x, seeds.sound
+    """Settle each state by the cheapest way that works: at the model itself, on a circle round it, in flint."""
+    home, wide, simple = Station(model, constraint, HOME), seeds.x, seeds.sound
     if seeds.level is not None:
-        home = wide_parameters(model, constraint, WIDE_LEVELS[0])
-        wide, simple = carry(model.L, seeds.values, seeds.x[0], home, False, lambda _: None)
+        wide, simple = carry(model.L, seeds.values, seeds.x[0], home.values, False, lambda _: progress(0.8))
     x, simple = wide[0].copy(), simple & seeds.sound
-    root_sets: list[RootSet | None] = [None] * len(x)
-    for k, root_set in zip(np.flatnonzero(simple), wide_root_sets(model, constraint, wide[:, simple]), strict=True):
-        root_sets[k] = root_set
+    rows = np.flatnonzero(simple)
+    found = {int(rows[j]): root_set for j, root_set in simple_root_sets(home, wide[:, rows]).items()}
     branches = [
         Branch(model, constraint, x[k], None) if simple[k] else Branch(model, constraint, seeds.x[0, k], seeds.level)
         for k in range(len(x))
     ]
+    if seeds.level is not None:
+        shared = np.flatnonzero(seeds.sound & ~simple)
+        for j, branch, limit, root_set in circle_root_sets(home, seeds.level, seeds.x[:, shared], lambda _: progress(0.8)):
+            branches[shared[j]], x[shared[j]], found[int(shared[j])] = branch, limit, root_set
+    root_sets = [found.get(k) for k in range(len(x))]
 
-    hard = [k for k in np.flatnonzero(seeds.sound) if root_sets[k] is None]
+    hard = [int(k) for k in np.flatnonzero(seeds.sound) if root_sets[k] is None]
     marks: dict[int, tuple[Array, int]] = {}
     for caution in (4, 10):
         for done, k in enumerate(hard):
@@ -126,21 +130,23 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
                 root_sets[k] = None
             else:
                 x[k], root_sets[k] = rounded(marks[k][0]), precise_root_set(descent)
-        merged = _merged(x, marks)
+        merged = _merged(x, marks, simple)
         hard = sorted({k for k in hard if root_sets[k] is None} | merged)
     for k in merged:
         root_sets[k] = None
     return Solution(seeds, x, branches, root_sets)
 
 
-def _merged(x: Array, marks: dict[int, tuple[Array, int]]) -> set[int]:
+def _merged(x: Array, marks: dict[int, tuple[Array, int]], simple: Array) -> set[int]:
     """Return the states followed in flint that ended on the very solution of another state."""
     merged = set()
     for k, (mark, bits) in marks.items():
         for other in np.flatnonzero(np.abs(x - x[k]).max(axis=1) <= 1e-14 * max(np.abs(x[k]).max(), 1)):
             with working_precision(bits):
-                if other not in marks or (
-                    other != k and log2(size(mark - marks[other][0])) < -min(bits, marks[other][1]) / 2
-                ):
-                    merged.add(k)
+                if other in marks:
+                    same = log2(size(mark - marks[other][0])) < -min(bits, marks[other][1]) / 2
+                else:
+                    same = simple[other]
+            if same and other != k:
+                merged.add(k)
     return merged

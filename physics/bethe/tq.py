@@ -58,23 +58,26 @@ def tq_table(point: Point, sector: Sector) -> Array:
     return np.array([_column(column, L + 3) for column in columns], dtype=object).T
 
 
-def solve_tq(table: Array, x: Array) -> tuple[Array, Array]:
-    """Return the coefficients of Q for one τ, and what is left over in each equation."""
+def solve_tq(table: Array, x: Array, weights: Array | None = None) -> tuple[Array, Array]:
+    """Return the coefficients of Q for one τ, and what is left over in each equation.
+
+    The equations with the larger weights are the ones preferred for finding Q.
+    """
     L = len(x)
     bands = table[:, L:] + product(table[:, :L], x[:, None])
     system = np.zeros((len(table) + bands.shape[1] - 1, bands.shape[1]), dtype=object)
     for k, band in enumerate(bands.T):
         system[k : k + len(band), k] = band
-    coefficients = null_vector(system)
+    coefficients = null_vector(system if weights is None else system * weights[:, None])
     return coefficients, product(system, coefficients[:, None])[:, 0]
 
 
 @cache
 def tq_program(L: int, N: int) -> Program:
-    """Return `solve_tq` for many states: x → (Q without its leading 1, the leftovers)."""
+    """Return `solve_tq` for many states: (x, weights) → (Q without its leading 1, the leftovers)."""
 
-    def formula(table: Array, x: Array) -> list[Number]:
-        coefficients, leftovers = solve_tq(table.reshape(L + 3, -1), x)
+    def formula(table: Array, own: Array) -> list[Number]:
+        coefficients, leftovers = solve_tq(table.reshape(L + 3, -1), own[:L], own[L:])
         return [*coefficients[:-1], *leftovers]
 
-    return Program(formula, (L + 3) * (L + N + 1), L)
+    return Program(formula, (L + 3) * (L + N + 1), 2 * L + N + 3)
