@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from physics.model import BOUNDARY_RATES, Model, is_integer
 from physics.precision import Number, as_meant
@@ -64,7 +65,8 @@ def c_star(sign: int, x: Number, y: Number, drift: Number) -> Number:
     """
     b = drift + y - x
     root = sign * (b * b + 4 * x * y) ** 0.5
-    return (b + root) / (2 * x) if (b * root).real >= 0 else -2 * y / (b - root)
+    first = 1 * ((b * root).real >= 0)
+    return (first * (b + root) - (1 - first) * 2 * y) / (first * 2 * x + (1 - first) * (b - root))
 
 
 def boundary_factor(constraint: Constraint, side: int, x: Number, y: Number, drift: Number) -> Number:
@@ -196,7 +198,8 @@ def nearest_constraint(model: Model, families: Iterable[str] = TABLE_1) -> Const
     return min(tied, key=lambda c: (c.family != "--", -c.n, FAMILIES.index(c.family)))
 
 
-def surface_through(model: Model, families: Iterable[str] = FAMILIES) -> Constraint | None:
+@lru_cache(maxsize=64)
+def surface_through(model: Model, families: tuple[str, ...] = FAMILIES) -> Constraint | None:
     """Return a surface that the model lies on, or None."""
     on = [constraint for constraint, far in surfaces(model, families).items() if far <= ON_SURFACE]
     return min(on, key=lambda c: (FAMILIES.index(c.family), -c.n), default=None)

@@ -53,6 +53,15 @@ def is_integer(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
+def require_open(model: Model) -> None:
+    """Refuse a chain with no reservoir."""
+    if not any(getattr(model, name) for name in BOUNDARY_RATES):
+        raise ValueError(
+            "With alpha = beta = gamma = delta = 0 the chain is closed and keeps its particles, so each number "
+            "of particles has a steady state and a spectrum of its own. Open a boundary."
+        )
+
+
 def require_size(model: Model, limit: int, purpose: str) -> None:
     """Refuse a chain that is too long for a purpose, before anything is allocated."""
     if limit < model.L:

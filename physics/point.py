@@ -4,13 +4,16 @@ This nudge is the one mechanism for every limit and resonance: q = 0, q = p, a c
 numbers. No formula has a branch for them. Each is evaluated at a generic point 2^-level away.
 """
 
+import cmath
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from flint import acb
 
 from physics.constraints import Constraint, boundary_factor, surface_through
 from physics.model import Model
-from physics.precision import Number, as_meant, precise
+from physics.precision import Array, Number, as_meant, precise
 
 # The parameters move along square roots of primes, so no rational relation between them survives. The
 # common phase steers round the real parameters at which two levels collide.
@@ -37,34 +40,47 @@ class Point:
         Call it inside `working_precision`. e^s is taken from the surface, since the model's s is rounded.
         `turn` takes the nudge round the model in the complex plane, as a fraction of a full circle.
         """
-        nudge = acb(_PHASE) * acb(2) ** -level * acb(2 * turn).exp_pi_i()
-        *shifts, twist = (nudge * acb(prime).sqrt() for prime in _DIRECTION)
+        nudge = (acb(2) ** -level * acb(2 * turn).exp_pi_i()).mid()
+        return cls._shifted(model, constraint, nudge, precise, acb(complex(model.s)).exp())._mapped(acb.mid)
+
+    @classmethod
+    def along(cls, model: Model, constraint: Constraint | None, nudges: Array) -> "Point":
+        """Return the same points in doubles, as arrays, for nudges of the form 2^-level·e^(2πi·turn)."""
+        return cls._shifted(model, constraint, nudges, float, cmath.exp(model.s))
+
+    @classmethod
+    def _shifted(
+        cls, model: Model, constraint: Constraint | None, nudge: Number, number: Callable[[Fraction], Number], fugacity: Number
+    ) -> "Point":
+        *shifts, twist = (nudge * _PHASE * prime**0.5 for prime in _DIRECTION)
         rates = (model.q, model.alpha, model.beta, model.gamma, model.delta)
         t, alpha, beta, gamma, delta = (
-            (precise(as_meant(rate / model.p)) + shift).mid() for rate, shift in zip(rates, shifts, strict=True)
+            number(as_meant(rate / model.p)) + shift for rate, shift in zip(rates, shifts, strict=True)
         )
         surface = constraint or surface_through(model)
-        if surface is None:
-            fugacity = acb(complex(model.s)).exp()
-        else:
+        if surface is not None:
             left = boundary_factor(surface, 0, alpha, gamma, 1 - t)
             right = boundary_factor(surface, 1, beta, delta, 1 - t)
             fugacity = left * right * t ** surface.power(model.L)
-        if constraint is None:
-            fugacity *= 1 + twist
-        return cls(model.L, t, alpha, beta, gamma, delta, fugacity.mid())
+        return cls(model.L, t, alpha, beta, gamma, delta, fugacity if constraint else fugacity * (1 + twist))
 
     @classmethod
     def of(cls, model: Model) -> "Point":
         """Return the model itself in doubles."""
         rates = (model.q, model.alpha, model.beta, model.gamma, model.delta)
         t, alpha, beta, gamma, delta = (rate / model.p for rate in rates)
-        return cls(model.L, t, alpha, beta, gamma, delta, _real_if_close(complex(acb(complex(model.s)).exp())))
+        return cls(model.L, t, alpha, beta, gamma, delta, _real_if_close(cmath.exp(model.s)))
 
     def in_doubles(self) -> "Point":
         """Return the point rounded to doubles, real where the imaginary part is lost in rounding."""
-        values = (self.t, self.alpha, self.beta, self.gamma, self.delta, self.fugacity)
-        return Point(self.L, *(_real_if_close(complex(value)) for value in values))
+        return self._mapped(lambda value: _real_if_close(complex(value)))
+
+    def real_part(self) -> "Point":
+        """Return the point with a real nudge, for a model whose parameters are real."""
+        return self._mapped(lambda value: value.real)
+
+    def _mapped(self, change: Callable[[Number], Number]) -> "Point":
+        return Point(self.L, *map(change, (self.t, self.alpha, self.beta, self.gamma, self.delta, self.fugacity)))
 
     def partner(self) -> "Point":
         """Return the point whose W is similar to the transpose of this one's."""

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +29,7 @@ def working_precision(bits: int) -> Iterator[None]:
             ctx.prec = before
 
 
+@lru_cache(maxsize=1024)
 def as_meant(value: float) -> Fraction:
     """Return the simple fraction that a float stands for, such as 3/10 for 0.3, or else the float exactly.
 

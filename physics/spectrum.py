@@ -10,7 +10,7 @@ from physics.bethe.solver import Solution, find_all
 from physics.comparison import Comparison, match
 from physics.constraints import Constraint, require_on
 from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
-from physics.model import Model, require_size
+from physics.model import Model, require_open, require_size
 from physics.point import Point
 from physics.precision import Array
 from physics.sectors import outer_root
@@ -76,6 +76,7 @@ def solve(
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
     require_size(model, MAX_SITES[method], f"the {method} method")
     require_moderate_field(model)
+    require_open(model)
     if constraint is not None:
         require_on(model, constraint)
     if start is not None and not isinstance(start, Spectrum):

@@ -13,7 +13,7 @@ import numpy as np
 
 from physics.ansatz.algebra import Algebra
 from physics.constraints import Constraint, c_star
-from physics.model import BOUNDARY_RATES, Model, require_size
+from physics.model import BOUNDARY_RATES, Model, require_open, require_size
 from physics.point import Point
 from physics.precision import Array, Number, as_meant, log2, objects, working_precision
 
@@ -87,16 +87,11 @@ def _real_point(model: Model) -> Point:
     if not all(getattr(model, name) for name in BOUNDARY_RATES):
         # A closed door can make the current as small as t^L, and the nudge's leak must stay below that.
         level += model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
-    near = Point.near(model, Constraint("--", model.L - 1), math.ceil(level))
-    return Point(model.L, *(rate.real for rate in (near.t, near.alpha, near.beta, near.gamma, near.delta, near.fugacity)))
+    return Point.near(model, Constraint("--", model.L - 1), math.ceil(level)).real_part()
 
 
 def _require_one_steady_state(model: Model) -> None:
-    if not any(getattr(model, name) for name in BOUNDARY_RATES):
-        raise ValueError(
-            "With alpha = beta = gamma = delta = 0 the chain is closed and keeps its particles, so each number "
-            "of particles has a steady state of its own. Open a boundary."
-        )
+    require_open(model)
     if model.q == model.alpha == model.beta == 0 and bool(model.gamma) + bool(model.delta) < model.L:
         raise ValueError(
             "With q = alpha = beta = 0 the particles jam against the right end for good, so each size of the jam "

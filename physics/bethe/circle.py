@@ -10,57 +10,72 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from physics.bethe.homotopy import Progress, Route, carry, follow, separation
+from physics.bethe.homotopy import Progress, separation
 from physics.bethe.limit import Branch
 from physics.bethe.rootsets import RootSet, Station, confirmed
 from physics.precision import Array
 from physics.sectors import Sector
 
 _NODES = 16
-_SHRINK = (0, 4, 8, 12, 16)  # levels by which the circle is made smaller, until it holds no other collision
+_LEVELS = (10, 15, 20, 26, 33)  # the circle shrinks until it holds no other collision
+_PATIENCE = 0.05  # a path that needs more steps than this allows is quicker in flint
 _NEGLIGIBLE = 1e-12
 
 
-def circle_root_sets(home: Station, level: float, x: Array, progress: Progress) -> Iterator[tuple[int, Branch, Array, RootSet]]:
-    """Yield (row, branch, limit of x, root set) for those wide x, given at a level, that a circle settles."""
-    model, constraint, rows = home.model, home.constraint, np.arange(x.shape[1])
-    origin = Station(model, constraint, level).values[0]
-    for deeper in _SHRINK:
-        if not len(rows):
-            return
-        stations = [Station(model, constraint, level + deeper, k / _NODES) for k in range(_NODES)]
-        if deeper:
-            x, sound = carry(model.L, origin, x[0], stations[0].values, False, progress)
-            x, rows, origin = x[:, sound], rows[sound], stations[0].values[0]
-        unsettled = np.ones(len(rows), dtype=bool)
-        with np.errstate(all="ignore"):
-            settled = list(_settle(home, stations, x, progress)) if len(rows) else []
-        for cycle, limit, root_set in settled:
-            unsettled[cycle] = False
-            for j in cycle:
-                yield int(rows[j]), Branch(model, constraint, x[0, j], level + deeper), limit, root_set
-        x, rows = x[:, unsettled], rows[unsettled]
+class Circles:
+    """Takes states inward from an anchor. By row, `branches` has the deepest place that each one reached,
+    and `limits` and `root_sets` have those that a circle settled.
+    """
+
+    def __init__(self, home: Station, anchor: Station, rows: Array, x: Array, progress: Progress) -> None:
+        self._home, self._progress = home, progress
+        self.branches: dict[int, Branch] = {}
+        self.limits: dict[int, Array] = {}
+        self.root_sets: dict[int, RootSet] = {}
+        for level in _LEVELS:
+            if not len(rows):
+                break
+            stations = [Station(home.model, home.constraint, level, k / _NODES) for k in range(_NODES)]
+            x, sound = stations[0].reach(anchor, x[0], 4 * _PATIENCE, progress)
+            x, rows, anchor = x[:, sound], rows[sound], stations[0]
+            self.branches |= {int(row): Branch(home.model, home.constraint, x[0, j], level) for j, row in enumerate(rows)}
+            with np.errstate(all="ignore"):
+                again = self._settle(stations, rows, x) if len(rows) else sound[sound]
+            x, rows = x[:, again], rows[again]
+
+    def _settle(self, stations: list[Station], rows: Array, x: Array) -> Array:
+        """Record the cycles that have a limit, and return which states a smaller circle may still help."""
+        visited, successors, again = _round_trip(stations, x, self._progress)
+        for sector, own, monic in stations[0].sort(x):
+            samples = [station.q(sector, here[:, own], monic) for station, here in zip(stations, visited, strict=True)]
+            monics, residuals = np.stack([q for q, _ in samples], axis=2), np.max([left for _, left in samples], axis=0)
+            for cycle in _cycles({int(j): int(successors[j]) for j in own}):
+                members, length = np.searchsorted(own, cycle), len(cycle) * _NODES
+                along = monics[:, members].reshape(2, length, sector.root_count)
+                path = np.stack([here[0, cycle] for here in visited], axis=1).reshape(length, -1)
+                if _negative_powers(path, len(cycle)) > _NEGLIGIBLE:
+                    continue
+                pole = _negative_powers(along[0], len(cycle))
+                root_set = _limit(self._home, sector, along, residuals[members].max()) if pole <= _NEGLIGIBLE else None
+                again[cycle] = root_set is None and pole < 0.1  # an infinite root is for flint
+                if root_set is not None:
+                    self.limits |= dict.fromkeys(rows[cycle].tolist(), path.mean(axis=0))
+                    self.root_sets |= dict.fromkeys(rows[cycle].tolist(), root_set)
+        return again
 
 
-def _round_trip(stations: list[Station], x: Array, progress: Progress) -> tuple[list[Array], Array]:
-    """Return x at each station, and the row that each path comes back as: -1 if it is lost or is none of them."""
-    L, series = x.shape[2], np.fft.fft([station.values[0] for station in stations], axis=0) / _NODES
-    visited, alive = [x], np.arange(x.shape[1])
-    for k in range(_NODES):
-
-        def at(times: Array, k: int = k) -> tuple[Array, float]:
-            return np.exp(2j * np.pi * np.outer(k + times, np.arange(_NODES)) / _NODES) @ series, 1.0
-
+def _round_trip(stations: list[Station], x: Array, progress: Progress) -> tuple[list[Array], Array, Array]:
+    """Return x at each station, the row that each path comes back as (-1 for none), and which came back."""
+    visited, alive = [x], np.ones(x.shape[1], dtype=bool)
+    for origin, station in zip(stations, [*stations[1:], stations[0]], strict=True):
         visited.append(visited[-1].copy())
-        if len(alive):
-            route = Route(L, at, stations[(k + 1) % _NODES].values, 0, 1.0)
-            visited[-1][:, alive], sound = follow(route, visited[-2][0, alive], False, progress)
-            alive = alive[sound]
+        if alive.any():
+            visited[-1][:, alive], alive[alive.copy()] = station.reach(origin, visited[-2][0, alive], _PATIENCE, progress)
     back = visited.pop()[0, alive]
     distances, nearest = KDTree(np.ascontiguousarray(x[0]).view(float)).query(back.view(float))
     successors = np.full(x.shape[1], -1)
-    successors[alive] = np.where(distances < separation(L) * np.abs(back).max(axis=1, initial=1), nearest, -1)
-    return visited, successors
+    successors[alive] = np.where(distances < separation(x.shape[2]) * np.abs(back).max(axis=1, initial=1), nearest, -1)
+    return visited, successors, alive
 
 
 def _cycles(successors: dict[int, int]) -> Iterator[list[int]]:
@@ -72,25 +87,10 @@ def _cycles(successors: dict[int, int]) -> Iterator[list[int]]:
             yield cycle
 
 
-def _settle(home: Station, stations: list[Station], x: Array, progress: Progress) -> Iterator[tuple[list[int], Array, RootSet]]:
-    visited, successors = _round_trip(stations, x, progress)
-    for sector, rows, monic in stations[0].sort(x):
-        samples = [station.q(sector, here[:, rows], monic) for station, here in zip(stations, visited, strict=True)]
-        monics, residuals = np.stack([q for q, _ in samples], axis=2), np.max([left for _, left in samples], axis=0)
-        for cycle in _cycles({int(row): int(successors[row]) for row in rows}):
-            members = np.searchsorted(rows, cycle)
-            along = monics[:, members].reshape(2, len(cycle) * _NODES, sector.root_count)
-            path = np.stack([here[0, cycle] for here in visited], axis=1).reshape(len(cycle) * _NODES, -1)
-            if _is_power_series(path, len(cycle)) and _is_power_series(along[0], len(cycle)):
-                root_set = _limit(home, sector, along, residuals[members].max())
-                if root_set is not None:
-                    yield cycle, path.mean(axis=0), root_set
-
-
-def _is_power_series(samples: Array, winding: int) -> bool:
-    """Return whether no negative power shows: one would mean an infinite root, or a collision inside the circle."""
+def _negative_powers(samples: Array, winding: int) -> float:
+    """Return the relative size of the negative powers. They mean a pole, or a collision inside the circle."""
     negative = np.fft.fft(samples, axis=0)[-winding:] / len(samples)
-    return bool(np.abs(negative).max(initial=0) <= _NEGLIGIBLE * np.abs(samples).max(initial=1))
+    return float(np.nan_to_num(np.abs(negative).max(initial=0) / np.abs(samples).max(initial=1), nan=np.inf))
 
 
 def _limit(home: Station, sector: Sector, along: Array, residual: float) -> RootSet | None:

@@ -128,17 +128,17 @@ def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress
     return x, arrived
 
 
-def follow(route: Route, start: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
+def follow(route: Route, start: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
     """Return the ends of all paths, as a wide array, and which are sound: simple solutions, reached once.
 
-    Lost and merged paths are tracked again with more care, and at last in flint. If the end is not known
-    to be generic, paths may really meet there, and it gives up once many are lost or a retry does not help.
+    Lost and merged paths are tracked again with more care, and at last in flint. That is for a patience of 1.
+    Less is for an end where paths may really meet: it gives up once many are lost or a retry does not help.
     """
     L, scale = route.L, route.at(np.ones(1))[1]
     x, converged = widen(start), np.zeros(len(start), dtype=bool)
-    again = ~converged
+    again, generic = ~converged, patience == 1
     for care in (_BRISK, _CAREFUL, _CAREFUL, _METICULOUS, _METICULOUS):
-        limited = care if generic else replace(care, rounds=care.rounds // 3)
+        limited = replace(care, rounds=int(care.rounds * patience * max(L - 9, 1)))
         ends, arrived = _track_in_threads(route, start[again], limited, progress)
         polished, settled = polish(L, route.end, widen(ends * scale))
         converged[again] = settled & arrived
@@ -154,7 +154,7 @@ def follow(route: Route, start: Array, generic: bool, progress: Progress) -> tup
     return x, ~again
 
 
-def from_infinity(L: int, end: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
+def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
     """Return every solution at these wide parameters, and which of them are sound."""
     values = end[0]
     radius, direction = 1 + values[0], np.exp(0.7j) / 2
@@ -168,14 +168,14 @@ def from_infinity(L: int, end: Array, generic: bool, progress: Progress) -> tupl
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
-    return follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], generic, progress)
+    return follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], patience, progress)
 
 
-def carry(L: int, origin: Array, x: Array, end: Array, generic: bool, progress: Progress) -> tuple[Array, Array]:
+def carry(L: int, origin: Array, x: Array, end: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
     """Return the solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
 
     def at(times: Array) -> tuple[Array, float]:
         # Between real parameters a straight line would run into the points where two levels collide.
         return end[0] + ((1 - times) * (1 + 0.5j * times))[:, None] * (origin - end[0]), 1.0
 
-    return follow(Route(L, at, end, 0, 1.0), x, generic, progress)
+    return follow(Route(L, at, end, 0, 1.0), x, patience, progress)

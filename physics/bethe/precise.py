@@ -13,7 +13,7 @@ from physics.constraints import Constraint
 from physics.model import Model
 from physics.point import Point
 from physics.precision import Array, Number, log2, rounded, size, working_precision
-from physics.sectors import Sector, sectors_of, vacuum_energy
+from physics.sectors import Sector, vacuum_energy
 
 LEVELS = (56, 112, 224, 448, 896, 1792)
 _INFINITE = 1e9  # a root beyond this that keeps growing as the nudge shrinks has no finite limit
@@ -54,13 +54,12 @@ def _at_level(descent: Descent, sectors: tuple[Sector, ...], level: float) -> Ro
     return None
 
 
-def precise_root_set(descent: Descent) -> RootSet | None:
-    """Return the limit of a state's root set as the nudge shrinks, or None if it does not settle."""
-    sectors = sectors_of(descent.branch.model.L, descent.branch.constraint)
+def precise_root_set(descent: Descent, sectors: tuple[Sector, ...]) -> RootSet | None:
+    """Return the limit of a state's root set as the nudge shrinks, in one of these sectors, or None."""
     before = None
     try:
         for level in LEVELS:
-            now = _at_level(descent, sectors if before is None else (before.sector,), level)
+            now = _at_level(descent, sectors, level)
             if now is not None and before is not None and (limit := _limit(before, now)) is not None:
                 return limit
             before = now

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from physics.bethe.fusion import parameters
-from physics.bethe.homotopy import polish
+from physics.bethe.homotopy import Progress, Route, follow, polish, relative_size, separation
 from physics.bethe.roots import wide_roots
 from physics.bethe.tq import tq_program, tq_table
 from physics.constraints import Constraint
@@ -40,9 +40,24 @@ class Station:
 
     def __init__(self, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> None:
         self.model, self.constraint, self.sectors = model, constraint, sectors_of(model.L, constraint)
+        self.level, self.turn = level, turn
         with working_precision(_BITS):
             self.point = Point.near(model, constraint, level, turn)
             self.values = widen(parameters(self.point))
+
+    def reach(self, origin: "Station", x: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
+        """Return the solutions x at another station carried here, and which are sound.
+
+        They go along the nudge's own ray or circle, as flint's would: another way might permute them.
+        """
+
+        def at(times: Array) -> tuple[Array, float]:
+            radius = 2.0**-origin.level * (1 - times) + 2.0**-self.level * times
+            turns = origin.turn + times * ((self.turn - origin.turn) % 1)
+            point = Point.along(self.model, self.constraint, radius * np.exp(2j * np.pi * turns))
+            return np.column_stack(list(parameters(point))), 1.0
+
+        return follow(Route(self.model.L, at, self.values, 0, 0.05), x, patience, progress)
 
     @cached_property
     def _tables(self) -> dict[Sector, Array]:
@@ -87,6 +102,13 @@ def confirmed(home: Station, sector: Sector, monic: Array, rival: Array, residua
     drift = np.abs(sums + rival[0, :, -1:].sum(axis=1))
     rows = np.flatnonzero((errors < ROOT_TOLERANCE) & (drift < ENERGY_TOLERANCE)).tolist()
     return {j: RootSet(sector, roots[j], vacuum + complex(sums[j]), float(errors[j])) for j in rows}
+
+
+def still_simple(home: Station, x: Array) -> Array:
+    """Return which wide x come straight back after a kick, as a solution that states share would not."""
+    kick = 1e-9 * np.abs(x[0]).max(axis=1, keepdims=True, initial=1) * np.exp(1j * np.arange(x.shape[2]) ** 2)
+    back, converged = polish(home.model.L, home.values, widen(x[0] + kick))
+    return np.asarray(converged & (relative_size(back[0] - x[0], x[0]) < separation(home.model.L)))
 
 
 def simple_root_sets(home: Station, x: Array) -> dict[int, RootSet]:

@@ -5,24 +5,26 @@ Where states share a τ they are first found at an anchor, a generic point nearb
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.bethe.circle import circle_root_sets
+from physics.bethe.circle import Circles
 from physics.bethe.homotopy import Progress, carry, crowded, from_infinity, polish, separation
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.precise import LEVELS, precise_root_set
-from physics.bethe.rootsets import HOME, RootSet, Station, simple_root_sets
+from physics.bethe.rootsets import ENERGY_TOLERANCE, HOME, RootSet, Station, simple_root_sets, still_simple
 from physics.bethe.transfer import transfer_solutions
 from physics.constraints import Constraint
 from physics.exact import MAX_DENSE_SITES
 from physics.model import Model
 from physics.precision import Array, log2, rounded, size, working_precision
+from physics.sectors import Sector
 from physics.wide.tape import widen
 
-# The anchor is 2^-level away. The near one is quicker; the far one parts states that cling together.
-_ANCHOR_LEVELS = (9, 3)
+# The anchor is 2^-level away. The second one is for states that still cling together at the first.
+_ANCHOR_LEVELS = (4, 1)
+_HASTY = 0.2  # the patience for paths that end at the model itself, where some may meet
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Seeds:
 class Solution:
     """Row k of each member describes one state. Its root set is None if it could not be solved."""
 
+    model: Model
     seeds: Seeds
     x: Array
     branches: list[Branch]
@@ -53,9 +56,14 @@ class Solution:
 
     @property
     def complete(self) -> bool:
-        """Whether every state is solved and each sector has the size that it must have."""
+        """Whether every state is solved each sector has its size, and the energies add up to W's trace."""
         counts = Counter(root_set.sector for root_set in self.root_sets if root_set)
-        return not self.unsolved and all(count == sector.size(self.x.shape[1]) for sector, count in counts.items())
+        m = self.model
+        mean = sum(root_set.energy for root_set in self.root_sets if root_set) / 2**m.L
+        trace = -((m.alpha + m.beta + m.gamma + m.delta) / 2 + (m.L - 1) * (m.p + m.q) / 4) / m.p
+        scale = max((abs(root_set.energy) for root_set in self.root_sets if root_set), default=0) + 1
+        sizes = all(count == sector.size(m.L) for sector, count in counts.items())
+        return not self.unsolved and sizes and abs(mean - trace) < ENERGY_TOLERANCE * scale
 
 
 def _candidates(
@@ -64,13 +72,13 @@ def _candidates(
     """Yield seeds by one route after another, the quickest first."""
     L, levels = model.L, (None, *_ANCHOR_LEVELS)
     for level in levels if method == "matrix-free" else ():
-        end, generic = Station(model, constraint, level or HOME).values, level is not None
+        end, patience = Station(model, constraint, level or HOME).values, 1 if level else _HASTY
         if start is not None and start.sound.all():
-            x, sound = carry(L, start.values, start.x[0], end, generic, progress)
+            x, sound = carry(L, start.values, start.x[0], end, patience, progress)
             yield Seeds(method, level, end[0], x, sound, continued=True)
-            if sound.all() or not generic:
+            if sound.all() or level is None:
                 continue
-        yield Seeds(method, level, end[0], *from_infinity(L, end, generic, progress))
+        yield Seeds(method, level, end[0], *from_infinity(L, end, patience, progress))
     for level in levels if L <= MAX_DENSE_SITES else ():
         station = Station(model, constraint, level or HOME)
         point, end = station.point.in_doubles(), station.values
@@ -99,29 +107,40 @@ def find_all(
 
 def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progress: Progress) -> Solution:
     """Settle each state by the cheapest way that works: at the model itself, on a circle round it, in flint."""
-    home, wide, simple = Station(model, constraint, HOME), seeds.x, seeds.sound
-    if seeds.level is not None:
-        wide, simple = carry(model.L, seeds.values, seeds.x[0], home.values, False, lambda _: progress(0.8))
+
+    def waiting(_: float) -> None:
+        progress(0.8)
+
+    home, anchor = Station(model, constraint, HOME), Station(model, constraint, seeds.level or HOME)
+    wide, simple = (seeds.x, seeds.sound) if seeds.level is None else home.reach(anchor, seeds.x[0], _HASTY, waiting)
     x, simple = wide[0].copy(), simple & seeds.sound
+    sectors: dict[int, tuple[Sector, ...]] = {}
+    if seeds.level is not None:
+        simple[simple] = still_simple(home, wide[:, simple])
+        # A state keeps its sector on the way home, and the anchor tells the two apart most clearly.
+        with np.errstate(all="ignore"):
+            sectors = {k: (sector,) for sector, rows, _ in anchor.sort(seeds.x) for k in rows.tolist()}
     rows = np.flatnonzero(simple)
     found = {int(rows[j]): root_set for j, root_set in simple_root_sets(home, wide[:, rows]).items()}
-    branches = [
-        Branch(model, constraint, x[k], None) if simple[k] else Branch(model, constraint, seeds.x[0, k], seeds.level)
-        for k in range(len(x))
-    ]
-    if seeds.level is not None:
-        shared = np.flatnonzero(seeds.sound & ~simple)
-        for j, branch, limit, root_set in circle_root_sets(home, seeds.level, seeds.x[:, shared], lambda _: progress(0.8)):
-            branches[shared[j]], x[shared[j]], found[int(shared[j])] = branch, limit, root_set
-    root_sets = [found.get(k) for k in range(len(x))]
+    from_seeds = [Branch(model, constraint, row, seeds.level) for row in seeds.x[0]]
+    branches = [Branch(model, constraint, x[k], None) if simple[k] else from_seeds[k] for k in range(len(x))]
+    shared = np.flatnonzero(seeds.sound & ~simple)
+    circles = Circles(home, anchor, shared, seeds.x[:, shared], waiting)
+    for k, limit in circles.limits.items():
+        x[k] = limit
+    branches = [circles.branches.get(k, branch) for k, branch in enumerate(branches)]
+    root_sets: list[RootSet | None] = [None] * len(x)
+    for k, root_set in (found | circles.root_sets).items():
+        if root_set.sector in sectors.get(k, home.sectors):
+            root_sets[k] = root_set
 
     hard = [int(k) for k in np.flatnonzero(seeds.sound) if root_sets[k] is None]
     marks: dict[int, tuple[Array, int]] = {}
-    for caution in (4, 10):
+    for retry in (False, True):
         for done, k in enumerate(hard):
             progress(0.8 + 0.2 * done / len(hard))
-            if caution > 4:
-                branches[k] = Branch(model, constraint, seeds.x[0, k], seeds.level, caution)
+            if retry:
+                branches[k] = replace(from_seeds[k], caution=10)
             descent = Descent(branches[k])
             try:
                 marks[k] = descent.at(LEVELS[0]), descent.bits(LEVELS[0])
@@ -129,12 +148,12 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
                 marks.pop(k, None)
                 root_sets[k] = None
             else:
-                x[k], root_sets[k] = rounded(marks[k][0]), precise_root_set(descent)
+                x[k], root_sets[k] = rounded(marks[k][0]), precise_root_set(descent, sectors.get(k, home.sectors))
         merged = _merged(x, marks, simple)
         hard = sorted({k for k in hard if root_sets[k] is None} | merged)
     for k in merged:
         root_sets[k] = None
-    return Solution(seeds, x, branches, root_sets)
+    return Solution(model, seeds, x, branches, root_sets)
 
 
 def _merged(x: Array, marks: dict[int, tuple[Array, int]], simple: Array) -> set[int]:
