@@ -1,12 +1,16 @@
 """The open exclusion process and the open XXZ chain, solved by the matrix coordinate Bethe Ansatz."""
 
 from physics.ansatz.eigenvectors import UnsolvedError
+from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint, snap
 from physics.exact import markov_matrix
 from physics.model import Model
+from physics.relaxation import gap
 from physics.spectrum import Spectrum, solve
 from physics.state import State
-from physics.steady import steady_state
+from physics.steady import phase, steady_state
+from physics.sweeps import sweep
+from physics.xxz import spin_chain
 
 __all__ = [
     "Constraint",
@@ -14,9 +18,14 @@ __all__ = [
     "Spectrum",
     "State",
     "UnsolvedError",
+    "finite_representation",
+    "gap",
     "markov_matrix",
     "nearest_constraint",
+    "phase",
     "snap",
     "solve",
+    "spin_chain",
     "steady_state",
+    "sweep",
 ]

@@ -15,7 +15,8 @@ DEGENERATE = 1e-9  # energies nearer than this, in units of p, count as one
 POORLY_KNOWN = 1e-10  # an eigenvalue that rounding moves further than this is LAPACK's problem
 
 
-def _plane(values: Array) -> Array:
+def plane(values: Array) -> Array:
+    """Return complex numbers as rows of (real, imaginary)."""
     return np.column_stack([values.real, values.imag])
 
 
@@ -43,13 +44,13 @@ class Comparison:
     def partners(self) -> Array:
         """The eigenvalue that each energy is matched with."""
         partners = self.energies.copy()
-        partners[self._solved] = self.exact[match(_plane(self.energies[self._solved]), _plane(self.exact))]
+        partners[self._solved] = self.exact[match(plane(self.energies[self._solved]), plane(self.exact))]
         return partners
 
     @cached_property
     def multiplicities(self) -> Array:
         """How many states share each energy."""
-        points, counts = _plane(self.energies[self._solved] / self.model.p), np.ones(len(self.energies), dtype=int)
+        points, counts = plane(self.energies[self._solved] / self.model.p), np.ones(len(self.energies), dtype=int)
         counts[self._solved] = KDTree(points).query_ball_point(points, DEGENERATE, return_length=True)
         return counts
 

@@ -131,6 +131,17 @@ def adjustable(family: str) -> tuple[str, ...]:
     return ("s", *(name for name in BOUNDARY_RATES if any(name in side for side in involved)))
 
 
+def require_adjustable(family: str, vary: str) -> None:
+    """Refuse a parameter that cannot give way to a family."""
+    if vary not in ("s", *BOUNDARY_RATES):
+        raise ValueError(f"vary must be one of s, {', '.join(BOUNDARY_RATES)}, got {vary!r}.")
+    if vary not in adjustable(family):
+        raise ValueError(
+            f'Family "{family}" does not involve {vary}, so {vary} cannot be snapped to it. '
+            "Vary s instead."
+        )
+
+
 def snap(model: Model, constraint: Constraint, vary: str = "s") -> Model:
     """Return the model with one parameter changed so that it satisfies the constraint.
 
@@ -140,13 +151,7 @@ def snap(model: Model, constraint: Constraint, vary: str = "s") -> Model:
     """
     if vary == "s":
         return replace(model, s=surface_s(model, constraint))
-    if vary not in BOUNDARY_RATES:
-        raise ValueError(f"vary must be one of s, {', '.join(BOUNDARY_RATES)}, got {vary!r}.")
-    if vary not in adjustable(constraint.family):
-        raise ValueError(
-            f'Family "{constraint.family}" does not involve {vary}, so {vary} cannot be snapped to it. '
-            "Vary s instead."
-        )
+    require_adjustable(constraint.family, vary)
     side = 0 if vary in _SIDES[0] else 1
     exponent, other = model.s - _log_bias(model, constraint), _factor(model, constraint, 1 - side)
     try:

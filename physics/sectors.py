@@ -6,9 +6,11 @@ Everything is in units of p and in the variable w = √t·z, which stays finite 
 from dataclasses import dataclass
 from math import comb
 
+import numpy as np
+
 from physics.constraints import Constraint, c_star
 from physics.point import Point
-from physics.precision import Number
+from physics.precision import Array, Number
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,23 @@ def outer_root(t: Number, energy: Number) -> Number:
     return (eta + (eta - edge) ** 0.5 * (eta + edge) ** 0.5) / 2
 
 
+def paper_roots(t: float, energies: Array) -> Array:
+    """Return the paper's z with |z| ≥ 1 for these Λ in doubles. It is infinite at t = 0, and where Λ is."""
+    z, finite = np.full(len(energies), np.inf, dtype=complex), np.isfinite(energies)
+    if t:
+        z[finite] = outer_root(t, energies[finite]) / t**0.5
+        z[np.abs(z) < 1] *= 1 + 2**-50
+    return z
+
+
 def flip(t: Number, w: Number) -> Number:
     """Return σ(w) = 1 + t - w."""
     return 1 + t - w
+
+
+def wall(t: Number, x: Number, y: Number, w: Number) -> Number:
+    """Return U(w; x, y), where (x, y) is (α, γ) or (β, δ)."""
+    return w * w + (x + y - 1 - t) * w + t - y - x * t
 
 
 def boundary_point(point: Point, side: int, sign: int) -> Number:

@@ -11,9 +11,8 @@ from physics.comparison import Comparison, match
 from physics.constraints import Constraint, require_on
 from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
 from physics.model import Model, require_open, require_size
-from physics.point import Point
 from physics.precision import Array
-from physics.sectors import outer_root
+from physics.sectors import paper_roots
 from physics.state import State
 
 MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
@@ -27,6 +26,7 @@ class Spectrum:
     constraint: Constraint | None
     states: tuple[State, ...] = field(repr=False)
     method: str
+    _order: Array = field(repr=False)
     _solution: Solution = field(repr=False)
     _labels: Array = field(repr=False)
     _comparison: Comparison = field(repr=False)
@@ -45,6 +45,11 @@ class Spectrum:
     def energies(self) -> Array:
         """The states' energies."""
         return self._comparison.energies
+
+    @property
+    def fingerprints(self) -> Array:
+        """A real row for each state, from its τ. It tells states apart even where their energies cross."""
+        return np.asarray(np.nan_to_num(self._solution.x[self._order].view(float), posinf=0, neginf=0))
 
     @property
     def exact(self) -> Array:
@@ -85,7 +90,9 @@ def solve(
     solution = find_all(model, constraint, method, before._solution.seeds if before else None, progress or _silent)
 
     energies = _tidy(np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex))
-    order = by_falling_real_part(energies)
+    # Degenerate states are put in an order that does not depend on how they were found.
+    names = np.array([found.sector.name if found else "" for found in solution.root_sets])
+    order = by_falling_real_part(energies, 1.0, names, *solution.x.real.round(7).T, *solution.x.imag.round(7).T)
     labels = np.argsort(order) if before is None else _inherited_labels(before, solution)
     comparison = Comparison(model, model.p * energies[order])
     roots = _roots(model, solution)
@@ -95,7 +102,7 @@ def solve(
         name, error = (found.sector.name, model.p * found.error) if found else ("unsolved", np.inf)
         energy, branch = complex(comparison.energies[rank]), solution.branches[row]
         states.append(State(name, energy, *roots[row], error, int(labels[row]), branch, found, comparison, rank))
-    return Spectrum(model, constraint, tuple(states), solution.seeds.method, solution, labels, comparison)
+    return Spectrum(model, constraint, tuple(states), solution.seeds.method, order, solution, labels, comparison)
 
 
 def _silent(_: float) -> None:
@@ -120,11 +127,7 @@ def _roots(model: Model, solution: Solution) -> list[tuple[Array, Array]]:
     owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     energies = _tidy(np.concatenate(groups))
     energies = energies[np.lexsort((-energies.imag, -energies.real.round(11), owners))]
-    t, finite = Point.of(model).t, np.isfinite(energies)
-    z = np.full(len(energies), np.inf, dtype=complex)
-    if t:
-        z[finite] = outer_root(t, energies[finite]) / t**0.5
-        z[np.abs(z) < 1] *= 1 + 2**-50
-    energies[finite] *= model.p
+    z = paper_roots(model.q / model.p, energies)
+    energies[np.isfinite(energies)] *= model.p
     ends = np.cumsum([len(group) for group in groups]).tolist()
     return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

@@ -44,7 +44,7 @@ def steady_state(model: Model) -> SteadyState:
     0.3
     """
     model = replace(model, s=0)
-    _require_one_steady_state(model)
+    require_one_steady_state(model)
     t, alpha, beta, gamma, delta = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
     if t == 1:
         # The nudge would cost 120·L bits here, and the profile is known to be a straight line.
@@ -90,7 +90,8 @@ def _real_point(model: Model) -> Point:
     return Point.near(model, Constraint("--", model.L - 1), math.ceil(level)).real_part()
 
 
-def _require_one_steady_state(model: Model) -> None:
+def require_one_steady_state(model: Model) -> None:
+    """Refuse a chain whose final state depends on how it started."""
     require_open(model)
     if model.q == model.alpha == model.beta == 0 and bool(model.gamma) + bool(model.delta) < model.L:
         raise ValueError(
@@ -157,7 +158,7 @@ def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
 
 @dataclass(frozen=True)
 class Phase:
-    """What a long chain does: "low density", "high density", "coexistence" or "maximal current"."""
+    """What a long chain does: "low density", "high density", "coexistence", "maximal current" or "reverse bias"."""
 
     name: str
     density: float
@@ -187,7 +188,7 @@ def phase(model: Model) -> Phase:
     if limit > 0.5 - 1e-12:
         name, density = "maximal current", 0.5
     elif abs(entry - exit_) < 1e-12:
-        name, density = "coexistence", 0.5
+        name, density = "coexistence" if limit else "reverse bias", 0.5
     else:
         name, density = ("low density", entry) if entry < exit_ else ("high density", 1 - exit_)
-    return Phase(name, density, drift * limit * (1 - limit))
+    return Phase(name, density, drift * limit * (1 - limit) + 0.0)

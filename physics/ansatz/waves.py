@@ -41,8 +41,8 @@ class Waves:
         for root, energy in enumerate(energies):
             w = outer_root(t, energy).mid()
             for way, y in enumerate((w, t / w)):
-                wall = boundary_polynomial(self.point, self.sector, y, sides=(0,))
-                g = (y + (u2 - t * v1) / (v1 - u2)) * wall / (y * (y * y - t))
+                boundary = boundary_polynomial(self.point, self.sector, y, sides=(0,))
+                g = (y + (u2 - t * v1) / (v1 - u2)) * boundary / (y * (y * y - t))
                 waves[root, way] = [(g * y**x).mid() for x in range(self.point.L + 1)]
                 for i, other in enumerate(energies):
                     if i != root:

@@ -35,7 +35,7 @@ def track(
     known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
     step, trial, x = np.full(count, first_step * care.first_step), np.full(count, first_step * care.first_step), start.copy()
     previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
-    curvature, seen = np.full(count, 10.0 ** (start.shape[1] - 4)), np.ones(count)
+    curvature, seen = np.full(count, 10.0 ** min(start.shape[1] - 4, 10)), np.ones(count)
     active = np.arange(count)
     with np.errstate(all="ignore"):
         for _ in range(care.rounds):

@@ -10,7 +10,7 @@ from physics.bethe.fusion import known_part, parameters
 from physics.exact import balanced, balancing
 from physics.point import Point
 from physics.precision import Array
-from physics.sectors import outer_root
+from physics.sectors import outer_root, wall
 
 
 def row_times_transfer(point: Point, row: Array, w: complex) -> Array:
@@ -18,7 +18,7 @@ def row_times_transfer(point: Point, row: Array, w: complex) -> Array:
     L, t, z = point.L, point.t, point.fugacity
     alpha, beta, gamma, delta = point.alpha, point.beta, point.gamma, point.delta
     bulk = np.eye(4) + np.array([[0, 0, 0, 0], [0, -t, 1, 0], [0, t, -1, 0], [0, 0, 0, 0]]) / w
-    left = (w * w + (alpha + gamma - 1 - t) * w + t - gamma - alpha * t) * np.eye(2)
+    left = wall(t, alpha, gamma, w) * np.eye(2)
     left = left + (2 * w - 1 - t) * np.array([[-alpha, gamma / z], [alpha * z, -gamma]])
     mix = (1 + t) * w - 2 * t
     right = [

@@ -1,0 +1,182 @@
+"""The slowest relaxation of a long chain at s = 0, from the L - 1 Bethe roots of its first excited state.
+
+The roots are first followed up in L for a totally asymmetric chain, where they lie on one smooth arc, and
+then carried at fixed L to the model's rates. On the way some leave the arc and form strings at the boundary
+points. No other level crosses this one: the process keeps the order between configurations, so by Perron
+and Frobenius its slowest mode is real and belongs to an increasing function of the occupations.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from physics.ansatz.eigenvectors import UnsolvedError
+from physics.bethe.tracker import Care, track
+from physics.constraints import Constraint
+from physics.exact import by_falling_real_part
+from physics.model import Model, require_size
+from physics.precision import Array
+from physics.sectors import flip, paper_roots, root_energy, wall
+from physics.spectrum import solve
+from physics.steady import require_one_steady_state
+
+MAX_SITES = 200
+_SOLVED_WHOLE = 6  # up to this length every state is solved
+_MAX_DEGENERATE_SITES = 10
+_REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
+_NOISE = 1e-11
+_AGREEMENT = 1e-9
+_SMALLEST_GAP = 1e-10  # the energy is a sum of L numbers of order one, in doubles
+# Each route is (how far it swings into complex rates, the power of time with which t, α, β, γ, δ arrive).
+_ROUTES = (
+    (0.1, (1, 1, 1, 1, 1)),
+    (0.05, (1, 1, 2, 2, 1)),
+    (0.2, (2, 1, 1, 1, 1)),
+    (0.03, (1, 2, 2, 3, 3)),
+    (0.3, (1, 3, 2, 1, 2)),
+    (0.01, (3, 1, 2, 2, 2)),
+)
+_SWING = np.array([0.3, 1.0, -0.7, 0.5, -0.9])  # unlike at the two walls, whose strings must not meet
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """`energy` is the first excited eigenvalue of W at s = 0, and `rate` = -energy the slowest decay rate.
+
+    `roots` and `root_energies` are z_j and Λ_j, as in a State. `error` estimates the energy's error.
+    """
+
+    model: Model
+    energy: float
+    roots: Array = field(repr=False)
+    root_energies: Array = field(repr=False)
+    error: float
+
+    @property
+    def rate(self) -> float:
+        """The gap: the inverse of the relaxation time."""
+        return -self.energy
+
+    def __float__(self) -> float:
+        return self.rate
+
+
+def _log_side(values: Array, w: Array, y: Array, slope: Array) -> tuple[Array, Array]:
+    """Return log G_j(y_j) and its derivatives by each w_l. y is w or w̄, with dy/dw = slope.
+
+    G_j(y) = U(σ(y); α, γ)·U(σ(y); β, δ)·Π_{l≠j} σ(y)·(Λ(σ(y)) - Λ_l)
+    """
+    t, alpha, beta, gamma, delta = values
+    sigma, others = flip(t, y), ~np.eye(len(w), dtype=bool)
+    # A string is exact to the last digit, so a factor may round to zero.
+    factors = np.where(others, (sigma[:, None] - w) * (sigma[:, None] - t / w) + 1e-30j, 1)
+    logs, inverse = np.log(factors).sum(axis=1), others / factors
+    own = (inverse * (2 * sigma[:, None] - w - t / w)).sum(axis=1)
+    for rate_in, rate_out in ((alpha, gamma), (beta, delta)):
+        boundary = wall(t, rate_in, rate_out, sigma) + 1e-30j
+        logs, own = logs + np.log(boundary), own + (2 * sigma + rate_in + rate_out - 1 - t) / boundary
+    return logs, -inverse * sigma[:, None] * (1 - t / w**2) - np.diag(own * slope)
+
+
+def _newton_step(values: Array, w: Array) -> Array:
+    """Return Newton's step for (G_j(w_j) - G_j(w̄_j))/(w_j - w̄_j) = 0.
+
+    For a root in a string one side vanishes, so the usual logarithmic form would be singular.
+    """
+    t = values[0]
+    outer, d_outer = _log_side(values, w, w, np.ones(len(w)))
+    inner, d_inner = _log_side(values, w, t / w, -t / w**2)
+    top = np.maximum(outer.real, inner.real)
+    big, small = np.exp(outer - top), np.exp(inner - top)
+    jacobian = big[:, None] * d_outer - small[:, None] * d_inner - np.diag((big - small) * (1 + t / w**2) / (w - t / w))
+    scale = np.abs(jacobian).max(axis=1)
+    try:
+        return np.asarray(np.linalg.solve(jacobian / scale[:, None], (small - big) / scale))
+    except np.linalg.LinAlgError:
+        return np.full(len(w), np.nan)
+
+
+def _settled(values: Array, w: Array) -> tuple[Array, float]:
+    for _ in range(12):
+        step = _newton_step(values, w)
+        w = w + step
+        if np.abs(step).max() < _NOISE:
+            break
+    return w, float(np.abs(step).max())
+
+
+@cache
+def _reference_roots(L: int) -> Array:
+    """Return the w_j of the reference chain in order along their arc, each guessed from a shorter chain's."""
+    if L <= _SOLVED_WHOLE:
+        state = solve(Model(L, 1, *_REFERENCE.real), Constraint("--", L - 1)).states[1]
+        w = state.root_energies + 1
+        return np.asarray(w[np.argsort(np.angle(w - 0.5))])
+    shorter = _reference_roots(L - 1)
+    grids = [(np.arange(n) + 0.5) / n for n in (L - 3, L - 2, L - 1)]
+    guess = CubicSpline(grids[1], shorter)(grids[2])
+    if L > _SOLVED_WHOLE + 1:
+        guess = 2 * guess - CubicSpline(grids[0], _reference_roots(L - 2))(grids[2])
+    w, error = _settled(_REFERENCE, guess)
+    if not error < _NOISE:
+        raise UnsolvedError(f"The reference chain's roots were lost at L = {L}.")
+    return w
+
+
+def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Array | None:
+    """Return the roots at these rates by one route, or None if it fails or ends on no true solution."""
+
+    def correct(times: Array, x: Array) -> tuple[Array, Array]:
+        time = times[0]
+        shares = time ** np.array(powers) + 1j * swing * _SWING * time * (1 - time)
+        step = _newton_step(_REFERENCE + (values - _REFERENCE) * shares, x[0])
+        return x + step, np.abs(step).max(keepdims=True)
+
+    care = Care(aim=0.01, largest_correction=0.1 / L, first_step=1, rounds=2500)
+    ends, arrived = track(correct, _reference_roots(L)[None], 1e-3, _NOISE, care, lambda _: None)
+    w, error = _settled(values, ends[0])
+    energies = root_energy(values[0], w)
+    # The equations also hold, and mean nothing, where two roots coincide or one sits at Λ = 0.
+    apart = np.abs(np.append(energies, 0)[:, None] - energies)[~np.eye(L, L - 1, dtype=bool)].min()
+    return energies if arrived[0] and error < 100 * _NOISE and apart > 1e-10 else None
+
+
+def gap(model: Model) -> Gap:
+    """Return the first excited state at s = 0, for chains up to L = 200. The model's s plays no part.
+
+    >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
+    0.7
+    """
+    require_size(model, MAX_SITES, "the gap")
+    require_one_steady_state(model)
+    m = replace(model, s=0)
+    # With q = 0 and a shut door nothing flows, and the slowest level is shared by many states.
+    if m.L <= (_MAX_DEGENERATE_SITES if m.q == 0 == m.alpha * m.beta else _SOLVED_WHOLE):
+        spectrum = solve(m, Constraint("--", m.L - 1))
+        if spectrum.complete:
+            state = spectrum.states[1]
+            return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
+    # A chain and its mirror image have the same roots, so let the bias point to the right.
+    unit, rates = max(m.p, m.q), [m.alpha, m.beta, m.gamma, m.delta]
+    values = np.array([min(m.p, m.q), *(rates if m.p >= m.q else rates[::-1])], dtype=complex) / unit
+    found: list[complex] = []
+    with np.errstate(all="ignore"):
+        for tried, route in enumerate(_ROUTES):
+            if tried >= 3 and not found:
+                break
+            energies = _carried(m.L, values, *route)
+            energy = np.nan if energies is None else energies.sum() - values[1:].sum()
+            if energies is None or abs(energy.imag) > _AGREEMENT or energy.real > -_SMALLEST_GAP:
+                continue
+            error = min((abs(energy - other) for other in found), default=np.inf)
+            if error < min(_AGREEMENT, -1e-3 * energy.real) and energy.real > max(np.real(found)) - _AGREEMENT:
+                energies = energies[by_falling_real_part(energies)]
+                z = paper_roots(values[0].real, energies)
+                return Gap(m, unit * float(energy.real), z, unit * energies, unit * float(error))
+            found.append(energy)
+    raise UnsolvedError(
+        f"The gap's roots could not be followed to these rates at L = {m.L}. That happens where next to no "
+        "current flows: with a shut door, or with boundaries that push against the bias. Try a shorter chain."
+    )

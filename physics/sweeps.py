@@ -1,0 +1,248 @@
+"""Vary one or two parameters over a grid, and follow each state from point to point."""
+
+import math
+import numbers
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import numpy as np
+
+from physics import relaxation
+from physics.comparison import match, plane
+from physics.constraints import Constraint, require_adjustable, snap
+from physics.model import BOUNDARY_RATES, MAX_SITES, Model
+from physics.precision import Array
+from physics.processes import Job, Processes, cores
+from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
+from physics.spectrum import Spectrum, solve
+from physics.steady import steady_state
+
+AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
+SUMMARY = ("leading", "gap", "current", "density", "sector")
+QUANTITIES = (*SUMMARY, "spectrum", "roots")
+MAX_POINTS = 100_000
+MAX_STATES = 2_000_000
+_QUEUED = 128  # batches handed to the executor at a time
+
+
+@dataclass(frozen=True)
+class Level:
+    """One state at one point. Its `label` is the same all along its curve. root_energies needs "roots"."""
+
+    label: int
+    sector: str
+    energy: complex
+    root_energies: Array | None = None
+
+
+@dataclass(frozen=True)
+class Row:
+    """One point of a sweep. What was not asked for, or failed, is None, and `error` gives the reason.
+
+    point      the swept values
+    model      the model after snapping
+    leading    E(s), the eigenvalue with the largest real part, and `sector` its sector
+    gap        the real part of E(s) less that of the next eigenvalue
+    current    the steady state's current, and `density` its mean density (both at s = 0)
+    levels     every state, by label
+    """
+
+    index: int
+    point: dict[str, float]
+    model: Model | None = None
+    constraint: Constraint | None = None
+    leading: complex | None = None
+    gap: float | None = None
+    current: float | None = None
+    density: float | None = None
+    sector: str | None = None
+    levels: tuple[Level, ...] | None = field(default=None, repr=False)
+    error: str | None = None
+
+
+class Plan:
+    """A checked sweep. Points are numbered with the first parameter running fastest."""
+
+    def __init__(
+        self, model: Model, vary: Mapping[str, Iterable[float]], constraint: Constraint | None, adjust: str, quantities: Iterable[str]
+    ) -> None:
+        self.model, self.constraint, self.adjust = model, constraint, adjust
+        asked = {quantities} if isinstance(quantities, str) else set(quantities)
+        if not asked or not asked <= set(QUANTITIES):
+            raise ValueError(f"quantities must be some of {', '.join(QUANTITIES)}, got {sorted(asked)}.")
+        self.quantities = tuple(name for name in QUANTITIES if name in asked or (name == "spectrum" and "roots" in asked))
+        if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2 or not set(vary) <= set(AXES):
+            raise ValueError(f"vary must give values for one or two of {', '.join(AXES)}, got {vary!r:.60}.")
+        self.axes = {name: _axis(name, values) for name, values in vary.items()}
+        self.size = math.prod(map(len, self.axes.values()))
+        require_small_grid(self.size)
+        if constraint is None and "n" in vary:
+            raise ValueError("vary names n, which needs a constraint. Give a family.")
+        if constraint is not None:
+            require_adjustable(constraint.family, adjust)
+            if adjust in vary:
+                raise ValueError(f"vary names {adjust}, but {adjust} gives way to the constraint. Sweep it with no constraint, or let another parameter give way.")
+        self._require_short_chains()
+
+    def _require_short_chains(self) -> None:
+        lengths, spectral = self.axes.get("L", [self.model.L]), set(self.quantities) - {"current", "density"}
+        limit = MAX_SOLVED_SITES["matrix-free"] if spectral else MAX_SITES
+        if spectral == {"gap"} and self.constraint is None and self.model.s == 0 and "s" not in self.axes:
+            limit = relaxation.MAX_SITES
+        if max(lengths) > limit:
+            raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
+        if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:
+            raise ValueError(f"The sweep would hold {states:,.0f} states, and the limit is {MAX_STATES:,}. Take fewer points or a smaller L.")
+
+    def point(self, index: int) -> dict[str, float]:
+        """Return the swept values at a point."""
+        places = np.unravel_index(index, [len(values) for values in self.axes.values()], order="F")
+        return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
+
+    def located(self, index: int) -> Row:
+        """Return a point's row with its snapped model, or with the reason why it has none."""
+        row = Row(index, self.point(index))
+        changes = dict(row.point)
+        try:
+            n = changes.pop("n", self.constraint.n if self.constraint else 0)
+            model = replace(self.model, **changes)  # type: ignore[arg-type]
+            if self.constraint is None:
+                return replace(row, model=model)
+            constraint = Constraint(self.constraint.family, int(n))
+            return replace(row, model=snap(model, constraint, self.adjust), constraint=constraint)
+        except ValueError as error:
+            return replace(row, error=str(error))
+
+    def _batches(self, first: int) -> Iterator[tuple[int | None, range]]:
+        """Yield runs of neighbouring points, each with the earlier neighbour that it takes its labels from."""
+        width, length = len(next(iter(self.axes.values()))), min(max(self.size // 16, 1), 12)
+        while first < self.size:
+            stop = min(first + length, (first // width + 1) * width)
+            neighbour = first - 1 if first % width else first - width
+            yield neighbour if neighbour >= 0 and "spectrum" in self.quantities else None, range(first, stop)
+            first = stop
+
+    def rows(self, executor: Executor | None = None, first: int = 0, earlier: Mapping[int, Array] | None = None) -> Generator[Row, None, None]:
+        """Yield the rows in order, from point `first`. `earlier` has finished points' energies, by label.
+
+        Closing the iterator cancels the work that is left.
+        """
+        own = Processes(cores()) if executor is None else None
+        pool, batches, known = executor or own, self._batches(first), dict(earlier or {})
+        assert pool is not None
+        pending: deque[tuple[int | None, Future[tuple[Row | None, list[Row]]]]] = deque()
+        try:
+            while True:
+                for neighbour, indices in islice(batches, _QUEUED - len(pending)):
+                    lead = None if neighbour is None else self.located(neighbour)
+                    points = [self.located(index) for index in indices]
+                    pending.append((neighbour, pool.submit(_measure_batch, lead, points, self.quantities)))
+                if not pending:
+                    return
+                lead, rows = pending[0][1].result()
+                neighbour = pending.popleft()[0]
+                for row in _relabelled(rows, lead, known.get(-1 if neighbour is None else neighbour)):
+                    if row.levels:
+                        known[row.index] = np.array([level.energy for level in row.levels])
+                    yield row
+        finally:
+            for _, future in pending:
+                future.abort() if isinstance(future, Job) else future.cancel()
+            if own is not None:
+                own.shutdown()
+
+
+def require_small_grid(points: int) -> None:
+    """Refuse a grid with too many points."""
+    if points > MAX_POINTS:
+        raise ValueError(f"vary asks for {points:,} points or more, and the limit is {MAX_POINTS:,}.")
+
+
+def _axis(name: str, values: Iterable[float]) -> list[float]:
+    listed = list(islice(values, MAX_POINTS + 1)) if isinstance(values, Iterable) else []
+    if not listed or not all(isinstance(value, numbers.Real) and math.isfinite(value) for value in listed):
+        raise ValueError(f"vary must give {name} a list of finite real numbers, got {values!r:.60}.")
+    if name in ("L", "n") and any(value != int(value) for value in listed):
+        raise ValueError(f"vary must give {name} whole numbers, got {listed!r:.60}.")
+    return [int(value) if name in ("L", "n") else float(value) for value in listed]
+
+
+def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tuple[Row, Spectrum | None]:
+    """Fill in a located row, and return the spectrum to continue from."""
+    if row.model is None:
+        return row, start
+    values: dict[str, object] = {}
+    errors, spectral = [], set(quantities) - {"current", "density"}
+    try:
+        if spectral == {"gap"} and row.model.s == 0:
+            values["gap"] = relaxation.gap(row.model).rate
+        elif spectral:
+            start = spectrum = solve(row.model, row.constraint, start=start)
+            if not spectrum.complete:
+                raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
+            top, second = spectrum.states[:2]
+            values |= {"leading": top.energy, "sector": top.sector, "gap": (top.energy - second.energy).real}
+            values["spectrum"] = tuple(
+                Level(state.label, state.sector, state.energy, state.root_energies if "roots" in quantities else None)
+                for state in sorted(spectrum.states, key=lambda state: state.label)
+            )
+    except (ValueError, ArithmeticError) as error:
+        errors.append(str(error))
+    try:
+        if {"current", "density"} & set(quantities):
+            steady = steady_state(row.model)
+            values |= {"current": steady.current, "density": float(steady.density.mean())}
+    except ValueError as error:
+        errors.append(str(error))
+    kept = {"levels" if name == "spectrum" else name: value for name, value in values.items() if name in quantities}
+    return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **kept), start  # type: ignore[arg-type]
+
+
+def _measure_batch(lead: Row | None, rows: list[Row], quantities: Sequence[str]) -> tuple[Row | None, list[Row]]:
+    spectrum, measured = None, []
+    if lead is not None:
+        lead, spectrum = _measure(lead, ("spectrum",), None)
+    for row in rows:
+        row, spectrum = _measure(row, quantities, spectrum)
+        measured.append(row)
+    return lead, measured
+
+
+def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> Iterator[Row]:
+    """Yield a batch's rows with the labels that the sweep already gave to its lead-in point."""
+    own = np.array([level.energy for level in lead.levels]) if lead and lead.levels else None
+    labels = match(plane(own), plane(energies)) if own is not None and energies is not None else np.empty(0)
+    for row in rows:
+        if row.levels and len(row.levels) == len(labels):
+            levels = (replace(level, label=int(labels[level.label])) for level in row.levels)
+            row = replace(row, levels=tuple(sorted(levels, key=lambda level: level.label)))
+        yield row
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, Iterable[float]],
+    constraint: Constraint | None = None,
+    *,
+    adjust: str = "s",
+    quantities: Iterable[str] = SUMMARY,
+    executor: Executor | None = None,
+    on_row: Callable[[Row], object] | None = None,
+) -> list[Row]:
+    """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
+
+    With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
+    "leading", "gap", "current", "density", "sector", "spectrum", "roots". The work runs on all cores, or on
+    any `executor`. `on_row` sees each row as it is finished.
+    """
+    rows = []
+    with closing(Plan(model, vary, constraint, adjust, quantities).rows(executor)) as finished:
+        for row in finished:
+            rows.append(row)
+            if on_row is not None:
+                on_row(row)
+    return rows
