@@ -5,10 +5,11 @@ from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint, snap
 from physics.exact import markov_matrix
 from physics.model import Model
+from physics.phases import phase
 from physics.relaxation import gap
 from physics.spectrum import Spectrum, solve
 from physics.state import State
-from physics.steady import phase, steady_state
+from physics.steady import steady_state
 from physics.sweeps import sweep
 from physics.xxz import spin_chain
 

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from physics.model import BOUNDARY_RATES, Model, is_integer
-from physics.precision import Number, as_meant
+from physics.precision import Array, Number, as_meant
 
 TABLE_1 = ("--", "++", "+-", "-+")
 TABLE_2 = ("*--", "*++", "*+-", "*-+")
@@ -46,6 +48,10 @@ class Constraint:
         left, right = (1 if sign == "+" else -1 for sign in self.family[-2:])
         return left, right
 
+    def with_phase(self, real_s: float) -> complex:
+        """Return s with the imaginary part that the family needs: π for mixed signs, else 0."""
+        return complex(real_s, math.pi * (self.signs[0] != self.signs[1]))
+
     def power(self, L: int) -> int:
         """Return the power of p/q in the constraint for a chain of L sites."""
         if self.n >= L:
@@ -69,13 +75,33 @@ def c_star(sign: int, x: Number, y: Number, drift: Number) -> Number:
     return (first * (b + root) - (1 - first) * 2 * y) / (first * 2 * x + (1 - first) * (b - root))
 
 
+def forward_rate(c: Number, y: Number, drift: Number) -> Number:
+    """Return the x at which c*(x, y) = c."""
+    return ((drift + y) * c + y) / (c * c + c)
+
+
 def boundary_factor(constraint: Constraint, side: int, x: Number, y: Number, drift: Number) -> Number:
     """Return the constraint's c or c* for the left (side 0) or the right (side 1) boundary."""
     sign = constraint.signs[side]
     return c_star(sign, x, y, drift) if constraint.starred else c_plain(sign, x, y)
 
 
-def _factor(model: Model, constraint: Constraint, side: int) -> float:
+def surface_fugacity(constraint: Constraint, L: int, t: Number, alpha: Number, beta: Number, gamma: Number, delta: Number) -> Number:
+    """Return the e^s of a surface, for rates in units of p."""
+    left, right = boundary_factor(constraint, 0, alpha, gamma, 1 - t), boundary_factor(constraint, 1, beta, delta, 1 - t)
+    return left * right * t ** constraint.power(L)
+
+
+def surface_curve(model: Model, constraint: Constraint, name: str, values: Array) -> Array:
+    """Return Re s along a surface as one rate takes these values, with nan where it is at infinity."""
+    rates = [np.full(len(values), getattr(model, rate)) if rate != name else values for rate in ("q", *BOUNDARY_RATES)]
+    with np.errstate(all="ignore"):
+        s = np.log(np.abs(surface_fugacity(constraint, model.L, *(rate / model.p for rate in rates))))
+    return np.where(np.isfinite(s), s, np.nan)
+
+
+def boundary_value(model: Model, constraint: Constraint, side: int) -> float:
+    """Return one boundary's c or c* for a model, or say why the family has no surface there."""
     names = _SIDES[side]
     x, y = (as_meant(getattr(model, name)) for name in names)
     try:
@@ -105,7 +131,7 @@ def _log_bias(model: Model, constraint: Constraint) -> float:
 def surface_s(model: Model, constraint: Constraint) -> complex:
     """Return the s at which the model's rates satisfy the constraint. Its imaginary part is 0 or π."""
     log_bias = _log_bias(model, constraint)
-    product = _factor(model, constraint, 0) * _factor(model, constraint, 1)
+    product = boundary_value(model, constraint, 0) * boundary_value(model, constraint, 1)
     return complex(math.log(abs(product)) + log_bias, math.pi if product < 0 else 0.0)
 
 
@@ -153,7 +179,7 @@ def snap(model: Model, constraint: Constraint, vary: str = "s") -> Model:
         return replace(model, s=surface_s(model, constraint))
     require_adjustable(constraint.family, vary)
     side = 0 if vary in _SIDES[0] else 1
-    exponent, other = model.s - _log_bias(model, constraint), _factor(model, constraint, 1 - side)
+    exponent, other = model.s - _log_bias(model, constraint), boundary_value(model, constraint, 1 - side)
     try:
         rate = _rate_for(model, constraint, vary, side, (cmath.exp(exponent) / other).real)
         snapped = replace(model, **{vary: rate})  # type: ignore[arg-type]
@@ -174,7 +200,7 @@ def _rate_for(model: Model, constraint: Constraint, name: str, side: int, c: flo
     forward, drift = name == _SIDES[side][0], model.p - model.q
     if not constraint.starred:
         return float(y / c if forward else x * c)
-    return float(((drift + y) * c + y) / (c * c + c) if forward else (x * c + x - drift) * c / (1 + c))
+    return float(forward_rate(c, y, drift) if forward else (x * c + x - drift) * c / (1 + c))
 
 
 def surfaces(model: Model, families: Iterable[str]) -> dict[Constraint, float]:

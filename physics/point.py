@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from flint import acb
 
-from physics.constraints import Constraint, boundary_factor, surface_through
+from physics.constraints import Constraint, surface_fugacity, surface_through
 from physics.model import Model
 from physics.precision import Array, Number, as_meant, precise
 
@@ -59,9 +59,7 @@ class Point:
         )
         surface = constraint or surface_through(model)
         if surface is not None:
-            left = boundary_factor(surface, 0, alpha, gamma, 1 - t)
-            right = boundary_factor(surface, 1, beta, delta, 1 - t)
-            fugacity = left * right * t ** surface.power(model.L)
+            fugacity = surface_fugacity(surface, model.L, t, alpha, beta, gamma, delta)
         return cls(model.L, t, alpha, beta, gamma, delta, fugacity if constraint else fugacity * (1 + twist))
 
     @classmethod

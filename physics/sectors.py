@@ -4,13 +4,14 @@ Everything is in units of p and in the variable w = √t·z, which stays finite 
 """
 
 from dataclasses import dataclass
-from math import comb
+from math import comb, prod
 
 import numpy as np
 
 from physics.constraints import Constraint, c_star
+from physics.model import Model
 from physics.point import Point
-from physics.precision import Array, Number
+from physics.precision import Array, Number, working_precision
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ def root_energy(t: Number, w: Number) -> Number:
     return (w - 1) * (w - t) / w
 
 
+def band_edges(model: Model) -> tuple[float, float]:
+    """Return the range of Λ over the unit circle of z."""
+    return -((model.p**0.5 + model.q**0.5) ** 2), -((model.p**0.5 - model.q**0.5) ** 2)
+
+
 def outer_root(t: Number, energy: Number) -> Number:
     """Return the w with Λ(w) = energy and |w| ≥ √t."""
     eta, edge = energy + 1 + t, 2 * t**0.5
@@ -84,16 +90,26 @@ def boundary_point(point: Point, side: int, sign: int) -> Number:
     return (point.t + c) / (1 + c)
 
 
+def _sector_points(point: Point, sector: Sector, sides: tuple[int, ...] = (0, 1)) -> list[Number]:
+    points = {key: boundary_point(point, *key) for key in sorted(_POINTS) if key[0] in sides}
+    return [flip(point.t, omega) if key in sector.flipped else omega for key, omega in points.items()]
+
+
 def boundary_polynomial(point: Point, sector: Sector, w: Number, sides: tuple[int, ...] = (0, 1)) -> Number:
     """Return U_F(w), the product of w - ω over the boundary points, flipped as in the sector."""
-    product = 1
-    for key in sorted(_POINTS):
-        if key[0] in sides:
-            omega = boundary_point(point, *key)
-            product = product * (w - (flip(point.t, omega) if key in sector.flipped else omega))
-    return product
+    return prod(w - omega for omega in _sector_points(point, sector, sides))
 
 
 def vacuum_energy(point: Point, sector: Sector) -> Number:
     """Return the energy to which the roots add theirs: Σ (ω - (1 + t)/2) over the flipped points."""
     return sum((boundary_point(point, *key) - (1 + point.t) / 2 for key in sector.flipped), 0 * point.t)
+
+
+def sector_constants(model: Model, constraint: Constraint | None) -> list[tuple[Sector, float, list[float]]]:
+    """Return each sector with its vacuum energy and its four boundary points, in doubles."""
+    with working_precision(256):
+        point = Point.near(model, constraint, 120).real_part()
+        return [
+            (sector, model.p * float(vacuum_energy(point, sector)), [float(w) for w in _sector_points(point, sector)])
+            for sector in sectors_of(model.L, constraint)
+        ]

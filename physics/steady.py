@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
-from physics.constraints import Constraint, c_star
+from physics.constraints import Constraint
 from physics.model import BOUNDARY_RATES, Model, require_open, require_size
 from physics.point import Point
-from physics.precision import Array, Number, as_meant, log2, objects, working_precision
+from physics.precision import Array, as_meant, log2, objects, working_precision
 
 MAX_PROBABILITY_SITES = 16
 _GOOD_BITS = 56
@@ -154,41 +154,3 @@ def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
     current = (1 - point.t) * shorter / bra[0]  # J = (1 - t)·Z_{L-1}/Z_L
     density = 1 - (objects(shifted) + shorter) / bra[0]
     return objects([current, *density]), _error(objects([current / current.mid(), *density]))
-
-
-@dataclass(frozen=True)
-class Phase:
-    """What a long chain does: "low density", "high density", "coexistence", "maximal current" or "reverse bias"."""
-
-    name: str
-    density: float
-    current: float
-
-
-def effective_density(x: Number, y: Number, drift: float) -> Number:
-    """Return 1/(1 + c*_+(x, y)): the density that (α, γ) imposes, or the density of holes that (β, δ) does."""
-    try:
-        return 1 / (1 + c_star(1, x, y, drift))
-    except ZeroDivisionError:
-        return 0.0
-
-
-def phase(model: Model) -> Phase:
-    """Return the phase that the model tends to as L → ∞, with its bulk density and current.
-
-    >>> phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).name
-    'low density'
-    """
-    drift = model.p - model.q
-    if drift == 0:
-        raise ValueError("With q = p particles only diffuse: the profile is a straight line and there are no phases.")
-    ends = ((model.alpha, model.gamma), (model.beta, model.delta)) if drift > 0 else ((model.delta, model.beta), (model.gamma, model.alpha))
-    entry, exit_ = (float(effective_density(x, y, abs(drift))) for x, y in ends)
-    limit = min(entry, exit_, 0.5)
-    if limit > 0.5 - 1e-12:
-        name, density = "maximal current", 0.5
-    elif abs(entry - exit_) < 1e-12:
-        name, density = "coexistence" if limit else "reverse bias", 0.5
-    else:
-        name, density = ("low density", entry) if entry < exit_ else ("high density", 1 - exit_)
-    return Phase(name, density, drift * limit * (1 - limit) + 0.0)

@@ -26,7 +26,6 @@ SUMMARY = ("leading", "gap", "current", "density", "sector")
 QUANTITIES = (*SUMMARY, "spectrum", "roots")
 MAX_POINTS = 100_000
 MAX_STATES = 2_000_000
-_QUEUED = 128  # batches handed to the executor at a time
 
 
 @dataclass(frozen=True)
@@ -126,10 +125,10 @@ class Plan:
             yield neighbour if neighbour >= 0 and "spectrum" in self.quantities else None, range(first, stop)
             first = stop
 
-    def rows(self, executor: Executor | None = None, first: int = 0, earlier: Mapping[int, Array] | None = None) -> Generator[Row, None, None]:
+    def rows(self, executor: Executor | None = None, first: int = 0, earlier: Mapping[int, Array] | None = None, queued: int = 128) -> Generator[Row, None, None]:
         """Yield the rows in order, from point `first`. `earlier` has finished points' energies, by label.
 
-        Closing the iterator cancels the work that is left.
+        `queued` batches are with the executor at a time. Closing the iterator cancels the work that is left.
         """
         own = Processes(cores()) if executor is None else None
         pool, batches, known = executor or own, self._batches(first), dict(earlier or {})
@@ -137,7 +136,7 @@ class Plan:
         pending: deque[tuple[int | None, Future[tuple[Row | None, list[Row]]]]] = deque()
         try:
             while True:
-                for neighbour, indices in islice(batches, _QUEUED - len(pending)):
+                for neighbour, indices in islice(batches, queued - len(pending)):
                     lead = None if neighbour is None else self.located(neighbour)
                     points = [self.located(index) for index in indices]
                     pending.append((neighbour, pool.submit(_measure_batch, lead, points, self.quantities)))

@@ -15,10 +15,12 @@ from flint import acb
 from scipy.spatial import KDTree
 from threadpoolctl import ThreadpoolController
 
-from physics.bethe.fusion import PARAMETERS, Equations, newton_program
+from physics.bethe.fusion import PARAMETERS, Equations, newton_program, parameters
 from physics.bethe.roots import coefficients_from_roots
 from physics.bethe.tracker import Care, track
+from physics.constraints import Constraint, surface_fugacity
 from physics.exact import occupations
+from physics.point import Point
 from physics.precision import Array, objects, rounded, working_precision
 from physics.wide.tape import widen
 
@@ -171,11 +173,21 @@ def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tu
     return follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], patience, progress)
 
 
-def carry(L: int, origin: Array, x: Array, end: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
+def carry(L: int, constraint: Constraint | None, origin: Array, x: Array, end: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
     """Return the solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
+
+    def kappa_on_surface(values: Array) -> Array:
+        rates = values[:, :-1].T
+        return parameters(Point(L, *rates, surface_fugacity(constraint, L, *rates)))[-1] if constraint else 0 * rates[0]
+
+    # Staying on the constraint all the way keeps each state in its sector.
+    ends = np.array([origin, end[0]])
+    ends[:, -1] -= kappa_on_surface(ends)
 
     def at(times: Array) -> tuple[Array, float]:
         # Between real parameters a straight line would run into the points where two levels collide.
-        return end[0] + ((1 - times) * (1 + 0.5j * times))[:, None] * (origin - end[0]), 1.0
+        values = ends[1] + ((1 - times) * (1 + 0.5j * times))[:, None] * (ends[0] - ends[1])
+        values[:, -1] += kappa_on_surface(values)
+        return values, 1.0
 
     return follow(Route(L, at, end, 0, 1.0), x, patience, progress)

@@ -74,7 +74,7 @@ def _candidates(
     for level in levels if method == "matrix-free" else ():
         end, patience = Station(model, constraint, level or HOME).values, 1 if level else _HASTY
         if start is not None and start.sound.all():
-            x, sound = carry(L, start.values, start.x[0], end, patience, progress)
+            x, sound = carry(L, constraint, start.values, start.x[0], end, patience, progress)
             yield Seeds(method, level, end[0], x, sound, continued=True)
             if sound.all() or level is None:
                 continue

@@ -1,0 +1,1 @@
+"""The page and the command line. They hold no formula: data flows from settings through `physics` to views."""

@@ -1,0 +1,125 @@
+"""Everything that a visitor can set, and the values that each setting may take."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from dashboard.assets import entries
+from dashboard.text import number, parse_number, shortened, symbol
+from physics.constraints import FAMILIES
+from physics.model import BOUNDARY_RATES
+from physics.sweeps import AXES
+
+TABS = ("explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
+SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "sector")
+STEP = 0.01  # of the sliders for q, s and the rates
+
+
+@dataclass(frozen=True)
+class Settings:
+    """These are the requested values. Snapping may move the parameter named by `vary`."""
+
+    L: int = 6
+    q: float = 0.4
+    alpha: float = 0.7
+    beta: float = 0.55
+    gamma: float = 0.2
+    delta: float = 0.13
+    s: float = -1.6
+    snap: bool = True
+    family: str = "--"
+    n: int = 3
+    vary: str = "s"
+    state: int = 3
+    vector: str = "right"
+    bars: str = "largest"
+    plane: str = "z"
+    map: str = "q"
+    tab: str = "explore"
+    departed: int = 0
+    chain: int = 100
+    sweep_x: str = "alpha"
+    x_from: float = 0.05
+    x_to: float = 2.0
+    x_points: int = 40
+    sweep_y: str = "none"
+    y_from: float = 0.05
+    y_to: float = 2.0
+    y_points: int = 20
+    sweep_plot: str = "flow"
+    lesson: int = 0
+    step: int = 1
+
+
+TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
+LIMITS: dict[str, tuple[float, float]] = {
+    "L": (1, 12),
+    "q": (0, 2),
+    **dict.fromkeys(BOUNDARY_RATES, (0, 3)),
+    **dict.fromkeys(("s", "x_from", "x_to", "y_from", "y_to"), (-100, 100)),
+    "n": (0, 11),
+    "state": (1, 4096),
+    "departed": (0, 11),
+    "chain": (1, 1000),
+    **dict.fromkeys(("x_points", "y_points"), (2, 400)),
+    "lesson": (0, 99),
+    "step": (1, 99),
+}
+CHOICES: dict[str, tuple[str, ...]] = {
+    "family": FAMILIES,
+    "vary": ("s", *BOUNDARY_RATES),
+    "vector": ("right", "left", "steady"),
+    "bars": ("largest", "all"),
+    "plane": ("z", "energy"),
+    "map": ("q", *BOUNDARY_RATES),
+    "tab": TABS,
+    "sweep_x": AXES,
+    "sweep_y": ("none", *AXES),
+    "sweep_plot": SWEEP_PLOTS,
+}
+
+
+def family_code(family: str) -> str:
+    """Return a family in letters, which a shell, an address and a spreadsheet all leave alone.
+
+    >>> family_code("--"), family_code("*+-")
+    ('mm', 'spm')
+    """
+    return family.translate(str.maketrans("+-*", "pms"))
+
+
+def parse_family(typed: str) -> str:
+    """Read a family in signs or in letters. In an address, + arrives as a space."""
+    family = typed.lower().translate(str.maketrans("pms −", "+-*+-"))
+    if family not in FAMILIES:
+        raise ValueError(f"family must be one of {', '.join(map(family_code, FAMILIES))}, got “{shortened(typed)}”.")
+    return family
+
+
+def checked(name: str, value: float) -> float:
+    """Return a numeric setting's value, or say why it cannot be."""
+    low, high = LIMITS[name]
+    whole = TYPES[name] is int
+    if not low <= value <= high or (whole and value != int(value)):
+        kind = "a whole number " if whole else ""
+        raise ValueError(f"{symbol(name)} must be {kind}from {number(low)} to {number(high)}, got {number(value)}.")
+    return int(value) if whole else float(value)
+
+
+def parse(name: str, typed: str) -> Any:
+    """Return a setting's value from its text."""
+    if name in LIMITS:
+        return checked(name, parse_number(typed))
+    if name == "family":
+        return parse_family(typed)
+    allowed = CHOICES.get(name, ("0", "1"))
+    if typed not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(allowed)}, got “{shortened(typed)}”.")
+    return typed == "1" if TYPES[name] is bool else typed
+
+
+def changed(settings: Settings, **changes: Any) -> Settings:
+    """Return new settings, with those that depend on others kept in range."""
+    new = replace(settings, **changes)
+    steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
+    lesson = new.lesson if new.lesson < len(steps) else 0
+    return replace(new, n=min(new.n, new.L - 1), state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

@@ -1,0 +1,84 @@
+"""Numbers as people type them and as people read them."""
+
+import cmath
+import math
+import re
+import unicodedata
+
+SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
+
+_DECIMAL = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:/({_DECIMAL}))?")
+_DASHES = str.maketrans("−–‒—⁄", "----/")
+
+
+def parse_number(typed: str) -> float:
+    """Read a decimal with a point or a comma, an exponent or a fraction. Spaces may stand around the parts.
+
+    >>> [parse_number(typed) for typed in ("0,5", " 1 / 4 ", "1e-3", "−0.2")]
+    [0.5, 0.25, 0.001, -0.2]
+    """
+    plain = "".join(" " if unicodedata.category(char) in ("Zs", "Cf", "Cc") else char for char in typed[:200])
+    found = _NUMBER.fullmatch(re.sub(r" *([+/.,-]) *", r"\1", plain.translate(_DASHES).strip()))
+    if found is None or len(typed) > 200:
+        raise ValueError(f"“{shortened(typed)}” is not a number. Type, say, 0.5, 1/3 or 1e-3.")
+    top, bottom = (float(part.replace(",", ".")) for part in (found[1], found[2] or "1"))
+    if bottom == 0 or not math.isfinite(top / bottom):
+        raise ValueError(f"“{shortened(typed)}” is not a finite number.")
+    return top / bottom + 0.0
+
+
+def shortened(typed: str) -> str:
+    """Return a user's text at a length that fits in a message."""
+    return typed if len(typed) <= 40 else typed[:39] + "…"
+
+
+def symbol(name: str) -> str:
+    """Return a parameter's name as the page shows it."""
+    return SYMBOLS.get(name, name)
+
+
+def in_symbols(message: str) -> str:
+    """Return one of the library's messages with Greek letters for the rates."""
+    return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message)
+
+
+def number(value: complex, digits: int = 4) -> str:
+    """Return a real or complex number with a true minus sign.
+
+    >>> number(-0.25 + 1j), number(2e-13), number(complex("inf"))
+    ('−0.25 + 1i', '2e−13', '∞')
+    """
+    if not cmath.isfinite(value):
+        return "∞" if cmath.isinf(value) else "none"
+    text = f"{value.real + 0.0:.{digits}g}"
+    if abs(value.imag) > 1e-12 * abs(value):
+        imaginary = f"{abs(value.imag):.{digits}g}i"
+        sign = "-" if value.imag < 0 else "+"
+        text = f"{text} {sign} {imaginary}" if abs(value.real) > 1e-12 * abs(value) else sign.strip("+") + imaginary
+    return re.sub(r"e([+-])0*", r"e\1", text).replace("e+", "e").replace("-", "−")
+
+
+def energy(value: complex, digits: int = 4) -> str:
+    """Return an energy, with what is only the nudge's remainder shown as 0."""
+    return number(0 if abs(value) < 1e-14 else value, digits)
+
+
+def small(value: float) -> str:
+    """Return an error or a residual to one digit, such as 3e-13."""
+    return f"{value:.0e}".replace("e-0", "e-") if value else "0"
+
+
+def tex(value: complex, digits: int = 4) -> str:
+    """Return a number for a typeset formula."""
+    return re.sub(r"e(-?\d+)", r"\\times 10^{\1}", number(value, digits).replace("−", "-"))
+
+
+def field_value(s: complex) -> str:
+    """Return s, with + iπ where e^s is negative."""
+    return number(s.real) + (" + iπ" if s.imag else "")
+
+
+def family_name(family: str) -> str:
+    """Return a family with true minus signs."""
+    return family.replace("-", "−")
