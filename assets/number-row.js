@@ -2,9 +2,9 @@
 export function render({ model, el }) {
   el.innerHTML = `<div class="row"><label for="box"></label>
     <div class="track"><div class="marks"></div><input type="range"></div>
-    <input id="box" type="text" autocomplete="off" spellcheck="false"></div><div class="error" role="alert"></div>`;
+    <input id="box" type="text" autocomplete="off" spellcheck="false"></div><div class="problem" role="alert"></div>`;
   const [row, label, track, marks, range, box, error] =
-    [".row", "label", ".track", ".marks", "[type=range]", "#box", ".error"].map((query) => el.querySelector(query));
+    [".row", "label", ".track", ".marks", "[type=range]", "#box", ".problem"].map((query) => el.querySelector(query));
   let held = false, editing = false, lastInput = -Infinity, lastSent = -Infinity, hopped = null, sending, settling;
 
   const stops = () => Object.entries(model.state.marks ?? {}).sort((a, b) => a[1] - b[1]);

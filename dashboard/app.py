@@ -1,8 +1,9 @@
 """Lays the views out in the template. A tab's views are built when it is first opened."""
 
+import gc
 import re
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import panel as pn
 
@@ -25,9 +26,15 @@ from dashboard.views.theory import TheoryView
 from dashboard.views.vector import VectorView
 
 worker.warm_up()
+gc.freeze()  # the libraries are loaded for good; walking them in every collection would stall all visitors
 
 _TABS: dict[str, Callable[[Session], list[View]]] = {
-    "explore": lambda s: [SpectrumView(s, "explore", "spectrum"), RootsView(s, "explore", "roots"), VectorView(s), ConstraintMap(s)],
+    "explore": lambda s: [
+        SpectrumView(s, "explore", "spectrum"),
+        RootsView(s, "explore", "roots"),
+        VectorView(s),
+        ConstraintMap(s),
+    ],
     "inside": lambda s: [InsideView(s)],
     "chain": lambda s: [ChainView(s), GapView(s)],
     "algebra": lambda s: [AlgebraView(s)],
@@ -49,7 +56,10 @@ class Layout(View):
         cards = re.findall(r'card\("(\w+)"', page)
         plots = {*cards, *re.findall(r'slot\("(\w+)", kind="plot"', page)}
         names = {*re.findall(r'slot\("(\w+)"', page), *cards, *(f"{name}_note" for name in cards)}
-        self.boxes = {name: pn.Column(margin=0, sizing_mode="stretch_both" if name in plots else "stretch_width") for name in sorted(names)}
+        self.boxes = {
+            name: pn.Column(margin=0, sizing_mode="stretch_both" if name in plots else "stretch_width")
+            for name in sorted(names)
+        }
         self._built: set[str] = set()
 
     def place(self, views: list[View]) -> None:
@@ -65,6 +75,17 @@ class Layout(View):
             self.place(_TABS[tab](self.session))
 
 
+class Page(pn.Template):
+    """A template that takes its many slots at once. One by one, each would make Panel and Bokeh walk them all."""
+
+    def __repr__(self) -> str:
+        return "Page"
+
+    def _init_doc(self, doc: Any = None, *args: Any, **options: Any) -> Any:
+        with (doc or pn.state.curdoc).models.freeze():
+            return super()._init_doc(doc, *args, **options)
+
+
 def build_page() -> pn.Template:
     """Return the page for the visitor who is asking for it."""
     pn.extension("mathjax")
@@ -77,7 +98,7 @@ def build_page() -> pn.Template:
     session.add(layout)
     layout.place([Controls(session), LessonBanner(session), ShellView(session, problems)])
     session.paint()
-    page = pn.Template(asset("page.html"), items=dict(layout.boxes))
+    page = Page(asset("page.html"), items=dict(layout.boxes))
     page.add_variable("page_style", asset("page.css"))
     page.add_variable("logo", asset("logo.svg"))
     return page

@@ -26,23 +26,43 @@ def _complex(name: str, value: complex | None) -> Record:
 
 def settings_record(model: Model, constraint: Constraint | None) -> Record:
     """Return the columns that begin every row."""
-    surface = {"family": family_code(constraint.family), "n": constraint.n} if constraint else {"family": None, "n": None}
-    return {"version": VERSION, "L": model.L, **{name: getattr(model, name) for name in _RATES}, **_complex("s", model.s), **surface}
+    surface = (
+        {"family": family_code(constraint.family), "n": constraint.n} if constraint else {"family": None, "n": None}
+    )
+    return {
+        "version": VERSION,
+        "L": model.L,
+        **{name: getattr(model, name) for name in _RATES},
+        **_complex("s", model.s),
+        **surface,
+    }
 
 
-def table_records(spectrum: Spectrum, table: str, rank: int = 0, left: bool = False, compare: bool = True) -> list[Record]:
+def table_records(
+    spectrum: Spectrum, table: str, rank: int = 0, left: bool = False, compare: bool = True
+) -> list[Record]:
     """Return the rows of the spectrum, of all roots, or of one state's eigenvector."""
     common, records = settings_record(spectrum.model, spectrum.constraint), list[Record]()
     for number, state in enumerate(spectrum.states, 1):
         own = common | {"state": number, "sector": state.sector, **_complex("energy", state.energy)}
         if table == "spectrum":
             known = compare and state.solved
-            own |= {"method": spectrum.method, "multiplicity": state.multiplicity, "root_error": state.error if state.solved else None}
-            records.append(own | _complex("exact", state.exact_energy if known else None) | {"exact_is_poor": int(state.exact_is_poor) if known else None})
+            own |= {
+                "method": spectrum.method,
+                "multiplicity": state.multiplicity,
+                "root_error": state.error if state.solved else None,
+            }
+            records.append(
+                own
+                | _complex("exact", state.exact_energy if known else None)
+                | {"exact_is_poor": int(state.exact_is_poor) if known else None}
+            )
         elif table == "roots":
             roots: list[tuple[Any, Any]] = list(zip(state.roots, state.root_energies, strict=True)) or [(None, None)]
             for k, (z, energy) in enumerate(roots, 1):
-                records.append(own | {"root": None if z is None else k, **_complex("z", z), **_complex("lambda", energy)})
+                records.append(
+                    own | {"root": None if z is None else k, **_complex("z", z), **_complex("lambda", energy)}
+                )
         elif number == rank + 1:
             own |= {"side": "left" if left else "right", "source": state.vector_source}
             for index, amplitude in enumerate(state.left_vector() if left else state.vector()):
@@ -74,7 +94,11 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
     most = int(max(plan.axes.get("L", [plan.model.L]))) if "roots" in asked else 0
     records = []
     for level in row.levels or (None,):
-        own = record | {"label": level and level.label, "sector": level and level.sector, **_complex("energy", level and level.energy)}
+        own = record | {
+            "label": level and level.label,
+            "sector": level and level.sector,
+            **_complex("energy", level and level.energy),
+        }
         roots = [] if level is None or level.root_energies is None else list(level.root_energies)
         for k in range(most):
             own |= _complex(f"lambda{k + 1}", roots[k] if k < len(roots) else None)
@@ -85,7 +109,11 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
 def sweep_settings(plan: Plan) -> Record:
     """Return what a sweep was asked to do."""
     adjust = plan.adjust if plan.constraint else None
-    return settings_record(plan.model, plan.constraint) | {"vary": plan.axes, "adjust": adjust, "quantities": list(plan.quantities)}
+    return settings_record(plan.model, plan.constraint) | {
+        "vary": plan.axes,
+        "adjust": adjust,
+        "quantities": list(plan.quantities),
+    }
 
 
 def cell(value: object) -> str:
@@ -98,14 +126,19 @@ def cell(value: object) -> str:
 def as_csv(records: Sequence[Record], *, header: bool = True) -> str:
     text = io.StringIO()
     lines: Iterable[Iterable[object]] = (record.values() for record in records)
-    csv.writer(text, lineterminator="\n").writerows([*([records[0]] if header and records else []), *(map(cell, line) for line in lines)])
+    csv.writer(text, lineterminator="\n").writerows(
+        [*([records[0]] if header and records else []), *(map(cell, line) for line in lines)]
+    )
     return text.getvalue()
 
 
 def as_json(kind: str, settings: Record, records: Iterable[Record]) -> str:
     """Return strict JSON, one row a line. It has no infinity, so an infinite root is the string "inf"."""
     head = json.dumps({"format": "bethe-explorer", "version": VERSION, "kind": kind, "settings": settings})
-    plain = ({key: str(value) if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()} for record in records)
+    plain = (
+        {key: str(value) if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
+        for record in records
+    )
     rows = ",\n".join(json.dumps(record, allow_nan=False) for record in plain)
     return f'{head[:-1]}, "rows": [\n{rows}\n]}}\n'
 
@@ -119,7 +152,9 @@ def script(model: Model, constraint: Constraint | None, rank: int, vector: str) 
     """Return Python that computes what the page shows."""
     rates = ", ".join(f"{name}={getattr(model, name)!r}" for name in BOUNDARY_RATES)
     surface = f'Constraint("{constraint.family}", n={constraint.n})' if constraint else "None"
-    last = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}[vector]
+    last = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}[
+        vector
+    ]
     return f"""from physics import {"Constraint, " * (constraint is not None)}Model, solve{", steady_state" * (vector == "steady")}
 
 model = Model(

@@ -38,7 +38,9 @@ def locate(settings: Settings) -> Position:
     if settings.snap and constraint is not None:
         model = snap(model, constraint, settings.vary)
         if settings.vary != "s" and (rate := getattr(model, settings.vary)) > MAX_SNAPPED_RATE:
-            raise ValueError(f"This surface needs {symbol(settings.vary)} = {number(rate)}, beyond the limit of {MAX_SNAPPED_RATE}. Change s or n.")
+            raise ValueError(
+                f"This surface needs {symbol(settings.vary)} = {number(rate)}, beyond the limit of {MAX_SNAPPED_RATE}. Change s or n."
+            )
     require_open(model)
     return Position(model, constraint)
 
@@ -52,11 +54,19 @@ def sweep_plan(settings: Settings, position: Position | None, quantities: tuple[
     """Return the sweep that the settings describe. Sweeping what gives way sets it free."""
     axes = {}
     for axis in "xy":
-        name, low, high, count = (getattr(settings, key) for key in (f"sweep_{axis}", f"{axis}_from", f"{axis}_to", f"{axis}_points"))
+        name, low, high, count = (
+            getattr(settings, key) for key in (f"sweep_{axis}", f"{axis}_from", f"{axis}_to", f"{axis}_points")
+        )
         if name in axes or (name != "none" and low == high):
-            raise ValueError(f"Sweep two different parameters, each between two different values: {symbol(name)} is not.")
+            raise ValueError(
+                f"Sweep two different parameters, each between two different values: {symbol(name)} is not."
+            )
         if name != "none":
-            axes[name] = list(range(round(min(low, high)), round(max(low, high)) + 1)) if name in ("L", "n") else np.linspace(low, high, count).round(12).tolist()
+            axes[name] = (
+                list(range(round(min(low, high)), round(max(low, high)) + 1))
+                if name in ("L", "n")
+                else np.linspace(low, high, count).round(12).tolist()
+            )
     if len(axes) == 2 and {"spectrum", "roots"} & set(quantities):
         raise ValueError("A heat map shows one number at each point. Choose another plot, or sweep one parameter.")
     spectral = bool(set(quantities) - {"current", "density"})
@@ -64,7 +74,9 @@ def sweep_plan(settings: Settings, position: Position | None, quantities: tuple[
     model = position.model if position and not snapped else requested(settings)
     constraint = Constraint(settings.family, settings.n) if snapped else None
     plan = Plan(model if snapped else replace(model, s=model.s.real), axes, constraint, settings.vary, quantities)
-    if plan.size > MAX_SWEEP_POINTS or (spectral and plan.size * 2 ** max(axes.get("L", [settings.L])) > MAX_SWEEP_STATES):
+    if plan.size > MAX_SWEEP_POINTS or (
+        spectral and plan.size * 2 ** max(axes.get("L", [settings.L])) > MAX_SWEEP_STATES
+    ):
         raise ValueError(
             f"The page sweeps up to {MAX_SWEEP_POINTS:,} points and {MAX_SWEEP_STATES:,} states. "
             "Take fewer points or a smaller L, or use the command bethe-explorer sweep."

@@ -1,5 +1,6 @@
 """One visitor's state. Views report moves to it, and it tells them what changed."""
 
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -67,6 +68,9 @@ class Session:
         self._solving = Channel("Solving the Bethe equations", self.post, show_outdated=True)
         self._checking = Channel("Diagonalising W to compare", self.post)
         self._closed = self._ticking = False
+        self._early: list[Callable[[], None]] | None = []
+        self._lock = threading.Lock()
+        document.on_event("document_ready", self._connect)
         self._open.add(self)
         self._relocate()
 
@@ -90,8 +94,18 @@ class Session:
                     action()
                     self.paint()
 
-        with suppress(AttributeError, RuntimeError):  # the visitor left while a job was running
-            self.document.add_next_tick_callback(run)
+        with self._lock, suppress(AttributeError, RuntimeError):  # the visitor may have left
+            if self._early is None:
+                self.document.add_next_tick_callback(run)
+            else:
+                self._early.append(action)
+
+    def _connect(self, _: object) -> None:
+        """Let the posted actions run. A change made while the browser is still loading the page would be lost."""
+        with self._lock:
+            early, self._early = self._early or [], None
+        for action in early:
+            self.post(action)
 
     def later(self, seconds: float, action: Callable[[], None]) -> None:
         self.document.add_timeout_callback(lambda: self.post(action), round(1000 * seconds))
@@ -217,4 +231,6 @@ class Session:
                 self.picture = replace(shown, check=check)
                 self.announce("check")
 
-        return Request(("check", shown.position), worker.SPECTRA, partial(jobs.check, shown.pickled), deliver, self._fail)
+        return Request(
+            ("check", shown.position), worker.SPECTRA, partial(jobs.check, shown.pickled), deliver, self._fail
+        )

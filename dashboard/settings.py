@@ -24,12 +24,12 @@ class Settings:
     beta: float = 0.55
     gamma: float = 0.2
     delta: float = 0.13
-    s: float = -1.6
+    s: float = -1.83
     snap: bool = True
     family: str = "--"
     n: int = 3
     vary: str = "s"
-    state: int = 3
+    state: int = 16
     vector: str = "right"
     bars: str = "largest"
     plane: str = "z"
@@ -122,4 +122,6 @@ def changed(settings: Settings, **changes: Any) -> Settings:
     new = replace(settings, **changes)
     steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
     lesson = new.lesson if new.lesson < len(steps) else 0
-    return replace(new, n=min(new.n, new.L - 1), state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))
+    return replace(
+        new, n=min(new.n, new.L - 1), state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson])
+    )

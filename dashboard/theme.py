@@ -43,10 +43,14 @@ class Theme:
 
     def dress(self, plot: Any) -> None:
         """Give a plot the page's look."""
-        plot.update(toolbar_location=None, outline_line_color=None, sizing_mode="stretch_both", min_width=0, min_height=0)
+        plot.update(
+            toolbar_location=None, outline_line_color=None, sizing_mode="stretch_both", min_width=0, min_height=0
+        )
         self.bind(plot, background_fill_color="card", border_fill_color="card")
         for axis in plot.axis:
-            axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="14px", axis_label_text_font=FONT)
+            axis.update(
+                axis_label_text_font_style="normal", axis_label_text_font_size="14px", axis_label_text_font=FONT
+            )
             axis.update(major_label_text_font_size="13px", major_label_text_font=FONT, axis_label_standoff=2)
             axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
             self.bind(axis, axis_label_text_color="ink", major_label_text_color="muted")
@@ -56,12 +60,21 @@ class Theme:
 
     def figure(self, name: str, x_label: str, y_label: str, *, zoom: str | None = "both", **options: Any) -> Any:
         """Return an empty plot that pans and zooms in the directions `zoom`."""
-        plot: Any = figure(name=name, tools=[], x_axis_label=x_label, y_axis_label=y_label, **options)
+        plot: Any = figure(
+            name=name,
+            tools=[],
+            x_axis_label=x_label,
+            y_axis_label=y_label,
+            x_range=(0.1, 1),
+            y_range=(0.1, 1),
+            **options,
+        )
         if zoom is not None:
             wheel = WheelZoomTool(dimensions=zoom, zoom_on_axis=False)  # type: ignore[arg-type]
             plot.add_tools(PanTool(dimensions=zoom), wheel)  # type: ignore[arg-type]
             plot.toolbar.active_scroll = wheel
         plot.min_border_right = 12
+        plot.min_border_left = 58  # room for the longest tick label, so that the frame does not shift
         self.dress(plot)
         return plot
 

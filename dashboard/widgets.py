@@ -1,5 +1,6 @@
 """The page's controls and text boxes. Each control is tied to one setting."""
 
+import re
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any, ClassVar
@@ -41,7 +42,15 @@ class Number:
         self._session, self.name, self._typed = session, name, 0
         low, high = LIMITS[name]
         step = 1 if TYPES[name] is int else STEP
-        self._fixed = {"name": name, "label": label or symbol(name), "tip": tip, "slider": slider, "min": low, "max": high, "step": step}
+        self._fixed = {
+            "name": name,
+            "label": label or symbol(name),
+            "tip": tip,
+            "slider": slider,
+            "min": low,
+            "max": high,
+            "step": step,
+        }
         self._shown: dict[str, Any] = {}
         self.row = NumberRow(margin=0, sizing_mode="stretch_width")
         self.row.listener = lambda message: session.post(lambda: self._receive(message))
@@ -59,7 +68,9 @@ class Number:
         self._typed += "text" in message
         try:
             if "text" in message:
-                value = parse(self.name, str(message["text"]).replace(" + iπ", "") if self.name == "s" else str(message["text"]))
+                value = parse(
+                    self.name, str(message["text"]).replace(" + iπ", "") if self.name == "s" else str(message["text"])
+                )
             elif "n" in message:
                 return self._session.move(n=checked("n", message["n"]))
             else:
@@ -82,8 +93,20 @@ class Choice:
         widget.param.watch(lambda event: self._showing or report(event.new), "value")
 
     @classmethod
-    def menu(cls, session: Session, name: str, label: str, options: Mapping[str, Any], choose: Callable[[Any], None] | None = None) -> "Choice":
-        return cls(session, name, pn.widgets.Select(name=label, options=dict(options), sizing_mode="stretch_width", **STYLE), choose)
+    def menu(
+        cls,
+        session: Session,
+        name: str,
+        label: str,
+        options: Mapping[str, Any],
+        choose: Callable[[Any], None] | None = None,
+    ) -> "Choice":
+        return cls(
+            session,
+            name,
+            pn.widgets.Select(name=label, options=dict(options), sizing_mode="stretch_width", **STYLE),
+            choose,
+        )
 
     @classmethod
     def buttons(cls, session: Session, name: str, options: Mapping[str, Any]) -> "Choice":
@@ -109,9 +132,15 @@ def note(*classes: str) -> Any:
     return pn.pane.HTML("", sizing_mode="stretch_width", css_classes=list(classes), disable_math=True, **STYLE)
 
 
-def prose(*classes: str) -> Any:
-    """Return an empty box for Markdown with typeset formulas. Never put a user's text in it."""
-    return pn.pane.Markdown("", sizing_mode="stretch_width", css_classes=["prose", *classes], **STYLE)
+class Prose:
+    """A box for Markdown with formulas between $$. Never put a user's text in it."""
+
+    def __init__(self, *classes: str) -> None:
+        self.pane = pn.pane.Markdown("", sizing_mode="stretch_width", css_classes=["prose", *classes], **STYLE)
+
+    def show(self, text: str) -> None:
+        # Markdown would take a formula's backslashes, stars and underscores for its own.
+        self.pane.object = re.sub(r"\$\$.*?\$\$", lambda formula: re.sub(r"[\\*_|]", r"\\\g<0>", formula[0]), text)
 
 
 def plot_pane(plot: Any) -> Any:

@@ -40,7 +40,9 @@ def warm_up() -> None:
         QUICK.submit(in_symbols, "")
     threading.Thread(target=retire, daemon=True).start()
     # The executors' threads are joined at exit, which would wait for a running job.
-    threading._register_atexit(lambda: [lane.shutdown(False, cancel_futures=True) for lane in (QUICK, SPECTRA, DETAILS, SWEEPS)])  # type: ignore[attr-defined]
+    threading._register_atexit(
+        lambda: [lane.shutdown(False, cancel_futures=True) for lane in (QUICK, SPECTRA, DETAILS, SWEEPS)]
+    )  # type: ignore[attr-defined]
 
 
 class Lease(Executor):

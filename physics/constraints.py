@@ -86,9 +86,14 @@ def boundary_factor(constraint: Constraint, side: int, x: Number, y: Number, dri
     return c_star(sign, x, y, drift) if constraint.starred else c_plain(sign, x, y)
 
 
-def surface_fugacity(constraint: Constraint, L: int, t: Number, alpha: Number, beta: Number, gamma: Number, delta: Number) -> Number:
+def surface_fugacity(
+    constraint: Constraint, L: int, t: Number, alpha: Number, beta: Number, gamma: Number, delta: Number
+) -> Number:
     """Return the e^s of a surface, for rates in units of p."""
-    left, right = boundary_factor(constraint, 0, alpha, gamma, 1 - t), boundary_factor(constraint, 1, beta, delta, 1 - t)
+    left, right = (
+        boundary_factor(constraint, 0, alpha, gamma, 1 - t),
+        boundary_factor(constraint, 1, beta, delta, 1 - t),
+    )
     return left * right * t ** constraint.power(L)
 
 
@@ -163,8 +168,7 @@ def require_adjustable(family: str, vary: str) -> None:
         raise ValueError(f"vary must be one of s, {', '.join(BOUNDARY_RATES)}, got {vary!r}.")
     if vary not in adjustable(family):
         raise ValueError(
-            f'Family "{family}" does not involve {vary}, so {vary} cannot be snapped to it. '
-            "Vary s instead."
+            f'Family "{family}" does not involve {vary}, so {vary} cannot be snapped to it. Vary s instead.'
         )
 
 

@@ -89,7 +89,9 @@ def by_falling_real_part(values: Array, unit: float = 1.0, *last: Array) -> Arra
     """Return the order of falling real part, the upper one of a conjugate pair first, then by the `last` keys."""
     order = np.argsort(-values.real, kind="stable")
     ties = np.cumsum(~(np.diff(values.real[order], prepend=np.inf) > -1e-13 * unit))
-    return np.asarray(order[np.lexsort((*(key[order] for key in reversed(last)), -(values.imag[order] / unit).round(11), ties))])
+    return np.asarray(
+        order[np.lexsort((*(key[order] for key in reversed(last)), -(values.imag[order] / unit).round(11), ties))]
+    )
 
 
 def eigenvalues(model: Model) -> Array:

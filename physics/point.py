@@ -50,7 +50,12 @@ class Point:
 
     @classmethod
     def _shifted(
-        cls, model: Model, constraint: Constraint | None, nudge: Number, number: Callable[[Fraction], Number], fugacity: Number
+        cls,
+        model: Model,
+        constraint: Constraint | None,
+        nudge: Number,
+        number: Callable[[Fraction], Number],
+        fugacity: Number,
     ) -> "Point":
         *shifts, twist = (nudge * _PHASE * prime**0.5 for prime in _DIRECTION)
         rates = (model.q, model.alpha, model.beta, model.gamma, model.delta)

@@ -83,7 +83,9 @@ class Processes(Executor):
         paths = [str(Path(__file__).resolve().parent.parent), *sys.path]
         command = [sys.executable, "-c", _BOOT, str(self._niceness), *paths]
         # In a session of its own a worker is spared the terminal's Ctrl-C, which is the parent's to handle.
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment, start_new_session=True)
+        return subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment, start_new_session=True
+        )
 
     def _run(self, job: Job[Any], call: object) -> None:
         if not job.set_running_or_notify_cancel():
@@ -103,7 +105,9 @@ class Processes(Executor):
             if process is not None:
                 _end(process)
             died = isinstance(error, EOFError | BrokenPipeError | pickle.UnpicklingError)
-            job.set_exception(CancelledError() if job.aborted else RuntimeError("A worker process died.") if died else error)
+            job.set_exception(
+                CancelledError() if job.aborted else RuntimeError("A worker process died.") if died else error
+            )
             return
         job.process = None
         with self._lock:

@@ -6,8 +6,9 @@ points. No other level crosses this one: the process keeps the order between con
 and Frobenius its slowest mode is real and belongs to an increasing function of the occupations.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -26,6 +27,7 @@ MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
 _MAX_DEGENERATE_SITES = 10
 _REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
+_NODES = 8
 _NOISE = 1e-11
 _AGREEMENT = 1e-9
 _SMALLEST_GAP = 1e-10  # the energy is a sum of L numbers of order one, in doubles
@@ -125,22 +127,46 @@ def _reference_roots(L: int) -> Array:
     return w
 
 
-def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Array | None:
-    """Return the roots at these rates by one route, or None if it fails or ends on no true solution."""
+def _walk(w: Array, path: Callable[[float], Array], first_step: float, rounds: int) -> Array | None:
+    """Return the roots carried along a path of rates, or None if that fails or ends on no true solution."""
 
     def correct(times: Array, x: Array) -> tuple[Array, Array]:
-        time = times[0]
-        shares = time ** np.array(powers) + 1j * swing * _SWING * time * (1 - time)
-        step = _newton_step(_REFERENCE + (values - _REFERENCE) * shares, x[0])
+        step = _newton_step(path(times[0]), x[0])
         return x + step, np.abs(step).max(keepdims=True)
 
-    care = Care(aim=0.01, largest_correction=0.1 / L, first_step=1, rounds=2500)
-    ends, arrived = track(correct, _reference_roots(L)[None], 1e-3, _NOISE, care, lambda _: None)
-    w, error = _settled(values, ends[0])
-    energies = root_energy(values[0], w)
+    care = Care(aim=0.01, largest_correction=0.1 / len(w), first_step=1, rounds=rounds)
+    ends, arrived = track(correct, w[None], first_step, _NOISE, care, lambda _: None)
+    w, error = _settled(path(1), ends[0])
     # The equations also hold, and mean nothing, where two roots coincide or one sits at Λ = 0.
-    apart = np.abs(np.append(energies, 0)[:, None] - energies)[~np.eye(L, L - 1, dtype=bool)].min()
-    return energies if arrived[0] and error < 100 * _NOISE and apart > 1e-10 else None
+    energies = np.append(root_energy(path(1)[0], w), 0)
+    apart = (np.abs(energies[:, None] - energies) + np.eye(len(energies))).min()
+    return w if arrived[0] and error < 100 * _NOISE and apart > 1e-10 else None
+
+
+def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Array | None:
+    """Return the root energies at these rates by one route, or None."""
+    nudge = 0.02j / L * _SWING
+
+    def route(time: float) -> Array:
+        shares = time ** np.array(powers) + 1j * swing * _SWING * time * (1 - time)
+        return np.asarray(_REFERENCE + (values + nudge - _REFERENCE) * shares)
+
+    near = _walk(_reference_roots(L), route, 1e-3, 2500)
+    if near is None:
+        return None
+    if (w := _walk(near, lambda time: values + (1 - time) * nudge, 0.1, 60)) is not None:
+        return np.asarray(root_energy(values[0], w))
+
+    # Between like walls the two strings coincide to the last digit. Their limit is their mean over a circle.
+    def circle(node: int, time: float) -> Array:
+        return np.asarray(values + nudge * np.exp(2j * np.pi * (node + time) / _NODES))
+
+    w, samples = near, []
+    for node in range(_NODES):
+        samples.append(root_energy(circle(node, 0)[0], w))
+        if (w := _walk(w, partial(circle, node), 0.2, 150)) is None:
+            return None
+    return np.asarray(np.mean(samples, axis=0)) if np.abs(w - near).max() < 1e-8 else None
 
 
 def gap(model: Model) -> Gap:
@@ -153,7 +179,7 @@ def gap(model: Model) -> Gap:
     require_one_steady_state(model)
     m = replace(model, s=0)
     # With q = 0 and a shut door nothing flows, and the slowest level is shared by many states.
-    if m.L <= (_MAX_DEGENERATE_SITES if m.q == 0 == m.alpha * m.beta else _SOLVED_WHOLE):
+    if (_MAX_DEGENERATE_SITES if m.q == 0 == m.alpha * m.beta else _SOLVED_WHOLE) >= m.L:
         spectrum = solve(m, Constraint("--", m.L - 1))
         if spectrum.complete:
             state = spectrum.states[1]
@@ -164,7 +190,7 @@ def gap(model: Model) -> Gap:
     found: list[complex] = []
     with np.errstate(all="ignore"):
         for tried, route in enumerate(_ROUTES):
-            if tried >= 3 and not found:
+            if tried >= 3 and not found and m.L > 64:  # each further try would take seconds
                 break
             energies = _carried(m.L, values, *route)
             energy = np.nan if energies is None else energies.sum() - values[1:].sum()

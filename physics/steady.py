@@ -51,7 +51,10 @@ def steady_state(model: Model) -> SteadyState:
         left, right, L = alpha + gamma, beta + delta, model.L
         resistance = (L - 1) * left * right + left + right
         weights = [alpha * ((L - i) * right + 1) + delta * ((i - 1) * left + 1) for i in range(1, L + 1)]
-        density, current = np.array([float(w / resistance) for w in weights]), (alpha * beta - gamma * delta) / resistance
+        density, current = (
+            np.array([float(w / resistance) for w in weights]),
+            (alpha * beta - gamma * delta) / resistance,
+        )
         return SteadyState(model, density, model.p * float(current))
     twin, mirrored, holes = min(_twins(model), key=lambda twin: _lost_bits(twin[0]))
     values = _to_full_accuracy(twin, _profile)

@@ -67,13 +67,20 @@ class Plan:
     """A checked sweep. Points are numbered with the first parameter running fastest."""
 
     def __init__(
-        self, model: Model, vary: Mapping[str, Iterable[float]], constraint: Constraint | None, adjust: str, quantities: Iterable[str]
+        self,
+        model: Model,
+        vary: Mapping[str, Iterable[float]],
+        constraint: Constraint | None,
+        adjust: str,
+        quantities: Iterable[str],
     ) -> None:
         self.model, self.constraint, self.adjust = model, constraint, adjust
         asked = {quantities} if isinstance(quantities, str) else set(quantities)
         if not asked or not asked <= set(QUANTITIES):
             raise ValueError(f"quantities must be some of {', '.join(QUANTITIES)}, got {sorted(asked)}.")
-        self.quantities = tuple(name for name in QUANTITIES if name in asked or (name == "spectrum" and "roots" in asked))
+        self.quantities = tuple(
+            name for name in QUANTITIES if name in asked or (name == "spectrum" and "roots" in asked)
+        )
         if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2 or not set(vary) <= set(AXES):
             raise ValueError(f"vary must give values for one or two of {', '.join(AXES)}, got {vary!r:.60}.")
         self.axes = {name: _axis(name, values) for name, values in vary.items()}
@@ -84,7 +91,9 @@ class Plan:
         if constraint is not None:
             require_adjustable(constraint.family, adjust)
             if adjust in vary:
-                raise ValueError(f"vary names {adjust}, but {adjust} gives way to the constraint. Sweep it with no constraint, or let another parameter give way.")
+                raise ValueError(
+                    f"vary names {adjust}, but {adjust} gives way to the constraint. Sweep it with no constraint, or let another parameter give way."
+                )
         self._require_short_chains()
 
     def _require_short_chains(self) -> None:
@@ -95,7 +104,9 @@ class Plan:
         if max(lengths) > limit:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
         if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:
-            raise ValueError(f"The sweep would hold {states:,.0f} states, and the limit is {MAX_STATES:,}. Take fewer points or a smaller L.")
+            raise ValueError(
+                f"The sweep would hold {states:,.0f} states, and the limit is {MAX_STATES:,}. Take fewer points or a smaller L."
+            )
 
     def point(self, index: int) -> dict[str, float]:
         """Return the swept values at a point."""
@@ -125,7 +136,13 @@ class Plan:
             yield neighbour if neighbour >= 0 and "spectrum" in self.quantities else None, range(first, stop)
             first = stop
 
-    def rows(self, executor: Executor | None = None, first: int = 0, earlier: Mapping[int, Array] | None = None, queued: int = 128) -> Generator[Row, None, None]:
+    def rows(
+        self,
+        executor: Executor | None = None,
+        first: int = 0,
+        earlier: Mapping[int, Array] | None = None,
+        queued: int = 128,
+    ) -> Generator[Row, None, None]:
         """Yield the rows in order, from point `first`. `earlier` has finished points' energies, by label.
 
         `queued` batches are with the executor at a time. Closing the iterator cancels the work that is left.

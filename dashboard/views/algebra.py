@@ -9,7 +9,7 @@ from dashboard.assets import entries
 from dashboard.session import Session, View
 from dashboard.settings import Settings, changed
 from dashboard.text import in_symbols, number, small, tex
-from dashboard.widgets import button, prose
+from dashboard.widgets import Prose, button
 from physics import Model, finite_representation, spin_chain, steady_state
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.precision import Array
@@ -32,17 +32,26 @@ def spin_chain_text(model: Model) -> str:
     return rf"""Call an empty site spin up. Rescaling each configuration turns −W into this Hamiltonian, so its
 energies are those of the spectrum with the sign changed.
 
-> $$H = -J\sum_{{j=1}}^{{{model.L - 1}}}\left(\sigma^x_j\sigma^x_{{j+1}} + \sigma^y_j\sigma^y_{{j+1}} + \Delta\,\sigma^z_j\sigma^z_{{j+1}}\right)$$
+> $$H = -J\sum_{{j=1}}^{{{
+        model.L - 1
+    }}}\left(\sigma^x_j\sigma^x_{{j+1}} + \sigma^y_j\sigma^y_{{j+1}} + \Delta\,\sigma^z_j\sigma^z_{{j+1}}\right)$$
 
-> $$-\;\vec h_\mathrm{{left}}\cdot\vec\sigma_1 - \vec h_\mathrm{{right}}\cdot\vec\sigma_{{{model.L}}} + {tex(chain.constant)}$$
+> $$-\;\vec h_\mathrm{{left}}\cdot\vec\sigma_1 - \vec h_\mathrm{{right}}\cdot\vec\sigma_{{{model.L}}} + {
+        tex(chain.constant)
+    }$$
 
-> $$\Delta = \dfrac{{p+q}}{{2\sqrt{{pq}}}} = {tex(chain.anisotropy)}, \qquad J = \dfrac{{\sqrt{{pq}}}}{{2}} = {tex(chain.coupling)}$$
+> $$\Delta = \dfrac{{p+q}}{{2\sqrt{{pq}}}} = {tex(chain.anisotropy)}, \qquad J = \dfrac{{\sqrt{{pq}}}}{{2}} = {
+        tex(chain.coupling)
+    }$$
 
 <table class="fields"><tr><th>field</th><th>x</th><th>y</th><th>z</th></tr>
 <tr><th>left</th>{_cells(chain.left_field)}</tr><tr><th>right</th>{_cells(chain.right_field)}</tr></table>
 
-{"The fields are real, so H is Hermitian and all its energies are real." if real else
-"A field is complex, so H is not Hermitian: that is how the spin chain carries a current."}
+{
+        "The fields are real, so H is Hermitian and all its energies are real."
+        if real
+        else "A field is complex, so H is not Hermitian: that is how the spin chain carries a current."
+    }
 """
 
 
@@ -76,11 +85,13 @@ class AlgebraView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._panes = {spin_chain_text: prose(), matrices_text: prose()}
+        self._panes = {spin_chain_text: Prose(), matrices_text: Prose()}
         example = next(preset["set"] for preset in entries("preset") if preset.get("finite_matrices"))
-        self.slots = dict(zip(("spin_chain", "matrices"), self._panes.values(), strict=True))
+        self.slots = dict(zip(("spin_chain", "matrices"), (box.pane for box in self._panes.values()), strict=True))
         self.slots["find_matrices"] = button(
-            session, "Show me a 2 × 2 example", lambda: session.apply(changed(Settings(), tab="algebra", **example), select=True)
+            session,
+            "Show me a 2 × 2 example",
+            lambda: session.apply(changed(Settings(), tab="algebra", **example), select=True),
         )
 
     def refresh(self) -> None:
@@ -88,6 +99,6 @@ class AlgebraView(View):
         for describe, pane in self._panes.items() if position else ():
             try:
                 assert position is not None
-                pane.object = describe(position.model)
+                pane.show(describe(position.model))
             except ValueError as error:
-                pane.object = in_symbols(str(error))
+                pane.show(in_symbols(str(error)))

@@ -14,7 +14,11 @@ LARGEST = 48  # how many are shown when there are more than MOST_BARS
 
 def largest(values: Array) -> Array:
     """Return the indices of the values to show, in their own order."""
-    return np.arange(len(values)) if len(values) <= MOST_BARS else np.sort(np.argsort(-np.abs(values), kind="stable")[:LARGEST])
+    return (
+        np.arange(len(values))
+        if len(values) <= MOST_BARS
+        else np.sort(np.argsort(-np.abs(values), kind="stable")[:LARGEST])
+    )
 
 
 class Amplitudes:
@@ -24,7 +28,7 @@ class Amplitudes:
         self._signs = signs
         self.plot = plot = theme.figure(name, "", "amplitude", zoom="width")
         plot.xaxis.visible = plot.xgrid.visible = False
-        plot.yaxis.ticker, plot.min_border_left = FixedTicker(ticks=[]), 56
+        plot.yaxis.ticker = FixedTicker(ticks=[])
         self._frame = Frame(plot)
         self._bars = ColumnDataSource({key: [] for key in ("x", "y", "pattern", "value")}, name=f"{name}.bars")
         self._exact = ColumnDataSource({"x": [], "y": []}, name=f"{name}.exact")
@@ -36,7 +40,7 @@ class Amplitudes:
         self._marks = plot.scatter("x", "y", source=self._dots, marker=marker, fill_alpha="filled", line_width=0.7)
         theme.bind(self._rings.glyph, line_color="ink")
         theme.bind(self._marks.glyph, line_color="muted", fill_color="ink")
-        theme.label(plot, self._needles, angle="angle", text_font_size="12px")
+        theme.label(plot, self._needles, "muted", angle="angle", text_font_size="11px")
         theme.label(plot, self._sites, "muted", text_align="right", text_font_size="12px")
         hover(plot, self._columns, ("sites", "@pattern"), ("value", "@value"))
         plot.tools[-1].mode = "vline"
@@ -64,16 +68,31 @@ class Amplitudes:
         needles = count if twisted and not crowded else 0
         if needles or len(self._needles.data["x"]):
             angles = np.angle(values[:needles])
-            self._needles.data = {"x": x[:needles], "y": heights[:needles] + 0.1 * span, "text": ["→"] * needles, "angle": angles}
+            self._needles.data = {
+                "x": x[:needles],
+                "y": np.full(needles, high + 0.15 * span),
+                "text": ["➜"] * needles,
+                "angle": angles,
+            }
         pitch = span * min(0.085, 0.75 / L)
         rows = low - 0.05 * span - pitch * (np.arange(L) + 0.5)
-        self._dots.data = {"x": np.repeat(x, L), "y": np.tile(rows, count), "filled": patterns.ravel().astype(np.float32)}
-        self._marks.glyph.update(size=3 if crowded else 6.5, line_alpha=0 if crowded else 0.8)
+        self._dots.data = {
+            "x": np.repeat(x, L),
+            "y": np.tile(rows, count),
+            "filled": patterns.ravel().astype(np.float32),
+        }
+        self._marks.glyph.update(
+            size=3 if crowded else 6.5 if count > 24 or L > 7 else 9, line_alpha=0 if crowded else 0.8
+        )
         ends = [0, L - 1][: min(L, 2)]
-        self._sites.data = {"x": [-0.5 - 0.004 * count] * len(ends), "y": rows[ends], "text": [f"site {k + 1}" for k in ends]}
+        self._sites.data = {
+            "x": [-0.5 - 0.008 * count] * len(ends),
+            "y": rows[ends],
+            "text": [f"site {k + 1}" for k in ends],
+        }
         step = float(f"{span / 2.6:.1g}")
         self.plot.yaxis.ticker.ticks = [k * step for k in range(int(np.ceil(low / step)), int(high / step) + 1)]
         self.plot.yaxis.update(axis_label=f"|{label}|" if twisted else label, bounds=(low, high))
-        top = high + span * (0.2 if needles else 0.06)
-        self._frame.fit((-0.5 - 0.085 * count, count - 0.3, rows[-1] - pitch * 0.8, top), str(count))
+        top = high + span * (0.24 if needles else 0.06)
+        self._frame.fit((-0.5 - 0.105 * count, count - 0.3, rows[-1] - pitch * 0.8, top), str(count))
         return twisted

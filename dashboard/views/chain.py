@@ -40,7 +40,10 @@ class ChainView(View):
         regions = plot.patches("x", "y", source=self._regions, fill_alpha="shade", line_width=1.5)
         theme.bind(regions.glyph, fill_color="muted", line_color="muted")
         theme.label(plot, self._names, text_font_size="15px")
-        theme.bind(plot.scatter("x", "y", source=self._here, size=13, fill_color=ACCENT, line_width=1.5).glyph, line_color="ink")
+        theme.bind(
+            plot.scatter("x", "y", source=self._here, size=13, fill_color=ACCENT, line_width=1.5).glyph,
+            line_color="ink",
+        )
         plot.on_event(Tap, self._tap)
         self._profile, self._channel = Profile(theme, "long_profile"), self.channel("Multiplying the matrices")
         self._length = Number(session, "chain", "The number of sites of the long chain", "L")
@@ -56,7 +59,9 @@ class ChainView(View):
     def _tap(self, event: Any) -> None:
         place = dict(zip(self._axes, (event.x, event.y), strict=True))
         free = {"vary": "s"} if self.session.settings.vary in place else {}
-        self.session.move(**free, **{name: round(float(np.clip(value, *LIMITS[name])), 2) for name, value in place.items()})
+        self.session.move(
+            **free, **{name: round(float(np.clip(value, *LIMITS[name])), 2) for name, value in place.items()}
+        )
 
     def refresh(self) -> None:
         self._length.show()
@@ -68,13 +73,18 @@ class ChainView(View):
             self._note.object = warning(str(error))
         long = replace(model, L=self.session.settings.chain)
         lane = worker.QUICK if long.L <= 150 else worker.DETAILS
-        self._channel.request(lambda: Request(("steady", long, False), lane, partial(jobs.steady, long, False), self._show, self._fail))
+        self._channel.request(
+            lambda: Request(("steady", long, False), lane, partial(jobs.steady, long, False), self._show, self._fail)
+        )
 
     def _draw_phases(self, model: Model) -> None:
         self._axes = entrance, exit_ = doors(model)[0][0], doors(model)[1][0]
         x, y = (list(values) for values in coexistence_line(model))
         here = getattr(model, entrance), getattr(model, exit_)
-        right, top = (float(np.ceil(2 * max(2.1 * corner, 1.05 * value)) / 2) for corner, value in zip((x[-1], y[-1]), here, strict=True))
+        right, top = (
+            float(np.ceil(2 * max(2.1 * corner, 1.05 * value)) / 2)
+            for corner, value in zip((x[-1], y[-1]), here, strict=True)
+        )
         self._regions.data = {
             "x": [[*x, x[-1], 0], [*x, right, right], [x[-1], right, right, x[-1]]],
             "y": [[*y, top, top], [*y, y[-1], 0], [y[-1], y[-1], top, top]],
@@ -87,7 +97,10 @@ class ChainView(View):
         }
         self._here.data = {"x": [here[0]], "y": [here[1]]}
         self._frame.fit((-0.015 * right, right, -0.025 * top, top))
-        self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = f"{symbol(entrance)}, entering", f"{symbol(exit_)}, leaving"
+        self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = (
+            f"{symbol(entrance)}, entering",
+            f"{symbol(exit_)}, leaving",
+        )
         limit = phase(model)
         facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
         self._note.object = f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move."
@@ -95,7 +108,9 @@ class ChainView(View):
     def _show(self, steady: jobs.Steady) -> None:
         self._profile.show(steady.density)
         middle = number(steady.density[len(steady.density) // 2])
-        self._profile_note.object = f"From the matrix Ansatz: current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>."
+        self._profile_note.object = (
+            f"From the matrix Ansatz: current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>."
+        )
 
     def _fail(self, reason: str) -> None:
         self._profile.clear()

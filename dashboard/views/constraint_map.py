@@ -31,7 +31,9 @@ class ConstraintMap(View):
         lines = plot.multi_line("x", "y", source=self._curves, line_width=1.2, line_alpha=0.7)
         plot.line("x", "y", source=self._active, color=ACCENT, line_width=3)
         path = plot.line("x", "y", source=self._points, line_dash="dotted", line_width=1.5)
-        points = plot.scatter("x", "y", source=self._points, size="size", fill_color=ACCENT, fill_alpha="filled", line_width=1.5)
+        points = plot.scatter(
+            "x", "y", source=self._points, size="size", fill_color=ACCENT, fill_alpha="filled", line_width=1.5
+        )
         session.theme.bind(lines.glyph, line_color="muted")
         for renderer in (path, points):
             session.theme.bind(renderer.glyph, line_color="ink")
@@ -61,7 +63,9 @@ class ConstraintMap(View):
         self._points.data = {"x": s, "y": y, "filled": [0, 1][: len(shown)], "size": [15, 9][: len(shown)]}
         typical = curves[:, 27:][np.isfinite(curves[:, 27:])]
         low, high = min([-4, *s, *typical]), max([2, *s, *typical])
-        self._frame.fit((2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *y)), name)
+        self._frame.fit(
+            (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *y)), name
+        )
         self._plot.xaxis.axis_label = "s − iπ" if asked.s.imag else "s"
         self._plot.yaxis.axis_label = symbol(name)
         self._rate.show()

@@ -12,7 +12,7 @@ from dashboard.session import Session, View
 from dashboard.settings import CHOICES, Settings, changed
 from dashboard.text import family_name, field_value, number, symbol, tex
 from dashboard.views.lattice import lattice
-from dashboard.widgets import STYLE, Choice, Number, button, note, prose
+from dashboard.widgets import STYLE, Choice, Number, Prose, button, note
 from physics import Constraint, Model
 from physics.constraints import adjustable, boundary_value
 
@@ -49,11 +49,13 @@ class Controls(View):
         families = {" ".join(family_name(family)): family for family in CHOICES["family"]}
         self._family = Choice.menu(session, "family", "Family", families)
         self._vary = Choice.menu(session, "vary", "Gives way", {symbol(name): name for name in CHOICES["vary"]})
-        presets = {_NO_PRESET: None} | {preset["title"]: preset["set"] for preset in entries("preset")}
-        self._preset = pn.widgets.Select(options=presets, sizing_mode="stretch_width", **STYLE)
-        self._preset.param.watch(lambda event: event.new is None or session.post(lambda: self._jump(event.new)), "value")
+        presets = {preset["title"]: preset["set"] for preset in entries("preset")}
+        self._preset = pn.widgets.Select(options=[_NO_PRESET, *presets], sizing_mode="stretch_width", **STYLE)
+        self._preset.param.watch(
+            lambda event: event.new in presets and session.post(lambda: self._jump(presets[event.new])), "value"
+        )
         self._chosen: Settings | None = None
-        self._lattice, self._formula = note(), prose("formula")
+        self._lattice, self._formula = note(), Prose("formula")
         rows = [control.row for control in self._numbers.values()]
         self.slots = {
             "preset": self._preset,
@@ -64,7 +66,7 @@ class Controls(View):
             "snap": self._snap.widget,
             "family": self._family.widget,
             "vary": self._vary.widget,
-            "constraint": self._formula,
+            "constraint": self._formula.pane,
         }
 
     def _jump(self, values: dict[str, object]) -> None:
@@ -74,14 +76,24 @@ class Controls(View):
 
     def refresh(self) -> None:
         settings, position = self.session.settings, self.session.position
-        if self._chosen is None or any(getattr(self._chosen, name) != getattr(settings, name) for name in (*_TIPS, "snap", "family")):
-            self._preset.value = None
+        if self._chosen is None or any(
+            getattr(self._chosen, name) != getattr(settings, name) for name in (*_TIPS, "snap", "family")
+        ):
+            self._preset.value = _NO_PRESET
         shown: dict[str, dict[str, object]] = {name: {} for name in _TIPS}
         marks = allowed_values(settings) if settings.snap else {}
-        value = getattr(position.model, settings.vary) if position and settings.snap else getattr(settings, settings.vary)
+        value = (
+            getattr(position.model, settings.vary) if position and settings.snap else getattr(settings, settings.vary)
+        )
         if settings.snap:
             text = field_value(value) if position else "none"
-            shown[settings.vary] = {"follows": True, "marks": marks or None, "n": settings.n, "value": value.real, "text": text}
+            shown[settings.vary] = {
+                "follows": True,
+                "marks": marks or None,
+                "n": settings.n,
+                "value": value.real,
+                "text": text,
+            }
         reach = [*marks.values()] if settings.vary == "s" and marks else [settings.s]
         shown["s"] |= {"min": min(-6, math.floor(min(reach))), "max": max(2, math.ceil(max(reach)))}
         if settings.snap and settings.vary != "s":
@@ -91,12 +103,18 @@ class Controls(View):
             control.show(**shown[name])
         self._snap.show()
         self._family.show()
-        self._vary.show(options={symbol(name): name for name in adjustable(settings.family)}, disabled=not settings.snap)
-        rates = settings if position is None or settings.vary == "s" or not settings.snap else replace(settings, **{settings.vary: value})
+        self._vary.show(
+            options={symbol(name): name for name in adjustable(settings.family)}, disabled=not settings.snap
+        )
+        rates = (
+            settings
+            if position is None or settings.vary == "s" or not settings.snap
+            else replace(settings, **{settings.vary: value})
+        )
         self._lattice.object = lattice(rates)
         if position is None:
-            self._formula.object = "No surface here."
+            self._formula.show("No surface here.")
         elif position.constraint is None:
-            self._formula.object = f"s = {number(settings.s)} lies on no surface: one sector, with L roots."
+            self._formula.show(f"s = {number(settings.s)} lies on no surface: one sector, with L roots.")
         else:
-            self._formula.object = constraint_formula(position.model, position.constraint)
+            self._formula.show(constraint_formula(position.model, position.constraint))

@@ -39,7 +39,9 @@ class DownloadsView(View):
         for table in export.TABLES:
             label = note("lesson")
             label.object = table.capitalize()
-            pair = [download(form.upper(), f"{table}.{form}", partial(self._table, table, form)) for form in ("csv", "json")]
+            pair = [
+                download(form.upper(), f"{table}.{form}", partial(self._table, table, form)) for form in ("csv", "json")
+            ]
             self._buttons += pair
             rows.append(pn.Row(label, *pair, sizing_mode="stretch_width", margin=(6, 0), styles={"gap": "6px"}))
         self.slots = {
@@ -56,7 +58,9 @@ class DownloadsView(View):
         picture, left = self.session.picture, self.session.settings.vector == "left"
         assert picture is not None
         try:
-            return await asyncio.wrap_future(worker.DETAILS.submit(jobs.table, picture.pickled, table, form, self.session.rank, left))
+            return await asyncio.wrap_future(
+                worker.DETAILS.submit(jobs.table, picture.pickled, table, form, self.session.rank, left)
+            )
         except (ValueError, ArithmeticError) as error:
             self._note.object = warning(in_symbols(str(error)))
             return None

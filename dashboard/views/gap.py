@@ -31,20 +31,38 @@ class GapView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         theme, look = session.theme, {"marker": "triangle", "color": COLOURS["coordinate"]}
-        roots = theme.figure("gap_roots", "Re Λ", "Im Λ", match_aspect=True)
+        roots = theme.figure("gap_roots", "Re Λ", "Im Λ")
         self._roots = ColumnDataSource({"x": [], "y": []}, name="gap.roots")
-        hover(roots, roots.scatter("x", "y", source=self._roots, size=7, **look), ("Re Λ", "@x{0.00000000}"), ("Im Λ", "@y{0.00000000}"))
+        hover(
+            roots,
+            roots.scatter("x", "y", source=self._roots, size=7, **look),
+            ("Re Λ", "@x{0.00000000}"),
+            ("Im Λ", "@y{0.00000000}"),
+        )
         plot = theme.figure("gap", "L", "gap", x_axis_type="log", y_axis_type="log")
         plot.xaxis.update(ticker=FixedTicker(ticks=list(LENGTHS)), formatter=NumeralTickFormatter(format="0"))
         self._gaps = ColumnDataSource({"x": [], "y": []}, name="gap.rates")
         self._guide = ColumnDataSource({"x": [], "y": []})
-        theme.bind(plot.line("x", "y", source=self._guide, line_dash="dashed", line_width=1.5).glyph, line_color="muted")
+        theme.bind(
+            plot.line("x", "y", source=self._guide, line_dash="dashed", line_width=1.5).glyph, line_color="muted"
+        )
         plot.line("x", "y", source=self._gaps, color=look["color"], line_width=2)
-        hover(plot, plot.scatter("x", "y", source=self._gaps, size=11, **look), ("L", "@x"), ("gap", "@y{0.0000000000}"))
-        self._frames = Frame(roots), Frame(plot)
+        hover(
+            plot, plot.scatter("x", "y", source=self._gaps, size=11, **look), ("L", "@x"), ("gap", "@y{0.0000000000}")
+        )
+        self._frames = Frame(roots, round=True), Frame(plot)
         self._frames[1].fit((5, 120, 1e-3, 1))
-        self._note, self._roots_note, self._channel = note("caption"), note("caption"), self.channel("Following the roots up in L")
-        self.slots = {"gap_roots": plot_pane(roots), "gap_roots_note": self._roots_note, "gap": plot_pane(plot), "gap_note": self._note}
+        self._note, self._roots_note, self._channel = (
+            note("caption"),
+            note("caption"),
+            self.channel("Following the roots up in L"),
+        )
+        self.slots = {
+            "gap_roots": plot_pane(roots),
+            "gap_roots_note": self._roots_note,
+            "gap": plot_pane(plot),
+            "gap_note": self._note,
+        }
 
     def refresh(self) -> None:
         self._ask(rates_model(self.session.settings, self.session.position), [])
@@ -71,7 +89,9 @@ class GapView(View):
         guide = last.rate * (ends / L) ** -1.5
         self._gaps.data = {"x": list(LENGTHS[: len(found)]), "y": rates}
         self._guide.data = {"x": ends, "y": guide}
-        self._frames[1].fit((5, 120, max(min(rates.min(), guide[1]), 1e-16) / 1.5, 1.5 * max(rates.max(), min(guide[0], 3))))
+        self._frames[1].fit(
+            (5, 120, max(min(rates.min(), guide[1]), 1e-16) / 1.5, 1.5 * max(rates.max(), min(guide[0], 3)))
+        )
         slope = ""
         if len(found) > 1:
             slope = f", slope <b>{number(round(np.log(rates[-1] / rates[-2]) / np.log(L / LENGTHS[len(found) - 2]), 2))}</b>"

@@ -25,7 +25,9 @@ _WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0
 def _as_arrays(weights: dict[tuple[int, ...], complex], L: int) -> tuple[Array, Array]:
     """Return the patterns of excited sites as rows of 0 and 1, from the left wall onward, and their ψ."""
     places = sorted(weights)
-    return np.array([[int(x in sites) for x in range(1, L + 1)] for sites in places]), np.array([weights[sites] for sites in places])
+    return np.array([[int(x in sites) for x in range(1, L + 1)] for sites in places]), np.array(
+        [weights[sites] for sites in places]
+    )
 
 
 def _plural(count: int) -> str:
@@ -41,6 +43,7 @@ class InsideView(View):
         theme = session.theme
         self._plot = plot = theme.figure("parts", "", "", zoom=None)
         plot.axis.visible = plot.grid.visible = False
+        plot.min_border_left = 12
         self._frame, self._rows = Frame(plot), 0
         self._band = ColumnDataSource({"y": []})
         self._lines = ColumnDataSource({"x": [], "y": []})
@@ -101,7 +104,7 @@ class InsideView(View):
             f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, so the "
             f"eigenvector is the sum of these rows. A larger ◆ has more weight on its site.{cancelling} Click a row."
         )
-        options = {f"{m} left, {N - m} on the chain": m for m in range(N + 1)}
+        options = {f"{m} gone, {N - m} on the chain": m for m in range(N + 1)}
         self._departed.show(options=options, value=chosen)
         patterns, values = _as_arrays(anatomy.weights[chosen], L)
         rows = largest(values)
@@ -117,7 +120,10 @@ class InsideView(View):
         sites, rows = _WALL + (_END - _WALL) * (np.arange(L) + 0.5) / L, -np.arange(N + 1.0)
         full = min(34.0, 200 / (N + 1.5))
         spots, texts = [], [(x, 0.8, str(k + 1), "center") for k, x in enumerate(sites)]
-        texts += [(_WALL - 1.5, 0.8, "gone through the wall", "right"), (_BARS, 0.8, "share of the eigenvector", "left")]
+        texts += [
+            (_WALL - 1.5, 0.8, "gone through the wall", "right"),
+            (_BARS, 0.8, "share of the eigenvector", "left"),
+        ]
         for m, (weights, share) in enumerate(zip(anatomy.weights, anatomy.shares, strict=True)):
             patterns, values = _as_arrays(weights, L)
             presence = np.abs(values) ** 2 @ patterns
@@ -125,10 +131,13 @@ class InsideView(View):
             spots += [(x, -m, size) for x, size in zip(sites, sizes, strict=True)]
             spots += [(_WALL - 2.2 - min(2.2, 16 / (N + 1)) * k, -m, 0.6 * full) for k in range(m)]
             percent = f"{100 * share:.0f}%" if share >= 0.005 else "< 1%"
-            texts += [(0, -m, str(m), "left"), (_BARS + _FULL * share + 0.8, -m, percent, "left")]
+            texts += [(0, -m, f"m = {m}", "left"), (_BARS + _FULL * share + 0.8, -m, percent, "left")]
         self._spots.data = dict(zip(("x", "y", "size"), map(list, zip(*spots, strict=True)), strict=True))
         self._texts.data = dict(zip(("x", "y", "text", "align"), map(list, zip(*texts, strict=True)), strict=True))
-        self._lines.data = {"x": [[_WALL, _END]] * (N + 1) + [[_WALL, _WALL], [_END, _END]], "y": [[y, y] for y in rows] + [[0.5, -N - 0.5]] * 2}
+        self._lines.data = {
+            "x": [[_WALL, _END]] * (N + 1) + [[_WALL, _WALL], [_END, _END]],
+            "y": [[y, y] for y in rows] + [[0.5, -N - 0.5]] * 2,
+        }
         self._shares.data = {"y": rows, "right": _BARS + _FULL * anatomy.shares, "share": anatomy.shares}
         for renderer in self._coloured:
             renderer.glyph.fill_color = colour

@@ -23,12 +23,14 @@ def lattice(settings: Settings) -> str:
     pitch = (_RIGHT - _LEFT) / L
     sites = [_LEFT + pitch * (k + 0.5) for k in range(L)]
     parts = [
-        f'<rect x="{x}" y="{_MIDDLE - 9}" width="26" height="18" rx="5" fill="var(--border)"/>' for x in (0, _WIDTH - 26)
+        f'<rect x="{x}" y="{_MIDDLE - 9}" width="26" height="18" rx="5" fill="var(--rim)"/>' for x in (0, _WIDTH - 26)
     ]
-    parts.append(f'<path d="M26 {_MIDDLE}H{_WIDTH - 26}" stroke="var(--border)" stroke-width="2"/>')
+    parts.append(f'<path d="M26 {_MIDDLE}H{_WIDTH - 26}" stroke="var(--rim)" stroke-width="2"/>')
     for k, x in enumerate(sites):
         fill = "var(--ink)" if (k - (L - 1) // 2) % 3 == 0 else "var(--card)"
-        parts.append(f'<circle cx="{x:.1f}" cy="{_MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>')
+        parts.append(
+            f'<circle cx="{x:.1f}" cy="{_MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
+        )
     first, last = min(sites[0], 128), max(sites[-1], 140)
     parts += [_arrow(13, first - 3, True, "α", settings.alpha), _arrow(first - 3, 13, False, "γ", settings.gamma)]
     parts += [_arrow(last + 3, 255, True, "β", settings.beta), _arrow(255, last + 3, False, "δ", settings.delta)]

@@ -46,9 +46,17 @@ class LessonBanner(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._text = note("lesson")
-        self._back, self._next = button(session, "Back", partial(self._turn, -1)), button(session, "Next", partial(self._turn, 1), button_type="primary")
+        self._back, self._next = (
+            button(session, "Back", partial(self._turn, -1)),
+            button(session, "Next", partial(self._turn, 1), button_type="primary"),
+        )
         close = button(session, "Close", lambda: session.move(lesson=0, step=1))
-        self.slots = {"lesson_text": self._text, "lesson_back": self._back, "lesson_next": self._next, "lesson_close": close}
+        self.slots = {
+            "lesson_text": self._text,
+            "lesson_back": self._back,
+            "lesson_next": self._next,
+            "lesson_close": close,
+        }
 
     def _turn(self, by: int) -> None:
         settings = self.session.settings
@@ -60,5 +68,7 @@ class LessonBanner(View):
         if settings.lesson:
             lesson = entries("lesson")[settings.lesson - 1]
             count = len(lesson["step"])
-            self._text.object = f"<b>{lesson['title']}, {settings.step}/{count}.</b> {lesson['step'][settings.step - 1]['text']}"
+            self._text.object = (
+                f"<b>{lesson['title']}, {settings.step}/{count}.</b> {lesson['step'][settings.step - 1]['text']}"
+            )
             self._back.disabled, self._next.disabled = settings.step == 1, settings.step == count

@@ -3,32 +3,31 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.models import CustomJS
 
+from dashboard.assets import asset
 from physics.precision import Array
 
 
 class Frame:
-    """Keeps a plot fitted to a box, until the visitor pans or zooms. A change of `kind` fits it again."""
+    """Keeps a plot fitted to a box, until the visitor pans or zooms. With `round`, circles stay circles."""
 
-    def __init__(self, plot: Any) -> None:
-        self._source = ColumnDataSource({"x": [-1, 1], "y": [-1, 1]})
-        corners = plot.scatter("x", "y", source=self._source, alpha=0)
-        for axis_range in (plot.x_range, plot.y_range):
-            axis_range.update(renderers=[corners], range_padding=0)
-        self._source.js_on_change("tags", CustomJS(args={"plot": plot}, code="plot.reset.emit()"))
-        self.box = (-1.0, 1.0, -1.0, 1.0)
+    def __init__(self, plot: Any, *, round: bool = False) -> None:
+        self._plot = plot
+        fit = CustomJS(args={"plot": plot, "round": round}, code=asset("frame.js"))
+        for attribute in ("tags", "inner_width", "inner_height"):
+            plot.js_on_change(attribute, fit)
+        for event in ("reset", *(("pan", "wheel", "pinch") if plot.tools else ())):
+            plot.js_on_event(event, fit)
 
     def fit(self, box: tuple[float, float, float, float], kind: str = "", *, steady: bool = False) -> None:
-        """Show (left, right, bottom, top). If `steady`, stay put while the box fits well enough."""
-        old, same = self.box, self._source.tags == [kind]
-        inside = old[0] <= box[0] and box[1] <= old[1] and old[2] <= box[2] and box[3] <= old[3]
-        snug = all(box[k + 1] - box[k] > 0.72 * (old[k + 1] - old[k]) for k in (0, 2))
-        if (steady and same and inside and snug) or (same and box == old):
-            return
-        self.box = padded(box, 0.03) if steady else box
-        self._source.data = {"x": list(self.box[:2]), "y": list(self.box[2:])}
-        self._source.tags = [kind]
+        """Show (left, right, bottom, top). A new `kind` undoes the zoom. If `steady`, small changes are ignored."""
+        if steady and self._plot.tags[:1] == [kind]:
+            old = self._plot.tags[1:]
+            inside = old[0] <= box[0] and box[1] <= old[1] and old[2] <= box[2] and box[3] <= old[3]
+            if inside and all(box[k + 1] - box[k] > 0.72 * (old[k + 1] - old[k]) for k in (0, 2)):
+                return
+        self._plot.tags = [kind, *map(float, padded(box, 0.03) if steady else box)]
 
 
 def padded(box: tuple[float, float, float, float], share: float) -> tuple[float, float, float, float]:

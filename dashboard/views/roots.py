@@ -4,8 +4,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, CustomJS
 
+from dashboard.assets import asset
 from dashboard.jobs import Picture
 from dashboard.session import Session, View
 from dashboard.text import number, small
@@ -23,8 +24,10 @@ def _bulk(values: Array, always: Array) -> Array:
     finite = values[np.isfinite(values)]
     if not len(finite):
         return always
-    distances = np.abs(finite - np.median(finite.real))
-    return np.concatenate([finite[distances <= 1.7 * np.quantile(distances, 0.8) + 0.5], always])
+    near = np.ones(len(finite), dtype=bool)
+    for distances in (np.abs(finite.real - np.median(finite.real)), np.abs(finite.imag)):
+        near &= distances <= 1.3 * np.quantile(distances, 0.9) + 0.6
+    return np.concatenate([finite[near], always])
 
 
 class RootsView(View):
@@ -34,25 +37,58 @@ class RootsView(View):
         super().__init__(session)
         self.tab, self._values = tab, np.empty(0, dtype=complex)
         self._drawn: tuple[Array | None, str] = (None, "")
-        self._plot = plot = session.theme.figure(name, "Re z", "Im z", match_aspect=True)
-        self._frame, self._note = Frame(plot), note("caption")
+        self._plot = plot = session.theme.figure(name, "Re z", "Im z")
+        self._frame, self._note = Frame(plot, round=True), note("caption")
         self._guide = ColumnDataSource({"x": [], "y": []})
-        session.theme.bind(plot.line("x", "y", source=self._guide, line_width=1.5, line_dash="dashed").glyph, line_color="muted")
+        session.theme.bind(
+            plot.line("x", "y", source=self._guide, line_width=1.5, line_dash="dashed").glyph, line_color="muted"
+        )
         self._others = {}
         for sector in ("coordinate", "matrix", "inhomogeneous"):
             source = ColumnDataSource({"x": [], "y": [], "state": []}, name=f"{name}.{sector}")
-            self._others[sector] = plot.scatter("x", "y", source=source, marker=MARKERS[sector], color=COLOURS[sector], line_width=0)
-            hover(plot, self._others[sector], ("root of state", "@state"), ("Re", "@x{0.00000000}"), ("Im", "@y{0.00000000}"))
-        columns = ("x", "y", "marker", "angle", "colour", "z", "energy")
+            self._others[sector] = plot.scatter(
+                "x", "y", source=source, marker=MARKERS[sector], color=COLOURS[sector], line_width=0
+            )
+            hover(
+                plot,
+                self._others[sector],
+                ("root of state", "@state"),
+                ("Re", "@x{0.00000000}"),
+                ("Im", "@y{0.00000000}"),
+            )
+        columns = ("x", "y", "marker", "colour", "z", "energy")
         self._chosen = ColumnDataSource({key: [] for key in columns}, name=f"{name}.selected")
-        bold = plot.scatter("x", "y", source=self._chosen, marker="marker", angle="angle", fill_color="colour", size=14, line_width=1.6)
+        bold = plot.scatter(
+            "x", "y", source=self._chosen, marker="marker", fill_color="colour", size=13, line_width=1.6
+        )
         session.theme.bind(bold.glyph, line_color="ink")
         hover(plot, bold, ("z", "@z"), ("Λ", "@energy"))
-        self._far = ColumnDataSource({"x": [], "y": [], "text": []}, name=f"{name}.far")
-        session.theme.label(plot, self._far, text_font_style="bold")
+        self._point_at_far_roots(name)
         plot.on_event(Tap, self._tap)
         self._plane = Choice.buttons(session, "plane", {"z": "z", "Λ": "energy"})
-        self.slots = {name: plot_pane(plot), f"{name}_note": self._note} | ({"plane": self._plane.widget} if tab == "explore" else {})
+        self.slots = {name: plot_pane(plot), f"{name}_note": self._note} | (
+            {"plane": self._plane.widget} if tab == "explore" else {}
+        )
+
+    def _point_at_far_roots(self, name: str) -> None:
+        plot, columns = self._plot, ("x", "y", "text", "tip_x", "tip_y", "angle", "arrow", "colour")
+        arrows = ColumnDataSource({key: [] for key in columns}, name=f"{name}.far", syncable=False)
+        centred = {"text_align": "center", "text_baseline": "middle"}
+        plot.text(
+            "tip_x",
+            "tip_y",
+            "arrow",
+            source=arrows,
+            angle="angle",
+            text_color="colour",
+            text_font_size="22px",
+            **centred,
+        )
+        self.session.theme.label(plot, arrows, text_font_style="bold")
+        arguments = {"roots": self._chosen, "arrows": arrows, "x_range": plot.x_range, "y_range": plot.y_range}
+        update = CustomJS(args=arguments, code=asset("far-roots.js"))
+        for model, attribute in ((self._chosen, "data"), (plot.x_range, "end"), (plot.y_range, "end")):
+            model.js_on_change(attribute, update)
 
     def _tap(self, event: Any) -> None:
         if self.session.picture is not None and (index := clicked(self._plot, event, self._values)) is not None:
@@ -69,8 +105,14 @@ class RootsView(View):
             own = (picture.sectors[picture.owners] == sector) & np.isfinite(values)
             if own.any() or len(renderer.data_source.data["x"]):
                 states = picture.owners[own].astype(np.int32) + 1
-                renderer.data_source.data = {"x": values[own].real.copy(), "y": values[own].imag.copy(), "state": states}
-                renderer.glyph.update(size=float(np.clip(11 - 0.7 * model.L, 3, 8)), fill_alpha=0.4 if model.L < 9 else 0.25)
+                renderer.data_source.data = {
+                    "x": values[own].real.copy(),
+                    "y": values[own].imag.copy(),
+                    "state": states,
+                }
+                renderer.glyph.update(
+                    size=float(np.clip(11 - 0.7 * model.L, 3, 8)), fill_alpha=0.4 if model.L < 9 else 0.25
+                )
         self._frame.fit(padded(around(_bulk(values, guide), 1), 0.05), plane, steady=True)
 
     def refresh(self) -> None:
@@ -84,45 +126,26 @@ class RootsView(View):
             self._draw_all(picture, plane)
             self._drawn = picture.roots, plane
         own, sector = picture.owners == rank, str(picture.sectors[rank])
-        places, far, infinite = self._placed(self._values[own])
+        places = self._values[own]
         self._chosen.data = {
             "x": places.real.copy(),
             "y": places.imag.copy(),
             "marker": [MARKERS[sector]] * len(places),
-            "angle": np.zeros(len(places)),
             "colour": [COLOURS[sector]] * len(places),
             "z": [number(value, 9) for value in picture.roots[own]],
             "energy": [number(value, 9) for value in picture.root_energies[own]],
         }
-        self._label_far(places, far, infinite)
         count = f"{own.sum()} root{'s' * int(own.sum() != 1)}"
         first = f"State {rank + 1}, {badge(sector)}: <b>{count}</b>"
         if own.any():
             first += f", error {small(picture.errors[rank])}"
-        if far.any():
-            first += f". At the edge: {infinite.sum()} infinite" if infinite.any() else f". At the edge: {far.sum()} farther out"
-            first += f", {(far & ~infinite).sum()} farther out" if infinite.any() and (far & ~infinite).any() else ""
-        second = "Dashed: the unit circle, where a root is a free wave." if plane == "z" else "Dashed: the band of free waves."
+        if infinite := np.isinf(places).sum():
+            first += f". {infinite} infinite, counted at the edge"
+        second = (
+            "Dashed: the unit circle, where a root is a free wave."
+            if plane == "z"
+            else "Dashed: the band of free waves."
+        )
         if forced:
             second = "At q = 0 every z is infinite, so this shows Λ instead."
         self._note.object = f"{first}.<br>{second}"
-
-    def _placed(self, values: Array) -> tuple[Array, Array, Array]:
-        """Return where to draw roots, those beyond the frame pulled in to its edge, and which are far or infinite."""
-        left, right, _, top = self._frame.box
-        centre, infinite = (left + right) / 2, ~np.isfinite(values)
-        offsets = np.where(infinite, 1e30, values) - centre
-        excess = np.maximum(np.abs(offsets.real) / (right - centre), np.abs(offsets.imag) / top)
-        far = excess > 1
-        return np.where(far, centre + 0.93 * offsets / np.maximum(excess, 1), values), far, infinite
-
-    def _label_far(self, places: Array, far: Array, infinite: Array) -> None:
-        left, right, _, top = self._frame.box
-        spots, first, counts = np.unique(places[far].round(2), return_index=True, return_counts=True)
-        texts = [
-            ("∞" if endless else "far") + (f" ×{count}" if count > 1 else "")
-            for endless, count in zip(infinite[far][first], counts, strict=True)
-        ]
-        x = np.clip(spots.real, left + 0.07 * (right - left), right - 0.07 * (right - left))
-        if texts or len(self._far.data["x"]):
-            self._far.data = {"x": x, "y": spots.imag + 0.2 * top * np.where(spots.imag > 0.5 * top, -1, 1), "text": texts}

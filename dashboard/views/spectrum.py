@@ -15,7 +15,7 @@ from dashboard.views.plane import Frame, around, clicked, padded
 from dashboard.widgets import badge, note, plot_pane, warning
 
 _ROUTES = {
-    "matrix-free": "Roots seeded matrix-free: no diagonalisation went into them.",
+    "matrix-free": "Roots seeded matrix-free, with no diagonalisation.",
     "transfer": "Fallback: roots seeded from the transfer matrix, so this is no independent check.",
 }
 
@@ -29,13 +29,17 @@ def summary(picture: Picture) -> str:
     if check is None:
         line += ", not compared with W yet"
     elif (trusted := solved & ~check.poor).any():
-        line += f", largest mismatch <b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
+        line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
     if not picture.complete:
-        remarks.append(warning(f"{(~solved).sum()} unsolved." if not solved.all() else "The count of states does not check out."))
+        remarks.append(
+            warning(f"{(~solved).sum()} unsolved." if not solved.all() else "The count of states does not check out.")
+        )
     if degenerate := (picture.multiplicities > 1).sum():
         remarks.append(f"{degenerate} states are degenerate.")
     if check is not None and check.poor.any():
-        remarks.append(f"LAPACK gets {check.poor.sum()} eigenvalues poorly (dashed rings); the mismatch leaves them out.")
+        remarks.append(
+            f"LAPACK gets {check.poor.sum()} eigenvalues poorly (dashed rings); the mismatch leaves them out."
+        )
     return f"{line}<br>{' '.join(remarks)}"
 
 
@@ -48,7 +52,9 @@ class SpectrumView(View):
         self._plot = plot = session.theme.figure(name, "Re E", "Im E")
         self._frame, self._note = Frame(plot), note("caption")
         self._exact = ColumnDataSource({"x": [], "y": [], "dash": []}, name=f"{name}.exact")
-        self._bethe = ColumnDataSource({key: [] for key in ("x", "y", "sector", "mismatch", "error", "state")}, name=f"{name}.bethe")
+        self._bethe = ColumnDataSource(
+            {key: [] for key in ("x", "y", "sector", "mismatch", "error", "state")}, name=f"{name}.bethe"
+        )
         self._chosen = ColumnDataSource({"x": [], "y": []}, name=f"{name}.selected")
         plot.scatter("x", "y", source=self._chosen, size=27, color=ACCENT, fill_alpha=0.22, line_width=2.5)
         self._rings = plot.scatter("x", "y", source=self._exact, fill_color=None, line_dash="dash", line_width=1.1)
@@ -83,7 +89,11 @@ class SpectrumView(View):
         poor = np.pad(check.poor[solved], (0, len(check.unmatched))) if check else []
         ring = float(np.clip(24 - 1.7 * picture.position.model.L, 5, 17)) * (1 if self.tab == "explore" else 0.7)
         self._rings.glyph.size, self._markers.glyph.size = ring, 0.56 * ring
-        self._exact.data = {"x": exact.real.copy(), "y": exact.imag.copy(), "dash": ["dotted" if flag else "solid" for flag in poor]}
+        self._exact.data = {
+            "x": exact.real.copy(),
+            "y": exact.imag.copy(),
+            "dash": ["dotted" if flag else "solid" for flag in poor],
+        }
         self._bethe.data = {
             "x": energies.real.copy(),
             "y": energies.imag.copy(),

@@ -26,7 +26,11 @@ from dashboard.widgets import Choice, Number, badge, button, note, plot_pane, wa
 from physics.model import BOUNDARY_RATES
 from physics.sweeps import AXES, Plan, Row
 
-_FIELDS = {"from": "The first value", "to": "The last value", "points": "How many values. L and n take every whole number."}
+_FIELDS = {
+    "from": "The first value",
+    "to": "The last value",
+    "points": "How many values. L and n take every whole number.",
+}
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "L": (1.0, 8.0)}
 _FRAME_SECONDS = 0.2
 
@@ -36,10 +40,11 @@ class Run:
 
     def __init__(self, plan: Plan, settings: Settings) -> None:
         self.plan, self.plot, self.rows, self.marks = plan, settings.sweep_plot, list[Row](), list[Row]()
-        rates = {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
         # The settings that, with a point's values, put the sliders on that point.
         self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*AXES, "family", "vary")}
-        self.origin |= {"snap": True} if plan.constraint else {"snap": False, "s": plan.model.s.real} | rates
+        self.origin["snap"] = settings.snap and settings.vary not in plan.axes
+        if not self.origin["snap"]:
+            self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
         self.failure, self.cancelled, self._lease = "", False, worker.Lease(worker.SWEEPS)
         self._plans = [(plan, self.rows), (constraint_marks(plan, settings.family), self.marks)]
         self.thread = threading.Thread(target=self._work, daemon=True)
@@ -62,7 +67,13 @@ class Run:
 
 class SweepView(View):
     tab = "sweep"
-    topics: ClassVar = {"position", "sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in _FIELDS)}
+    topics: ClassVar = {
+        "position",
+        "sweep_x",
+        "sweep_y",
+        "sweep_plot",
+        *(f"{axis}_{field}" for axis in "xy" for field in _FIELDS),
+    }
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -77,17 +88,29 @@ class SweepView(View):
             Choice.menu(session, "sweep_y", "and", {"nothing else": "none"} | names, partial(self._choose, "y")),
             Choice.menu(session, "sweep_plot", "Plot", {label: name for name, label in LABELS.items()}),
         ]
-        self._numbers = {f"{axis}_{field}": Number(session, f"{axis}_{field}", tip, field, slider=False) for axis in "xy" for field, tip in _FIELDS.items()}
+        self._numbers = {
+            f"{axis}_{field}": Number(session, f"{axis}_{field}", tip, field, slider=False)
+            for axis in "xy"
+            for field, tip in _FIELDS.items()
+        }
         self._start = button(session, "Run", self._start_or_cancel, button_type="primary", width=76)
         self._play = button(session, "Play", self._play_or_pause, width=76, disabled=True)
         self._progress, self._note, self._pane = note("caption"), note("caption"), plot_pane(None)
         self._note.object = "Choose what to sweep and press Run. The other parameters keep the sliders' values."
-        self._downloads = {form: download(form.upper(), f"sweep.{form}", partial(self._text, form)) for form in ("csv", "json")}
+        self._downloads = {
+            form: download(form.upper(), f"sweep.{form}", partial(self._text, form)) for form in ("csv", "json")
+        }
         self.slots = {choice.name: choice.widget for choice in self._choices}
         for axis in "xy":
             rows = [self._numbers[f"{axis}_{field}"].row for field in _FIELDS]
             self.slots[f"{axis}_range"] = pn.Row(*rows, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
-        self.slots |= {"sweep_run": self._start, "sweep_play": self._play, "sweep_progress": self._progress, "sweep": self._pane, "sweep_note": self._note}
+        self.slots |= {
+            "sweep_run": self._start,
+            "sweep_play": self._play,
+            "sweep_progress": self._progress,
+            "sweep": self._pane,
+            "sweep_note": self._note,
+        }
         self.slots |= {f"sweep_{form}": widget for form, widget in self._downloads.items()}
 
     def _choose(self, axis: str, name: str) -> None:
@@ -135,7 +158,9 @@ class SweepView(View):
         if run is not self._run:
             return
         running, rows = run.thread.is_alive(), list(run.rows)
-        self._progress.object = f'<progress max="{run.plan.size}" value="{len(rows)}"></progress> {len(rows)} of {run.plan.size}'
+        self._progress.object = (
+            f'<progress max="{run.plan.size}" value="{len(rows)}"></progress> {len(rows)} of {run.plan.size}'
+        )
         if rows and (not running or (len(rows) > self._drawn and time.monotonic() > self._next_draw)):
             started = time.monotonic()
             self._draw(run, rows)
@@ -150,13 +175,25 @@ class SweepView(View):
 
     def _remarks(self, run: Run, rows: list[Row]) -> str:
         constraint, failed = run.plan.constraint, [row for row in rows if row.error]
-        parts = [f"Snapped at each point by moving {symbol(run.plan.adjust)}." if constraint else "Not snapped: s is free."]
-        sectors = {level.sector for row in rows[:1] for level in row.levels or ()} | {row.sector for row in rows + run.marks if row.sector}
+        parts = [f"Snapped at each point by moving {symbol(run.plan.adjust)}." if constraint else "Not snapped."]
+        if run.plot in ("current", "density") and constraint is None:
+            parts = ["In the steady state."]
+        if len(run.plan.axes) == 2:
+            parts.insert(0, f"Colour: <b>{LABELS[run.plot]}</b>.")
+        sectors = {level.sector for row in rows[:1] for level in row.levels or ()} | {
+            row.sector for row in rows + run.marks if row.sector
+        }
         if run.plot == "roots":
-            parts.append("The roots of the state that was selected.")
-        elif run.plot in ("flow", "sector") or (run.plot == "leading" and len(run.plan.axes) == 1):
+            parts.append(f"The selected state's roots, coloured by {symbol(next(iter(run.plan.axes)))}.")
+        elif run.plot in ("flow", "sector") or (
+            run.plot == "leading" and len(run.plan.axes) == 1 and (constraint or run.marks)
+        ):
             lead = "Constraint points, by leading sector: " if run.marks else ""
-            parts.append(lead + " ".join(badge(sector) for sector in sorted(sectors) if constraint or sector != "inhomogeneous"))
+            parts.append(
+                lead
+                + " ".join(badge(sector) for sector in sorted(sectors) if not run.marks or sector != "inhomogeneous")
+                + "."
+            )
         parts.append("Click to move there.")
         if failed:
             where = ", ".join(f"{symbol(name)} = {number(value)}" for name, value in failed[0].point.items())
@@ -168,7 +205,9 @@ class SweepView(View):
             # Follow the state that was selected, from the point nearest to where the sliders stood.
             name = next(iter(run.plan.axes))
             here = run.origin[name]
-            nearest = min((row for row in rows if row.levels), key=lambda row: abs(row.point[name] - here), default=None)
+            nearest = min(
+                (row for row in rows if row.levels), key=lambda row: abs(row.point[name] - here), default=None
+            )
             if nearest is not None and nearest.levels:
                 self._label = min(nearest.levels, key=lambda level: abs(level.energy - self._followed)).label
         theme, plot = self.session.theme, compose(run.plan, rows, run.plot, run.marks, self._label)
@@ -176,13 +215,15 @@ class SweepView(View):
             theme.release(self._pane.object)
         theme.dress(plot)
         for bar in plot.select(ColorBar):
-            bar.update(bar_line_color=None, major_label_text_font_size="13px", title_text_font_style="normal", width=12)
-            theme.bind(bar, background_fill_color="card", major_label_text_color="muted", title_text_color="ink")
+            bar.update(bar_line_color=None, major_label_text_font_size="13px", title=None, width=12)
+            theme.bind(bar, background_fill_color="card", major_label_text_color="muted")
         directions = () if run.plot == "roots" else ("height", "width")[: len(run.plan.axes)]
-        self._cursor = tuple(Span(dimension=way, line_color=ACCENT, line_width=2, line_dash="dotted") for way in directions)  # type: ignore[arg-type]
+        self._cursor = tuple(
+            Span(dimension=way, line_color=ACCENT, line_width=2, line_dash="dotted") for way in directions
+        )  # type: ignore[arg-type]
         for span in self._cursor:
             plot.add_layout(span)
-        plot.name = "sweep"
+        plot.update(name="sweep", output_backend="canvas")
         plot.on_event(Tap, lambda event: self.session.post(partial(self._tap, run, rows, plot, event)))
         self._pane.object = plot
 
@@ -193,7 +234,9 @@ class SweepView(View):
                 self._load(run, rows[owners[index]].point)
             return
         axes = zip(run.plan.axes.items(), (event.x, event.y), strict=False)
-        self._load(run, {name: values[int(np.abs(np.subtract(values, place)).argmin())] for (name, values), place in axes})
+        self._load(
+            run, {name: values[int(np.abs(np.subtract(values, place)).argmin())] for (name, values), place in axes}
+        )
 
     def _load(self, run: Run, point: dict[str, float]) -> None:
         """Move the sliders to a point of the sweep."""

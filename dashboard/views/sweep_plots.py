@@ -21,7 +21,13 @@ LABELS = {
     "density": "Mean density",
     "sector": "Which sector leads",
 }
-_AXIS_LABELS = {"leading": "Re E(s)", "sector": "Re E(s)", "gap": "gap", "current": "current", "density": "mean density"}
+_AXIS_LABELS = {
+    "leading": "Re E(s)",
+    "sector": "Re E(s)",
+    "gap": "gap",
+    "current": "current",
+    "density": "mean density",
+}
 
 
 def quantities(plot: str) -> tuple[str, ...]:
@@ -36,7 +42,9 @@ def _value(row: Row, plot: str) -> float:
 
 def _markers(x: Array, y: Array, sectors: Array, size: float, alpha: float = 1) -> list[Any]:
     return [
-        hv.Scatter((x[sectors == sector], y[sectors == sector])).opts(color=colour, marker=MARKERS[sector], size=size, alpha=alpha, tools=["hover"])
+        hv.Scatter((x[sectors == sector], y[sectors == sector])).opts(
+            color=colour, marker=MARKERS[sector], size=size, alpha=alpha, tools=["hover"]
+        )
         for sector, colour in COLOURS.items()
         if (sectors == sector).any()
     ]
@@ -44,7 +52,9 @@ def _markers(x: Array, y: Array, sectors: Array, size: float, alpha: float = 1) 
 
 def _flow(plan: Plan, rows: list[Row]) -> list[Any]:
     name = next(iter(plan.axes))
-    points = [(row.point[name], level.energy.real, level.label, level.sector) for row in rows for level in row.levels or ()]
+    points = [
+        (row.point[name], level.energy.real, level.label, level.sector) for row in rows for level in row.levels or ()
+    ]
     if not points:
         return []
     x, y, labels, sectors = (np.array(column) for column in zip(*points, strict=True))
@@ -63,7 +73,9 @@ def _flow(plan: Plan, rows: list[Row]) -> list[Any]:
 
 def trajectories(plan: Plan, rows: list[Row], label: int) -> tuple[Array, Array]:
     """Return the finite roots of the state with this label along the sweep, and the index of each one's row."""
-    groups = [(k, row.levels[min(label, len(row.levels) - 1)].root_energies) for k, row in enumerate(rows) if row.levels]
+    groups = [
+        (k, row.levels[min(label, len(row.levels) - 1)].root_energies) for k, row in enumerate(rows) if row.levels
+    ]
     pairs = [(root, k) for k, roots in groups if roots is not None for root in roots[np.isfinite(roots)]]
     return np.array([root for root, _ in pairs], dtype=complex), np.array([k for _, k in pairs], dtype=int)
 
@@ -73,7 +85,11 @@ def _roots(plan: Plan, rows: list[Row], label: int) -> list[Any]:
     roots, owners = trajectories(plan, rows, label)
     swept = hv.Dimension("swept", label=symbol(name), range=(min(plan.axes[name]), max(plan.axes[name])))
     points = hv.Points((roots.real, roots.imag, [rows[k].point[name] for k in owners]), vdims=[swept])
-    return [points.opts(color="swept", cmap="viridis", size=7, line_color="#8b929e", line_width=0.5, colorbar=True, clabel=symbol(name), tools=["hover"])]
+    return [
+        points.opts(
+            color="swept", cmap="viridis", size=7, line_color="#8b929e", line_width=0.5, colorbar=True, tools=["hover"]
+        )
+    ]
 
 
 def _curve(plan: Plan, rows: list[Row], plot: str, marks: list[Row]) -> list[Any]:
@@ -85,7 +101,9 @@ def _curve(plan: Plan, rows: list[Row], plot: str, marks: list[Row]) -> list[Any
     layers.append(hv.Scatter((x, y)).opts(color=ACCENT, size=5, tools=["hover"]))
     marked = [row for row in marks if row.model is not None and row.leading is not None]
     s = np.array([row.model.s.real for row in marked if row.model])
-    return layers + _markers(s, np.array([_value(row, plot) for row in marked]), np.array([row.sector for row in marked]), 13)
+    return layers + _markers(
+        s, np.array([_value(row, plot) for row in marked]), np.array([row.sector for row in marked]), 13
+    )
 
 
 def _heat_map(plan: Plan, rows: list[Row], plot: str) -> list[Any]:
@@ -93,10 +111,11 @@ def _heat_map(plan: Plan, rows: list[Row], plot: str) -> list[Any]:
     grid, sectors = np.full(plan.size, np.nan), list(COLOURS)
     for row in rows:
         grid[row.index] = _value(row, plot) if plot != "sector" else sectors.index(row.sector) if row.sector else np.nan
-    mesh = hv.QuadMesh((x, y, grid.reshape(len(y), len(x))), vdims=[hv.Dimension("value", label=LABELS[plot])])
+    names = [symbol(name) for name in plan.axes]
+    mesh = hv.QuadMesh((x, y, grid.reshape(len(y), len(x))), names, vdims=[hv.Dimension("value", label=LABELS[plot])])
     if plot == "sector":
         return [mesh.opts(cmap=list(COLOURS.values()), clim=(-0.5, len(sectors) - 0.5), line_alpha=0)]
-    return [mesh.opts(cmap="viridis", colorbar=True, clabel=_AXIS_LABELS[plot], line_alpha=0, tools=["hover"])]
+    return [mesh.opts(cmap="viridis", colorbar=True, line_alpha=0, tools=["hover"])]
 
 
 def constraint_marks(plan: Plan, family: str) -> Plan | None:
@@ -123,5 +142,11 @@ def compose(plan: Plan, rows: list[Row], plot: str, marks: list[Row], label: int
         low, high = min(plan.axes[names[0]]), max(plan.axes[names[0]])
         options["xlim"] = (low - 0.02 * (high - low), high + 0.02 * (high - low))
     overlay = hv.Overlay(layers or [hv.Curve([])])
-    options |= {"show_legend": False, "show_grid": len(names) == 1, "responsive": True, "title": "", "shared_axes": False}
+    options |= {
+        "show_legend": False,
+        "show_grid": len(names) == 1,
+        "responsive": True,
+        "title": "",
+        "shared_axes": False,
+    }
     return hv.render(overlay.opts(active_tools=["pan", "wheel_zoom"], **options), backend="bokeh")

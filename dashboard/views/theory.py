@@ -8,7 +8,7 @@ from dashboard.position import Position
 from dashboard.session import Session, View
 from dashboard.text import tex
 from dashboard.views.controls import constraint_formula
-from dashboard.widgets import badge, prose
+from dashboard.widgets import Prose, badge
 from physics.model import BOUNDARY_RATES
 from physics.sectors import sector_constants
 
@@ -28,7 +28,9 @@ def theory_text(position: Position) -> str:
     if constraint is None:
         surface = "This s lies on no surface. There is one sector, and the T-Q relation gains an inhomogeneous term."
     else:
-        surface = "The spectrum splits in two on this surface:\n\n> " + constraint_formula(model, constraint).replace("\n\n", "\n\n> ")
+        surface = "The spectrum splits in two on this surface:\n\n> " + constraint_formula(model, constraint).replace(
+            "\n\n", "\n\n> "
+        )
     values = {name: tex(getattr(model, name)) for name in ("L", "q", "s", *BOUNDARY_RATES)}
     return _Page(asset("theory.md")).substitute(values, states=2**model.L, surface=surface, sectors="\n\n".join(lines))
 
@@ -39,9 +41,9 @@ class TheoryView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._pane = prose("columns")
-        self.slots = {"theory": self._pane}
+        self._pane = Prose("columns")
+        self.slots = {"theory": self._pane.pane}
 
     def refresh(self) -> None:
         if self.session.position is not None:
-            self._pane.object = theory_text(self.session.position)
+            self._pane.show(theory_text(self.session.position))

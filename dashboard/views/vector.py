@@ -38,7 +38,10 @@ def step_buttons(session: Session, prefix: str = "") -> dict[str, object]:
             vector = session.settings.vector.replace("steady", "right")
             session.apply(replace(session.settings, state=state, vector=vector), select=True)
 
-    return {f"{prefix}previous": button(session, "‹ Prev", partial(step, -1)), f"{prefix}next": button(session, "Next ›", partial(step, 1))}
+    return {
+        f"{prefix}previous": button(session, "‹ Prev", partial(step, -1)),
+        f"{prefix}next": button(session, "Next ›", partial(step, 1)),
+    }
 
 
 def detail_lane(picture: jobs.Picture, rank: int) -> Processes:
@@ -53,7 +56,10 @@ class VectorView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._plot, self._profile = Amplitudes(session.theme, "vector", "circle", "○●"), Profile(session.theme, "profile")
+        self._plot, self._profile = (
+            Amplitudes(session.theme, "vector", "circle", "○●"),
+            Profile(session.theme, "profile"),
+        )
         self._note, self._channel = note("caption"), self.channel("Building the eigenvector")
         self._kind = Choice.buttons(session, "vector", {"Right": "right", "Left": "left", "Steady state": "steady"})
         self._bars = Choice.buttons(session, "bars", {"Largest": "largest", "All": "all"})
@@ -76,7 +82,13 @@ class VectorView(View):
         if kind == "steady":
             model = rates_model(self.session.settings, self.session.position)
             lane = worker.QUICK if model.L <= jobs.QUICK_SITES else worker.DETAILS
-            return Request(("steady", model, True), lane, partial(jobs.steady, model, True), self._show_steady, partial(self._fail, "<b>Steady state</b>"))
+            return Request(
+                ("steady", model, True),
+                lane,
+                partial(jobs.steady, model, True),
+                self._show_steady,
+                partial(self._fail, "<b>Steady state</b>"),
+            )
         if picture is None:
             return None
         title, lane = state_title(picture, rank), detail_lane(picture, rank)
@@ -84,7 +96,9 @@ class VectorView(View):
             self._plot.fade()
             self._note.object = f"{title}<br>Building its eigenvector…"
         work = partial(jobs.vector, picture.pickled, rank, kind == "left")
-        return Request((kind, picture.position, rank), lane, work, partial(self._show, picture, rank), partial(self._fail, title))
+        return Request(
+            (kind, picture.position, rank), lane, work, partial(self._show, picture, rank), partial(self._fail, title)
+        )
 
     def _fail(self, title: str, reason: str) -> None:
         self._plot.clear()
@@ -104,7 +118,9 @@ class VectorView(View):
         source = "Bars: numerical, since no Ansatz is known here"
         if vector.exact is not None:
             source = f"Bars: the Ansatz. Rings: {'the nearest exact vector' if picture.multiplicities[rank] > 1 else 'exact'}"
-        self._note.object = f"{state_title(picture, rank)}<br>{source}. Residual <b>{small(vector.residual)}</b>.{remark}"
+        self._note.object = (
+            f"{state_title(picture, rank)}<br>{source}. Residual <b>{small(vector.residual)}</b>.{remark}"
+        )
 
     def _show_steady(self, steady: jobs.Steady) -> None:
         assert steady.probabilities is not None

@@ -10,8 +10,8 @@ import numpy as np
 
 from physics.ansatz.waves import Waves, over_occupied_sites
 from physics.bethe.limit import Branch, Descent, LostPathError
-from physics.bethe.roots import precise_roots
 from physics.bethe.precise import LEVELS, precise_q
+from physics.bethe.roots import precise_roots
 from physics.bethe.rootsets import RootSet
 from physics.exact import occupations, residual, with_unit_norm
 from physics.point import Point
@@ -46,7 +46,9 @@ def _scaled(values: Array) -> Array:
     return rounded(objects(value.mid() for value in values) / size(values))
 
 
-def _attempt(descent: Descent, sector: Sector, level: float, bits: int, left: bool) -> tuple[Waves, Array, Number] | None:
+def _attempt(
+    descent: Descent, sector: Sector, level: float, bits: int, left: bool
+) -> tuple[Waves, Array, Number] | None:
     """Return the Ansatz, its vector and that vector's size before scaling, or None if the roots do not settle."""
     model, constraint = descent.branch.model, descent.branch.constraint
     assert constraint is not None
@@ -57,7 +59,9 @@ def _attempt(descent: Descent, sector: Sector, level: float, bits: int, left: bo
             return None
         point, matrix, sign = Point.near(model, constraint, level), sector.name == "matrix", constraint.signs[0]
         # Wᵀ = M⁻¹·W'·M, where the partner W' has the same roots, the opposite signs and the other vacuum.
-        waves = Waves(point.partner() if left else point, sector, roots, matrix=matrix != left, sign=-sign if left else sign)
+        waves = Waves(
+            point.partner() if left else point, sector, roots, matrix=matrix != left, sign=-sign if left else sign
+        )
         amplitudes = waves.contract(waves.moments().sum(axis=0)) + 0 * point.t
         if left:
             amplitudes /= over_occupied_sites([point.delta / point.beta * point.t**k for k in range(model.L)][::-1])

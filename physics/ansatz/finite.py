@@ -82,7 +82,12 @@ def finite_representation(model: Model) -> Representation | None:
     drift, pairs = as_meant(m.p) - as_meant(m.q), []
     for left, right in product((1, -1), repeat=2) if drift else ():  # D and E are infinite at q = p
         try:
-            pairs.append((c_star(left, as_meant(m.alpha), as_meant(m.gamma), drift), c_star(right, as_meant(m.beta), as_meant(m.delta), drift)))
+            pairs.append(
+                (
+                    c_star(left, as_meant(m.alpha), as_meant(m.gamma), drift),
+                    c_star(right, as_meant(m.beta), as_meant(m.delta), drift),
+                )
+            )
         except ZeroDivisionError:
             continue
     for N, (c, a) in product(range(1, MAX_DIMENSION + 1), pairs):

@@ -66,8 +66,13 @@ class Waves:
                 break
             smaller = list(combinations(range(N), left - 1))
             placed = np.array([[root for root in range(N) if root not in rest] for rest in smaller])
-            parents = [[sets[tuple(sorted((*rest, root)))] for root in row] for rest, row in zip(smaller, placed.tolist(), strict=True)]
-            passing = np.array([scattering[row][:, :, rest].prod(axis=2) for rest, row in zip(smaller, placed, strict=True)])
+            parents = [
+                [sets[tuple(sorted((*rest, root)))] for root in row]
+                for rest, row in zip(smaller, placed.tolist(), strict=True)
+            ]
+            passing = np.array(
+                [scattering[row][:, :, rest].prod(axis=2) for rest, row in zip(smaller, placed, strict=True)]
+            )
             grown, blocks = [], []
             for x in range(1, L - N + left + 1):
                 free = patterns < 1 << (L - x)

@@ -38,7 +38,9 @@ class Circles:
             stations = [Station(home.model, home.constraint, level, k / _NODES) for k in range(_NODES)]
             x, sound = stations[0].reach(anchor, x[0], 4 * _PATIENCE, progress)
             x, rows, anchor = x[:, sound], rows[sound], stations[0]
-            self.branches |= {int(row): Branch(home.model, home.constraint, x[0, j], level) for j, row in enumerate(rows)}
+            self.branches |= {
+                int(row): Branch(home.model, home.constraint, x[0, j], level) for j, row in enumerate(rows)
+            }
             with np.errstate(all="ignore"):
                 again = self._settle(stations, rows, x) if len(rows) else sound[sound]
             x, rows = x[:, again], rows[again]
@@ -70,7 +72,9 @@ def _round_trip(stations: list[Station], x: Array, progress: Progress) -> tuple[
     for origin, station in zip(stations, [*stations[1:], stations[0]], strict=True):
         visited.append(visited[-1].copy())
         if alive.any():
-            visited[-1][:, alive], alive[alive.copy()] = station.reach(origin, visited[-2][0, alive], _PATIENCE, progress)
+            visited[-1][:, alive], alive[alive.copy()] = station.reach(
+                origin, visited[-2][0, alive], _PATIENCE, progress
+            )
     back = visited.pop()[0, alive]
     distances, nearest = KDTree(np.ascontiguousarray(x[0]).view(float)).query(back.view(float))
     successors = np.full(x.shape[1], -1)

@@ -150,7 +150,9 @@ def follow(route: Route, start: Array, patience: float, progress: Progress) -> t
         if not again.any() or (stuck and not generic):
             return x, ~again
     if generic and again.sum() <= _FEW * 2**L:
-        ends, converged[again] = track(route.correct_in_flint, start[again], route.first_step, 1e-14, _CAREFUL, progress)
+        ends, converged[again] = track(
+            route.correct_in_flint, start[again], route.first_step, 1e-14, _CAREFUL, progress
+        )
         x[:, again] = widen(ends * scale)
         again = ~converged | crowded(x[0], 1e-13)
     return x, ~again
@@ -170,10 +172,14 @@ def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tu
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
-    return follow(Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], patience, progress)
+    return follow(
+        Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], patience, progress
+    )
 
 
-def carry(L: int, constraint: Constraint | None, origin: Array, x: Array, end: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
+def carry(
+    L: int, constraint: Constraint | None, origin: Array, x: Array, end: Array, patience: float, progress: Progress
+) -> tuple[Array, Array]:
     """Return the solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
 
     def kappa_on_surface(values: Array) -> Array:

@@ -20,7 +20,9 @@ _INFINITE = 1e9  # a root beyond this that keeps growing as the nudge shrinks ha
 
 
 @lru_cache(maxsize=64)
-def _table(model: Model, constraint: Constraint | None, sector: Sector, level: float, bits: int) -> tuple[Array, Number]:
+def _table(
+    model: Model, constraint: Constraint | None, sector: Sector, level: float, bits: int
+) -> tuple[Array, Number]:
     with working_precision(bits):
         point = Point.near(model, constraint, level)
         return tq_table(point, sector), vacuum_energy(point, sector)
@@ -43,7 +45,9 @@ def precise_q(descent: Descent, sector: Sector, level: float, bits: int) -> tupl
 def _at_level(descent: Descent, sectors: tuple[Sector, ...], level: float) -> RootSet | None:
     descent.at(level)
     for bits in (descent.bits(level) * factor for factor in (1, 2, 4)):
-        ranked = sorted(((precise_q(descent, sector, level, bits), sector) for sector in sectors), key=lambda r: r[0][2])
+        ranked = sorted(
+            ((precise_q(descent, sector, level, bits), sector) for sector in sectors), key=lambda r: r[0][2]
+        )
         (coefficients, energy, residual), sector = ranked[0]
         if residual < min([-bits / 2, *(other[2] - 32 for other, _ in ranked[1:])]):
             with working_precision(bits):

@@ -31,7 +31,12 @@ def _right_side(point: Point, sector: Sector) -> list[Number]:
     w = energy = acb_poly([0, 1])
     # quotients[j] = (w^j - w̄^j)/(w - w̄), a polynomial in η = w + w̄
     eta = energy + 1 + t
-    quotients: dict[int, Number] = {-2: eta * (-1 / (t * t)), -1: acb_poly([-1 / t]), 0: acb_poly([0]), 1: acb_poly([1])}
+    quotients: dict[int, Number] = {
+        -2: eta * (-1 / (t * t)),
+        -1: acb_poly([-1 / t]),
+        0: acb_poly([0]),
+        1: acb_poly([1]),
+    }
     for j in range(1, L + 3):
         quotients[j + 1] = eta * quotients[j] - t * quotients[j - 1]
     common = boundary_polynomial(point, sector, w) * (w * (1 + t) - 2 * t)

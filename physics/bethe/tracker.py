@@ -33,7 +33,11 @@ def track(
     points = np.zeros((count, _MEMORY, start.shape[1]), dtype=complex)
     points[:, 0] = start
     known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
-    step, trial, x = np.full(count, first_step * care.first_step), np.full(count, first_step * care.first_step), start.copy()
+    step, trial, x = (
+        np.full(count, first_step * care.first_step),
+        np.full(count, first_step * care.first_step),
+        start.copy(),
+    )
     previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
     curvature, seen = np.full(count, 10.0 ** min(start.shape[1] - 4, 10)), np.ones(count)
     active = np.arange(count)
@@ -45,13 +49,17 @@ def track(
             # the first two ratios tells how good the guess was.
             measurable = (tried > 0) & (size > noise)
             first = np.where(measurable, ratio, np.minimum(ratio * tried, care.aim / 30))
-            contraction[active] = np.where(tried < 2, first, np.minimum(contraction[active], np.where(tried == 2, first, 1)))
+            contraction[active] = np.where(
+                tried < 2, first, np.minimum(contraction[active], np.where(tried == 2, first, 1))
+            )
             # Newton's error is curvature·size², and a point is kept only once that cannot spoil the next guess.
             seen[active] = np.where(measurable, np.fmax(seen[active], ratio / previous[active]), seen[active])
             bend = np.maximum(curvature[active], seen[active])
             previous[active], tries[active] = size, tried + 1
             converged = (size < noise) | ((tried > 0) & (ratio < 0.1) & (bend**1.5 * size**2 < 1e-3))
-            failed = ~converged & (~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & (contraction[active] > 0.3)))
+            failed = ~converged & (
+                ~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & (contraction[active] > 0.3))
+            )
 
             good = active[converged]
             times[good, 1:], points[good, 1:] = times[good, :-1], points[good, :-1]

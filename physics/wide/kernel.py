@@ -115,7 +115,10 @@ def _module() -> Any:
             builder.store(value, place, align=8)
         builder.branch(advance)
 
-    loops = [(advance, position, 5, length, lanes, fetch, next_lanes), (next_lanes, lane, LANES, width, entry, lanes, done)]
+    loops = [
+        (advance, position, 5, length, lanes, fetch, next_lanes),
+        (next_lanes, lane, LANES, width, entry, lanes, done),
+    ]
     for block, counter, step, end, before, again, after in loops:
         builder.position_at_end(block)
         following = builder.add(counter, _INDEX(step))

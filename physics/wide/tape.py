@@ -114,8 +114,13 @@ class Program:
             width = -(-count // LANES) * LANES
             packed, outputs = np.ones((inputs.shape[2], 4, width)), np.empty((self._outputs, 4, width))
             filled = slice(count if inputs is common else lanes)
-            packed[:, :2, filled], packed[:, 2:, filled] = inputs.real.transpose(2, 0, 1), inputs.imag.transpose(2, 0, 1)
-            compiled()(code.ctypes.data, code.size, registers.ctypes.data, packed.ctypes.data, outputs.ctypes.data, width)
+            packed[:, :2, filled], packed[:, 2:, filled] = (
+                inputs.real.transpose(2, 0, 1),
+                inputs.imag.transpose(2, 0, 1),
+            )
+            compiled()(
+                code.ctypes.data, code.size, registers.ctypes.data, packed.ctypes.data, outputs.ctypes.data, width
+            )
         result = np.empty((2, lanes, self._outputs), dtype=complex)
         result.real, result.imag = outputs[:, :2, :lanes].transpose(1, 2, 0), outputs[:, 2:, :lanes].transpose(1, 2, 0)
         return result

@@ -1,11 +1,13 @@
 """Independent routes that the tests compare the library with. Nothing here calls the library's formulas."""
 
 from functools import reduce
+from math import comb
 
 import numpy as np
+from flint import acb_mat, ctx
 from scipy.optimize import linear_sum_assignment
 
-from physics import Model
+from physics import Constraint, Model, snap, solve
 
 RATES = {"alpha": 0.7, "beta": 0.55, "gamma": 0.2, "delta": 0.13}
 
@@ -33,3 +35,57 @@ def mismatch(first, second):
     assert first.shape == second.shape
     cost = np.abs(first[:, None] - second[None, :]) / np.maximum(1, np.abs(second))
     return cost[linear_sum_assignment(cost)].max(initial=0)
+
+
+def balanced_w(m):
+    """Return (S⁻¹·W·S, the diagonal of S), with the bias spread evenly over the bonds."""
+    bulk = [1.0] * (m.L - 1)
+    forward = np.maximum([m.alpha, *np.multiply(bulk, m.p), m.beta], 1e-3 * m.p)
+    backward = np.maximum([m.gamma, *np.multiply(bulk, m.q), m.delta], 1e-3 * m.p)
+    forward[0] *= abs(np.exp(m.s))
+    backward[0] /= abs(np.exp(m.s))
+    weights = forward if forward.prod() >= backward.prod() else 1 / backward
+    sites = np.cumprod(weights / np.exp(np.log(weights).mean()))[:-1]
+    scale = reduce(np.kron, [[1, factor] for factor in sites], np.ones(1))
+    return kronecker_w(m) * scale / scale[:, None], scale
+
+
+def vector_residual(m, energy, vector, left=False):
+    """‖W·v - E·v‖/(‖W‖·‖v‖) in the balanced basis."""
+    matrix, scale = balanced_w(m)
+    matrix, v = (matrix.T, vector * scale) if left else (matrix, vector / scale)
+    return np.linalg.norm(matrix @ v - energy * v) / np.linalg.norm(v) / np.abs(matrix).max()
+
+
+def precise_eigenvalues(m):
+    """W's eigenvalues in 600 bits, for small chains where a Jordan block defeats LAPACK."""
+    before, ctx.prec = ctx.prec, 600
+    try:
+        values = acb_mat(kronecker_w(m).astype(complex).tolist()).eig(algorithm="approx", nonstop=True)
+        return np.array([complex(value) for value in values])
+    finally:
+        ctx.prec = before
+
+
+def solved(L, n, q=0.4, rates=None, family="--", method="matrix-free", **changes):
+    """Snap and solve. The rates are α, β, γ, δ."""
+    constraint = Constraint(family, n)
+    model = model_with(L, q=q, **dict(zip(RATES, rates or RATES.values(), strict=True)), **changes)
+    return solve(snap(model, constraint), constraint, method=method)
+
+
+def assert_whole(spectrum):
+    """Every state is there, in sectors of the right sizes, at an eigenvalue of the independent W."""
+    m, constraint = spectrum.model, spectrum.constraint
+    roots = (
+        {"inhomogeneous": m.L} if constraint is None else {"coordinate": constraint.n, "matrix": m.L - 1 - constraint.n}
+    )
+    assert spectrum.complete
+    assert spectrum.counts == {name: sum(comb(m.L, k) for k in range(N + 1)) for name, N in roots.items()}
+    for state in spectrum.states:
+        assert len(state.roots) == len(state.root_energies) == roots[state.sector]
+        assert (np.abs(state.roots) >= 1).all()
+    assert (np.diff(spectrum.energies.real) < 1e-12 * m.p).all()
+    if mismatch(spectrum.energies, np.linalg.eigvals(balanced_w(m)[0])) > 1e-8:
+        assert m.L <= 5, "too long for the high-precision eigenvalues"
+        assert mismatch(spectrum.energies, precise_eigenvalues(m)) < 1e-8

@@ -1,0 +1,63 @@
+"""Sets the project up in .venv and runs it. It needs nothing but Python 3.11 or later.
+
+python3 run.py             open the dashboard (any arguments go to bethe-explorer)
+python3 run.py test        run the tests (any arguments go to pytest)
+python3 run.py lint        run ruff and mypy
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def install(extra: str) -> None:
+    """Install the project with an extra, unless that was done for this pyproject.toml. Later runs need no network."""
+    stamp = ENVIRONMENT / f"installed-{extra or 'app'}"
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == digest:
+        return
+    if not any(ENVIRONMENT.glob("installed-*")):
+        venv.create(ENVIRONMENT, with_pip=True)
+    print("Installing into .venv. This takes a minute, once.", file=sys.stderr)
+    if subprocess.call(
+        [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else "."], cwd=ROOT
+    ):
+        sys.exit("The installation failed. The first run needs the internet.")
+    for done in (stamp, ENVIRONMENT / "installed-app"):
+        done.write_text(digest)
+
+
+def run(*command: str, cwd: Path = ROOT) -> int:
+    process = subprocess.Popen([PYTHON, "-m", *command], cwd=cwd)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # it reached the command too, which stops in its own time
+            continue
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[:1] == ["test"]:
+        install("test")
+        return run("pytest", *arguments[1:])
+    if arguments == ["lint"]:
+        install("test,lint")
+        return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")
+    install("")
+    command = [PYTHON, "-m", "dashboard.cli", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    return run(*command[2:], cwd=Path.cwd())
+
+
+if __name__ == "__main__":
+    if sys.hexversion < 0x030B0000:
+        sys.exit("Bethe Explorer needs Python 3.11 or later.")
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,181 @@
+import csv
+import io
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dashboard import export, jobs
+from dashboard.cli import main
+from dashboard.position import locate
+from dashboard.settings import Settings
+from tests.physics.oracles import solved
+
+ROOT = Path(__file__).parents[2]
+SWEEP = ["sweep", "-L", "3", "--family", "mm", "--n", "1", "--vary", "alpha=0.1:2:20", "--quantities", "roots,gap"]
+
+
+def rows_of(text):
+    return json.loads(text)["rows"] if text.startswith("{") else list(csv.DictReader(io.StringIO(text)))
+
+
+def energies(path):
+    return np.array([complex(float(row["energy_re"]), float(row["energy_im"])) for row in rows_of(path.read_text())])
+
+
+@pytest.mark.parametrize("family", [["--family", "--"], ["--family=--"], ["--family", "mm"], ["--family", "−−"]])
+def test_solve_writes_every_digit(family, capsys):
+    assert main(["solve", "-L", "4", *family, "--n", "1", "--q", "2/5", "--compare"]) == 0
+    rows, spectrum = rows_of(capsys.readouterr().out), solved(4, 1)
+    assert [complex(float(row["energy_re"]), float(row["energy_im"])) for row in rows] == spectrum.energies.tolist()
+    assert (rows[0]["family"], float(rows[0]["s_re"])) == ("mm", spectrum.model.s)
+    assert float(rows[3]["exact_re"]) == pytest.approx(spectrum.energies[3].real, abs=1e-12)
+
+
+def test_the_columns_of_format_1():
+    settings = "version,L,p,q,alpha,beta,gamma,delta,s_re,s_im,family,n,state,sector,energy_re,energy_im,"
+    columns = {
+        "spectrum": "method,multiplicity,root_error,exact_re,exact_im,exact_is_poor",
+        "roots": "root,z_re,z_im,lambda_re,lambda_im",
+        "vector": "side,source,index,sites,amplitude_re,amplitude_im",
+    }
+    for table, own in columns.items():
+        assert export.as_csv(export.table_records(solved(2, 1), table)).splitlines()[0] == settings + own
+
+
+def test_json_is_strict_even_with_infinite_roots(capsys):
+    assert (
+        main(["solve", "-L", "2", "--q", "0", "--family", "--", "--s", "-1e-3", "--table", "roots", "--format", "json"])
+        == 0
+    )
+    document = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+    assert [row["z_re"] for row in document["rows"]] == [None, "inf", "inf", "inf"]
+    assert document["settings"]["n"] == 1
+
+
+def test_text_cannot_pass_for_a_spreadsheet_formula():
+    assert export.as_csv([{"a": "=1+1", "b": -0.5, "c": "@x"}]) == "a,b,c\n'=1+1,-0.5,'@x\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "--beta", "-0.3"], "beta must be"),
+        (["solve", "-L", "40"], "L must be at most"),
+        (["solve", "--n", "2"], "need a --family"),
+        (["solve", "--state", "65"], "--state must"),
+        (["solve", "--family", "pp", "--n", "1", "--gamma", "0"], "gamma = 0"),
+        (["solve", "-o", "no/such/folder.csv"], "does not exist"),
+        (["sweep", "--vary", "alpha=0:1:1e12"], "limit is 100,000"),
+        (["sweep", "--vary", "alpha=0:1"], "--vary takes"),
+        (["sweep", "--vary", "alpha=0:x:3"], "not a number"),
+        (["sweep", "--vary", "mass=1,2"], "vary must"),
+        (["sweep", "--vary", "q=1,2", "--resume"], "needs the --output"),
+    ],
+)
+def test_errors_are_one_clear_line(arguments, message, capsys):
+    assert main(arguments) == 2
+    captured = capsys.readouterr()
+    assert message in captured.err
+    assert (captured.err.count("\n"), captured.out) == (1, "")
+
+
+@pytest.mark.parametrize("command", [["solve"], SWEEP, [*SWEEP, "--resume"]])
+@pytest.mark.parametrize("text", ["my thesis", "a,b\n", "a,b\n1,2\n"])
+def test_an_existing_file_is_never_lost(command, text, tmp_path):
+    path = tmp_path / "precious.csv"
+    path.write_text(text)
+    assert main([*command, "-o", str(path)]) == 2
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_a_sweep_resumes_with_the_same_labels_and_only_if_it_is_the_same_sweep(form, tmp_path, capsys):
+    path = tmp_path / f"sweep.{form}"
+    assert main([*SWEEP, "-o", str(path)]) == 0
+    whole, text = energies(path), path.read_text()
+    if form == "csv":  # cut in the middle of a line and of a point, and saved again on Windows
+        path.write_bytes(b"\xef\xbb\xbf" + text[: len(text) * 2 // 3].replace("\n", "\r\n").encode())
+    else:
+        path.write_text(json.dumps(json.loads(text) | {"rows": rows_of(text)[: 8 * 13]}))
+    partial = path.read_bytes()
+    assert main([*SWEEP, "--beta", "0.6", "-o", str(path), "--resume"]) == 2
+    assert "beta = 0.55" in capsys.readouterr().err
+    assert path.read_bytes() == partial
+    assert main([*SWEEP, "-o", str(path), "--resume"]) == 0
+    np.testing.assert_allclose(energies(path), whole, atol=1e-12)
+
+
+def test_a_partial_sweep_of_format_1_resumes(tmp_path):
+    path = tmp_path / "old.csv"
+    stored = (
+        "version,L,p,q,alpha,beta,gamma,delta,s_re,s_im,family,n,point,current,error\n"
+        "1,1,1.0,0.4,0.7,0.55,0.2,0.13,0.0,0.0,,,0,0.2272151898734177,\n"
+    )
+    path.write_text(stored)
+    assert main(["sweep", "--vary", "L=1:3", "--quantities", "current", "-o", str(path), "--resume"]) == 0
+    assert path.read_text().startswith(stored)
+    assert [row["L"] for row in rows_of(path.read_text())] == ["1", "2", "3"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_keeps_the_finished_rows(tmp_path):
+    path = tmp_path / "long.csv"
+    command = [sys.executable, "-m", "dashboard.cli", "sweep", "--vary", "alpha=0.1:2:50000", "-o", str(path)]
+    with subprocess.Popen(
+        command,
+        cwd=ROOT,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not (path.exists() and path.read_text().count("\n") > 5):
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        message = process.communicate(timeout=60)[1]
+    rows = rows_of(path.read_text())
+    assert process.returncode == 130
+    assert "--resume" in message
+    assert "Traceback" not in message
+    assert [int(row["point"]) for row in rows] == list(range(len(rows)))
+    assert 5 <= len(rows) < 50000
+    assert all(row["leading_sector"] for row in rows)
+
+
+def test_a_dask_cluster_gives_the_same_sweep(tmp_path):
+    from distributed import LocalCluster
+
+    local, remote = tmp_path / "local.csv", tmp_path / "remote.csv"
+    assert main([*SWEEP, "-o", str(local)]) == 0
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        assert main([*SWEEP, "-o", str(remote), "--scheduler", cluster.scheduler_address]) == 0
+        assert cluster.scheduler.n_tasks == 20
+    np.testing.assert_allclose(energies(remote), energies(local), atol=1e-12)
+
+
+@pytest.mark.parametrize("changes", [{}, {"family": "+-", "vector": "left"}, {"snap": False, "vector": "steady"}])
+def test_the_script_reproduces_the_picture(changes):
+    settings = Settings(**changes)
+    position, rank, names = locate(settings), settings.state - 1, {}
+    picture = jobs.picture(position, None)
+    exec(export.script(position.model, position.constraint, rank, settings.vector), names)
+    np.testing.assert_array_equal(names["spectrum"].energies, picture.energies)
+    np.testing.assert_array_equal(names["state"].roots, picture.roots[picture.owners == rank])
+    if settings.vector == "steady":
+        np.testing.assert_allclose(
+            names["vector"], jobs.steady(locate(Settings(n=5)).model, True).probabilities, atol=1e-15
+        )
+    else:
+        np.testing.assert_array_equal(
+            names["vector"], jobs.vector(picture.pickled, rank, settings.vector == "left").amplitudes
+        )

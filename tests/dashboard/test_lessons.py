@@ -1,0 +1,84 @@
+"""Every lesson's step and every preset is run, and each number that a text claims is computed."""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pytest
+
+from dashboard import links
+from dashboard.assets import entries
+from dashboard.position import locate
+from dashboard.settings import Settings, changed
+from dashboard.views.gap import LENGTHS
+from dashboard.views.lessons import step_settings
+from physics import finite_representation, gap, solve, steady_state
+from tests.dashboard.test_settings import arguments
+
+STEPS = [(i, j, step) for i, lesson in enumerate(entries("lesson"), 1) for j, step in enumerate(lesson["step"], 1)]
+
+
+class Shown:
+    def __init__(self, settings):
+        self.settings, position = settings, locate(settings)
+        self.model, self.spectrum = position.model, solve(position.model, position.constraint)
+        self.state = self.spectrum.states[settings.state - 1]
+
+    @cached_property
+    def psi(self):
+        return self.state.anatomy().weights[self.settings.departed]
+
+    def long(self):
+        return steady_state(replace(self.model, L=self.settings.chain))
+
+    def gap_slope(self):
+        short, long = (gap(replace(self.model, L=L)).rate for L in LENGTHS[-2:])
+        return np.log(long / short) / np.log(LENGTHS[-1] / LENGTHS[-2])
+
+    def slope(self):
+        above, below = (solve(replace(self.model, s=s)).states[0].energy.real for s in (1e-4, -1e-4))
+        return (above - below) / 2e-4
+
+
+QUANTITIES = {
+    "current": lambda s: steady_state(s.model).current,
+    "density": lambda s: steady_state(s.model).density,
+    "long_current": lambda s: s.long().current,
+    "middle_density": lambda s: s.long().density[s.settings.chain // 2],
+    "matrix_states": lambda s: s.spectrum.counts["matrix"],
+    "coordinate_states": lambda s: s.spectrum.counts["coordinate"],
+    "dimension": lambda s: finite_representation(s.model).dimension,
+    "energy": lambda s: s.state.energy,
+    "roots": lambda s: len(s.state.roots),
+    "modulus": lambda s: abs(s.state.roots[0]),
+    "root_real_part": lambda s: s.state.roots.real,
+    "root_sum": lambda s: s.state.roots.sum(),
+    "nodes": lambda s: np.count_nonzero(np.diff(np.sign([s.psi[sites].real for sites in sorted(s.psi)]))),
+    "peak_site": lambda s: max(s.psi, key=lambda sites: abs(s.psi[sites]))[0],
+    "adjacent_percent": lambda s: (
+        100 * np.average([y == x + 1 for x, y in s.psi], weights=np.abs(list(s.psi.values())) ** 2)
+    ),
+    "mirror_sum": lambda s: s.model.s + locate(step_settings(s.settings.lesson, s.settings.step - 1)).model.s,
+    "gap_slope": Shown.gap_slope,
+    "slope": Shown.slope,
+}
+
+
+@pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
+def test_a_step_shows_what_its_text_claims(lesson, number, step):
+    settings = step_settings(lesson, number)
+    assert links.read(arguments(links.query(settings))) == (settings, [])
+    assert sorted(re.findall("<b>(.*?)</b>", step["text"])) == sorted(step["claims"].values()) != []
+    shown = Shown(settings)
+    for name, text in step["claims"].items():
+        whole = "." not in text and name != "adjacent_percent"
+        rounding = 1e-10 if whole else 0.5 * 10.0 ** -len(text.partition(".")[2])
+        assert QUANTITIES[name](shown) == pytest.approx(float(text.replace("−", "-")), abs=rounding), name
+
+
+@pytest.mark.parametrize("preset", entries("preset"), ids=lambda preset: preset["title"])
+def test_a_preset_is_a_complete_picture(preset):
+    settings = changed(Settings(), **preset["set"])
+    assert links.read(arguments(links.query(settings))) == (settings, [])
+    assert Shown(settings).spectrum.complete

@@ -1,0 +1,38 @@
+"""The double-double arithmetic, against flint."""
+
+import numpy as np
+import pytest
+from flint import acb
+
+from physics.bethe.linear import null_vector
+from physics.precision import objects, working_precision
+from physics.wide.tape import Program, widen
+
+
+def exactly(wide):
+    return wide[0].astype(object) * acb(1) + wide[1].astype(object)
+
+
+@pytest.mark.parametrize("lanes", [1, 16, 37])
+def test_a_formula_keeps_thirty_digits(lanes):
+    def formula(shared, own):
+        x, y, c = own[0], own[1], shared[0] * shared[0] + 3
+        return [x * y - c, 1 / (x + 5), -(2 - x) * x * y + c * y, c]
+
+    numbers = np.random.default_rng(lanes).standard_normal((lanes + 1, 2, 2)) @ [1, 1j]
+    with working_precision(300):
+        inputs = widen(numbers.astype(object) * acb(2).sqrt())
+        result = exactly(Program(formula, 2, 2)(inputs[:, 0], inputs[:, 1:]))
+        shared, *own = exactly(inputs)
+        errors = result - np.array([formula(shared, row) for row in own])
+        assert np.abs(errors.astype(complex)).max() < 1e-29
+
+
+def test_each_lane_picks_its_own_pivots():
+    matrices = np.random.default_rng(0).standard_normal((20, 3, 4))
+    matrices[::2, 0, 0] = matrices[1::2, 1, 0] = 0
+    program = Program(lambda _, own: null_vector(own.reshape(3, 4)), 0, 12)
+    found = program(np.empty((2, 0)), widen(matrices.reshape(20, 12)))
+    with working_precision(300):
+        expected = [null_vector(objects(map(acb, matrix.ravel())).reshape(3, 4)) for matrix in matrices]
+        assert np.abs((exactly(found) - np.array(expected)).astype(complex)).max() < 1e-26
