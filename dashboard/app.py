@@ -82,7 +82,8 @@ class Page(pn.Template):
         return "Page"
 
     def _init_doc(self, doc: Any = None, *args: Any, **options: Any) -> Any:
-        with (doc or pn.state.curdoc).models.freeze():
+        document: Any = doc or pn.state.curdoc
+        with document.models.freeze():
             return super()._init_doc(doc, *args, **options)
 
 

@@ -52,7 +52,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--family",
         type=_explained(parse_family),
-        help="snap to a family: mm pp pm mp for -- ++ +- -+, and smm spp spm smp for the starred ones (none: s is free)",
+        help="snap to a family: mm pp pm mp for -- ++ +- -+, or smm spp spm smp for the starred ones (none)",
     )
     group.add_argument("--n", type=int, help="which surface of the family (the nearest in s)")
     group.add_argument(

@@ -55,9 +55,8 @@ def _format(options: argparse.Namespace) -> str:
         if not path.is_file():
             raise ValueError(f"{path} is not a file.")
         if not (options.overwrite or getattr(options, "resume", False)):
-            raise ValueError(
-                f"{path} exists. Choose another name, or add {'--resume or ' * (options.command == 'sweep')}--overwrite."
-            )
+            ways = "--resume or --overwrite" if options.command == "sweep" else "--overwrite"
+            raise ValueError(f"{path} exists. Choose another name, or add {ways}.")
     return str(options.format or ("json" if path is not None and path.suffix.lower() == ".json" else "csv"))
 
 
@@ -145,7 +144,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return {"serve": _serve, "solve": _solve, "sweep": _sweep}[options.command](options)
     except BrokenPipeError:  # as with `| head`
-        sys.stdout = None  # type: ignore[assignment]
+        sys.stdout = None
         return 141
     except (ValueError, ArithmeticError, OSError, RuntimeError) as error:
         print(f"bethe-explorer: {error}", file=sys.stderr)

@@ -97,7 +97,7 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
         own = record | {
             "label": level and level.label,
             "sector": level and level.sector,
-            **_complex("energy", level and level.energy),
+            **_complex("energy", level.energy if level else None),
         }
         roots = [] if level is None or level.root_energies is None else list(level.root_energies)
         for k in range(most):
@@ -155,7 +155,8 @@ def script(model: Model, constraint: Constraint | None, rank: int, vector: str) 
     last = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}[
         vector
     ]
-    return f"""from physics import {"Constraint, " * (constraint is not None)}Model, solve{", steady_state" * (vector == "steady")}
+    names = ["Constraint"] * (constraint is not None) + ["Model", "solve"] + ["steady_state"] * (vector == "steady")
+    return f"""from physics import {", ".join(names)}
 
 model = Model(
     L={model.L}, p={model.p!r}, q={model.q!r}, s={model.s!r},

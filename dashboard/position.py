@@ -39,7 +39,8 @@ def locate(settings: Settings) -> Position:
         model = snap(model, constraint, settings.vary)
         if settings.vary != "s" and (rate := getattr(model, settings.vary)) > MAX_SNAPPED_RATE:
             raise ValueError(
-                f"This surface needs {symbol(settings.vary)} = {number(rate)}, beyond the limit of {MAX_SNAPPED_RATE}. Change s or n."
+                f"This surface needs {symbol(settings.vary)} = {number(rate)}, "
+                f"beyond the limit of {MAX_SNAPPED_RATE}. Change s or n."
             )
     require_open(model)
     return Position(model, constraint)

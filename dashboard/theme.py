@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bokeh.models import HoverTool, PanTool, WheelZoomTool
+from bokeh.models import HoverTool, PanTool, Range1d, WheelZoomTool
 from bokeh.plotting import figure
 
 # Blue, orange and green of Okabe and Ito's palette for colour-blind readers, at a lightness fit for both themes.
@@ -65,8 +65,8 @@ class Theme:
             tools=[],
             x_axis_label=x_label,
             y_axis_label=y_label,
-            x_range=(0.1, 1),
-            y_range=(0.1, 1),
+            x_range=Range1d(start=0.1, end=1),
+            y_range=Range1d(start=0.1, end=1),
             **options,
         )
         if zoom is not None:

@@ -39,10 +39,13 @@ def warm_up() -> None:
     for _ in range(QUICK.workers):
         QUICK.submit(in_symbols, "")
     threading.Thread(target=retire, daemon=True).start()
-    # The executors' threads are joined at exit, which would wait for a running job.
-    threading._register_atexit(
-        lambda: [lane.shutdown(False, cancel_futures=True) for lane in (QUICK, SPECTRA, DETAILS, SWEEPS)]
-    )  # type: ignore[attr-defined]
+    # The executors' threads are joined before `atexit` runs, and would wait for a running job.
+    threading._register_atexit(_stop)  # type: ignore[attr-defined]
+
+
+def _stop() -> None:
+    for lane in (QUICK, SPECTRA, DETAILS, SWEEPS):
+        lane.shutdown(wait=False, cancel_futures=True)
 
 
 class Lease(Executor):

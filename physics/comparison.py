@@ -22,7 +22,7 @@ def plane(values: Array) -> Array:
 
 def match(first: Array, second: Array) -> Array:
     """Return for each row of `first` a different row of `second`, as near as possible. Rows are real."""
-    distances, nearest = KDTree(second).query(first)
+    distances, nearest = map(np.asarray, KDTree(second).query(first))
     contested = (np.bincount(nearest)[nearest] > 1) | (distances > 1e-6)
     free = np.setdiff1d(np.arange(len(second)), nearest[~contested])
     nearest[contested] = free[linear_sum_assignment(cdist(first[contested], second[free]))[1]]

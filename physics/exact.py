@@ -139,7 +139,7 @@ def eigenvector(model: Model, energy: complex, left: bool = False, guess: Array 
     point = Point.of(model)
     matrix, scale = balanced(point), balancing(point) ** (-1 if left else 1)
     shift = energy / model.p + 1e-14j * (abs(matrix).max() or 1)
-    shifted = (matrix.T if left else matrix) - shift * scipy.sparse.eye_array(2**model.L)
+    shifted = (matrix.T if left else matrix) - scipy.sparse.diags_array(np.full(2**model.L, shift))
     factors = scipy.sparse.linalg.splu(shifted.tocsc(), permc_spec="MMD_AT_PLUS_A")
     v = np.random.default_rng(0).standard_normal(2**model.L) + 0j if guess is None else guess / scale
     # At a Jordan block a later iterate can be worse than an earlier one, so keep the best.

@@ -49,7 +49,7 @@ class Spectrum:
     @property
     def fingerprints(self) -> Array:
         """A real row for each state, from its τ. It tells states apart even where their energies cross."""
-        return np.asarray(np.nan_to_num(self._solution.x[self._order].view(float), posinf=0, neginf=0))
+        return np.asarray(self._solution.fingerprints[self._order])
 
     @property
     def exact(self) -> Array:
@@ -91,9 +91,8 @@ def solve(
 
     energies = _tidy(np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex))
     # Degenerate states are put in an order that does not depend on how they were found.
-    names = np.array([found.sector.name if found else "" for found in solution.root_sets])
-    order = by_falling_real_part(energies, 1.0, names, *solution.x.real.round(7).T, *solution.x.imag.round(7).T)
-    labels = np.argsort(order) if before is None else _inherited_labels(before, solution)
+    order = by_falling_real_part(energies, 1.0, _sector_names(solution), *solution.fingerprints.round(7).T)
+    labels = np.argsort(order) if before is None else _inherited_labels(before, solution, constraint)
     comparison = Comparison(model, model.p * energies[order])
     roots = _roots(model, solution)
     states = []
@@ -101,7 +100,8 @@ def solve(
         found = solution.root_sets[row]
         name, error = (found.sector.name, model.p * found.error) if found else ("unsolved", np.inf)
         energy, branch = complex(comparison.energies[rank]), solution.branches[row]
-        states.append(State(name, energy, *roots[row], error, int(labels[row]), branch, found, comparison, rank))
+        z, root_energies = roots[row]
+        states.append(State(name, energy, z, root_energies, error, int(labels[row]), branch, found, comparison, rank))
     return Spectrum(model, constraint, tuple(states), solution.seeds.method, order, solution, labels, comparison)
 
 
@@ -114,11 +114,23 @@ def _tidy(values: Array) -> Array:
     return np.where(np.abs(values.imag) < 1e-14 * np.maximum(np.abs(values.real), 1), values.real + 0j, values)
 
 
-def _inherited_labels(before: Spectrum, solution: Solution) -> Array:
-    if solution.seeds.continued:
-        return before._labels
-    new, old = (np.nan_to_num(x.view(float), posinf=0, neginf=0) for x in (solution.x, before._solution.x))
-    return np.asarray(before._labels[match(new, old)])
+def _sector_names(solution: Solution) -> Array:
+    return np.array([found.sector.name if found else "unsolved" for found in solution.root_sets])
+
+
+def _inherited_labels(before: Spectrum, solution: Solution, constraint: Constraint | None) -> Array:
+    """Return each row's label: its path's own if it was continued, or else that of the nearest earlier τ.
+
+    A state never changes its sector on one surface. Paths that seem to did cross within a single step.
+    """
+    old, labels = before._solution, before._labels.copy()
+    changed = (_sector_names(solution) != _sector_names(old)) & (constraint == before.constraint)
+    rows = np.flatnonzero(changed) if solution.seeds.continued else np.arange(len(labels))
+    if len(rows):
+        apart = 1e6 * (constraint == before.constraint)
+        places = (np.column_stack([s.fingerprints, apart * (_sector_names(s) == "matrix")]) for s in (solution, old))
+        labels[rows] = labels[rows[match(*(place[rows] for place in places))]]
+    return labels
 
 
 def _roots(model: Model, solution: Solution) -> list[tuple[Array, Array]]:

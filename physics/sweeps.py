@@ -92,7 +92,8 @@ class Plan:
             require_adjustable(constraint.family, adjust)
             if adjust in vary:
                 raise ValueError(
-                    f"vary names {adjust}, but {adjust} gives way to the constraint. Sweep it with no constraint, or let another parameter give way."
+                    f"vary names {adjust}, but {adjust} gives way to the constraint. "
+                    "Sweep it with no constraint, or let another parameter give way."
                 )
         self._require_short_chains()
 
@@ -105,7 +106,8 @@ class Plan:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
         if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:
             raise ValueError(
-                f"The sweep would hold {states:,.0f} states, and the limit is {MAX_STATES:,}. Take fewer points or a smaller L."
+                f"The sweep would hold {states:,.0f} states, and the limit is {MAX_STATES:,}. "
+                "Take fewer points or a smaller L."
             )
 
     def point(self, index: int) -> dict[str, float]:

@@ -69,10 +69,11 @@ As a rule they are infinite. They can be N × N on the starred surfaces,
 """
     if found is None:
         return text + f"**Here there are none** up to N = {MAX_DIMENSION}, at this s or at s = 0."
-    text += f"**Here N = {found.dimension}**, at s = {number(found.model.s)}. The algebra holds to {small(found.residual())}"
+    text += f"**Here N = {found.dimension}**, at s = {number(found.model.s)}. "
+    text += f"The algebra's error is {small(found.residual())}"
     if found.model.s == 0:
         error = np.abs(found.probabilities() - steady_state(model).probabilities).max()
-        text += f", and the products give the steady state to {small(error)}"
+        text += f", and that of the steady state made from these matrices is {small(error)}"
     if found.dimension > _LARGEST_SHOWN:
         return text + ". The matrices are too large to show."
     blocks = [("D", found.D), ("E", found.E), ("⟨⟨V₁|", found.left[None]), ("|V₂⟩⟩", found.right[:, None])]

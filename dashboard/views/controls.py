@@ -33,7 +33,8 @@ def constraint_formula(model: Model, constraint: Constraint) -> str:
     """Return the constraint in symbols and then in numbers, as Markdown."""
     left, right = (boundary_value(model, constraint, side) for side in (0, 1))
     star, signs, power = "^*" * constraint.starred, constraint.family[-2:], constraint.power(model.L)
-    symbols = rf"c{star}_{signs[0]}(\alpha,\gamma)\,c{star}_{signs[1]}(\beta,\delta) = e^s\,(p/q)^{{{'n' if star else 'L-1-n'}}}"
+    product = rf"c{star}_{signs[0]}(\alpha,\gamma)\,c{star}_{signs[1]}(\beta,\delta)"
+    symbols = rf"{product} = e^s\,(p/q)^{{{'n' if star else 'L-1-n'}}}"
     s = tex(model.s.real, 3) + (r"+i\pi" if model.s.imag else "")
     ratio = rf"\cdot {tex(model.p / model.q, 3)}^{{{power}}}" if power else ""
     return f"$${symbols}$$\n\n$$({tex(left, 3)})({tex(right, 3)}) = e^{{{s}}}{ratio}$$"
@@ -49,11 +50,9 @@ class Controls(View):
         families = {" ".join(family_name(family)): family for family in CHOICES["family"]}
         self._family = Choice.menu(session, "family", "Family", families)
         self._vary = Choice.menu(session, "vary", "Gives way", {symbol(name): name for name in CHOICES["vary"]})
-        presets = {preset["title"]: preset["set"] for preset in entries("preset")}
-        self._preset = pn.widgets.Select(options=[_NO_PRESET, *presets], sizing_mode="stretch_width", **STYLE)
-        self._preset.param.watch(
-            lambda event: event.new in presets and session.post(lambda: self._jump(presets[event.new])), "value"
-        )
+        self._presets = {preset["title"]: preset["set"] for preset in entries("preset")}
+        self._preset = pn.widgets.Select(options=[_NO_PRESET, *self._presets], sizing_mode="stretch_width", **STYLE)
+        self._preset.param.watch(lambda event: session.post(lambda: self._pick(event.new)), "value")
         self._chosen: Settings | None = None
         self._lattice, self._formula = note(), Prose("formula")
         rows = [control.row for control in self._numbers.values()]
@@ -68,6 +67,10 @@ class Controls(View):
             "vary": self._vary.widget,
             "constraint": self._formula.pane,
         }
+
+    def _pick(self, title: str) -> None:
+        if title in self._presets:
+            self._jump(self._presets[title])
 
     def _jump(self, values: dict[str, object]) -> None:
         self.session.apply(changed(Settings(), tab=self.session.settings.tab, **values), select=True)
@@ -89,7 +92,7 @@ class Controls(View):
             text = field_value(value) if position else "none"
             shown[settings.vary] = {
                 "follows": True,
-                "marks": marks or None,
+                "marks": {str(n): mark for n, mark in marks.items()} or None,
                 "n": settings.n,
                 "value": value.real,
                 "text": text,

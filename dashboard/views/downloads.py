@@ -73,7 +73,8 @@ class DownloadsView(View):
             self._code = export.script(picture.position.model, picture.position.constraint, rank, vector)
             self._script.object = f"<pre>{escape(self._code)}</pre>"
             self._note.object = (
-                f"The vector is the {'left' if vector == 'left' else 'right'} eigenvector of:<br>{state_title(picture, rank)}<br><br>"
+                f"The vector is the {'left' if vector == 'left' else 'right'} eigenvector of:<br>"
+                f"{state_title(picture, rank)}<br><br>"
                 "Each plot has its own button for SVG and PNG, and the Sweep tab has its own downloads.<br><br>"
                 "The address in the browser's bar holds every setting. Copy it to share this picture."
             )

@@ -94,7 +94,8 @@ class GapView(View):
         )
         slope = ""
         if len(found) > 1:
-            slope = f", slope <b>{number(round(np.log(rates[-1] / rates[-2]) / np.log(L / LENGTHS[len(found) - 2]), 2))}</b>"
+            exponent = np.log(rates[-1] / rates[-2]) / np.log(L / found[-2].model.L)
+            slope = f", slope <b>{number(round(exponent, 2))}</b>"
         self._note.object = f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: L<sup>−3/2</sup>."
         if len(found) < len(LENGTHS):
             self._ask(model, found)

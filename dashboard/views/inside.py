@@ -101,8 +101,9 @@ class InsideView(View):
         cancelled = anatomy.cancelled_digits
         cancelling = f" The rows largely cancel: about {cancelled:.0f} digits." if cancelled >= 1.5 else ""
         self._note.object = (
-            f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, so the "
-            f"eigenvector is the sum of these rows. A larger ◆ has more weight on its site.{cancelling} Click a row."
+            f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, "
+            "so the eigenvector is the sum of these rows. "
+            f"A larger ◆ has more weight on its site.{cancelling} Click a row."
         )
         options = {f"{m} gone, {N - m} on the chain": m for m in range(N + 1)}
         self._departed.show(options=options, value=chosen)

@@ -10,8 +10,9 @@ def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str
     y, middle, way = _MIDDLE + 12 * side, (start + end) / 2, 1 if end > start else -1
     head = f"M{end - 7 * way} {y + side}L{end} {y}l{-way} {7 * side}"
     return (
-        f'<g opacity="{1 if rate else 0.3}"><path d="M{start} {y}Q{middle} {y + 22 * side} {end} {y}{head}" fill="none" '
-        f'stroke="var(--muted)" stroke-width="{0.8 + 1.6 * min(rate, 3) ** 0.5:.1f}" stroke-linecap="round" stroke-linejoin="round"/>'
+        f'<g opacity="{1 if rate else 0.3}"><path d="M{start} {y}Q{middle} {y + 22 * side} {end} {y}{head}" '
+        f'fill="none" stroke="var(--muted)" stroke-width="{0.8 + 1.6 * min(rate, 3) ** 0.5:.1f}" '
+        'stroke-linecap="round" stroke-linejoin="round"/>'
         f'<text x="{middle}" y="{y + 22 * side + 4}" text-anchor="middle" fill="var(--ink)" '
         f'style="font: italic 17px var(--math-font)">{name}</text></g>'
     )
@@ -29,7 +30,8 @@ def lattice(settings: Settings) -> str:
     for k, x in enumerate(sites):
         fill = "var(--ink)" if (k - (L - 1) // 2) % 3 == 0 else "var(--card)"
         parts.append(
-            f'<circle cx="{x:.1f}" cy="{_MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
+            f'<circle cx="{x:.1f}" cy="{_MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" '
+            f'fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
         )
     first, last = min(sites[0], 128), max(sites[-1], 140)
     parts += [_arrow(13, first - 3, True, "α", settings.alpha), _arrow(first - 3, 13, False, "γ", settings.gamma)]

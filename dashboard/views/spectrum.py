@@ -48,7 +48,8 @@ class SpectrumView(View):
 
     def __init__(self, session: Session, tab: str, name: str) -> None:
         super().__init__(session)
-        self.tab, self._drawn = tab, None
+        self.tab = tab
+        self._drawn: Picture | None = None
         self._plot = plot = session.theme.figure(name, "Re E", "Im E")
         self._frame, self._note = Frame(plot), note("caption")
         self._exact = ColumnDataSource({"x": [], "y": [], "dash": []}, name=f"{name}.exact")
@@ -61,7 +62,7 @@ class SpectrumView(View):
         session.theme.bind(self._rings.glyph, line_color="muted")
         sectors = list(COLOURS)
         look: dict[str, Any] = {
-            "marker": factor_mark("sector", [MARKERS[sector] for sector in sectors], sectors),  # type: ignore[misc]
+            "marker": factor_mark("sector", [MARKERS[sector] for sector in sectors], sectors),
             "color": factor_cmap("sector", list(COLOURS.values()), sectors),
         }
         self._markers = plot.scatter("x", "y", source=self._bethe, line_width=0, **look)
@@ -86,7 +87,7 @@ class SpectrumView(View):
             return
         self._drawn, solved = picture, np.isfinite(energies)
         exact = np.concatenate([check.partners[solved], check.unmatched]) if check else np.empty(0, dtype=complex)
-        poor = np.pad(check.poor[solved], (0, len(check.unmatched))) if check else []
+        poor = np.pad(check.poor[solved], (0, len(check.unmatched))) if check else np.empty(0)
         ring = float(np.clip(24 - 1.7 * picture.position.model.L, 5, 17)) * (1 if self.tab == "explore" else 0.7)
         self._rings.glyph.size, self._markers.glyph.size = ring, 0.56 * ring
         self._exact.data = {

@@ -11,7 +11,8 @@ from typing import Any, ClassVar
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import ColorBar, Span
+from bokeh.models.annotations.geometry import Span
+from bokeh.models.annotations.legends import ColorBar
 
 from dashboard import export, worker
 from dashboard.position import sweep_plan
@@ -217,10 +218,10 @@ class SweepView(View):
         for bar in plot.select(ColorBar):
             bar.update(bar_line_color=None, major_label_text_font_size="13px", title=None, width=12)
             theme.bind(bar, background_fill_color="card", major_label_text_color="muted")
-        directions = () if run.plot == "roots" else ("height", "width")[: len(run.plan.axes)]
+        directions: Any = () if run.plot == "roots" else ("height", "width")[: len(run.plan.axes)]
         self._cursor = tuple(
             Span(dimension=way, line_color=ACCENT, line_width=2, line_dash="dotted") for way in directions
-        )  # type: ignore[arg-type]
+        )
         for span in self._cursor:
             plot.add_layout(span)
         plot.update(name="sweep", output_backend="canvas")

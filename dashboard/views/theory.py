@@ -21,7 +21,8 @@ def theory_text(position: Position) -> str:
     """Return the page as Markdown."""
     model, constraint = position.model, position.constraint
     lines = [
-        rf"{badge(sector.name)}: {sector.size(model.L)} states with $$N = {sector.root_count}$$ roots, $$E_0 = {tex(round(vacuum, 12))}$$, "
+        rf"{badge(sector.name)}: {sector.size(model.L)} states with $$N = {sector.root_count}$$ roots, "
+        rf"$$E_0 = {tex(round(vacuum, 12))}$$, "
         rf"and $$\omega = {', '.join(tex(round(omega, 12), 3) for omega in points)}$$."
         for sector, vacuum, points in sector_constants(model, constraint)
     ]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def state_title(picture: jobs.Picture, rank: int) -> str:
     return f"<b>{name}</b>, {badge(str(picture.sectors[rank]))}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
 
 
-def step_buttons(session: Session, prefix: str = "") -> dict[str, object]:
+def step_buttons(session: Session, prefix: str = "") -> dict[str, Any]:
     """Return the slots of the buttons that select the previous and the next state."""
 
     def step(by: int) -> None:
@@ -117,7 +117,8 @@ class VectorView(View):
         remark = self._draw(vector.amplitudes, vector.exact, COLOURS[picture.sectors[rank]], "amplitude")
         source = "Bars: numerical, since no Ansatz is known here"
         if vector.exact is not None:
-            source = f"Bars: the Ansatz. Rings: {'the nearest exact vector' if picture.multiplicities[rank] > 1 else 'exact'}"
+            rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
+            source = f"Bars: the Ansatz. Rings: {rings}"
         self._note.object = (
             f"{state_title(picture, rank)}<br>{source}. Residual <b>{small(vector.residual)}</b>.{remark}"
         )

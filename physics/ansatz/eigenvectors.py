@@ -104,7 +104,9 @@ def anatomy(branch: Branch, root_set: RootSet) -> Anatomy:
     with working_precision(bits):
         zero = 0 * waves.point.t
         parts = [waves.contract(row) + zero for row in waves.moments()]
-        norms = [size(part) * float(np.linalg.norm(np.nan_to_num(_scaled(part)))) for part in [sum(parts), *parts]]
+        norms = [
+            size(part) * float(np.linalg.norm(np.nan_to_num(_scaled(part)))) for part in [np.sum(parts, axis=0), *parts]
+        ]
         total = sum(norms[1:])
         digits = float((total / norms[0]).log() / np.log(10))
         weights = []

@@ -56,16 +56,17 @@ def _over(series: Array, polynomial: Sequence[Number]) -> Array:
 
 
 def _shifted(series: Array, places: int) -> Array:
-    return np.concatenate([np.zeros(places, dtype=object), series])[: len(series)]
+    return np.asarray(np.concatenate([np.zeros(places, dtype=object), series])[: len(series)])
 
 
 def _mirror(series: Array) -> Array:
     """Return the matrix that takes a series f to the orders u², u⁴ … u^2L of f(-u)·series(u)."""
     size = len(series)
-    signed = np.concatenate([series, [0]]), np.concatenate([-series, [0]])
     orders = np.arange(2, size, 2)[:, None] - np.arange(size)
-    orders[orders < 0] = size
-    return np.where(np.arange(size) % 2, signed[1][orders], signed[0][orders])
+    # An odd order of f meets only odd orders of the series, so the sign can go on the series.
+    signed = np.concatenate([series, [0]])
+    signed[1::2] = -signed[1::2]
+    return np.asarray(signed[np.where(orders < 0, size, orders)])
 
 
 class Equations:

@@ -24,7 +24,7 @@ from physics.point import Point
 from physics.precision import Array, objects, rounded, working_precision
 from physics.wide.tape import widen
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
 
 _BRISK = Care(aim=0.015, largest_correction=0.05, first_step=1, rounds=3000)
 _CAREFUL = Care(aim=2e-3, largest_correction=0.01, first_step=1e-2, rounds=6000)
@@ -183,8 +183,11 @@ def carry(
     """Return the solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
 
     def kappa_on_surface(values: Array) -> Array:
-        rates = values[:, :-1].T
-        return parameters(Point(L, *rates, surface_fugacity(constraint, L, *rates)))[-1] if constraint else 0 * rates[0]
+        t, alpha, beta, gamma, delta, _ = values.T
+        if constraint is None:
+            return np.zeros(len(values))
+        fugacity = surface_fugacity(constraint, L, t, alpha, beta, gamma, delta)
+        return np.asarray(parameters(Point(L, t, alpha, beta, gamma, delta, fugacity))[-1])
 
     # Staying on the constraint all the way keeps each state in its sector.
     ends = np.array([origin, end[0]])

@@ -115,7 +115,7 @@ def simple_root_sets(home: Station, x: Array) -> dict[int, RootSet]:
     """Return, by row, the root sets of simple solutions x. A larger nudge gives the second estimate."""
     beside = Station(home.model, home.constraint, 80)
     moved = polish(home.model.L, beside.values, x, 1)[0]
-    found = {}
+    found: dict[int, RootSet] = {}
     with np.errstate(all="ignore"):
         for sector, rows, monic in home.sort(x):
             rival = beside.q(sector, moved[:, rows], monic)

@@ -50,6 +50,11 @@ class Solution:
     root_sets: list[RootSet | None]
 
     @property
+    def fingerprints(self) -> Array:
+        """x as real rows."""
+        return np.asarray(np.nan_to_num(self.x.view(float), posinf=0, neginf=0))
+
+    @property
     def unsolved(self) -> int:
         """The number of states with no root set."""
         return sum(root_set is None for root_set in self.root_sets)
@@ -160,7 +165,7 @@ def _merged(x: Array, marks: dict[int, tuple[Array, int]], simple: Array) -> set
     """Return the states followed in flint that ended on the very solution of another state."""
     merged = set()
     for k, (mark, bits) in marks.items():
-        for other in np.flatnonzero(np.abs(x - x[k]).max(axis=1) <= 1e-14 * max(np.abs(x[k]).max(), 1)):
+        for other in np.flatnonzero(np.abs(x - x[k]).max(axis=1) <= 1e-14 * max(np.abs(x[k]).max(), 1)).tolist():
             with working_precision(bits):
                 if other in marks:
                     same = log2(size(mark - marks[other][0])) < -min(bits, marks[other][1]) / 2

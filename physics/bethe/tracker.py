@@ -25,7 +25,7 @@ class Care:
 
 
 def track(
-    correct: Corrector, start: Array, first_step: float, noise: float, care: Care, report: Callable[[float], None]
+    correct: Corrector, start: Array, first_step: float, noise: float, care: Care, report: Callable[[float], object]
 ) -> tuple[Array, Array]:
     """Return where each path ended, and which ones arrived. Corrections below `noise` count as zero."""
     count = len(start)

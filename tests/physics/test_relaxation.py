@@ -35,11 +35,15 @@ def test_the_roots_are_those_of_the_full_solution():
     assert found.rate == pytest.approx(-state.energy.real, abs=1e-11)
 
 
-@pytest.mark.parametrize("rates", [(0.7, 0.55, 0.2, 0.13), (0.9, 0.9, 0, 0)], ids=["unlike walls", "like walls"])
-def test_the_maximal_current_gap_closes_as_l_to_the_minus_three_halves(rates):
-    short, long = (gap(Model(L, 1, 0.4, *rates)) for L in (64, 100))
+def test_the_maximal_current_gap_closes_as_l_to_the_minus_three_halves():
+    short, long = (gap(Model(L, 1, *PHASES["maximal current"])) for L in (64, 100))
     assert len(long.root_energies) == 99
     assert np.log(long.rate / short.rate) / np.log(100 / 64) == pytest.approx(-1.5, abs=0.04)
+
+
+def test_between_like_walls_the_gap_lies_between_those_of_unlike_ones():
+    below, like, above = (gap(Model(100, 1, 0.4, 0.9, beta, 0, 0)).rate for beta in (0.899, 0.9, 0.901))
+    assert like == pytest.approx((below + above) / 2, rel=1e-6)
 
 
 def test_near_coexistence_the_gap_is_that_of_a_walking_domain_wall():

@@ -1,0 +1,94 @@
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from physics import gap, steady_state
+from tests.physics.oracles import model_with, solved
+
+
+def test_the_other_tabs_follow_the_settings(visit):
+    v = visit("tab=inside&state=5")
+    np.testing.assert_allclose(v.data("parts.shares")["share"], solved(6, 3).states[4].anatomy().shares, atol=1e-12)
+    v.click_at("parts", 40 - 2j)
+    v.until(departed=2)
+    assert len(v.data("weights.bars")["y"]) == 6
+
+    v.press("Long chains")
+    v.until(tab="chain")
+    v.click_at("phases", 0.2 + 0.8j)
+    expect(v.page.locator("#phases_note")).to_contain_text("Low density")
+    v.type("chain", "300")
+    v.until(chain=300)
+    rates = {name: float(v.settings[name]) for name in ("alpha", "beta")}
+    np.testing.assert_allclose(v.data("long_profile.density")["y"], steady_state(model_with(300, **rates)).density)
+    assert v.data("gap.rates")["y"][-1] == pytest.approx(gap(model_with(100, **rates)).rate, rel=1e-8)
+    assert len(v.points("gap.roots")) == 99
+
+    v.press("XXZ & matrices")
+    expect(v.page.locator("#matrices")).to_contain_text("Here there are none")
+    v.press("Show me a 2 × 2 example")
+    expect(v.page.locator("#matrices")).to_contain_text("Here N = 2")
+    v.press("Theory")
+    expect(v.page.locator("#theory")).to_contain_text("coordinate: 7 states")
+    expect(v.page.locator("#theory mjx-container").first).to_be_visible()
+    expect(v.page.locator("#theory")).not_to_contain_text("$$")
+
+
+def test_a_lesson_from_the_keyboard(visit):
+    v = visit("tab=lessons")
+    v.page.get_by_role("button", name="Start lesson 2").press("Enter")
+    expect(v.page.locator("#lesson_text")).to_contain_text("Why two sectors, 1/4")
+    v.page.locator("#lesson_next button").press("Enter")
+    v.until(step=2, n=4, state=1)
+    expect(v.page.locator("#spectrum_note")).to_contain_text("57 coordinate + 7 matrix")
+    v.page.locator("#lesson_back button").press("Enter")
+    v.until(step=1, n=5, state=2)
+    v.page.locator("#preset select").select_option("Symmetric (SSEP)")
+    v.until(q=1.0, lesson=0)
+
+
+def test_a_sweep_is_drawn_clicked_played_downloaded_and_cancelled(visit):
+    v = visit("tab=sweep&L=4&n=1&x_from=0.2&x_to=1.4&x_points=7")
+    v.press("Run")
+    expect(v.page.locator("#sweep_progress")).to_contain_text("7 of 7")
+    expect(v.page.locator("#sweep_run")).to_have_text("Run")
+    v.settle()
+    v.click_at("sweep", 1.02 - 2j)
+    v.until(alpha=1.0)
+    np.testing.assert_allclose(
+        v.points("sweep_spectrum.bethe"), solved(4, 1, rates=(1, 0.55, 0.2, 0.13)).energies, atol=1e-12
+    )
+    rows = list(csv.DictReader(io.StringIO(v.download(v.page.locator("#sweep_csv button")).decode())))
+    assert len(rows) == 7 * 16
+    v.press("Play")
+    v.until(alpha=1.4)
+
+    v.page.locator("#sweep_y select").select_option("q")
+    v.until(sweep_y="q", sweep_plot="current")
+    v.page.locator("#sweep_plot select").select_option("Gap")
+    v.type("x_points", "400")
+    v.until(x_points=400, sweep_plot="gap")
+    v.press("Run")
+    expect(v.page.locator("#sweep_note")).to_contain_text("Colour: Gap")
+    v.page.locator("#sweep_run button").click()
+    expect(v.page.locator("#sweep_note")).to_contain_text("Cancelled")
+    expect(v.page.locator("#sweep_progress")).not_to_contain_text("8000 of")
+
+
+def test_plots_and_numbers_can_be_taken_away(visit):
+    v = visit("state=4")
+    card = v.page.locator(".card", has=v.page.locator("#spectrum"))
+    card.locator("summary").click()
+    assert v.download(card.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
+    drawing = v.download(card.get_by_role("button", name="SVG")).decode()
+    assert drawing.count("<path") > 128 and "Re E" in drawing and "<image" not in drawing
+    v.press("Export")
+    document = json.loads(v.download(v.page.locator("#downloads button").last))
+    amplitudes = [complex(row["amplitude_re"], row["amplitude_im"]) for row in document["rows"]]
+    np.testing.assert_allclose(amplitudes, solved(6, 3).states[3].vector(), atol=1e-14)
+    assert document["settings"]["family"] == "mm"
+    assert b"spectrum.states[3]" in v.download(v.page.locator("#script_file button"))
