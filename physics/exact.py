@@ -70,6 +70,10 @@ def balancing(point: Point) -> Array:
     forward = np.log([alpha * abs(point.fugacity), *bulk, beta])
     backward = np.log([gamma / abs(point.fugacity), *(t * bulk), delta])
     bias = forward if forward.sum() >= backward.sum() else -backward
+    for door, rates in ((0, (point.alpha, point.gamma)), (-1, (point.beta, point.delta))):
+        if point.t and not any(rates):  # behind a shut door the chain is in equilibrium, and can be made symmetric
+            bias = (forward - backward) / 2
+            bias[door] -= bias.sum()
     return np.asarray(np.exp(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float)))
 
 

@@ -7,19 +7,24 @@ why double-doubles are enough.
 
 from collections.abc import Iterator
 
+from functools import cache
+
 import numpy as np
+from flint import acb
 from scipy.spatial import KDTree
 
 from physics.bethe.homotopy import Progress, separation
 from physics.bethe.limit import Branch
 from physics.bethe.rootsets import RootSet, Station, confirmed
-from physics.precision import Array
-from physics.sectors import Sector
+from physics.model import Model
+from physics.precision import Array, Number, objects, working_precision
+from physics.wide.tape import Program, widen
 
 _NODES = 16
 _LEVELS = (10, 15, 20, 26, 33)  # the circle shrinks until it holds no other collision
 _PATIENCE = 0.05  # a path that needs more steps than this allows is quicker in flint
-_NEGLIGIBLE = 1e-12
+_NEGLIGIBLE = 1e-20
+_APART = 3e-10
 
 
 class Circles:
@@ -52,16 +57,23 @@ class Circles:
             samples = [station.q(sector, here[:, own], monic) for station, here in zip(stations, visited, strict=True)]
             monics, residuals = np.stack([q for q, _ in samples], axis=2), np.max([left for _, left in samples], axis=0)
             for cycle in _cycles({int(j): int(successors[j]) for j in own}):
-                members, length = np.searchsorted(own, cycle), len(cycle) * _NODES
-                along = monics[:, members].reshape(2, length, sector.root_count)
-                path = np.stack([here[0, cycle] for here in visited], axis=1).reshape(length, -1)
-                if _negative_powers(path, len(cycle)) > _NEGLIGIBLE:
+                members, winding = np.searchsorted(own, cycle), len(cycle)
+                path = np.stack([here[:, cycle] for here in visited], axis=2).reshape(2, winding * _NODES, -1)
+                limit, _, negative = _harmonics(path, winding)
+                if not _meet_at_the_model(self._home.model, stations[0].level, winding, negative):
                     continue
-                pole = _negative_powers(along[0], len(cycle))
-                root_set = _limit(self._home, sector, along, residuals[members].max()) if pole <= _NEGLIGIBLE else None
-                again[cycle] = root_set is None and pole < 0.1  # an infinite root is for flint
-                if root_set is not None:
-                    self.limits |= dict.fromkeys(rows[cycle].tolist(), path.mean(axis=0))
+                along = monics[:, members].reshape(2, winding * _NODES, sector.root_count)
+                full, half, pole = _harmonics(along, winding)
+                again[cycle] = pole < 0.1  # an infinite root is for flint
+                if pole > 1e-12:
+                    continue
+                # Low coefficients that average out to rounding error belong to roots that meet at Λ = 0.
+                vanishing = np.logical_and.accumulate(np.abs(full[0]) <= _NEGLIGIBLE * np.abs(along[0]).max(axis=0))
+                full[:, vanishing] = half[:, vanishing] = 0
+                residual = residuals[members].max(keepdims=True)
+                for root_set in confirmed(self._home, sector, full[:, None], half[:, None], residual).values():
+                    again[cycle] = False
+                    self.limits |= dict.fromkeys(rows[cycle].tolist(), limit[0])
                     self.root_sets |= dict.fromkeys(rows[cycle].tolist(), root_set)
         return again
 
@@ -91,19 +103,36 @@ def _cycles(successors: dict[int, int]) -> Iterator[list[int]]:
             yield cycle
 
 
-def _negative_powers(samples: Array, winding: int) -> float:
-    """Return the relative size of the negative powers. They mean a pole, or a collision inside the circle."""
-    negative = np.fft.fft(samples, axis=0)[-winding:] / len(samples)
-    return float(np.nan_to_num(np.abs(negative).max(initial=0) / np.abs(samples).max(initial=1), nan=np.inf))
+@cache
+def _fourier(winding: int) -> tuple[Program, Array]:
+    """Return a program, and its constants, for two means of a cycle's samples and their negative powers."""
+    count = winding * _NODES
+
+    def formula(turns: Array, samples: Array) -> list[Number]:
+        powers = [samples @ turns[np.arange(count) * k % count] for k in range(winding + 1)]
+        return [2 * turns[0] * samples[::2].sum(), *powers]
+
+    with working_precision(128):
+        return Program(formula, count, count), widen(objects((acb(2 * k) / count).exp_pi_i() / count for k in range(count)))
 
 
-def _limit(home: Station, sector: Sector, along: Array, residual: float) -> RootSet | None:
-    """Return the root set of Q's mean, if the mean over every other node bears it out."""
-    offsets = (along[0] - along[0, 0]) + along[1]
-    means = np.array([[along[0, 0], offsets[::stride].mean(axis=0)] for stride in (1, 2)])
-    # Low coefficients that average out to rounding error belong to roots that meet at Λ = 0.
-    vanishing = np.logical_and.accumulate(np.abs(means[0].sum(axis=0)) <= _NEGLIGIBLE * np.abs(along[0]).max(axis=0))
-    means[:, :, vanishing] = 0
-    high = means.sum(axis=1)
-    full, half = np.stack([high, means[:, 0] - high + means[:, 1]], axis=1)[:, :, None]
-    return confirmed(home, sector, full, half, np.array([residual])).get(0)
+def _harmonics(samples: Array, winding: int) -> tuple[Array, Array, float]:
+    """Return wide samples' mean, their mean over every other node, and the relative size of their negative powers."""
+    program, turns = _fourier(winding)
+    result = program(turns, samples.transpose(0, 2, 1))
+    negative = np.abs(result[0, :, 2:]).max(initial=0) / np.abs(samples[0]).max(initial=1)
+    return result[:, :, 1], result[:, :, 0], float(np.nan_to_num(negative, nan=np.inf))
+
+
+def _meet_at_the_model(model: Model, level: float, winding: int, negative: float) -> bool:
+    """Return whether a cycle's mean is each member's limit, and not the average of a collision beside the model.
+
+    States that really lie d apart show as a negative power: about d²/nudge for a near crossing, and
+    d^c/nudge^(1-1/c) in a cycle of c. In a long cycle even a visible d hides below rounding error. But it
+    would have to come from the model's own small numbers, such as q^L, so these must not be that small.
+    """
+    if winding <= 2:
+        return bool(negative * 2.0 ** (-level / winding) < _APART**2 and negative < 1e-12)
+    rates = [rate / model.p for rate in (model.q, model.alpha, model.beta, model.gamma, model.delta) if rate]
+    smallest = min(1, *rates) ** model.L * np.exp(-abs(model.s.real))
+    return bool(negative < _NEGLIGIBLE and (winding == 3 or smallest > _NEGLIGIBLE / 10))

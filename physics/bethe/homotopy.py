@@ -35,7 +35,7 @@ _FEW = 0.02  # as a share of all paths; more losses than this are no matter of p
 
 def noise(L: int) -> float:
     """Return the Newton correction below which double-doubles stop improving the worst states' x."""
-    return 1e-13 * 30.0 ** max(L - 10, 0)
+    return 1e-11 * 10.0 ** max(L - 10, 0)
 
 
 def separation(L: int) -> float:
@@ -60,19 +60,20 @@ def crowded(x: Array, radius: float) -> Array:
 
 
 def polish(L: int, values: Array, x: Array, most_steps: int = 8) -> tuple[Array, Array]:
-    """Run Newton's method on wide x at wide parameters. Return x, and which rows converged."""
+    """Run Newton's method on wide x at wide parameters. Return x, and each row's last relative step."""
     program, x = newton_program(L, PARAMETERS), x.copy()
     sizes, active = np.full(x.shape[1], np.inf), np.arange(x.shape[1])
     with np.errstate(all="ignore"):
         for _ in range(most_steps):
             result = program(values, x[:, active])
             size = relative_size(result[0, :, L:], result[0, :, :L])
-            settled = (size < 1e-20) | ((size < noise(L)) & (sizes[active] < noise(L)))
+            stalled = (size < noise(L)) & (sizes[active] < noise(L)) & (size > 0.1 * sizes[active])
+            settled = (size < 1e-20) | (stalled & ((size < 1e-14) | (size > sizes[active])))
             x[:, active], sizes[active] = result[:, :, :L], size
             active = active[~settled]
             if not len(active):
                 break
-    return x, sizes < noise(L)
+    return x, sizes
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Route:
     end: Array  # the parameters at time 1, as a wide array
     shared: int  # how many of the leading parameters stay fixed
     first_step: float
+    brisk: bool = True  # whether a path that jumps to another is sure to be noticed
 
     def correct(self, times: Array, x: Array) -> tuple[Array, Array]:
         """Take one Newton step on each path, in double-doubles."""
@@ -139,14 +141,14 @@ def follow(route: Route, start: Array, patience: float, progress: Progress) -> t
     L, scale = route.L, route.at(np.ones(1))[1]
     x, converged = widen(start), np.zeros(len(start), dtype=bool)
     again, generic = ~converged, patience == 1
-    for care in (_BRISK, _CAREFUL, _CAREFUL, _METICULOUS, _METICULOUS):
+    for attempt, care in enumerate((_BRISK, _CAREFUL, _CAREFUL, _METICULOUS, _METICULOUS)[not route.brisk :]):
         limited = replace(care, rounds=int(care.rounds * patience * max(L - 9, 1)))
         ends, arrived = _track_in_threads(route, start[again], limited, progress)
-        polished, settled = polish(L, route.end, widen(ends * scale))
-        converged[again] = settled & arrived
+        polished, steps = polish(L, route.end, widen(ends * scale))
+        converged[again] = arrived & (steps < noise(L))
         x[:, again] = np.where(converged[again, None], polished, widen(ends * scale))
         before, again = again, ~converged | crowded(x[0], separation(L))
-        stuck = (~converged).sum() > max(2, _FEW * 2**L) or (care is not _BRISK and (again == before).all())
+        stuck = (~converged).sum() > max(2, _FEW * 2**L) or (attempt > 0 and (again == before).all())
         if not again.any() or (stuck and not generic):
             return x, ~again
     if generic and again.sum() <= _FEW * 2**L:
@@ -166,7 +168,7 @@ def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tu
     def at(times: Array) -> tuple[Array, Array]:
         # P's zeros start at |y| ≈ radius/time, and x is scaled to stay finite as they go out.
         moved = np.tile(values, (len(times), 1))
-        moved[:, -1] += direction * radius ** (L + 1) * (times ** -(L + 1.0) - 1)
+        moved[:, -1] += direction * radius ** (L + 1) * np.expm1(-(L + 1) * np.log(times))
         return moved, (radius / times)[:, None] ** np.arange(L, 0, -1)
 
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))

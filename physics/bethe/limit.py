@@ -86,10 +86,12 @@ class Descent:
                 if sizes[-1] < -bits / 2:
                     return x, gain
                 if len(sizes) > 1 and caution is not None:
-                    gain = sizes[0] - sizes[1]
-                    if not sizes[-2] - sizes[-1] >= caution:
+                    gain = max(sizes[0] - sizes[1], sizes[1] - sizes[2] if len(sizes) > 2 else 0)
+                    # As in the tracker, a low-lying state may overshoot once along its soft direction.
+                    overshoot = len(sizes) == 2 and sizes[1] < -10 and caution == Branch.caution
+                    if not (overshoot or sizes[-2] - sizes[-1] >= caution):
                         # Stalling at a tiny size after a good start means too few bits, not too long a step.
-                        return None, np.inf if len(sizes) > 2 and sizes[-1] < -bits / 4 else 0
+                        return None, np.inf if len(sizes) > 2 and sizes[-1] < -bits / 4 and gain >= caution else 0
         return None, 0
 
     def _advance(self, goal: float) -> None:

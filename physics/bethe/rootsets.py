@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from physics.bethe.fusion import parameters
-from physics.bethe.homotopy import Progress, Route, follow, polish, relative_size, separation
+from physics.bethe.homotopy import Progress, Route, follow, polish, relative_size
 from physics.bethe.roots import wide_roots
 from physics.bethe.tq import tq_program, tq_table
 from physics.constraints import Constraint
@@ -57,7 +57,7 @@ class Station:
             point = Point.along(self.model, self.constraint, radius * np.exp(2j * np.pi * turns))
             return np.column_stack(list(parameters(point))), 1.0
 
-        return follow(Route(self.model.L, at, self.values, 0, 0.05), x, patience, progress)
+        return follow(Route(self.model.L, at, self.values, 0, 0.05, brisk=self.level == origin.level), x, patience, progress)
 
     @cached_property
     def _tables(self) -> dict[Sector, Array]:
@@ -90,7 +90,7 @@ class Station:
         groups = []
         for k, sector in enumerate(self.sectors):
             rivals = residuals[1 - k] if len(self.sectors) > 1 else np.inf
-            rows = np.flatnonzero(residuals[k] < np.minimum(1e-13, 1e-5 * rivals))
+            rows = np.flatnonzero(residuals[k] < np.minimum(1e-11, 1e-5 * rivals))
             groups.append((sector, rows, self.q(sector, x[:, rows], monics[k][:, rows])[0]))
         return groups
 
@@ -106,9 +106,13 @@ def confirmed(home: Station, sector: Sector, monic: Array, rival: Array, residua
 
 def still_simple(home: Station, x: Array) -> Array:
     """Return which wide x come straight back after a kick, as a solution that states share would not."""
-    kick = 1e-9 * np.abs(x[0]).max(axis=1, keepdims=True, initial=1) * np.exp(1j * np.arange(x.shape[2]) ** 2)
-    back, converged = polish(home.model.L, home.values, widen(x[0] + kick))
-    return np.asarray(converged & (relative_size(back[0] - x[0], x[0]) < separation(home.model.L)))
+    simple, direction = np.zeros(x.shape[1], dtype=bool), np.exp(1j * np.arange(x.shape[2]) ** 2)
+    for kick in (1e-9, 1e-6):  # the first suits a narrow basin, the second a noisy solution
+        rest = x[0, ~simple]
+        kicked = rest + kick * np.abs(rest).max(axis=1, keepdims=True, initial=1) * direction
+        back, steps = polish(home.model.L, home.values, widen(kicked))
+        simple[~simple] = np.maximum(steps, relative_size(back[0] - rest, rest)) < 2e-4 * kick
+    return simple
 
 
 def simple_root_sets(home: Station, x: Array) -> dict[int, RootSet]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.bethe.circle import Circles
-from physics.bethe.homotopy import Progress, carry, crowded, from_infinity, polish, separation
+from physics.bethe.homotopy import Progress, carry, crowded, from_infinity, noise, polish, separation
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.precise import LEVELS, precise_root_set
 from physics.bethe.rootsets import ENERGY_TOLERANCE, HOME, RootSet, Station, simple_root_sets, still_simple
@@ -22,8 +22,9 @@ from physics.precision import Array, log2, rounded, size, working_precision
 from physics.sectors import Sector
 from physics.wide.tape import widen
 
-# The anchor is 2^-level away. The second one is for states that still cling together at the first.
-_ANCHOR_LEVELS = (4, 1)
+# The anchor is 2^-level away. It is far enough to open the doors of a nearly closed chain, whose
+# equations are the worst conditioned. The second one is a fresh try.
+_ANCHOR_LEVELS = (1, 0.25)
 _HASTY = 0.2  # the patience for paths that end at the model itself, where some may meet
 
 
@@ -88,8 +89,8 @@ def _candidates(
         station = Station(model, constraint, level or HOME)
         point, end = station.point.in_doubles(), station.values
         with np.errstate(all="ignore"):
-            x, converged = polish(L, end, widen(transfer_solutions(point)))
-        yield Seeds("transfer", level, end[0], x, converged & ~crowded(x[0], separation(L)))
+            x, steps = polish(L, end, widen(transfer_solutions(point)))
+        yield Seeds("transfer", level, end[0], x, (steps < noise(L)) & ~crowded(x[0], separation(L)))
 
 
 def find_all(
@@ -172,5 +173,5 @@ def _merged(x: Array, marks: dict[int, tuple[Array, int]], simple: Array) -> set
                 else:
                     same = simple[other]
             if same and other != k:
-                merged.add(k)
+                merged |= {k, other}
     return merged

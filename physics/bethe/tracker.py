@@ -12,6 +12,7 @@ Corrector = Callable[[Array, Array], tuple[Array, Array]]
 
 _MEMORY = 6  # past points through which the next one is extrapolated
 _SMALLEST_STEP = 1e-14
+_MOST_NOISE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -33,33 +34,32 @@ def track(
     points = np.zeros((count, _MEMORY, start.shape[1]), dtype=complex)
     points[:, 0] = start
     known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
-    step, trial, x = (
-        np.full(count, first_step * care.first_step),
-        np.full(count, first_step * care.first_step),
-        start.copy(),
-    )
+    step = np.full(count, first_step * care.first_step)
+    trial, x = step.copy(), start.copy()
     previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
     curvature, seen = np.full(count, 10.0 ** min(start.shape[1] - 4, 10)), np.ones(count)
-    active = np.arange(count)
+    active, floors = np.arange(count), np.full(count, noise)
     with np.errstate(all="ignore"):
         for _ in range(care.rounds):
             x[active], size = correct(trial[active], x[active])
             ratio, tried = size / previous[active], tries[active]
+            # Tiny corrections that have stopped shrinking are rounding error, which is larger on some paths.
+            stalled = (tried >= 2) & (ratio > 0.6) & (size < _MOST_NOISE)
+            floors[active] = floor = np.where(stalled, np.maximum(floors[active], 10 * size), floors[active])
+            # Newton's error is curvature·size².
+            measurable = (tried > 0) & (size > floor)
+            seen[active] = np.where(measurable, np.fmax(seen[active], ratio / previous[active]), seen[active])
             # Low-lying states overshoot along one soft direction and come straight back, so the better of
             # the first two ratios tells how good the guess was.
-            measurable = (tried > 0) & (size > noise)
-            first = np.where(measurable, ratio, np.minimum(ratio * tried, care.aim / 30))
-            contraction[active] = np.where(
-                tried < 2, first, np.minimum(contraction[active], np.where(tried == 2, first, 1))
-            )
-            # Newton's error is curvature·size², and a point is kept only once that cannot spoil the next guess.
-            seen[active] = np.where(measurable, np.fmax(seen[active], ratio / previous[active]), seen[active])
-            bend = np.maximum(curvature[active], seen[active])
+            latest = np.where(measurable, ratio, np.fmin(ratio, care.aim / 10))
+            best_so_far = np.where((tried == 2) | stalled, np.minimum(contraction[active], latest), contraction[active])
+            contraction[active] = np.where(tried < 2, latest, best_so_far)
             previous[active], tries[active] = size, tried + 1
-            converged = (size < noise) | ((tried > 0) & (ratio < 0.1) & (bend**1.5 * size**2 < 1e-3))
-            failed = ~converged & (
-                ~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & (contraction[active] > 0.3))
-            )
+            brisk = contraction[active] < 12 * care.aim
+            # A point is kept only once its error cannot spoil the next guess.
+            exact = (ratio < 0.1) & (np.maximum(curvature[active], seen[active]) ** 1.5 * size**2 < 1e-3)
+            converged = (tried > 0) & brisk & (exact | (size <= floor))
+            failed = ~converged & (~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & ~brisk & (size > _MOST_NOISE)))
 
             good = active[converged]
             times[good, 1:], points[good, 1:] = times[good, :-1], points[good, :-1]
