@@ -21,7 +21,7 @@ from physics.precision import Array, Number, objects, working_precision
 from physics.wide.tape import Program, widen
 
 _NODES = 16
-_LEVELS = (10, 15, 20, 26, 33)  # the circle shrinks until it holds no other collision
+_LEVELS = (11, 15, 19, 23, 28, 34)  # the circle shrinks until it holds no other collision
 _PATIENCE = 0.05  # a path that needs more steps than this allows is quicker in flint
 _NEGLIGIBLE = 1e-20
 _APART = 3e-10
@@ -58,6 +58,8 @@ class Circles:
             monics, residuals = np.stack([q for q, _ in samples], axis=2), np.max([left for _, left in samples], axis=0)
             for cycle in _cycles({int(j): int(successors[j]) for j in own}):
                 members, winding = np.searchsorted(own, cycle), len(cycle)
+                if winding > 2 * x.shape[2]:  # so long a cycle goes round other collisions too
+                    continue
                 path = np.stack([here[:, cycle] for here in visited], axis=2).reshape(2, winding * _NODES, -1)
                 limit, _, negative = _harmonics(path, winding)
                 if not _meet_at_the_model(self._home.model, stations[0].level, winding, negative):
@@ -68,7 +70,10 @@ class Circles:
                 if pole > 1e-12:
                     continue
                 # Low coefficients that average out to rounding error belong to roots that meet at Λ = 0.
-                vanishing = np.logical_and.accumulate(np.abs(full[0]) <= _NEGLIGIBLE * np.abs(along[0]).max(axis=0))
+                sizes = np.abs(along[0]).max(axis=0)
+                if _has_no_tiny_scale(self._home.model):
+                    sizes = np.minimum(1e11 * sizes, sizes.max(initial=1))
+                vanishing = np.logical_and.accumulate(np.abs(full[0]) <= _NEGLIGIBLE * sizes)
                 full[:, vanishing] = half[:, vanishing] = 0
                 residual = residuals[members].max(keepdims=True)
                 for root_set in confirmed(self._home, sector, full[:, None], half[:, None], residual).values():
@@ -128,11 +133,15 @@ def _meet_at_the_model(model: Model, level: float, winding: int, negative: float
     """Return whether a cycle's mean is each member's limit, and not the average of a collision beside the model.
 
     States that really lie d apart show as a negative power: about d²/nudge for a near crossing, and
-    d^c/nudge^(1-1/c) in a cycle of c. In a long cycle even a visible d hides below rounding error. But it
-    would have to come from the model's own small numbers, such as q^L, so these must not be that small.
+    d^c/nudge^(1-1/c) in a cycle of c. In a long cycle even a visible d hides below rounding error, but it
+    would have to come from a tiny scale of the model.
     """
     if winding <= 2:
         return bool(negative * 2.0 ** (-level / winding) < _APART**2 and negative < 1e-12)
+    return negative < _NEGLIGIBLE and (winding == 3 or _has_no_tiny_scale(model))
+
+
+def _has_no_tiny_scale(model: Model) -> bool:
+    """Return whether the model's own small numbers, such as q^L, stand out from rounding error."""
     rates = [rate / model.p for rate in (model.q, model.alpha, model.beta, model.gamma, model.delta) if rate]
-    smallest = min(1, *rates) ** model.L * np.exp(-abs(model.s.real))
-    return bool(negative < _NEGLIGIBLE and (winding == 3 or smallest > _NEGLIGIBLE / 10))
+    return bool(min(1, *rates) ** model.L * np.exp(-abs(model.s.real)) > _NEGLIGIBLE / 10)

@@ -72,6 +72,18 @@ def test_an_infinite_root_is_reported_as_infinite(case):
         assert endless.mismatch < 1e-8
 
 
+@pytest.mark.parametrize(("n", "rates"), [(4, (2, 2, 2, 2)), (7, (0.02, 0.02, 2, 2))])
+def test_nearly_degenerate_states_are_not_averaged(n, rates):
+    assert_whole(solved(8, n, 0.05, rates))
+
+
+@pytest.mark.parametrize(("q", "rates"), [(0.95, (0.02, 0.02, 0.02, 0.02)), (0.4, (0, 0.5, 0, 0.1))])
+def test_shut_and_nearly_shut_doors(q, rates):
+    spectrum = solved(8, 4, q, rates)
+    assert spectrum.complete
+    assert max(state.mismatch for state in spectrum.states) < 1e-9
+
+
 def test_a_jordan_block_is_blamed_on_lapack():
     spectrum = solved(5, 4, 0, (0.79, 0, 0.25, 0.01))
     assert_whole(spectrum)
