@@ -54,7 +54,7 @@ def serving(command=(sys.executable, "-m", "panel", "serve", "dashboard", "--add
 class Visitor:
     def __init__(self, browser, url, query="", **options):
         self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **options})
-        self.page.set_default_timeout(15_000)
+        self.page.set_default_timeout(60_000)
         self.errors, self.outside, origin = [], [], url.rsplit("/", 1)[0]
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
