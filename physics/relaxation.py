@@ -25,7 +25,7 @@ from physics.steady import require_one_steady_state
 
 MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
-_MAX_DEGENERATE_SITES = 10
+_SOLVED_WHOLE_IF_LOST = 10
 _REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
 _NODES = 8
 _NOISE = 1e-11
@@ -169,21 +169,8 @@ def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Ar
     return np.asarray(np.mean(samples, axis=0)) if np.abs(w - near).max() < 1e-8 else None
 
 
-def gap(model: Model) -> Gap:
-    """Return the first excited state at s = 0, for chains up to L = 200. The model's s plays no part.
-
-    >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
-    0.7
-    """
-    require_size(model, MAX_SITES, "the gap")
-    require_one_steady_state(model)
-    m = replace(model, s=0)
-    # With q = 0 and a shut door nothing flows, and the slowest level is shared by many states.
-    if (_MAX_DEGENERATE_SITES if m.q == 0 == m.alpha * m.beta else _SOLVED_WHOLE) >= m.L:
-        spectrum = solve(m, Constraint("--", m.L - 1))
-        if spectrum.complete:
-            state = spectrum.states[1]
-            return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
+def _followed(m: Model) -> Gap | None:
+    """Return the gap on which two routes agree, or None."""
     # A chain and its mirror image have the same roots, so let the bias point to the right.
     unit, rates = max(m.p, m.q), [m.alpha, m.beta, m.gamma, m.delta]
     values = np.array([min(m.p, m.q), *(rates if m.p >= m.q else rates[::-1])], dtype=complex) / unit
@@ -202,6 +189,23 @@ def gap(model: Model) -> Gap:
                 z = paper_roots(values[0].real, energies)
                 return Gap(m, unit * float(energy.real), z, unit * energies, unit * float(error))
             found.append(energy)
+    return None
+
+
+def gap(model: Model) -> Gap:
+    """Return the first excited state at s = 0, for chains up to L = 200. The model's s plays no part.
+
+    >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
+    0.7
+    """
+    require_size(model, MAX_SITES, "the gap")
+    require_one_steady_state(model)
+    m = replace(model, s=0)
+    if m.L > _SOLVED_WHOLE and (found := _followed(m)) is not None:
+        return found
+    if m.L <= _SOLVED_WHOLE_IF_LOST and (spectrum := solve(m, Constraint("--", m.L - 1))).complete:
+        state = spectrum.states[1]
+        return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
     raise UnsolvedError(
         f"The gap's roots could not be followed to these rates at L = {m.L}. That happens where next to no "
         "current flows: with a shut door, or with boundaries that push against the bias. Try a shorter chain."

@@ -118,7 +118,9 @@ def _fourier(winding: int) -> tuple[Program, Array]:
         return [2 * turns[0] * samples[::2].sum(), *powers]
 
     with working_precision(128):
-        return Program(formula, count, count), widen(objects((acb(2 * k) / count).exp_pi_i() / count for k in range(count)))
+        return Program(formula, count, count), widen(
+            objects((acb(2 * k) / count).exp_pi_i() / count for k in range(count))
+        )
 
 
 def _harmonics(samples: Array, winding: int) -> tuple[Array, Array, float]:

@@ -57,7 +57,9 @@ class Station:
             point = Point.along(self.model, self.constraint, radius * np.exp(2j * np.pi * turns))
             return np.column_stack(list(parameters(point))), 1.0
 
-        return follow(Route(self.model.L, at, self.values, 0, 0.05, brisk=self.level == origin.level), x, patience, progress)
+        return follow(
+            Route(self.model.L, at, self.values, 0, 0.05, brisk=self.level == origin.level), x, patience, progress
+        )
 
     @cached_property
     def _tables(self) -> dict[Sector, Array]:

@@ -59,7 +59,9 @@ def track(
             # A point is kept only once its error cannot spoil the next guess.
             exact = (ratio < 0.1) & (np.maximum(curvature[active], seen[active]) ** 1.5 * size**2 < 1e-3)
             converged = (tried > 0) & brisk & (exact | (size <= floor))
-            failed = ~converged & (~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & ~brisk & (size > _MOST_NOISE)))
+            failed = ~converged & (
+                ~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & ~brisk & (size > _MOST_NOISE))
+            )
 
             good = active[converged]
             times[good, 1:], points[good, 1:] = times[good, :-1], points[good, :-1]

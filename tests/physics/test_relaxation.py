@@ -53,6 +53,10 @@ def test_near_coexistence_the_gap_is_that_of_a_walking_domain_wall():
     assert gap(Model(L, 1, 0, alpha, beta, 0, 0)).rate == pytest.approx(walker, rel=0.01)
 
 
+def test_with_a_shut_entrance_the_last_particle_leaves_at_rate_beta():
+    assert gap(Model(7, 1, 0, 0, 0.6, 0, 0)).rate == pytest.approx(0.6, abs=1e-10)
+
+
 def test_a_gap_that_cannot_be_followed_is_an_error_and_no_number():
     with pytest.raises(UnsolvedError, match="shut door"):
         gap(Model(12, 1, 0, 0, 0.6, 0, 0))

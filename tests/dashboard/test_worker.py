@@ -1,0 +1,68 @@
+"""A visitor's channel, with a queue in place of the event loop."""
+
+import queue
+import time
+from functools import partial
+
+import pytest
+
+from dashboard import jobs, worker
+from dashboard.position import locate
+from dashboard.settings import Settings
+from dashboard.worker import Channel, Request
+
+
+class Visitor:
+    def __init__(self):
+        self.loop, self.shown = queue.Queue(), []
+        self.channel = Channel("test", self.loop.put)
+
+    def request(self, key, lane, work, instead=None):
+        return Request(key, lane, work, self.shown.append, self.shown.append, instead)
+
+    def ask(self, *arguments):
+        self.channel.request(lambda: self.request(*arguments))
+
+    def wait(self):
+        while self.channel.job is not None:
+            self.loop.get(timeout=120)()
+        return self.shown
+
+
+@pytest.fixture(autouse=True)
+def fresh_lanes():
+    yield
+    worker.forget()
+    for lane in (worker.QUICK, worker.SPECTRA):
+        lane.retire()
+
+
+def test_the_newest_request_wins_and_its_result_is_shared():
+    first, second = Visitor(), Visitor()
+    for k in range(10):
+        first.ask(k, worker.QUICK, partial(str, k))
+    assert first.wait() == ["9"]
+    second.ask(9, worker.QUICK, None)
+    assert (second.shown, second.channel.job) == (["9"], None)
+
+
+def test_an_outdated_heavy_job_is_aborted(monkeypatch):
+    monkeypatch.setattr(worker, "_GRACE", 0)
+    visitor = Visitor()
+    visitor.ask("endless", worker.SPECTRA, partial(time.sleep, 3600))
+    visitor.ask("short", worker.SPECTRA, partial(str, 1))
+    assert visitor.wait() == ["1"]
+
+
+def test_a_job_that_overruns_moves_to_the_heavy_lane():
+    visitor, work = Visitor(), partial(jobs.picture, locate(Settings()), None)
+    visitor.ask("picture", worker.QUICK, partial(work, -1), visitor.request("picture", worker.SPECTRA, work))
+    visitor.loop.get(timeout=120)()
+    assert visitor.channel.heavy
+    assert visitor.wait()[0].complete
+
+
+def test_a_failure_reaches_the_view_in_the_pages_symbols():
+    visitor = Visitor()
+    visitor.ask("bad", worker.QUICK, partial(locate, Settings(beta=-1)))
+    assert visitor.wait() == ["β must be a finite rate ≥ 0, got -1."]
