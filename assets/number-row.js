@@ -53,7 +53,7 @@ export function render({ model, el }) {
 
   function hop([n, value]) {
     range.value = value;
-    if (n !== hopped) send({ n: Number(n) });
+    if (n !== hopped) send({ n: Number(n), value });
     hopped = n;
     fill();
   }

@@ -69,7 +69,10 @@ export function render({ model }) {
   };
   document.addEventListener("click", (event) => {
     const button = event.target.closest?.("button");
-    if (button?.dataset.tab) model.send_msg({ tab: button.dataset.tab });
+    if (button?.dataset.tab) {
+      for (const tab of document.querySelectorAll("nav [data-tab]")) tab.ariaCurrent = tab === button ? "page" : null;
+      model.send_msg({ tab: button.dataset.tab });
+    }
     actions[button?.dataset.action]?.(button);
   });
 

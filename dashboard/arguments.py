@@ -9,9 +9,16 @@ from typing import Any
 from dashboard.export import TABLES
 from dashboard.settings import CHOICES, Settings, family_code, parse_family
 from dashboard.text import parse_number
-from physics.model import BOUNDARY_RATES
 from physics.spectrum import MAX_SITES
 from physics.sweeps import QUANTITIES, SUMMARY
+
+_RATES = {
+    "q": "hopping left",
+    "alpha": "entering on the left",
+    "beta": "leaving on the right",
+    "gamma": "leaving on the left",
+    "delta": "entering on the right",
+}
 
 
 def _explained(read: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -38,13 +45,13 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     usual, group = Settings(), parser.add_argument_group("the model")
     group.add_argument("--L", "-L", type=int, default=usual.L, help="number of sites (%(default)s)")
     group.add_argument("--p", type=_explained(parse_number), default=1.0, help="rate of hopping right (%(default)s)")
-    for name in ("q", *BOUNDARY_RATES):
+    for name, meaning in _RATES.items():
         group.add_argument(
             f"--{name}",
             type=_explained(parse_number),
             default=getattr(usual, name),
             metavar="RATE",
-            help="(%(default)s)",
+            help=f"rate of {meaning} (%(default)s)",
         )
     group.add_argument(
         "--s", type=_explained(_field), default=0.0, help="counting field, such as -0.5 or 1+0.3i (%(default)s)"
@@ -52,7 +59,8 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--family",
         type=_explained(parse_family),
-        help="snap to a family: mm pp pm mp for -- ++ +- -+, or smm spp spm smp for the starred ones (none)",
+        help="snap to a family: mm pp pm mp for -- ++ +- -+, or smm spp spm smp for the starred ones. "
+        "With none, even s = 0 is solved as one inhomogeneous sector.",
     )
     group.add_argument("--n", type=int, help="which surface of the family (the nearest in s)")
     group.add_argument(
@@ -95,7 +103,9 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--state", type=int, default=1, help="for --table vector: which state, from 1 (%(default)s)")
     solve.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
     solve.add_argument("--compare", action="store_true", help="also diagonalise W, and write its eigenvalues")
-    solve.add_argument("--method", choices=list(MAX_SITES), default="matrix-free", help="(%(default)s)")
+    solve.add_argument(
+        "--method", choices=list(MAX_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
+    )
     _add_model(sweep)
     sweep.add_argument(
         "--vary",

@@ -106,6 +106,8 @@ def moved(settings: Settings, **changes: Any) -> Settings:
             value = getattr(locate(settings).model, settings.vary).real
             settings = changed(settings, **{settings.vary: min(max(value, low), high)})
     new = changed(settings, **changes)
+    if changes.get("vary", "s") != "s":
+        new = replace(new, map=new.vary)
     if new.vary not in adjustable(new.family):
         new = replace(new, vary="s")
     if not new.snap or "n" in changes:

@@ -29,7 +29,7 @@ class Settings:
     family: str = "--"
     n: int = 3
     vary: str = "s"
-    state: int = 16
+    state: int = 6
     vector: str = "right"
     bars: str = "largest"
     plane: str = "z"

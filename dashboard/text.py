@@ -20,6 +20,8 @@ def parse_number(typed: str) -> float:
     """
     plain = "".join(" " if unicodedata.category(char) in ("Zs", "Cf", "Cc") else char for char in typed[:200])
     found = _NUMBER.fullmatch(re.sub(r" *([+/.,-]) *", r"\1", plain.translate(_DASHES).strip()))
+    if not plain.strip():
+        raise ValueError("The box is empty, which is not a number.")
     if found is None or len(typed) > 200:
         raise ValueError(f"“{shortened(typed)}” is not a number. Type, say, 0.5, 1/3 or 1e-3.")
     top, bottom = (float(part.replace(",", ".")) for part in (found[1], found[2] or "1"))
@@ -40,7 +42,7 @@ def symbol(name: str) -> str:
 
 def in_symbols(message: str) -> str:
     """Return one of the library's messages with Greek letters for the rates."""
-    return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message)
+    return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message).replace("-∞", "−∞")
 
 
 def number(value: complex, digits: int = 4) -> str:

@@ -71,8 +71,10 @@ class Number:
                 value = parse(
                     self.name, str(message["text"]).replace(" + iπ", "") if self.name == "s" else str(message["text"])
                 )
-            elif "n" in message:
-                return self._session.move(n=checked("n", message["n"]))
+            elif "n" in message:  # a hop, whose surface may lie beyond the slider's end
+                low, high = LIMITS[self.name]
+                reached = round(min(max(message["value"], low), high), 12)
+                return self._session.move(n=checked("n", message["n"]), **{self.name: reached})
             else:
                 value = checked(self.name, round(message["value"], 12))
             if self.name == "n" and value >= self._session.settings.L:

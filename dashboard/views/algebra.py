@@ -32,7 +32,7 @@ def spin_chain_text(model: Model) -> str:
     return rf"""Call an empty site spin up. Rescaling each configuration turns −W into this Hamiltonian, so its
 energies are those of the spectrum with the sign changed.
 
-> $$H = -J\sum_{{j=1}}^{{{
+> $$H = -g\sum_{{j=1}}^{{{
         model.L - 1
     }}}\left(\sigma^x_j\sigma^x_{{j+1}} + \sigma^y_j\sigma^y_{{j+1}} + \Delta\,\sigma^z_j\sigma^z_{{j+1}}\right)$$
 
@@ -40,7 +40,7 @@ energies are those of the spectrum with the sign changed.
         tex(chain.constant)
     }$$
 
-> $$\Delta = \dfrac{{p+q}}{{2\sqrt{{pq}}}} = {tex(chain.anisotropy)}, \qquad J = \dfrac{{\sqrt{{pq}}}}{{2}} = {
+> $$\Delta = \dfrac{{p+q}}{{2\sqrt{{pq}}}} = {tex(chain.anisotropy)}, \qquad g = \dfrac{{\sqrt{{pq}}}}{{2}} = {
         tex(chain.coupling)
     }$$
 
@@ -92,11 +92,12 @@ class AlgebraView(View):
         self.slots["find_matrices"] = button(
             session,
             "Show me a 2 × 2 example",
-            lambda: session.apply(changed(Settings(), tab="algebra", **example), select=True),
+            lambda: session.apply(changed(Settings(), **example), select=True),
         )
 
     def refresh(self) -> None:
         position = self.session.position
+        self.slots["find_matrices"].visible = position is None or finite_representation(position.model) is None
         for describe, pane in self._panes.items() if position else ():
             try:
                 assert position is not None

@@ -35,18 +35,18 @@ class ChainView(View):
         plot.grid.visible = False
         self._frame, self._axes = Frame(plot), ("alpha", "beta")
         self._regions = ColumnDataSource({"x": [], "y": [], "shade": []})
-        self._names = ColumnDataSource({"x": [], "y": [], "text": []})
+        self._names = ColumnDataSource({"x": [], "y": [], "text": [], "align": []})
         self._here = ColumnDataSource({"x": [], "y": []}, name="phases.point")
         regions = plot.patches("x", "y", source=self._regions, fill_alpha="shade", line_width=1.5)
         theme.bind(regions.glyph, fill_color="muted", line_color="muted")
-        theme.label(plot, self._names, text_font_size="15px")
+        theme.label(plot, self._names, text_font_size="15px", text_align="align")
         theme.bind(
             plot.scatter("x", "y", source=self._here, size=13, fill_color=ACCENT, line_width=1.5).glyph,
             line_color="ink",
         )
         plot.on_event(Tap, self._tap)
         self._profile, self._channel = Profile(theme, "long_profile"), self.channel("Multiplying the matrices")
-        self._length = Number(session, "chain", "The number of sites of the long chain", "L")
+        self._length = Number(session, "chain", "The number of sites of the long chain", "sites")
         self._note, self._profile_note = note("caption"), note("caption")
         self.slots = {
             "phases": plot_pane(plot),
@@ -91,8 +91,9 @@ class ChainView(View):
             "shade": [0.04, 0.34, 0.17],
         }
         self._names.data = {
-            "x": [x[-1] / 2, (x[-1] + right) / 2, (x[-1] + right) / 2],
-            "y": [(y[-1] + top) / 2, y[-1] / 2, (y[-1] + top) / 2],
+            "x": [0.02 * right, 0.98 * right, 0.98 * right],
+            "y": [0.88 * top, min(0.07 * top, y[-1] / 2), 0.93 * top],
+            "align": ["left", "right", "right"],
             "text": ["low\ndensity", "high density", "maximal current"],
         }
         self._here.data = {"x": [here[0]], "y": [here[1]]}

@@ -62,7 +62,8 @@ class ConstraintMap(View):
         y = [getattr(point, name) for point in shown]
         self._points.data = {"x": s, "y": y, "filled": [0, 1][: len(shown)], "size": [15, 9][: len(shown)]}
         typical = curves[:, 27:][np.isfinite(curves[:, 27:])]
-        low, high = min([-4, *s, *typical]), max([2, *s, *typical])
+        low, high = min([-4, s[-1], *typical]), max([2, s[-1], *typical])
+        low, high = min(low, max(s[0], low - 4)), max(high, min(s[0], high + 4))  # a far request must not squash it
         self._frame.fit(
             (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *y)), name
         )

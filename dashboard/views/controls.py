@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import panel as pn
 
@@ -72,8 +72,8 @@ class Controls(View):
         if title in self._presets:
             self._jump(self._presets[title])
 
-    def _jump(self, values: dict[str, object]) -> None:
-        self.session.apply(changed(Settings(), tab=self.session.settings.tab, **values), select=True)
+    def _jump(self, values: dict[str, Any]) -> None:
+        self.session.apply(changed(Settings(), **{"tab": self.session.settings.tab} | values), select=True)
         self._chosen = self.session.settings if values else None
         self.refresh()
 
@@ -89,7 +89,7 @@ class Controls(View):
             getattr(position.model, settings.vary) if position and settings.snap else getattr(settings, settings.vary)
         )
         if settings.snap:
-            text = field_value(value) if position else "none"
+            text = field_value(value) if position else "–"
             shown[settings.vary] = {
                 "follows": True,
                 "marks": {str(n): mark for n, mark in marks.items()} or None,
@@ -102,10 +102,12 @@ class Controls(View):
         if settings.snap and settings.vary != "s":
             shown["s"]["text"] = field_value(Constraint(settings.family, 0).with_phase(settings.s))
         shown["n"] = {"max": settings.L - 1, "disabled": not settings.snap}
+        if position and position.constraint:  # a free s may lie on a surface other than the one last chosen
+            shown["n"] |= {"value": position.constraint.n, "text": str(position.constraint.n)}
         for name, control in self._numbers.items():
             control.show(**shown[name])
         self._snap.show()
-        self._family.show()
+        self._family.show(value=position.constraint.family if position and position.constraint else settings.family)
         self._vary.show(
             options={symbol(name): name for name in adjustable(settings.family)}, disabled=not settings.snap
         )

@@ -96,6 +96,8 @@ class GapView(View):
         if len(found) > 1:
             exponent = np.log(rates[-1] / rates[-2]) / np.log(L / found[-2].model.L)
             slope = f", slope <b>{number(round(exponent, 2))}</b>"
-        self._note.object = f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: L<sup>−3/2</sup>."
+        self._note.object = (
+            f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: maximal current's L<sup>−3/2</sup>."
+        )
         if len(found) < len(LENGTHS):
             self._ask(model, found)

@@ -99,7 +99,9 @@ class InsideView(View):
         self._band.data = {"y": [-chosen]}
         background = "a matrix product" if sector == "matrix" else "a plain product of sites"
         cancelled = anatomy.cancelled_digits
-        cancelling = f" The rows largely cancel: about {cancelled:.0f} digits." if cancelled >= 1.5 else ""
+        cancelling = (
+            f" Their sum is some 10<sup>{cancelled:.0f}</sup> times smaller than the rows." if cancelled >= 1.5 else ""
+        )
         self._note.object = (
             f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, "
             "so the eigenvector is the sum of these rows. "

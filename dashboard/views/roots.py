@@ -110,9 +110,7 @@ class RootsView(View):
                     "y": values[own].imag.copy(),
                     "state": states,
                 }
-                renderer.glyph.update(
-                    size=float(np.clip(11 - 0.7 * model.L, 3, 8)), fill_alpha=0.4 if model.L < 9 else 0.25
-                )
+                renderer.glyph.size = float(np.clip(12 - 0.75 * model.L, 3, 8))
         self._frame.fit(padded(around(_bulk(values, guide), 1), 0.05), plane, steady=True)
 
     def refresh(self) -> None:
@@ -127,6 +125,8 @@ class RootsView(View):
             self._drawn = picture.roots, plane
         own, sector = picture.owners == rank, str(picture.sectors[rank])
         places = self._values[own]
+        for name, renderer in self._others.items():
+            renderer.glyph.fill_alpha = (0.55 if name == sector else 0.3) * (1 if picture.position.model.L < 9 else 0.6)
         self._chosen.data = {
             "x": places.real.copy(),
             "y": places.imag.copy(),

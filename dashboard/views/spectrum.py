@@ -15,7 +15,7 @@ from dashboard.views.plane import Frame, around, clicked, padded
 from dashboard.widgets import badge, note, plot_pane, warning
 
 _ROUTES = {
-    "matrix-free": "Roots seeded matrix-free, with no diagonalisation.",
+    "matrix-free": "Roots seeded with no diagonalisation (the matrix-free method).",
     "transfer": "Fallback: roots seeded from the transfer matrix, so this is no independent check.",
 }
 
@@ -57,7 +57,6 @@ class SpectrumView(View):
             {key: [] for key in ("x", "y", "sector", "mismatch", "error", "state")}, name=f"{name}.bethe"
         )
         self._chosen = ColumnDataSource({"x": [], "y": []}, name=f"{name}.selected")
-        plot.scatter("x", "y", source=self._chosen, size=27, color=ACCENT, fill_alpha=0.22, line_width=2.5)
         self._rings = plot.scatter("x", "y", source=self._exact, fill_color=None, line_dash="dash", line_width=1.1)
         session.theme.bind(self._rings.glyph, line_color="muted")
         sectors = list(COLOURS)
@@ -68,6 +67,7 @@ class SpectrumView(View):
         self._markers = plot.scatter("x", "y", source=self._bethe, line_width=0, **look)
         rows = [("state", "@state, @sector"), ("Re E", "@x{0.0000000000}"), ("Im E", "@y{0.0000000000}")]
         hover(plot, self._markers, *rows, ("mismatch", "@mismatch"), ("root error", "@error"))
+        plot.scatter("x", "y", source=self._chosen, size=27, color=ACCENT, fill_alpha=0.1, line_width=3)
         plot.on_event(Tap, self._tap)
         self.slots = {name: plot_pane(plot), f"{name}_note": self._note}
 

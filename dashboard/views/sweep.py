@@ -46,10 +46,22 @@ class Run:
         self.origin["snap"] = settings.snap and settings.vary not in plan.axes
         if not self.origin["snap"]:
             self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
+        self.settings = settings
         self.failure, self.cancelled, self._lease = "", False, worker.Lease(worker.SWEEPS)
         self._plans = [(plan, self.rows), (constraint_marks(plan, settings.family), self.marks)]
         self.thread = threading.Thread(target=self._work, daemon=True)
         self.thread.start()
+
+    def outdated(self, now: Settings) -> bool:
+        """Return whether the form, or a parameter that is not swept, has changed since the start."""
+        start = changed(self.settings, **self.origin)
+        ignored = {
+            *self.plan.axes,
+            *(("s",) if start.snap and start.vary == "s" else ()),
+            *(("n",) * (self.plan.constraint is None)),
+        }
+        names = {*AXES, "family", *SweepView.topics} - {"position", *ignored}
+        return all(any(getattr(now, name) != getattr(then, name) for name in names) for then in (start, self.settings))
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -137,6 +149,8 @@ class SweepView(View):
             control.show(disabled=swept == "none" or (swept in ("L", "n") and name.endswith("points")))
         for widget in (*self._downloads.values(), self._play):
             widget.disabled = not (self._run and self._run.rows)
+        if self._run is not None:
+            self._note.object = self._remarks(self._run, list(self._run.rows))
         for span, name in zip(self._cursor, self._run.plan.axes if self._run else (), strict=False):
             span.location = getattr(settings, name)
 
@@ -150,6 +164,8 @@ class SweepView(View):
         except ValueError as error:
             self._note.object = warning(in_symbols(str(error)))
             return None
+        if settings.sweep_plot == "roots":
+            self.session.move(plane="energy")  # the plot beside it then shows the same variable
         self._run, self._drawn, self._next_draw = Run(plan, settings), -1, 0.0
         self._followed = complex(picture.energies[self.session.rank]) if picture else 0j
         self._start.name, self._frame = "Cancel", None
@@ -167,7 +183,6 @@ class SweepView(View):
             self._draw(run, rows)
             # Drawing runs on the event loop that all visitors share, so it gets a fifth of the time at most.
             self._drawn, self._next_draw = len(rows), time.monotonic() + max(0.6, 4 * (time.monotonic() - started))
-        self._note.object = self._remarks(run, rows)
         self.refresh()
         if running:
             self.session.later(0.2, partial(self._watch, run))
@@ -176,7 +191,7 @@ class SweepView(View):
 
     def _remarks(self, run: Run, rows: list[Row]) -> str:
         constraint, failed = run.plan.constraint, [row for row in rows if row.error]
-        parts = [f"Snapped at each point by moving {symbol(run.plan.adjust)}." if constraint else "Not snapped."]
+        parts = [f"Snapped at each point by moving {symbol(run.plan.adjust)}." if constraint else "Here s is free."]
         if run.plot in ("current", "density") and constraint is None:
             parts = ["In the steady state."]
         if len(run.plan.axes) == 2:
@@ -184,11 +199,11 @@ class SweepView(View):
         sectors = {level.sector for row in rows[:1] for level in row.levels or ()} | {
             row.sector for row in rows + run.marks if row.sector
         }
-        if run.plot == "roots":
+        if run.plot == "flow" and "matrix" in sectors:
+            parts.append(f"Solid: {badge('coordinate')}. Dashed: {badge('matrix')}.")
+        elif run.plot == "roots":
             parts.append(f"The selected state's roots, coloured by {symbol(next(iter(run.plan.axes)))}.")
-        elif run.plot in ("flow", "sector") or (
-            run.plot == "leading" and len(run.plan.axes) == 1 and (constraint or run.marks)
-        ):
+        elif run.plot in ("flow", "sector") or run.marks:
             lead = "Constraint points, by leading sector: " if run.marks else ""
             parts.append(
                 lead
@@ -196,6 +211,8 @@ class SweepView(View):
                 + "."
             )
         parts.append("Click to move there.")
+        if run.outdated(self.session.settings):
+            parts.append(f"<br>{warning('The settings have changed since this was computed. Press Run.')}")
         if failed:
             where = ", ".join(f"{symbol(name)} = {number(value)}" for name, value in failed[0].point.items())
             parts.append(f"<br>{len(failed)} failed. At {where}: {escape(in_symbols(failed[0].error or ''))}")
@@ -220,7 +237,10 @@ class SweepView(View):
             theme.bind(bar, background_fill_color="card", major_label_text_color="muted")
         directions: Any = () if run.plot == "roots" else ("height", "width")[: len(run.plan.axes)]
         self._cursor = tuple(
-            Span(dimension=way, line_color=ACCENT, line_width=2, line_dash="dotted") for way in directions
+            Span(
+                dimension=way, line_color=ACCENT if len(directions) == 1 else "white", line_width=2, line_dash="dotted"
+            )
+            for way in directions
         )
         for span in self._cursor:
             plot.add_layout(span)

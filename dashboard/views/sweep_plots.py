@@ -96,7 +96,7 @@ def _curve(plan: Plan, rows: list[Row], plot: str, marks: list[Row]) -> list[Any
     name = next(iter(plan.axes))
     x, y = np.array([row.point[name] for row in rows]), np.array([_value(row, plot) for row in rows])
     layers = [hv.Curve((x, y)).opts(color=ACCENT, line_width=2.5)]
-    if plot in ("leading", "sector") and plan.constraint is not None:
+    if plot == "sector" and plan.constraint is not None:
         return layers + _markers(x, y, np.array([row.sector for row in rows]), 8)
     layers.append(hv.Scatter((x, y)).opts(color=ACCENT, size=5, tools=["hover"]))
     marked = [row for row in marks if row.model is not None and row.leading is not None]

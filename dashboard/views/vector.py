@@ -111,6 +111,8 @@ class VectorView(View):
         patterns = occupations(len(values).bit_length() - 1)[rows]
         twisted = self._plot.show(patterns, values[rows], None if exact is None else exact[rows], colour, label)
         remark = " Arrows: phase." if twisted and len(rows) <= MOST_BARS else " Hover for the phase." * twisted
+        if len(rows) > MOST_BARS:
+            remark += " Scroll to zoom in."
         return remark + (f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else "")
 
     def _show(self, picture: jobs.Picture, rank: int, vector: jobs.Vector) -> None:
@@ -127,5 +129,7 @@ class VectorView(View):
         assert steady.probabilities is not None
         remark = self._draw(steady.probabilities, steady.exact, COLOURS["matrix"], "probability")
         self._profile.show(steady.density)
+        if self.session.position and self.session.position.model.s:
+            remark += " Above: your s." if remark else " The plots above stay at your s."
         facts = f"current <b>J = {number(steady.current)}</b>, mean density <b>{number(steady.density.mean(), 3)}</b>"
-        self._note.object = f"<b>Steady state</b> (s = 0): {facts}<br>Bars: the matrix Ansatz. Rings: exact.{remark}"
+        self._note.object = f"<b>Steady state at s = 0</b>: {facts}<br>Bars: matrix Ansatz. Rings: exact.{remark}"

@@ -6,7 +6,6 @@ why double-doubles are enough.
 """
 
 from collections.abc import Iterator
-
 from functools import cache
 
 import numpy as np

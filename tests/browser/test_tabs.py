@@ -47,7 +47,7 @@ def test_a_lesson_from_the_keyboard(visit):
     expect(v.page.locator("#spectrum_note")).to_contain_text("57 coordinate + 7 matrix")
     v.page.locator("#lesson_back button").press("Enter")
     v.until(step=1, n=5, state=2)
-    v.page.locator("#preset select").select_option("Symmetric (SSEP)")
+    v.page.locator("#preset select").select_option("Symmetric, q = 1")
     v.until(q=1.0, lesson=0)
 
 
