@@ -22,6 +22,7 @@ from physics.precision import Array
 from physics.sectors import flip, paper_roots, root_energy, wall
 from physics.spectrum import solve
 from physics.steady import require_one_steady_state
+from physics.wide.tape import widen
 
 MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
@@ -130,13 +131,13 @@ def _reference_roots(L: int) -> Array:
 def _walk(w: Array, path: Callable[[float], Array], first_step: float, rounds: int) -> Array | None:
     """Return the roots carried along a path of rates, or None if that fails or ends on no true solution."""
 
-    def correct(times: Array, x: Array) -> tuple[Array, Array]:
-        step = _newton_step(path(times[0]), x[0])
-        return x + step, np.abs(step).max(keepdims=True)
+    def correct(times: Array, x: Array, _: Array) -> tuple[Array, Array]:
+        step = _newton_step(path(times[0]), x[0, 0])
+        return widen(x[0] + step), np.abs(step).max(keepdims=True)
 
     care = Care(aim=0.01, largest_correction=0.1 / len(w), first_step=1, rounds=rounds)
-    ends, arrived = track(correct, w[None], first_step, _NOISE, care, lambda _: None)
-    w, error = _settled(path(1), ends[0])
+    ends, arrived = track(correct, widen(w[None]), first_step, _NOISE, care, lambda _: None)
+    w, error = _settled(path(1), ends[0, 0])
     # The equations also hold, and mean nothing, where two roots coincide or one sits at Λ = 0.
     energies = np.append(root_energy(path(1)[0], w), 0)
     apart = (np.abs(energies[:, None] - energies) + np.eye(len(energies))).min()

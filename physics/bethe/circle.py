@@ -12,7 +12,7 @@ import numpy as np
 from flint import acb
 from scipy.spatial import KDTree
 
-from physics.bethe.homotopy import Progress, separation
+from physics.bethe.homotopy import SEPARATION, Progress
 from physics.bethe.limit import Branch
 from physics.bethe.rootsets import RootSet, Station, confirmed
 from physics.model import Model
@@ -40,10 +40,10 @@ class Circles:
             if not len(rows):
                 break
             stations = [Station(home.model, home.constraint, level, k / _NODES) for k in range(_NODES)]
-            x, sound = stations[0].reach(anchor, x[0], 4 * _PATIENCE, progress)
+            x, sound = stations[0].reach(anchor, x, 4 * _PATIENCE, progress)
             x, rows, anchor = x[:, sound], rows[sound], stations[0]
             self.branches |= {
-                int(row): Branch(home.model, home.constraint, x[0, j], level) for j, row in enumerate(rows)
+                int(row): Branch(home.model, home.constraint, x[:, j], level) for j, row in enumerate(rows)
             }
             with np.errstate(all="ignore"):
                 again = self._settle(stations, rows, x) if len(rows) else sound[sound]
@@ -89,12 +89,12 @@ def _round_trip(stations: list[Station], x: Array, progress: Progress) -> tuple[
         visited.append(visited[-1].copy())
         if alive.any():
             visited[-1][:, alive], alive[alive.copy()] = station.reach(
-                origin, visited[-2][0, alive], _PATIENCE, progress
+                origin, visited[-2][:, alive], _PATIENCE, progress
             )
     back = visited.pop()[0, alive]
     distances, nearest = KDTree(np.ascontiguousarray(x[0]).view(float)).query(back.view(float))
     successors = np.full(x.shape[1], -1)
-    successors[alive] = np.where(distances < separation(x.shape[2]) * np.abs(back).max(axis=1, initial=1), nearest, -1)
+    successors[alive] = np.where(distances < SEPARATION * np.abs(back).max(axis=1, initial=1), nearest, -1)
     return visited, successors, alive
 
 

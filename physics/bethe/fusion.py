@@ -108,12 +108,14 @@ class Equations:
 def newton_program(L: int, shared: int) -> Program:
     """Return Newton's method for many states: x → (x + step, step).
 
-    The first `shared` parameters are common to all states. Each state brings the others, and then its x.
+    The first `shared` parameters are common to all states. Each state brings the others, a zoom λ, and then
+    its x_i·λ^(L-i). The zoom keeps those finite as τ's zeros go off to infinity.
     """
 
     def formula(common: Array, own: Array) -> list[Number]:
-        x = own[-L:]
-        step = Equations(L, np.concatenate([common, own[:-L]])).newton_step(x)
+        zoom, x = own[-L - 1], own[-L:]
+        shrink, grow = (np.cumprod(np.full(L, factor, dtype=object))[::-1] for factor in (zoom, 1 / zoom))
+        step = Equations(L, np.concatenate([common, own[: -L - 1]])).newton_step(x * grow) * shrink
         return [*(x + step), *step]
 
-    return Program(formula, shared, PARAMETERS - shared + L)
+    return Program(formula, shared, PARAMETERS - shared + 1 + L)

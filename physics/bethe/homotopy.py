@@ -11,18 +11,17 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from flint import acb
 from scipy.spatial import KDTree
 from threadpoolctl import ThreadpoolController
 
-from physics.bethe.fusion import PARAMETERS, Equations, newton_program, parameters
+from physics.bethe.fusion import PARAMETERS, newton_program, parameters
 from physics.bethe.roots import coefficients_from_roots
 from physics.bethe.tracker import Care, track
 from physics.constraints import Constraint, surface_fugacity
 from physics.exact import occupations
 from physics.point import Point
-from physics.precision import Array, objects, rounded, working_precision
-from physics.wide.tape import widen
+from physics.precision import Array
+from physics.wide.tape import Program, widen
 
 Progress = Callable[[float], object]
 
@@ -31,16 +30,8 @@ _CAREFUL = Care(aim=2e-3, largest_correction=0.01, first_step=1e-2, rounds=6000)
 _METICULOUS = Care(aim=1e-4, largest_correction=1e-3, first_step=1e-5, rounds=20_000)
 _PATHS_PER_THREAD = 256
 _FEW = 0.02  # as a share of all paths; more losses than this are no matter of precision
-
-
-def noise(L: int) -> float:
-    """Return the Newton correction below which double-doubles stop improving the worst states' x."""
-    return 1e-11 * 10.0 ** max(L - 10, 0)
-
-
-def separation(L: int) -> float:
-    """Return the distance below which double-doubles cannot vouch that two solutions differ."""
-    return 100 * noise(L)
+NOISE = 1e-11  # a relative Newton correction that counts as none
+SEPARATION = 1e-9  # solutions nearer than this are not taken to differ
 
 
 def relative_size(step: Array, x: Array) -> Array:
@@ -61,16 +52,15 @@ def crowded(x: Array, radius: float) -> Array:
 
 def polish(L: int, values: Array, x: Array, most_steps: int = 8) -> tuple[Array, Array]:
     """Run Newton's method on wide x at wide parameters. Return x, and each row's last relative step."""
-    program, x = newton_program(L, PARAMETERS), x.copy()
+    program, x = newton_program(L, PARAMETERS - 1), x.copy()
+    own = np.repeat(np.column_stack([values[:, -1], [1, 0]])[:, None], x.shape[1], axis=1)  # κ, and no zoom
     sizes, active = np.full(x.shape[1], np.inf), np.arange(x.shape[1])
+    limbs = [2 if step < 3 and L <= 10 else 3 for step in range(most_steps)]  # few need a fourth step
     with np.errstate(all="ignore"):
-        for _ in range(most_steps):
-            result = program(values, x[:, active])
-            size = relative_size(result[0, :, L:], result[0, :, :L])
-            stalled = (size < noise(L)) & (sizes[active] < noise(L)) & (size > 0.1 * sizes[active])
-            settled = (size < 1e-20) | (stalled & ((size < 1e-14) | (size > sizes[active])))
-            x[:, active], sizes[active] = result[:, :, :L], size
-            active = active[~settled]
+        for step in range(most_steps):
+            result = program(values[:, :-1], np.concatenate([own, x], axis=2)[:, active], limbs[step])
+            x[:, active], sizes[active] = result[:, :, :L], relative_size(result[0, :, L:], result[0, :, :L])
+            active = active[sizes[active] > 1e-20]
             if not len(active):
                 break
     return x, sizes
@@ -78,33 +68,34 @@ def polish(L: int, values: Array, x: Array, most_steps: int = 8) -> tuple[Array,
 
 @dataclass(frozen=True)
 class Route:
-    """A path through parameter space. `at` gives the parameters and the scale of x at times in (0, 1]."""
+    """A path through parameter space. `at` gives the parameters at times in (0, 1], and `end` the wide last ones."""
 
     L: int
-    at: Callable[[Array], tuple[Array, Array | float]]
-    end: Array  # the parameters at time 1, as a wide array
-    shared: int  # how many of the leading parameters stay fixed
+    at: Callable[[Array], Array]
+    end: Array
     first_step: float
+    radius: float | None = None  # if set, only κ changes, and τ's zeros lie at about radius/time
     brisk: bool = True  # whether a path that jumps to another is sure to be noticed
 
-    def correct(self, times: Array, x: Array) -> tuple[Array, Array]:
-        """Take one Newton step on each path, in double-doubles."""
-        values, scale = self.at(times)
-        own = np.column_stack([values[:, self.shared :], x * scale])
-        result = newton_program(self.L, self.shared)(widen(values[0, : self.shared]), widen(own))[0]
-        x = result[:, : self.L] / scale
-        return x, relative_size(result[:, self.L :] / scale, x)
+    @property
+    def program(self) -> Program:
+        return newton_program(self.L, PARAMETERS - 1 if self.radius else 0)
 
-    def correct_in_flint(self, times: Array, x: Array) -> tuple[Array, Array]:
-        """Take one Newton step on each path, with 256 bits."""
-        values, scale = self.at(times)
-        with working_precision(256):
-            steps = [
-                Equations(self.L, objects(map(acb, row))).newton_step(objects(map(acb, guess)))
-                for row, guess in zip(values, x * scale, strict=True)
-            ]
-        step = rounded(steps) / scale
-        return x + step, relative_size(step, x)
+    def correct(self, times: Array, x: Array, hard: Array) -> tuple[Array, Array]:
+        """Take one Newton step on each path, with a third limb on the hard ones."""
+        L, values, shared = self.L, self.at(times), PARAMETERS - 1 if self.radius else 0
+        own = widen(np.column_stack([values[:, shared:], times if self.radius else np.ones(len(times))]))
+        common, own = widen(values[0, :shared]), np.concatenate([own, x], axis=2)
+        if hard.all() or not hard.any():
+            result = self.program(common, own, 3 if hard[0] else 2)
+        else:
+            result = np.empty((2, len(times), 2 * L), dtype=complex)
+            result[:, hard], result[:, ~hard] = (
+                self.program(common, own[:, hard], 3),
+                self.program(common, own[:, ~hard]),
+            )
+        weights = (self.radius or 1.0) ** -np.arange(L, 0, -1)
+        return result[:, :, :L], relative_size(result[0, :, L:] * weights, result[0, :, :L] * weights)
 
 
 @cache
@@ -115,8 +106,8 @@ def _blas() -> ThreadpoolController:
 def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress) -> tuple[Array, Array]:
     """Share the paths among as many threads as BLAS may use, so that one setting governs both."""
     allowed = max((library["num_threads"] for library in _blas().info()), default=1)
-    threads = max(min(allowed, len(start) // _PATHS_PER_THREAD), 1)
-    x, arrived, done = np.empty_like(start), np.empty(len(start), dtype=bool), np.zeros(threads)
+    threads = max(min(allowed, start.shape[1] // _PATHS_PER_THREAD), 1)
+    x, arrived, done = np.empty_like(start), np.empty(start.shape[1], dtype=bool), np.zeros(threads)
 
     def share(k: int) -> None:
         def report(fraction: float) -> None:
@@ -124,9 +115,9 @@ def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress
             progress(float(done.mean()))
 
         own = slice(k, None, threads)
-        x[own], arrived[own] = track(route.correct, start[own], route.first_step, noise(route.L), care, report)
+        x[:, own], arrived[own] = track(route.correct, start[:, own], route.first_step, NOISE, care, report)
 
-    newton_program(route.L, route.shared)
+    _ = route.program  # recorded once, before the threads want it
     with ThreadPoolExecutor(threads) as pool:
         list((pool.map if threads > 1 else map)(share, range(threads)))
     return x, arrived
@@ -135,28 +126,21 @@ def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress
 def follow(route: Route, start: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
     """Return the ends of all paths, as a wide array, and which are sound: simple solutions, reached once.
 
-    Lost and merged paths are tracked again with more care, and at last in flint. That is for a patience of 1.
-    Less is for an end where paths may really meet: it gives up once many are lost or a retry does not help.
+    Lost and merged paths are tracked again with more care. A patience below 1 is for an end where paths may
+    really meet: it gives up once many are lost or a retry does not help.
     """
-    L, scale = route.L, route.at(np.ones(1))[1]
-    x, converged = widen(start), np.zeros(len(start), dtype=bool)
+    L, x, converged = route.L, start.copy(), np.zeros(start.shape[1], dtype=bool)
     again, generic = ~converged, patience == 1
     for attempt, care in enumerate((_BRISK, _CAREFUL, _CAREFUL, _METICULOUS, _METICULOUS)[not route.brisk :]):
         limited = replace(care, rounds=int(care.rounds * patience * max(L - 9, 1)))
-        ends, arrived = _track_in_threads(route, start[again], limited, progress)
-        polished, steps = polish(L, route.end, widen(ends * scale))
-        converged[again] = arrived & (steps < noise(L))
-        x[:, again] = np.where(converged[again, None], polished, widen(ends * scale))
-        before, again = again, ~converged | crowded(x[0], separation(L))
-        stuck = (~converged).sum() > max(2, _FEW * 2**L) or (attempt > 0 and (again == before).all())
+        ends, arrived = _track_in_threads(route, start[:, again], limited, progress)
+        polished, steps = polish(L, route.end, ends)
+        converged[again] = arrived & (steps < NOISE)
+        x[:, again] = np.where(converged[again, None], polished, ends)
+        before, again = again, ~converged | crowded(x[0], SEPARATION)
+        stuck = (~converged).sum() > max(2, _FEW * max(L - 9, 1) * 2**L) or (attempt > 0 and (again == before).all())
         if not again.any() or (stuck and not generic):
             return x, ~again
-    if generic and again.sum() <= _FEW * 2**L:
-        ends, converged[again] = track(
-            route.correct_in_flint, start[again], route.first_step, 1e-14, _CAREFUL, progress
-        )
-        x[:, again] = widen(ends * scale)
-        again = ~converged | crowded(x[0], 1e-13)
     return x, ~again
 
 
@@ -165,24 +149,22 @@ def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tu
     values = end[0]
     radius, direction = 1 + values[0], np.exp(0.7j) / 2
 
-    def at(times: Array) -> tuple[Array, Array]:
-        # P's zeros start at |y| ≈ radius/time, and x is scaled to stay finite as they go out.
+    def at(times: Array) -> Array:
         moved = np.tile(values, (len(times), 1))
         moved[:, -1] += direction * radius ** (L + 1) * np.expm1(-(L + 1) * np.log(times))
-        return moved, (radius / times)[:, None] ** np.arange(L, 0, -1)
+        return moved
 
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
-    return follow(
-        Route(L, at, end, PARAMETERS - 1, 1e-3), radius * coefficients_from_roots(zeros)[:, 1:-1], patience, progress
-    )
+    start = radius * coefficients_from_roots(radius * zeros)[:, 1:-1]
+    return follow(Route(L, at, end, 1e-3, abs(radius)), widen(start), patience, progress)
 
 
 def carry(
     L: int, constraint: Constraint | None, origin: Array, x: Array, end: Array, patience: float, progress: Progress
 ) -> tuple[Array, Array]:
-    """Return the solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
+    """Return the wide solutions x at `origin` carried to the wide parameters `end`, and which are sound."""
 
     def kappa_on_surface(values: Array) -> Array:
         t, alpha, beta, gamma, delta, _ = values.T
@@ -195,10 +177,10 @@ def carry(
     ends = np.array([origin, end[0]])
     ends[:, -1] -= kappa_on_surface(ends)
 
-    def at(times: Array) -> tuple[Array, float]:
+    def at(times: Array) -> Array:
         # Between real parameters a straight line would run into the points where two levels collide.
         values = ends[1] + ((1 - times) * (1 + 0.5j * times))[:, None] * (ends[0] - ends[1])
         values[:, -1] += kappa_on_surface(values)
-        return values, 1.0
+        return np.asarray(values)
 
-    return follow(Route(L, at, end, 0, 1.0), x, patience, progress)
+    return follow(Route(L, at, end, 1.0), x, patience, progress)

@@ -27,7 +27,7 @@ class LostPathError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Branch:
-    """Enough to find one state again: its x at the anchor's level, or at the model if that is None."""
+    """Enough to find one state again: its wide x at the anchor's level, or at the model if that is None."""
 
     model: Model
     constraint: Constraint | None
@@ -59,7 +59,9 @@ class Descent:
         branch = self.branch
         if not self._history:
             first = level if branch.level is None else branch.level
-            self._history.append((first, self._refine(first, objects(map(acb, branch.x)), self.bits(first))))
+            with working_precision(self.bits(first)):
+                guess = objects((acb(high) + low).mid() for high, low in branch.x.T.tolist())
+            self._history.append((first, self._refine(first, guess, self.bits(first))))
         if branch.level is None and self._history[-1][0] < level:
             self._history = [(level, self._refine(level, self._history[-1][1], self.bits(level)))]
         while self._history[-1][0] < level:

@@ -46,19 +46,19 @@ class Station:
             self.values = widen(parameters(self.point))
 
     def reach(self, origin: "Station", x: Array, patience: float, progress: Progress) -> tuple[Array, Array]:
-        """Return the solutions x at another station carried here, and which are sound.
+        """Return the wide solutions x at another station carried here, and which are sound.
 
         They go along the nudge's own ray or circle, as flint's would: another way might permute them.
         """
 
-        def at(times: Array) -> tuple[Array, float]:
+        def at(times: Array) -> Array:
             radius = 2.0**-origin.level * (1 - times) + 2.0**-self.level * times
             turns = origin.turn + times * ((self.turn - origin.turn) % 1)
             point = Point.along(self.model, self.constraint, radius * np.exp(2j * np.pi * turns))
-            return np.column_stack(list(parameters(point))), 1.0
+            return np.column_stack(list(parameters(point)))
 
         return follow(
-            Route(self.model.L, at, self.values, 0, 0.05, brisk=self.level == origin.level), x, patience, progress
+            Route(self.model.L, at, self.values, 0.05, brisk=self.level == origin.level), x, patience, progress
         )
 
     @cached_property

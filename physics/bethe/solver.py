@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.bethe.circle import Circles
-from physics.bethe.homotopy import Progress, carry, crowded, from_infinity, noise, polish, separation
+from physics.bethe.homotopy import NOISE, SEPARATION, Progress, carry, crowded, from_infinity, polish
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.precise import LEVELS, precise_root_set
 from physics.bethe.rootsets import ENERGY_TOLERANCE, HOME, RootSet, Station, simple_root_sets, still_simple
@@ -80,7 +80,7 @@ def _candidates(
     for level in levels if method == "matrix-free" else ():
         end, patience = Station(model, constraint, level or HOME).values, 1 if level else _HASTY
         if start is not None and start.sound.all():
-            x, sound = carry(L, constraint, start.values, start.x[0], end, patience, progress)
+            x, sound = carry(L, constraint, start.values, start.x, end, patience, progress)
             yield Seeds(method, level, end[0], x, sound, continued=True)
             if sound.all() or level is None:
                 continue
@@ -90,7 +90,7 @@ def _candidates(
         point, end = station.point.in_doubles(), station.values
         with np.errstate(all="ignore"):
             x, steps = polish(L, end, widen(transfer_solutions(point)))
-        yield Seeds("transfer", level, end[0], x, (steps < noise(L)) & ~crowded(x[0], separation(L)))
+        yield Seeds("transfer", level, end[0], x, (steps < NOISE) & ~crowded(x[0], SEPARATION))
 
 
 def find_all(
@@ -118,7 +118,7 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
         progress(0.8)
 
     home, anchor = Station(model, constraint, HOME), Station(model, constraint, seeds.level or HOME)
-    wide, simple = (seeds.x, seeds.sound) if seeds.level is None else home.reach(anchor, seeds.x[0], _HASTY, waiting)
+    wide, simple = (seeds.x, seeds.sound) if seeds.level is None else home.reach(anchor, seeds.x, _HASTY, waiting)
     x, simple = wide[0].copy(), simple & seeds.sound
     sectors: dict[int, tuple[Sector, ...]] = {}
     if seeds.level is not None:
@@ -128,8 +128,8 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
             sectors = {k: (sector,) for sector, rows, _ in anchor.sort(seeds.x) for k in rows.tolist()}
     rows = np.flatnonzero(simple)
     found = {int(rows[j]): root_set for j, root_set in simple_root_sets(home, wide[:, rows]).items()}
-    from_seeds = [Branch(model, constraint, row, seeds.level) for row in seeds.x[0]]
-    branches = [Branch(model, constraint, x[k], None) if simple[k] else from_seeds[k] for k in range(len(x))]
+    from_seeds = [Branch(model, constraint, row, seeds.level) for row in seeds.x.transpose(1, 0, 2)]
+    branches = [Branch(model, constraint, wide[:, k], None) if simple[k] else from_seeds[k] for k in range(len(x))]
     shared = np.flatnonzero(seeds.sound & ~simple)
     circles = Circles(home, anchor, shared, seeds.x[:, shared], waiting)
     for k, limit in circles.limits.items():

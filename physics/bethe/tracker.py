@@ -7,8 +7,9 @@ import numpy as np
 
 from physics.precision import Array
 
-# (parameter, x) for some paths → (x after one Newton step, the relative size of that step)
-Corrector = Callable[[Array, Array], tuple[Array, Array]]
+# (parameter, wide x, whether to spend more digits) for some paths
+# → (wide x after one Newton step, the relative size of that step)
+Corrector = Callable[[Array, Array, Array], tuple[Array, Array]]
 
 _MEMORY = 6  # past points through which the next one is extrapolated
 _SMALLEST_STEP = 1e-14
@@ -28,23 +29,30 @@ class Care:
 def track(
     correct: Corrector, start: Array, first_step: float, noise: float, care: Care, report: Callable[[float], object]
 ) -> tuple[Array, Array]:
-    """Return where each path ended, and which ones arrived. Corrections below `noise` count as zero."""
-    count = len(start)
+    """Return where each path ended, and which ones arrived. Corrections below `noise` count as zero.
+
+    Points are wide arrays. Rounding one to doubles can throw Newton's method off a low-lying state.
+    """
+    _, count, unknowns = start.shape
     times = np.tile(-np.arange(_MEMORY, dtype=float), (count, 1))  # newest first
-    points = np.zeros((count, _MEMORY, start.shape[1]), dtype=complex)
-    points[:, 0] = start
+    points = np.zeros((2, count, _MEMORY, unknowns), dtype=complex)
+    points[:, :, 0] = start
     known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
     step = np.full(count, first_step * care.first_step)
     trial, x = step.copy(), start.copy()
     previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
-    curvature, seen = np.full(count, 10.0 ** min(start.shape[1] - 4, 10)), np.ones(count)
+    curvature, seen = np.full(count, 10.0 ** min(unknowns - 4, 10)), np.ones(count)
+    hard = np.zeros(count, dtype=bool)
     active, floors = np.arange(count), np.full(count, noise)
     with np.errstate(all="ignore"):
         for _ in range(care.rounds):
-            x[active], size = correct(trial[active], x[active])
+            x[:, active], size = correct(trial[active], x[:, active], hard[active])
             ratio, tried = size / previous[active], tries[active]
-            # Tiny corrections that have stopped shrinking are rounding error, which is larger on some paths.
-            stalled = (tried >= 2) & (ratio > 0.6) & (size < _MOST_NOISE)
+            # Tiny corrections that have stopped shrinking are rounding error. Ask for more digits, and
+            # if that does not help, put up with it.
+            noisy = (tried >= 2) & (ratio > 0.3) & (size < _MOST_NOISE)
+            stalled = noisy & hard[active] & (ratio > 0.6) & (tried > 3)
+            hard[active] |= noisy | (curvature[active] > 1e14)
             floors[active] = floor = np.where(stalled, np.maximum(floors[active], 10 * size), floors[active])
             # Newton's error is curvature·size².
             measurable = (tried > 0) & (size > floor)
@@ -64,8 +72,8 @@ def track(
             )
 
             good = active[converged]
-            times[good, 1:], points[good, 1:] = times[good, :-1], points[good, :-1]
-            times[good, 0], points[good, 0] = trial[good], x[good]
+            times[good, 1:], points[:, good, 1:] = times[good, :-1], points[:, good, :-1]
+            times[good, 0], points[:, good, 0] = trial[good], x[:, good]
             curvature[good] = np.maximum(seen[good], curvature[good] * np.where(known[good] > 1, 0.3, 1e-4))
             best = step[good] * (care.aim / (contraction[good] + 1e-30)) ** (1 / known[good])
             # A step that has been shrinking is nearing a branch point, and will have to shrink again.
@@ -82,8 +90,8 @@ def track(
                 break
             trial[moving], tries[moving] = np.minimum(times[moving, 0] + step[moving], 1), 0
             seen[moving] = 1
-            x[moving] = _extrapolate(times[moving], points[moving], known[moving], trial[moving])
-    return points[:, 0], times[:, 0] == 1
+            x[:, moving] = _extrapolate(times[moving], points[:, moving], known[moving], trial[moving])
+    return points[:, :, 0], times[:, 0] == 1
 
 
 def _extrapolate(times: Array, points: Array, known: Array, target: Array) -> Array:
@@ -92,4 +100,8 @@ def _extrapolate(times: Array, points: Array, known: Array, target: Array) -> Ar
     distances = np.where(used, target[:, None] - times, 1)
     gaps = np.where(used[:, None, :], times[:, :, None] - times[:, None, :] + diagonal, 1).prod(axis=2)
     weights = used * distances.prod(axis=1, keepdims=True) / (distances * gaps)
-    return np.asarray((weights[:, None, :] @ points.view(float))[:, 0].view(complex))
+    high = points[0, :, 0]
+    offsets = np.ascontiguousarray((points[0] - high[:, None]) + points[1])
+    change = (weights[:, None, :] @ offsets.view(float))[:, 0].view(complex)
+    total = high + change
+    return np.stack([total, change - (total - high)])

@@ -1,7 +1,8 @@
-"""The compiled interpreter that replays a tape. LLVM builds it for this processor in a few milliseconds.
+"""The compiled interpreter that replays a tape. LLVM builds it for this processor in a twentieth of a second.
 
-A register holds LANES complex double-doubles as four vectors: real high, real low, imaginary high,
-imaginary low. An instruction is five int32: (operation, destination, a, b, c).
+A real number is a sum of two or three doubles, its limbs. A register holds LANES complex numbers as one
+vector for each limb of the real part, then of the imaginary part.
+An instruction is five int32: (operation, destination, a, b, c).
 """
 
 import ctypes
@@ -42,39 +43,51 @@ class _Emitter:
     def fma(self, a: Any, b: Any, c: Any) -> Any:
         return self.ir.call(self._fma, [a, b, c])
 
-    def sum_of_products(self, start: list[Any], terms: list[tuple[int, list[Any], list[Any]]]) -> list[Any]:
-        """Return start + Σ ±a·b for real double-doubles, by error-free products and Knuth's two-sum."""
-        add, subtract, negate = self.ir.fadd, self.ir.fsub, self.ir.fneg
-        high, low = start
-        for sign, a, b in terms:
-            a = a if sign > 0 else [negate(part) for part in a]
-            product = self.ir.fmul(a[0], b[0])
-            error = self.fma(a[1], b[0], self.fma(a[0], b[1], self.fma(a[0], b[0], negate(product))))
-            total = add(high, product)
-            taken = subtract(total, high)
-            lost = add(subtract(high, subtract(total, taken)), subtract(product, taken))
-            high, low = total, add(low, add(error, lost))
-        total = add(high, low)
-        return [total, subtract(low, subtract(total, high))]
+    def two_sum(self, a: Any, b: Any) -> tuple[Any, Any]:
+        """Return a + b rounded, and exactly what the rounding lost (Knuth)."""
+        subtract, total = self.ir.fsub, self.ir.fadd(a, b)
+        taken = subtract(total, a)
+        return total, self.ir.fadd(subtract(a, subtract(total, taken)), subtract(b, taken))
 
-    def norm(self, a: list[Any]) -> Any:
-        return self.fma(a[0], a[0], self.ir.fmul(a[2], a[2]))
+    def sum_of_products(self, start: list[Any], terms: list[tuple[int, list[Any], list[Any]]]) -> list[Any]:
+        """Return start + Σ ±a·b for real numbers in limbs. Only the last limb is ever rounded."""
+        limbs, last = list(start), len(start) - 1
+
+        def add(value: Any, place: int) -> None:
+            for k in range(place, last):
+                limbs[k], value = self.two_sum(limbs[k], value)
+            limbs[last] = self.ir.fadd(limbs[last], value)
+
+        for sign, a, b in terms:
+            a = a if sign > 0 else [self.ir.fneg(part) for part in a]
+            for i in range(last + 1):
+                limbs[last] = self.fma(a[i], b[last - i], limbs[last])
+                for j in range(last - i):
+                    product = self.ir.fmul(a[i], b[j])
+                    add(product, i + j)
+                    add(self.fma(a[i], b[j], self.ir.fneg(product)), i + j + 1)
+        for _ in range(last):  # cancellation may have left the leading digits in a later limb
+            for k in reversed(range(last)):
+                limbs[k], limbs[k + 1] = self.two_sum(limbs[k], limbs[k + 1])
+        return limbs
 
     def result(self, op: Op, a: list[Any], b: list[Any], c: list[Any]) -> list[Any]:
+        n = len(a) // 2
+        norms = [self.fma(x[0], x[0], self.ir.fmul(x[n], x[n])) for x in (a, b)]
+        rest = [_ZERO] * (n - 1)
         if op is Op.INVERT:
-            norm = self.norm(a)
-            return [self.ir.fdiv(a[0], norm), _ZERO, self.ir.fdiv(self.ir.fneg(a[2]), norm), _ZERO]
+            return [self.ir.fdiv(a[0], norms[0]), *rest, self.ir.fdiv(self.ir.fneg(a[n]), norms[0]), *rest]
         if op is Op.EXCESS:
-            return [self.ir.fsub(self.norm(a), self.norm(b)), _ZERO, _ZERO, _ZERO]
+            return [self.ir.fsub(*norms), *rest, _ZERO, *rest]
         if op is Op.SELECT:
             mask = self.ir.fcmp_ordered(">", c[0], _ZERO)
             return [self.ir.select(mask, first, second) for first, second in zip(a, b, strict=True)]
         sign = 1 if op is Op.ADD else -1
-        real = self.sum_of_products(c[:2], [(sign, a[:2], b[:2]), (-sign, a[2:], b[2:])])
-        return real + self.sum_of_products(c[2:], [(sign, a[:2], b[2:]), (sign, a[2:], b[:2])])
+        real = self.sum_of_products(c[:n], [(sign, a[:n], b[:n]), (-sign, a[n:], b[n:])])
+        return real + self.sum_of_products(c[n:], [(sign, a[:n], b[n:]), (sign, a[n:], b[:n])])
 
 
-def _module() -> Any:
+def _module(limbs: int) -> Any:
     """Return replay(tape, length, registers, inputs, outputs, width): all instructions on each block of lanes."""
     doubles, word = ir.DoubleType().as_pointer(), ir.IntType(32)
     signature = ir.FunctionType(ir.VoidType(), [word.as_pointer(), _INDEX, doubles, doubles, doubles, _INDEX])
@@ -96,7 +109,7 @@ def _module() -> Any:
 
     def parts(base: Any, row: Any) -> list[Any]:
         stride, offset = (_INDEX(LANES), _INDEX(0)) if base is registers else (width, lane)
-        rows = [builder.add(builder.mul(row, _INDEX(4)), _INDEX(k)) for k in range(4)]
+        rows = [builder.add(builder.mul(row, _INDEX(2 * limbs)), _INDEX(k)) for k in range(2 * limbs)]
         places = [builder.gep(base, [builder.add(builder.mul(k, stride), offset)]) for k in rows]
         return [builder.bitcast(place, _VECTOR.as_pointer()) for place in places]
 
@@ -131,7 +144,7 @@ def _module() -> Any:
 
 
 @cache
-def compiled() -> Callable[[int, int, int, int, int, int], None]:
+def compiled(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
     """Return the interpreter. It takes addresses, and releases the GIL while it runs."""
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
@@ -142,7 +155,7 @@ def compiled() -> Callable[[int, int, int, int, int, int], None]:
     machine = binding.Target.from_default_triple().create_target_machine(
         cpu=binding.get_host_cpu_name(), features=features, opt=2, jit=True
     )
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module())), machine)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module(limbs))), machine)
     engine.finalize_object()
     pointer, integer = ctypes.c_void_p, ctypes.c_int64
     prototype = ctypes.CFUNCTYPE(None, pointer, integer, pointer, pointer, pointer, integer)

@@ -65,7 +65,9 @@ class Traced:
 
     def __rtruediv__(self, other: Number) -> "Traced":
         guess = Traced(self.tape, Op.INVERT, self)
-        return (guess + guess * (1 - self * guess)) * other  # type: ignore[no-any-return]
+        for _ in range(2):  # each of Newton's steps doubles the digits
+            guess += guess * (1 - self * guess)
+        return guess * other  # type: ignore[no-any-return]
 
     def exchange_if_smaller(self, other: Number, first: Array, second: Array) -> list[list["Traced"]]:
         """Return the two rows, exchanged in the lanes where |self| < |other|."""
@@ -104,25 +106,23 @@ class Program:
         self._outputs = len(outputs)
         self._prologue, self._body, self._registers = _assemble(tape.nodes, rows)
 
-    def __call__(self, shared: Array, varying: Array) -> Array:
-        """Take wide arrays of shape (2, shared) and (2, lanes, varying), and return (2, lanes, results)."""
-        lanes = varying.shape[1]
-        spare = np.empty((self._registers + 1) * 4 * LANES)
+    def __call__(self, shared: Array, varying: Array, limbs: int = 2) -> Array:
+        """Take wide arrays of shape (2, shared) and (2, lanes, varying), and return (2, lanes, results).
+
+        With three limbs the work in between keeps 47 digits, and takes about four times as long.
+        """
+        lanes, replay = varying.shape[1], compiled(limbs)
+        spare = np.empty((self._registers + 1) * 2 * limbs * LANES)
         registers = spare[-spare.ctypes.data % 64 // 8 :]  # aligned to a cache line
         common = np.concatenate([shared, self._constants], axis=1)[:, None, :]
-        for code, inputs, count in ((self._prologue, common, LANES), (self._body, varying, max(lanes, 1))):
-            width = -(-count // LANES) * LANES
-            packed, outputs = np.ones((inputs.shape[2], 4, width)), np.empty((self._outputs, 4, width))
-            filled = slice(count if inputs is common else lanes)
-            packed[:, :2, filled], packed[:, 2:, filled] = (
-                inputs.real.transpose(2, 0, 1),
-                inputs.imag.transpose(2, 0, 1),
-            )
-            compiled()(
-                code.ctypes.data, code.size, registers.ctypes.data, packed.ctypes.data, outputs.ctypes.data, width
-            )
+        for code, inputs, count in ((self._prologue, common, LANES), (self._body, varying, lanes)):
+            width = max(-(-count // LANES), 1) * LANES
+            packed, outputs = np.zeros((inputs.shape[2], 2, limbs, width)), np.empty((self._outputs, 2, limbs, width))
+            for part, values in enumerate((inputs.real, inputs.imag)):
+                packed[:, part, :2, :count] = values.transpose(2, 0, 1)
+            replay(code.ctypes.data, code.size, registers.ctypes.data, packed.ctypes.data, outputs.ctypes.data, width)
         result = np.empty((2, lanes, self._outputs), dtype=complex)
-        result.real, result.imag = outputs[:, :2, :lanes].transpose(1, 2, 0), outputs[:, 2:, :lanes].transpose(1, 2, 0)
+        result.real, result.imag = outputs[:, :, :2, :lanes].transpose(1, 2, 3, 0)
         return result
 
 

@@ -28,6 +28,12 @@ def test_a_formula_keeps_thirty_digits(lanes):
         assert np.abs(errors.astype(complex)).max() < 1e-29
 
 
+def test_a_third_limb_survives_the_cancellation_of_forty_digits():
+    program = Program(lambda _, own: [(1 / own[0] + own[1]) * own[0] - 1], 0, 2)
+    inputs = widen(np.array([[3 + 7j, 1e-40]]))
+    assert program(np.empty((2, 0)), inputs, limbs=3)[0, 0, 0] == pytest.approx(3e-40 + 7e-40j, abs=1e-46)
+
+
 def test_each_lane_picks_its_own_pivots():
     matrices = np.random.default_rng(0).standard_normal((20, 3, 4))
     matrices[::2, 0, 0] = matrices[1::2, 1, 0] = 0
