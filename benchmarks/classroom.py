@@ -93,7 +93,8 @@ async def lesson(server, heavy):
     await asyncio.gather(*(student.work(delay) for student, delay in zip(everyone, delays, strict=True)))
     times = np.concatenate([student.times for student in students])
     print(
-        f"{len(times)} updates: median {np.median(times):.2f} s, 95% {np.quantile(times, 0.95):.2f} s, worst {times.max():.2f} s"
+        f"{len(times)} updates: median {np.median(times):.2f} s, "
+        f"95% {np.quantile(times, 0.95):.2f} s, worst {times.max():.2f} s"
     )
     print(
         f"others' settings seen: {sum(student.strangers for student in everyone)}; {megabytes(server.pid):.0f} MB",

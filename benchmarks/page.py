@@ -13,8 +13,12 @@ ARM = """() => {
         [...Bokeh.documents[0].all_models].find(model => model.name === source)]);
     let pressed;
     document.addEventListener('keydown', event => { pressed = event.timeStamp }, {capture: true, once: true});
-    const once = signal => new Promise(done => { const slot = () => { signal.disconnect(slot); done() }; signal.connect(slot) });
-    window.painted = Promise.all(plots.map(([view, source]) => once(source.properties.data.change).then(() => once(view.repainted))))
+    const once = signal => new Promise(done => {
+        const slot = () => { signal.disconnect(slot); done() };
+        signal.connect(slot);
+    });
+    window.painted = Promise.all(plots.map(([view, source]) =>
+        once(source.properties.data.change).then(() => once(view.repainted))))
         .then(() => new Promise(done => setTimeout(done))).then(() => performance.now() - pressed);
 }"""
 

@@ -37,7 +37,8 @@ def against_eig() -> None:
         compared = seconds(lambda at=(model, constraint): whole(*at).exact)
         transfer = seconds(partial(whole, model, constraint, method="transfer"))
         print(
-            f"L={L}: eig {peer:.3f} s; solve {alone / peer:.2f}x, with .exact {compared / peer:.2f}x, transfer {transfer / peer:.2f}x"
+            f"L={L}: eig {peer:.3f} s; solve {alone / peer:.2f}x, "
+            f"with .exact {compared / peer:.2f}x, transfer {transfer / peer:.2f}x"
         )
         corners = product(
             (0.05, 0.95), (0, L // 2, L - 1), ((0.02,) * 4, (2,) * 4, (2, 0.02, 0.02, 2), (0.02, 0.02, 2, 2))
@@ -46,7 +47,8 @@ def against_eig() -> None:
         worst = max(times, key=times.__getitem__)
         peer = seconds(partial(scipy.linalg.eig, dense(usual(L, *worst)[0])))
         print(
-            f"   24 corners: median {np.median([*times.values()]):.2f} s; worst {worst}: {times[worst]:.2f} s, {times[worst] / peer:.1f}x"
+            f"   24 corners: median {np.median([*times.values()]):.2f} s; "
+            f"worst {worst}: {times[worst]:.2f} s, {times[worst] / peer:.1f}x"
         )
 
 
@@ -57,7 +59,8 @@ def matrix_free() -> None:
         peer = seconds(partial(scipy.linalg.eigvals, dense(model)))
         step, cold = (seconds(partial(whole, model, constraint, start=start)) for start in (before, None))
         print(
-            f"L=10 q={q}: eigvals {peer:.2f} s; step {step:.3f} s, {peer / step:.1f}x faster; from nothing {cold:.2f} s, {peer / cold:.2f}x faster"
+            f"L=10 q={q}: eigvals {peer:.2f} s; step {step:.3f} s, {peer / step:.1f}x faster; "
+            f"from nothing {cold:.2f} s, {peer / cold:.2f}x faster"
         )
 
 
@@ -69,7 +72,8 @@ def twelve() -> None:
         peer = seconds(lambda spectrum=spectrum: spectrum.exact, 1)
         worst = max(state.mismatch for state in spectrum.states)
         print(
-            f"L=12 q={spectrum.model.q}: eigvals {peer:.1f} s; solve {own:.1f} s, {peer / own:.1f}x faster; mismatch {worst:.0e}"
+            f"L=12 q={spectrum.model.q}: eigvals {peer:.1f} s; solve {own:.1f} s, {peer / own:.1f}x faster; "
+            f"mismatch {worst:.0e}"
         )
 
 
@@ -83,7 +87,8 @@ def fourteen() -> None:
         sample = [spectrum.states[k] for k in (0, 1, 100, 8000, -1)]
         worst = max(exact.residual(spectrum.model, state.energy, state.vector()) for state in sample)
         print(
-            f"L=14 q={q}: {own:.0f} s; traces of W, W² off by {traces[0]:.0e}, {traces[1]:.0e}; 5 Ansatz residuals ≤ {worst:.0e}"
+            f"L=14 q={q}: {own:.0f} s; traces of W, W² off by {traces[0]:.0e}, {traces[1]:.0e}; "
+            f"5 Ansatz residuals ≤ {worst:.0e}"
         )
 
 
@@ -110,7 +115,8 @@ def chains() -> None:
     for name, rates in phases.items():
         short, long = (seconds(partial(steady_state, Model(L, 1, 0.4, *rates)), 3) for L in (100, 1000))
         print(
-            f"{name}: steady state L=100 {1000 * short:.0f} ms, L=1000 {long:.2f} s; gap L=100 {seconds(partial(gap, Model(100, 1, 0.4, *rates)), 1):.1f} s"
+            f"{name}: steady state L=100 {1000 * short:.0f} ms, L=1000 {long:.2f} s; "
+            f"gap L=100 {seconds(partial(gap, Model(100, 1, 0.4, *rates)), 1):.1f} s"
         )
 
 

@@ -25,7 +25,7 @@ from physics.wide.tape import Program, widen
 
 Progress = Callable[[float], object]
 
-_BRISK = Care(aim=0.015, largest_correction=0.05, first_step=1, rounds=3000)
+_BRISK = Care(aim=0.012, largest_correction=0.05, first_step=1, rounds=3000)
 _CAREFUL = Care(aim=2e-3, largest_correction=0.01, first_step=1e-2, rounds=6000)
 _METICULOUS = Care(aim=1e-4, largest_correction=1e-3, first_step=1e-5, rounds=20_000)
 _PATHS_PER_THREAD = 256
@@ -151,14 +151,15 @@ def from_infinity(L: int, end: Array, patience: float, progress: Progress) -> tu
 
     def at(times: Array) -> Array:
         moved = np.tile(values, (len(times), 1))
-        moved[:, -1] += direction * radius ** (L + 1) * np.expm1(-(L + 1) * np.log(times))
+        slowing = (1 - times) / (1 - times + 1e-10)  # at small q, levels part only closer to the end than doubles count
+        moved[:, -1] += direction * radius ** (L + 1) * np.expm1(-(L + 1) * np.log(times)) * slowing
         return moved
 
     zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
     start = radius * coefficients_from_roots(radius * zeros)[:, 1:-1]
-    return follow(Route(L, at, end, 1e-3, abs(radius)), widen(start), patience, progress)
+    return follow(Route(L, at, end, 0.01, abs(radius)), widen(start), patience, progress)
 
 
 def carry(

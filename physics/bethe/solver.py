@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.bethe.circle import Circles
-from physics.bethe.homotopy import NOISE, SEPARATION, Progress, carry, crowded, from_infinity, polish
+from physics.bethe.homotopy import NOISE, SEPARATION, Progress, carry, crowded, from_infinity, polish, relative_size
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.precise import LEVELS, precise_root_set
 from physics.bethe.rootsets import ENERGY_TOLERANCE, HOME, RootSet, Station, simple_root_sets, still_simple
@@ -23,8 +23,8 @@ from physics.sectors import Sector
 from physics.wide.tape import widen
 
 # The anchor is 2^-level away. It is far enough to open the doors of a nearly closed chain, whose
-# equations are the worst conditioned. The second one is a fresh try.
-_ANCHOR_LEVELS = (1, 0.25)
+# equations are the worst conditioned. The others are fresh tries.
+_ANCHOR_LEVELS = (1, 0.25, 2)
 _HASTY = 0.2  # the patience for paths that end at the model itself, where some may meet
 
 
@@ -123,6 +123,9 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
     sectors: dict[int, tuple[Sector, ...]] = {}
     if seeds.level is not None:
         simple[simple] = still_simple(home, wide[:, simple])
+        # A path that ended beside a lost one may have taken its place.
+        for lost in x[~simple & np.isfinite(x).all(axis=1)]:
+            simple &= relative_size(x - lost, x) > 1e-4
         # A state keeps its sector on the way home, and the anchor tells the two apart most clearly.
         with np.errstate(all="ignore"):
             sectors = {k: (sector,) for sector, rows, _ in anchor.sort(seeds.x) for k in rows.tolist()}

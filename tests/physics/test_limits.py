@@ -6,6 +6,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from physics import Constraint, Model, snap, solve
+from physics.bethe.limit import Descent
+from physics.bethe.precise import precise_root_set
 from physics.constraints import FAMILIES
 from tests.physics.oracles import assert_whole, mismatch, solved, vector_residual
 
@@ -82,6 +84,25 @@ def test_shut_and_nearly_shut_doors(q, rates):
     spectrum = solved(8, 4, q, rates)
     assert spectrum.complete
     assert max(state.mismatch for state in spectrum.states) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (10, 9, 0.95),
+        (9, 2, 0.05),
+        (8, 7, 0.99),
+        (6, 2, 1, (1, 1, 1, 1)),
+        (5, 4, 0, (0, 0.6, 0, 0)),
+        (6, 5, 0.01, (0, 1, 0.5, 2)),
+    ],
+)
+def test_the_error_estimate_holds_against_hundreds_of_digits(case):
+    states = solved(*case).states
+    for state in [*states[:4], *states[4 :: len(states) // 8]]:
+        precise = precise_root_set(Descent(state._branch), (state._root_set.sector,))
+        assert mismatch(state.root_energies, precise.root_energies) <= 3 * (state.error + precise.error) + 1e-13
+        assert state.error < 1e-8
 
 
 def test_a_jordan_block_is_blamed_on_lapack():
