@@ -6,6 +6,7 @@ Where states share a τ they are first found at an anchor, a generic point nearb
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -65,11 +66,11 @@ class Solution:
         """Whether every state is solved each sector has its size, and the energies add up to W's trace."""
         counts = Counter(root_set.sector for root_set in self.root_sets if root_set)
         m = self.model
-        mean = sum(root_set.energy for root_set in self.root_sets if root_set) / 2**m.L
-        trace = -((m.alpha + m.beta + m.gamma + m.delta) / 2 + (m.L - 1) * (m.p + m.q) / 4) / m.p
+        total = sum(root_set.energy for root_set in self.root_sets if root_set)
+        trace = -(2**m.L) * ((m.alpha + m.beta + m.gamma + m.delta) / 2 + (m.L - 1) * (m.p + m.q) / 4) / m.p
         scale = max((abs(root_set.energy) for root_set in self.root_sets if root_set), default=0) + 1
         sizes = all(count == sector.size(m.L) for sector, count in counts.items())
-        return not self.unsolved and sizes and abs(mean - trace) < ENERGY_TOLERANCE * scale
+        return not self.unsolved and sizes and abs(total - trace) < (10 * ENERGY_TOLERANCE + 1e-14 * 2**m.L) * scale
 
 
 def _candidates(
@@ -158,23 +159,25 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
                 root_sets[k] = None
             else:
                 x[k], root_sets[k] = rounded(marks[k][0]), precise_root_set(descent, sectors.get(k, home.sectors))
-        merged = _merged(x, marks, simple)
+        merged = _merged(home, x, marks) if seeds.level is not None or marks else set()
         hard = sorted({k for k in hard if root_sets[k] is None} | merged)
     for k in merged:
         root_sets[k] = None
     return Solution(model, seeds, x, branches, root_sets)
 
 
-def _merged(x: Array, marks: dict[int, tuple[Array, int]], simple: Array) -> set[int]:
-    """Return the states followed in flint that ended on the very solution of another state."""
-    merged = set()
-    for k, (mark, bits) in marks.items():
-        for other in np.flatnonzero(np.abs(x - x[k]).max(axis=1) <= 1e-14 * max(np.abs(x[k]).max(), 1)).tolist():
+def _merged(home: Station, x: Array, marks: dict[int, tuple[Array, int]]) -> set[int]:
+    """Return the states that ended on the very solution of another, so that one of them has gone astray.
+
+    Either they share a τ that only one state can have, or flint found them equal while still nudged.
+    """
+    twins = np.flatnonzero(crowded(x, 1e-12))
+    with np.errstate(all="ignore"):
+        merged = set(twins[still_simple(home, widen(x[twins]))].tolist())
+    for k, other in combinations([k for k in twins.tolist() if k in marks], 2):
+        (first, bits), (second, other_bits) = marks[k], marks[other]
+        if np.allclose(x[k], x[other], rtol=1e-12):
             with working_precision(bits):
-                if other in marks:
-                    same = log2(size(mark - marks[other][0])) < -min(bits, marks[other][1]) / 2
-                else:
-                    same = simple[other]
-            if same and other != k:
-                merged |= {k, other}
+                if log2(size(first - second)) < -min(bits, other_bits) / 2:
+                    merged |= {k, other}
     return merged

@@ -74,9 +74,11 @@ def test_an_infinite_root_is_reported_as_infinite(case):
         assert endless.mismatch < 1e-8
 
 
-@pytest.mark.parametrize(("n", "rates"), [(4, (2, 2, 2, 2)), (7, (0.02, 0.02, 2, 2))])
-def test_nearly_degenerate_states_are_not_averaged(n, rates):
-    assert_whole(solved(8, n, 0.05, rates))
+@pytest.mark.parametrize(
+    ("n", "q", "rates"), [(4, 0.05, (2, 2, 2, 2)), (7, 0.05, (0.02, 0.02, 2, 2)), (7, 0.1, (0.02, 0.02, 2, 2))]
+)
+def test_nearly_degenerate_states_are_neither_averaged_nor_merged(n, q, rates):
+    assert_whole(solved(8, n, q, rates))
 
 
 @pytest.mark.parametrize(("q", "rates"), [(0.95, (0.02, 0.02, 0.02, 0.02)), (0.4, (0, 0.5, 0, 0.1))])
