@@ -72,7 +72,8 @@ class Layout(View):
         tab = self.session.settings.tab
         if tab not in self._built:
             self._built.add(tab)
-            self.place(_TABS[tab](self.session))
+            with self.session.document.models.freeze():
+                self.place(_TABS[tab](self.session))
 
 
 class Page(pn.Template):

@@ -45,7 +45,7 @@ def track(
     hard = np.zeros(count, dtype=bool)
     active, floors = np.arange(count), np.full(count, noise)
     with np.errstate(all="ignore"):
-        for _ in range(care.rounds):
+        for done in range(care.rounds):
             x[:, active], size = correct(trial[active], x[:, active], hard[active])
             ratio, tried = size / previous[active], tries[active]
             # Tiny corrections that have stopped shrinking are rounding error. Ask for more digits, and
@@ -85,7 +85,7 @@ def track(
 
             going = (times[active, 0] < 1) & (step[active] > _SMALLEST_STEP)
             moving, active = active[going & (converged | failed)], active[going]
-            report(1 - len(active) / count)
+            report(1 - len(active) / count * 0.99**done)  # most paths arrive late, so the rounds count too
             if not len(active):
                 break
             trial[moving], tries[moving] = np.minimum(times[moving, 0] + step[moving], 1), 0

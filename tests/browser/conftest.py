@@ -35,6 +35,7 @@ def visit(browser, server):
 
     yield open_page
     for visitor in visitors:
+        visitor.settle()  # Bokeh logs a traceback if a page closes with messages on their way
         visitor.page.close()
         assert (visitor.errors, visitor.outside) == ([], [])
     assert "Traceback" not in server.output()[logged:]

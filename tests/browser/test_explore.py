@@ -137,6 +137,16 @@ def test_heavy_work_shows_progress_blocks_nobody_and_can_be_cancelled(visit):
     assert len(heavy.points("spectrum.bethe")) == 16
 
 
+def test_switching_the_theme_recolours_the_controls_and_the_plots(visit):
+    v, colour = visit(color_scheme="light"), "element => getComputedStyle(element).color"
+    background = "[...Bokeh.documents[0].all_models].find(model => model.name === 'roots').background_fill_color"
+    assert v.page.evaluate(background) == "#ffffff"
+    v.press("Switch between light and dark")
+    v.page.wait_for_function(f"{background} === '#1a202b'")
+    for locator in (v.box("alpha"), v.page.locator("#rates label").first, v.page.locator("#family select")):
+        assert locator.evaluate(colour) == v.page.locator("h1").evaluate(colour) == "rgb(238, 241, 246)"
+
+
 @pytest.mark.parametrize("width", [390, 820])
 def test_a_phone_and_a_tablet_need_no_sideways_scrolling(visit, width):
     v = visit(viewport={"width": width, "height": 900}, color_scheme="dark")
