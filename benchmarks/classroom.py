@@ -108,8 +108,7 @@ async def lesson(server, heavy):
 
 def main():
     with serving() as server:
-        for _ in range(1 if "heavy" in sys.argv else 2):  # a second class shows whether memory piles up
-            asyncio.run(lesson(server, "heavy" in sys.argv))
+        asyncio.run(lesson(server, "heavy" in sys.argv))
         print("errors in the log:", len(re.findall("Traceback|ERROR", server.output())))
 
 

@@ -26,7 +26,9 @@ from dashboard.views.theory import TheoryView
 from dashboard.views.vector import VectorView
 
 worker.warm_up()
-gc.freeze()  # the libraries are loaded for good; walking them in every collection would stall all visitors
+# A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.
+gc.freeze()
+gc.set_threshold(20_000, 20, 20)
 
 _TABS: dict[str, Callable[[Session], list[View]]] = {
     "explore": lambda s: [

@@ -1,7 +1,7 @@
 """Settings in the page's address. The keys are a stored format: docs/formats.md lists them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from functools import lru_cache
 from urllib.parse import urlencode
 
 from dashboard.settings import TYPES, Settings, changed, family_code, parse
@@ -10,9 +10,10 @@ from dashboard.text import shortened
 VERSION = 1
 
 
+@lru_cache(maxsize=256)
 def query(settings: Settings) -> str:
     """Return the query string. Every key is written, so a new default never changes an old link."""
-    values = asdict(settings) | {"family": family_code(settings.family), "snap": int(settings.snap)}
+    values = vars(settings) | {"family": family_code(settings.family), "snap": int(settings.snap)}
     return urlencode({"v": VERSION, **values})
 
 

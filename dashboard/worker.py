@@ -16,11 +16,12 @@ from dashboard.jobs import TooSlowError
 from dashboard.text import in_symbols
 from physics.processes import Job, Processes, cores
 
-# Separate lanes: a long chain or a slow eigenvector never stands in the way of someone's slider.
-QUICK = Processes(min(max(cores(), 2), 4))
-SPECTRA = Processes(2, threads=None, niceness=5)
-DETAILS = Processes(2, niceness=5)
-SWEEPS = Processes(cores(), niceness=10)
+# All yield to the event loop. In separate lanes, a long chain or a slow eigenvector never stands in the way of someone's slider.
+QUICK = Processes(min(max(cores(), 2), 4), niceness=4)
+SPECTRA = Processes(2, threads=None, niceness=15)
+DETAILS = Processes(2, niceness=15)
+SWEEPS = Processes(cores(), niceness=19)
+_LANES = (QUICK, SPECTRA, DETAILS, SWEEPS)
 
 _CACHE: TTLCache[Hashable, Any] = TTLCache(64 * 2**20, ttl=600, getsizeof=lambda result: len(pickle.dumps(result)))
 _GRACE = 1.0  # seconds for which an outdated heavy job may run on: finishing is cheaper than a new process
@@ -44,7 +45,7 @@ def warm_up() -> None:
 
 
 def _stop() -> None:
-    for lane in (QUICK, SPECTRA, DETAILS, SWEEPS):
+    for lane in _LANES:
         lane.shutdown(wait=False, cancel_futures=True)
 
 
@@ -69,8 +70,10 @@ class Lease(Executor):
 
 
 def forget() -> None:
-    """Give back the cache's memory."""
+    """Give back the memory of the cache and of all idle workers."""
     _CACHE.clear()
+    for lane in _LANES:
+        lane.retire()
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The Markov matrix W, and its eigenvalues by brute force."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy.linalg
 import scipy.sparse
@@ -37,8 +39,9 @@ def markov_matrix(model: Model) -> "scipy.sparse.csr_array[np.inexact]":
     return model.p * generator(Point.of(model))
 
 
+@lru_cache(maxsize=2)
 def generator(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
-    """Return W/p for a point in doubles."""
+    """Return W/p for a point in doubles. The result is shared: do not change it."""
     L, z = point.L, point.fugacity
     first = 1 << (L - 1)
     # Each move is (the bits it flips, their value before, its rate, its counting weight).
@@ -77,8 +80,9 @@ def balancing(point: Point) -> Array:
     return np.asarray(np.exp(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float)))
 
 
+@lru_cache(maxsize=2)
 def balanced(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
-    """Return S⁻¹·W·S/p."""
+    """Return S⁻¹·W·S/p. The result is shared: do not change it."""
     scale, matrix = balancing(point), generator(point).tocoo()
     values = matrix.data * (scale[matrix.col] / scale[matrix.row])
     return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)

@@ -82,9 +82,9 @@ class Processes(Executor):
                 _end(process)
         paths = [str(Path(__file__).resolve().parent.parent), *sys.path]
         command = [sys.executable, "-c", _BOOT, str(self._niceness), *paths]
-        # In a session of its own a worker is spared the terminal's Ctrl-C, which is the parent's to handle.
+        # In a process group of its own a worker is spared the terminal's Ctrl-C, which is the parent's to handle.
         return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment, start_new_session=True
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment, process_group=0
         )
 
     def _run(self, job: Job[Any], call: object) -> None:

@@ -33,8 +33,6 @@ class Visitor:
 def fresh_lanes():
     yield
     worker.forget()
-    for lane in (worker.QUICK, worker.SPECTRA):
-        lane.retire()
 
 
 def test_the_newest_request_wins_and_its_result_is_shared():
