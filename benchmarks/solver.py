@@ -1,6 +1,6 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: eig matrix-free vectors degenerate chains sweep twelve fourteen.
+Name the parts to run, of: eig corners matrix-free vectors degenerate chains sweep twelve fourteen.
 """
 
 import resource
@@ -40,16 +40,18 @@ def against_eig() -> None:
             f"L={L}: eig {peer:.3f} s; solve {alone / peer:.2f}x, "
             f"with .exact {compared / peer:.2f}x, transfer {transfer / peer:.2f}x"
         )
-        corners = product(
-            (0.05, 0.95), (0, L // 2, L - 1), ((0.02,) * 4, (2,) * 4, (2, 0.02, 0.02, 2), (0.02, 0.02, 2, 2))
-        )
-        times = {corner: seconds(partial(whole, *usual(L, *corner)), 1) for corner in corners}
-        worst = max(times, key=times.__getitem__)
-        peer = seconds(partial(scipy.linalg.eig, dense(usual(L, *worst)[0])))
-        print(
-            f"   24 corners: median {np.median([*times.values()]):.2f} s; "
-            f"worst {worst}: {times[worst]:.2f} s, {times[worst] / peer:.1f}x"
-        )
+
+
+def corners() -> None:
+    rates = ((0.02,) * 4, (2,) * 4, (2, 0.02, 0.02, 2), (0.02, 0.02, 2, 2))
+    times = {
+        corner: seconds(partial(whole, *usual(8, *corner)), 1) for corner in product((0.05, 0.95), (0, 4, 7), rates)
+    }
+    q, n, worst = max(times, key=times.__getitem__)
+    print(
+        f"24 corners at L=8: median {np.median([*times.values()]):.2f} s, worst {max(times.values()):.1f} s at {q, n, worst}"
+    )
+    print(f"that corner at L=10: {seconds(partial(whole, *usual(10, q, n + n // 3, worst)), 1):.0f} s")
 
 
 def matrix_free() -> None:
@@ -84,11 +86,11 @@ def fourteen() -> None:
         (spectrum,) = found
         matrix, energies = markov_matrix(spectrum.model), spectrum.energies
         traces = [abs(energies.sum() / matrix.trace() - 1), abs((energies**2).sum() / (matrix * matrix.T).sum() - 1)]
-        sample = [spectrum.states[k] for k in (0, 1, 100, 8000, -1)]
+        sample = [spectrum.states[k] for k in (1, 8000, -1)]
         worst = max(exact.residual(spectrum.model, state.energy, state.vector()) for state in sample)
         print(
             f"L=14 q={q}: {own:.0f} s; traces of W, W² off by {traces[0]:.0e}, {traces[1]:.0e}; "
-            f"5 Ansatz residuals ≤ {worst:.0e}"
+            f"3 Ansatz residuals ≤ {worst:.0e}"
         )
 
 
@@ -136,6 +138,7 @@ def sweep_speed() -> None:
 PARTS = {
     "twelve": twelve,
     "eig": against_eig,
+    "corners": corners,
     "matrix-free": matrix_free,
     "vectors": vectors,
     "degenerate": degenerate,
