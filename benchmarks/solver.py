@@ -49,7 +49,8 @@ def corners() -> None:
     }
     q, n, worst = max(times, key=times.__getitem__)
     print(
-        f"24 corners at L=8: median {np.median([*times.values()]):.2f} s, worst {max(times.values()):.1f} s at {q, n, worst}"
+        f"24 corners at L=8: median {np.median([*times.values()]):.2f} s, "
+        f"worst {max(times.values()):.1f} s at {q, n, worst}"
     )
     print(f"that corner at L=10: {seconds(partial(whole, *usual(10, q, n + n // 3, worst)), 1):.0f} s")
 

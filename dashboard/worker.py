@@ -16,7 +16,7 @@ from dashboard.jobs import TooSlowError
 from dashboard.text import in_symbols
 from physics.processes import Job, Processes, cores
 
-# All yield to the event loop. In separate lanes, a long chain or a slow eigenvector never stands in the way of someone's slider.
+# All yield to the event loop. In separate lanes, a long chain or a slow eigenvector never holds up a slider.
 QUICK = Processes(min(max(cores(), 2), 4), niceness=4)
 SPECTRA = Processes(2, threads=None, niceness=15)
 DETAILS = Processes(2, niceness=15)
