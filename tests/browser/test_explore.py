@@ -139,7 +139,8 @@ def test_heavy_work_shows_progress_blocks_nobody_and_can_be_cancelled(visit):
 
 def test_switching_the_theme_recolours_the_controls_and_the_plots(visit):
     v, colour = visit(color_scheme="light"), "element => getComputedStyle(element).color"
-    background = "[...Bokeh.documents[0].all_models].find(model => model.name === 'roots').background_fill_color"
+    plots = "[...Bokeh.documents[0].all_models].filter(model => model.type === 'Figure')"
+    background = f"{plots}.find(plot => plot.name === 'roots').background_fill_color"
     assert v.page.evaluate(background) == "#ffffff"
     v.press("Switch between light and dark")
     v.page.wait_for_function(f"{background} === '#1a202b'")
