@@ -208,6 +208,6 @@ def gap(model: Model) -> Gap:
         state = spectrum.states[1]
         return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
     raise UnsolvedError(
-        f"The gap's roots could not be followed to these rates at L = {m.L}. That happens where next to no "
-        "current flows: with a shut door, or with boundaries that push against the bias. Try a shorter chain."
+        f"The gap's roots could not be followed to these rates at L = {m.L}. It mostly fails where next to no "
+        "current flows: with a shut door, or with boundaries that push against the bias. Try another L."
     )
