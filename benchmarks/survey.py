@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from dashboard.position import locate
+from dashboard.page.position import locate
 from dashboard.settings import LIMITS, STEP, Settings
 from physics import UnsolvedError, solve
 from physics.constraints import FAMILIES

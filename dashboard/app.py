@@ -7,23 +7,24 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from dashboard import links, worker
 from dashboard.assets import asset
-from dashboard.session import Session, View
-from dashboard.views.algebra import AlgebraView
-from dashboard.views.chain import ChainView
-from dashboard.views.constraint_map import ConstraintMap
-from dashboard.views.controls import Controls
-from dashboard.views.downloads import DownloadsView
-from dashboard.views.gap import GapView
-from dashboard.views.inside import InsideView
-from dashboard.views.lessons import LessonBanner, LessonList
-from dashboard.views.roots import RootsView
-from dashboard.views.shell import ShellView
-from dashboard.views.spectrum import SpectrumView
-from dashboard.views.sweep import SweepView
-from dashboard.views.theory import TheoryView
-from dashboard.views.vector import VectorView
+from dashboard.formats import links
+from dashboard.page import worker
+from dashboard.page.session import Session, View
+from dashboard.page.views.algebra import AlgebraView
+from dashboard.page.views.chain import ChainView
+from dashboard.page.views.constraint_map import ConstraintMap
+from dashboard.page.views.controls import Controls
+from dashboard.page.views.downloads import DownloadsView
+from dashboard.page.views.gap import GapView
+from dashboard.page.views.inside import InsideView
+from dashboard.page.views.lessons import LessonBanner, LessonList
+from dashboard.page.views.roots import RootsView
+from dashboard.page.views.shell import ShellView
+from dashboard.page.views.spectrum import SpectrumView
+from dashboard.page.views.sweep import SweepView
+from dashboard.page.views.theory import TheoryView
+from dashboard.page.views.vector import VectorView
 
 worker.warm_up()
 # A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.

@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dashboard import export, jobs
 from dashboard.cli import main
-from dashboard.position import locate
+from dashboard.formats import export
+from dashboard.page import jobs
+from dashboard.page.position import locate
 from dashboard.settings import Settings
 from tests.physics.oracles import solved
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pytest
 
-from dashboard import links
 from dashboard.assets import entries
-from dashboard.position import locate
+from dashboard.formats import links
+from dashboard.page.position import locate
+from dashboard.page.views.gap import LENGTHS
+from dashboard.page.views.lessons import step_settings
 from dashboard.settings import Settings, changed
-from dashboard.views.gap import LENGTHS
-from dashboard.views.lessons import step_settings
 from physics import finite_representation, gap, solve, steady_state
 from tests.dashboard.test_settings import arguments
 

@@ -5,8 +5,8 @@ from urllib.parse import parse_qs
 import numpy as np
 import pytest
 
-from dashboard import links
-from dashboard.position import locate, moved, sweep_plan
+from dashboard.formats import links
+from dashboard.page.position import locate, moved, sweep_plan
 from dashboard.settings import Settings, changed
 from dashboard.text import parse_number
 from physics import Constraint

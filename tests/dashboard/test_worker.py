@@ -6,10 +6,10 @@ from functools import partial
 
 import pytest
 
-from dashboard import jobs, worker
-from dashboard.position import locate
+from dashboard.page import jobs, worker
+from dashboard.page.position import locate
+from dashboard.page.worker import Channel, Request
 from dashboard.settings import Settings
-from dashboard.worker import Channel, Request
 
 
 class Visitor:

@@ -1,0 +1,153 @@
+"""The command `bethe-explorer`: serve the page, solve one model, or sweep."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from dashboard.cli.arguments import read_arguments
+from dashboard.formats import export
+from dashboard.formats.sweep_file import SweepFile, write_output
+from dashboard.text import parse_number
+from physics import Constraint, Model, nearest_constraint, snap, solve
+from physics.exact import MAX_DENSE_SITES
+from physics.processes import Processes, cores
+from physics.sweeps import Plan, require_small_grid
+
+
+def _serve(options: argparse.Namespace) -> int:
+    from panel.command import main as panel_main  # a second to import, which solve and sweep do not need
+
+    hosts = ["localhost", "127.0.0.1", *([options.address] if ":" not in options.address else []), *options.host]
+    origins = [f"--allow-websocket-origin={host if ':' in host else f'{host}:{options.port}'}" for host in hosts]
+    show = [] if options.no_browser else ["--show"]
+    folder = str(Path(__file__).resolve().parents[1])
+    sys.argv = ["panel", "serve", folder, f"--address={options.address}", f"--port={options.port}", *origins, *show]
+    panel_main()
+    return 0
+
+
+def _model(options: argparse.Namespace) -> tuple[Model, Constraint | None]:
+    model = Model(options.L, options.p, options.q, options.alpha, options.beta, options.gamma, options.delta, options.s)
+    if options.family is None:
+        if options.n is not None or options.adjust != "s":
+            raise ValueError("--n and --adjust need a --family.")
+        return model, None
+    if not model.s.imag:
+        model = replace(model, s=Constraint(options.family, 0).with_phase(model.s.real))
+    return model, nearest_constraint(model, [options.family]) if options.n is None else Constraint(
+        options.family, options.n
+    )
+
+
+def _format(options: argparse.Namespace) -> str:
+    """Return the output's format, once it is clear that no file will be lost."""
+    path = options.output
+    if path is not None and not path.resolve().parent.is_dir():
+        raise ValueError(f"The folder {path.parent} does not exist.")
+    if path is not None and path.exists():
+        if not path.is_file():
+            raise ValueError(f"{path} is not a file.")
+        if not (options.overwrite or getattr(options, "resume", False)):
+            ways = "--resume or --overwrite" if options.command == "sweep" else "--overwrite"
+            raise ValueError(f"{path} exists. Choose another name, or add {ways}.")
+    return str(options.format or ("json" if path is not None and path.suffix.lower() == ".json" else "csv"))
+
+
+def _solve(options: argparse.Namespace) -> int:
+    form, (model, constraint) = _format(options), _model(options)
+    model = model if constraint is None else snap(model, constraint, options.adjust)
+    if not 1 <= options.state <= 2**model.L:
+        raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
+    if options.compare and model.L > MAX_DENSE_SITES:
+        raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
+    with tqdm(total=100, disable=None, leave=False, delay=1, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+        spectrum = solve(
+            model, constraint, method=options.method, progress=lambda done: bar.update(max(int(100 * done) - bar.n, 0))
+        )
+    records = export.table_records(spectrum, options.table, options.state - 1, options.left, options.compare)
+    text = export.as_text(form, options.table, export.settings_record(model, constraint), records)
+    write_output(options.output, text)
+    if not spectrum.complete:
+        raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
+    return 0
+
+
+def _axes(specifications: Sequence[str]) -> dict[str, list[float]]:
+    axes: dict[str, list[float]] = {}
+    for specification in specifications:
+        name, _, values = specification.partition("=")
+        parts = [parse_number(part) for part in values.split(":" if ":" in values else ",")] if values else []
+        if ":" in values and len(parts) == 2 and name in ("L", "n"):
+            parts.append(abs(parts[1] - parts[0]) + 1)
+        if name in axes or not parts or (":" in values and (len(parts) != 3 or parts[2] < 1 or parts[2] % 1)):
+            raise ValueError(
+                f"--vary takes each name once, as NAME=FROM:TO:POINTS, NAME=A,B,C or L=FROM:TO. Got {specification!r}."
+            )
+        if ":" in values:
+            require_small_grid(int(parts[2]))
+            parts = [float(f"{value:.14g}") for value in np.linspace(parts[0], parts[1], int(parts[2])).round(15)]
+        axes[name] = parts
+    return axes
+
+
+@contextmanager
+def _executor(options: argparse.Namespace) -> Iterator[Executor]:
+    if options.scheduler is None:
+        with Processes(options.workers or cores()) as pool:
+            yield pool
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            '--scheduler needs Dask. Install the extra, from the checkout: pip install ".[dask]"'
+        ) from None
+    with Client(options.scheduler, timeout=10) as client:  # type: ignore[no-untyped-call]
+        yield client.get_executor(pure=False)
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    form, axes = _format(options), _axes(options.vary)
+    if options.resume and options.output is None:
+        raise ValueError("--resume needs the --output file to resume.")
+    if "n" in axes and options.n is None and options.family:
+        options.n = 0
+    model, constraint = _model(options)
+    plan = Plan(model, axes, constraint, options.adjust, options.quantities.split(","))
+    with _executor(options) as executor:
+        output = SweepFile(options.output, form, plan, resume=options.resume)
+        try:
+            with closing(plan.rows(executor, output.done, output.energies)) as rows:
+                for row in tqdm(rows, total=plan.size, initial=output.done, unit="point", disable=None):
+                    output.add(row)
+        except KeyboardInterrupt:
+            advice = f" They are in {options.output}: add --resume to go on." if options.output else ""
+            print(f"Stopped after {output.done} of {plan.size} points.{advice}", file=sys.stderr)
+            return 130
+        finally:
+            output.close()
+    if output.failed:
+        print(f"{output.failed} of {plan.size} points failed. The column 'error' says why.", file=sys.stderr)
+    return int(output.failed == plan.size)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = read_arguments(sys.argv[1:] if arguments is None else arguments)
+    try:
+        return {"serve": _serve, "solve": _solve, "sweep": _sweep}[options.command](options)
+    except BrokenPipeError:  # as with `| head`
+        sys.stdout = None
+        return 141
+    except (ValueError, ArithmeticError, OSError, RuntimeError) as error:
+        print(f"bethe-explorer: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1
+    except KeyboardInterrupt:
+        return 130

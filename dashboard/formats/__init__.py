@@ -1,0 +1,1 @@
+"""What users store: links, exported tables and partial sweeps. docs/formats.md describes them."""

@@ -1,0 +1,1 @@
+"""The page: a visitor's session, the work done for it, and the views that show it."""

@@ -1,0 +1,152 @@
+"""The work done in worker processes. Results are plain arrays, cheap to send and safe to share."""
+
+import pickle
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dashboard.formats import export
+from dashboard.page.position import Position
+from physics import Model, Spectrum, exact, solve, steady_state
+from physics.ansatz.eigenvectors import Anatomy
+from physics.precision import Array
+from physics.processes import report
+
+QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
+
+
+class TooSlowError(Exception):
+    """A job that was expected to take a moment did not, and belongs with the heavy ones."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """W's eigenvalue for each state, those that no state has, and which LAPACK gets poorly."""
+
+    partners: Array
+    unmatched: Array
+    poor: Array
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A spectrum as arrays by state. The roots of all states lie end to end, and `owners` has their states.
+
+    If it was continued from the position `origin`, `successors` has the state that each state there became.
+    """
+
+    position: Position
+    method: str
+    complete: bool
+    counts: dict[str, int]
+    energies: Array
+    sectors: Array
+    errors: Array
+    multiplicities: Array
+    fingerprints: Array
+    roots: Array
+    root_energies: Array
+    owners: Array
+    origin: Position | None
+    successors: Array | None
+    pickled: bytes = field(repr=False)  # the Spectrum itself, which only workers open
+    check: Check | None = None
+
+
+@dataclass(frozen=True)
+class Vector:
+    """A state's eigenvector, and W's own for comparison where the first comes from the Ansatz."""
+
+    amplitudes: Array
+    exact: Array | None
+    residual: float
+
+
+@dataclass(frozen=True)
+class Steady:
+    density: Array
+    current: float
+    probabilities: Array | None = None
+    exact: Array | None = None
+
+
+def _opened(pickled: bytes) -> Spectrum:
+    spectrum: Spectrum = pickle.loads(pickled)
+    return spectrum
+
+
+def picture(position: Position, previous: bytes | None, seconds: float = np.inf) -> Picture:
+    """Solve a position, continuing from a previous picture's spectrum. Give up after `seconds`."""
+    deadline = time.monotonic() + seconds
+
+    def progress(fraction: float) -> None:
+        report(fraction)
+        if time.monotonic() > deadline:
+            raise TooSlowError
+
+    start = _opened(previous) if previous else None
+    spectrum = solve(position.model, position.constraint, start=start, progress=progress)
+    states, ranks = spectrum.states, np.argsort([state.label for state in spectrum.states])
+    result = Picture(
+        position=position,
+        method=spectrum.method,
+        complete=spectrum.complete,
+        counts=spectrum.counts,
+        energies=spectrum.energies,
+        sectors=np.array([state.sector for state in states]),
+        errors=np.array([state.error for state in states]),
+        multiplicities=np.array([state.multiplicity for state in states]),
+        fingerprints=spectrum.fingerprints,
+        roots=np.concatenate([state.roots for state in states]),
+        root_energies=np.concatenate([state.root_energies for state in states]),
+        owners=np.repeat(np.arange(len(states)), [len(state.roots) for state in states]),
+        origin=Position(start.model, start.constraint) if start else None,
+        successors=ranks[[state.label for state in start.states]] if start else None,
+        pickled=pickle.dumps(spectrum),
+    )
+    return replace(result, check=_check(spectrum)) if position.model.L <= QUICK_SITES else result
+
+
+def _check(spectrum: Spectrum) -> Check:
+    partners = np.array([state.exact_energy for state in spectrum.states])
+    unmatched = spectrum.exact[~np.isin(spectrum.exact, partners)]
+    return Check(partners, unmatched, np.array([state.exact_is_poor for state in spectrum.states]))
+
+
+def check(pickled: bytes) -> Check:
+    """Diagonalise W and match its eigenvalues with the states."""
+    return _check(_opened(pickled))
+
+
+def vector(pickled: bytes, rank: int, left: bool) -> Vector:
+    """Return one state's right or left eigenvector."""
+    spectrum = _opened(pickled)
+    model, state = spectrum.model, spectrum.states[rank]
+    amplitudes = state.left_vector() if left else state.vector()
+    reference = None
+    if state.vector_source == "ansatz":
+        reference = exact.eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
+        reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
+    return Vector(amplitudes, reference, exact.residual(model, state.energy, amplitudes, left))
+
+
+def anatomy(pickled: bytes, rank: int) -> Anatomy:
+    """Return the parts of one state's eigenvector."""
+    return _opened(pickled).states[rank].anatomy()
+
+
+def table(pickled: bytes, name: str, form: str, rank: int, left: bool) -> str:
+    """Return the text of a download."""
+    spectrum = _opened(pickled)
+    settings = export.settings_record(spectrum.model, spectrum.constraint)
+    return export.as_text(form, name, settings, export.table_records(spectrum, name, rank, left))
+
+
+def steady(model: Model, with_probabilities: bool) -> Steady:
+    """Return the steady state of a model with s = 0."""
+    state = steady_state(model)
+    if not with_probabilities:
+        return Steady(state.density, state.current)
+    reference = exact.eigenvector(model, 0).real
+    return Steady(state.density, state.current, state.probabilities, reference / reference.sum())

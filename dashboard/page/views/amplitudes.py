@@ -1,0 +1,102 @@
+"""Bars over patterns of sites, with each pattern drawn as a column of dots under its bar."""
+
+import numpy as np
+from bokeh.models import ColumnDataSource, FixedTicker, PrintfTickFormatter
+
+from dashboard.page.theme import Theme, empty, hover
+from dashboard.page.views.plane import Frame
+from dashboard.text import number
+from physics.precision import Array
+
+MOST_BARS = 64
+LARGEST = 48  # how many are shown when there are more than MOST_BARS
+
+
+def largest(values: Array) -> Array:
+    """Return the indices of the values to show, in their own order."""
+    return (
+        np.arange(len(values))
+        if len(values) <= MOST_BARS
+        else np.sort(np.argsort(-np.abs(values), kind="stable")[:LARGEST])
+    )
+
+
+class Amplitudes:
+    """Real values are signed bars. Complex ones are bars of their modulus under a needle that shows the phase."""
+
+    def __init__(self, theme: Theme, name: str, marker: str, signs: str) -> None:
+        self._signs = signs
+        self.plot = plot = theme.figure(name, "", "amplitude", zoom="width")
+        plot.xaxis.visible = plot.xgrid.visible = False
+        plot.yaxis.ticker, plot.yaxis.formatter = FixedTicker(ticks=[]), PrintfTickFormatter(format="%.3g")
+        self._frame = Frame(plot)
+        self._bars = ColumnDataSource({key: [] for key in ("x", "y", "pattern", "value")}, name=f"{name}.bars")
+        self._exact = ColumnDataSource({"x": [], "y": []}, name=f"{name}.exact")
+        self._needles = ColumnDataSource({"x": [], "y": [], "text": [], "angle": []}, name=f"{name}.phases")
+        self._dots = ColumnDataSource({"x": [], "y": [], "filled": []})
+        self._sites = ColumnDataSource({"x": [], "y": [], "text": []})
+        self._columns = plot.vbar("x", 0.72, "y", source=self._bars, line_width=0.5)
+        self._rings = plot.scatter("x", "y", source=self._exact, fill_color=None, line_width=1.2)
+        self._marks = plot.scatter(
+            "x", "y", source=self._dots, marker=marker, fill_alpha="filled", line_width=0.7, line_alpha=0.6
+        )
+        self._tiles = ColumnDataSource({"x": [], "y": [], "height": []})
+        theme.bind(plot.rect("x", "y", 1, "height", source=self._tiles, line_color=None).glyph, fill_color="muted")
+        theme.bind(self._rings.glyph, line_color="ink")
+        theme.bind(self._marks.glyph, line_color="muted", fill_color="ink")
+        theme.label(plot, self._needles, "muted", angle="angle", text_font_size="11px")
+        theme.label(plot, self._sites, "muted", text_align="right", text_font_size="12px")
+        hover(plot, self._columns, ("sites", "@pattern"), ("value", "@value"))
+        plot.tools[-1].mode = "vline"
+
+    def clear(self) -> None:
+        empty(self._bars, self._exact, self._needles, self._dots, self._tiles, self._sites)
+
+    def fade(self) -> None:
+        """Show that the bars are out of date."""
+        self._columns.glyph.update(fill_alpha=0.2, line_alpha=0.2)
+
+    def show(self, patterns: Array, values: Array, exact: Array | None, colour: str, label: str) -> bool:
+        """Draw values over rows of 0 and 1, with rings at the exact ones. Return whether they are complex."""
+        count, L = patterns.shape
+        x, twisted = np.arange(count, dtype=float), bool(np.abs(values.imag).max() > 1e-9 * np.abs(values).max())
+        heights = np.abs(values) if twisted else values.real.copy()
+        low, high = min(heights.min(), 0), max(heights.max(), 1e-300)
+        span, crowded = high - low, count > MOST_BARS
+        texts = ["".join(self._signs[bit] for bit in row) for row in patterns.tolist()]
+        self._bars.data = {"x": x, "y": heights, "pattern": texts, "value": [number(value, 8) for value in values]}
+        self._columns.glyph.update(fill_color=colour, line_color=colour, fill_alpha=1, line_alpha=1)
+        rings = np.empty(0) if exact is None else np.abs(exact) if twisted else exact.real.copy()
+        self._exact.data = {"x": x[: len(rings)], "y": rings}
+        self._rings.glyph.size = 1.5 if crowded else 7
+        needles = count if twisted and not crowded else 0
+        if needles or len(self._needles.data["x"]):
+            angles = np.angle(values[:needles])
+            self._needles.data = {
+                "x": x[:needles],
+                "y": np.full(needles, high + 0.15 * span),
+                "text": ["➜"] * needles,
+                "angle": angles,
+            }
+        pitch = span * min(0.085, 0.75 / L)
+        rows = low - 0.05 * span - pitch * (np.arange(L) + 0.5)
+        few = patterns[: 0 if crowded else count]
+        self._dots.data = {"x": np.repeat(x[: len(few)], L), "y": np.tile(rows, len(few)), "filled": few.ravel() * 1.0}
+        dot = 6.5 if count > 32 else 8
+        self._marks.glyph.size = dot if self._signs[0] == "○" else 1.45 * dot
+        # Too many dots would merge into lines. Tiles shade to grey instead, and part again under the zoom.
+        columns, sites = np.nonzero(patterns if crowded else few[:0])
+        if crowded or len(self._tiles.data["x"]):
+            self._tiles.data = {"x": columns * 1.0, "y": rows[sites], "height": np.full(len(sites), 0.7 * pitch)}
+        ends = [0, L - 1][: min(L, 2)]
+        self._sites.data = {
+            "x": [-0.5 - 0.008 * count] * len(ends),
+            "y": rows[ends],
+            "text": [str(k + 1) for k in ends],
+        }
+        step = float(f"{span / 2.6:.1g}")
+        self.plot.yaxis.ticker.ticks = [k * step for k in range(int(np.ceil(low / step)), int(high / step) + 1)]
+        self.plot.yaxis.update(axis_label=f"|{label}|" if twisted else label, bounds=(low, high))
+        top = high + span * (0.24 if needles else 0.06)
+        self._frame.fit((-0.5 - 0.055 * count, count - 0.3, rows[-1] - pitch * 0.8, top), str(count))
+        return twisted

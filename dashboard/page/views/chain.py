@@ -1,0 +1,118 @@
+"""Long chains in the steady state: the phase diagram and the density profile."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource
+
+from dashboard.page import jobs, worker
+from dashboard.page.position import rates_model
+from dashboard.page.session import Session, View
+from dashboard.page.theme import ACCENT, empty
+from dashboard.page.views.plane import Frame
+from dashboard.page.views.profile import Profile
+from dashboard.page.widgets import Number, note, plot_pane, warning
+from dashboard.page.worker import Request
+from dashboard.settings import CHOICES, LIMITS
+from dashboard.text import number, symbol
+from physics import Model, phase
+from physics.phases import coexistence_line, doors
+
+RATE_TOPICS = {"position", *CHOICES["map"]}
+
+
+class ChainView(View):
+    tab = "chain"
+    topics: ClassVar = {"chain", *RATE_TOPICS}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        theme = session.theme
+        self._plot = plot = theme.figure("phases", "α", "β", zoom=None)
+        plot.grid.visible = False
+        self._frame, self._axes = Frame(plot), ("alpha", "beta")
+        self._regions = ColumnDataSource({"x": [], "y": [], "shade": []})
+        self._names = ColumnDataSource({"x": [], "y": [], "text": [], "align": []})
+        self._here = ColumnDataSource({"x": [], "y": []}, name="phases.point")
+        regions = plot.patches("x", "y", source=self._regions, fill_alpha="shade", line_width=1.5)
+        theme.bind(regions.glyph, fill_color="muted", line_color="muted")
+        theme.label(plot, self._names, text_font_size="15px", text_align="align")
+        theme.bind(
+            plot.scatter("x", "y", source=self._here, size=13, fill_color=ACCENT, line_width=1.5).glyph,
+            line_color="ink",
+        )
+        plot.on_event(Tap, self._tap)
+        self._profile, self._channel = Profile(theme, "long_profile"), self.channel("Multiplying the matrices")
+        self._length = Number(session, "chain", "The number of sites of the long chain", "sites")
+        self._note, self._profile_note = note("caption"), note("caption")
+        self.slots = {
+            "phases": plot_pane(plot),
+            "phases_note": self._note,
+            "long_profile": plot_pane(self._profile.plot),
+            "long_profile_note": self._profile_note,
+            "chain_length": self._length.row,
+        }
+
+    def _tap(self, event: Any) -> None:
+        place = dict(zip(self._axes, (event.x, event.y), strict=True))
+        free = {"vary": "s"} if self.session.settings.vary in place else {}
+        self.session.move(
+            **free, **{name: round(float(np.clip(value, *LIMITS[name])), 2) for name, value in place.items()}
+        )
+
+    def refresh(self) -> None:
+        self._length.show()
+        model = rates_model(self.session.settings, self.session.position)
+        try:
+            self._draw_phases(model)
+        except ValueError as error:
+            empty(self._regions, self._names, self._here)
+            self._note.object = warning(str(error))
+        long = replace(model, L=self.session.settings.chain)
+        lane = worker.QUICK if long.L <= 150 else worker.DETAILS
+        self._channel.request(
+            lambda: Request(("steady", long, False), lane, partial(jobs.steady, long, False), self._show, self._fail)
+        )
+
+    def _draw_phases(self, model: Model) -> None:
+        self._axes = entrance, exit_ = doors(model)[0][0], doors(model)[1][0]
+        x, y = (list(values) for values in coexistence_line(model))
+        here = getattr(model, entrance), getattr(model, exit_)
+        right, top = (
+            float(np.ceil(2 * max(2.1 * corner, 1.05 * value)) / 2)
+            for corner, value in zip((x[-1], y[-1]), here, strict=True)
+        )
+        self._regions.data = {
+            "x": [[*x, x[-1], 0], [*x, right, right], [x[-1], right, right, x[-1]]],
+            "y": [[*y, top, top], [*y, y[-1], 0], [y[-1], y[-1], top, top]],
+            "shade": [0.04, 0.34, 0.17],
+        }
+        self._names.data = {
+            "x": [0.02 * right, 0.98 * right, 0.98 * right],
+            "y": [0.88 * top, min(0.07 * top, y[-1] / 2), 0.93 * top],
+            "align": ["left", "right", "right"],
+            "text": ["low\ndensity", "high density", "maximal current"],
+        }
+        self._here.data = {"x": [here[0]], "y": [here[1]]}
+        self._frame.fit((-0.015 * right, right, -0.025 * top, top))
+        self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = (
+            f"{symbol(entrance)}, entering",
+            f"{symbol(exit_)}, leaving",
+        )
+        limit = phase(model)
+        facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
+        self._note.object = f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move."
+
+    def _show(self, steady: jobs.Steady) -> None:
+        self._profile.show(steady.density)
+        middle = number(steady.density[len(steady.density) // 2])
+        self._profile_note.object = (
+            f"From the matrix Ansatz: current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>."
+        )
+
+    def _fail(self, reason: str) -> None:
+        self._profile.clear()
+        self._profile_note.object = warning(reason)
