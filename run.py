@@ -7,6 +7,7 @@ python3 run.py lint        run ruff and mypy
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -17,6 +18,15 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 
+def advice(pip_output: str) -> str:
+    """Return what can be done about a failed installation."""
+    if re.search("ConnectionError|ConnectTimeout|ReadTimeout|ProxyError|SSLError|name resolution", pip_output):
+        return "pip could not reach its packages. The first run needs the internet."
+    if re.search("No matching distribution|Failed building wheel|ResolutionImpossible", pip_output):
+        return "A package has no build for this Python and machine. Delete .venv, and try Python 3.11, 3.12 or 3.13."
+    return "pip's reason is above."
+
+
 def install(extra: str) -> None:
     """Install the project with an extra, unless that was done for this pyproject.toml. Later runs need no network."""
     stamp = ENVIRONMENT / f"installed-{extra or 'app'}"
@@ -24,18 +34,23 @@ def install(extra: str) -> None:
     if stamp.exists() and stamp.read_text() == digest:
         return
     if not any(ENVIRONMENT.glob("installed-*")):
-        venv.create(ENVIRONMENT, with_pip=True)
+        try:
+            venv.create(ENVIRONMENT, with_pip=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            sys.exit(
+                f"{ENVIRONMENT} could not be made: {error}\nThe folder must be writable, and Python must have venv."
+            )
     print("Installing into .venv. This takes a minute, once.", file=sys.stderr)
-    if subprocess.call(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else "."], cwd=ROOT
-    ):
-        sys.exit("The installation failed. The first run needs the internet.")
+    command = [PYTHON, "-P", "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else "."]
+    pip = subprocess.run(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, errors="replace")
+    if pip.returncode:
+        sys.exit(f"{pip.stderr}\nThe installation failed. {advice(pip.stderr)}")
     for done in (stamp, ENVIRONMENT / "installed-app"):
         done.write_text(digest)
 
 
 def run(*command: str, cwd: Path = ROOT) -> int:
-    process = subprocess.Popen([PYTHON, "-m", *command], cwd=cwd)
+    process = subprocess.Popen([PYTHON, "-P", "-m", *command], cwd=cwd)
     while True:
         try:
             return process.wait()
@@ -51,10 +66,11 @@ def main(arguments: list[str]) -> int:
         install("test,lint")
         return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")
     install("")
-    command = [PYTHON, "-m", "dashboard.cli", *arguments]
+    # -P keeps a physics.py in the working folder from being taken for the library.
+    command = [PYTHON, "-P", "-m", "dashboard.cli", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)
-    return run(*command[2:], cwd=Path.cwd())
+    return run(*command[3:], cwd=Path.cwd())
 
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ from physics import UnsolvedError, solve
 from physics.constraints import FAMILIES
 from physics.exact import residual
 from physics.model import BOUNDARY_RATES
-from physics.processes import Processes, cores
+from physics.processes import Processes
+from physics.threads import cores
 
 ROUND = (0, 0.01, 0.1, 0.25, 0.5, 0.5, 1, 1, 1.5, 2, 3)
 
@@ -63,7 +64,7 @@ def main(count: int = 2000, workers: int = cores()) -> None:
     from benchmarks.survey import outcome  # workers cannot import it from __main__
 
     counts, times = Counter(), []
-    with Processes(workers, niceness=10) as pool:
+    with Processes(workers) as pool:
         for seed, (kind, took) in enumerate(pool.map(outcome, range(count))):
             counts[kind] += 1
             times += [took] * (took > 0)

@@ -1,16 +1,15 @@
-"""Lays the views out in the template. A tab's views are built when it is first opened."""
+"""Says which views make up each tab, and starts a session for each visitor."""
 
 import gc
-import re
 from collections.abc import Callable
-from typing import Any, ClassVar
+from functools import partial
 
 import panel as pn
 
-from dashboard.assets import asset
 from dashboard.formats import links
 from dashboard.page import worker
 from dashboard.page.session import Session, View
+from dashboard.page.template import page_for
 from dashboard.page.views.algebra import AlgebraView
 from dashboard.page.views.chain import ChainView
 from dashboard.page.views.constraint_map import ConstraintMap
@@ -18,7 +17,7 @@ from dashboard.page.views.controls import Controls
 from dashboard.page.views.downloads import DownloadsView
 from dashboard.page.views.gap import GapView
 from dashboard.page.views.inside import InsideView
-from dashboard.page.views.lessons import LessonBanner, LessonList
+from dashboard.page.views.lessons import LessonBanner
 from dashboard.page.views.roots import RootsView
 from dashboard.page.views.shell import ShellView
 from dashboard.page.views.spectrum import SpectrumView
@@ -26,7 +25,7 @@ from dashboard.page.views.sweep import SweepView
 from dashboard.page.views.theory import TheoryView
 from dashboard.page.views.vector import VectorView
 
-worker.warm_up()
+pn.extension("mathjax")
 # A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.
 gc.freeze()
 gc.set_threshold(20_000, 20, 20)
@@ -43,67 +42,21 @@ _TABS: dict[str, Callable[[Session], list[View]]] = {
     "algebra": lambda s: [AlgebraView(s)],
     "sweep": lambda s: [SweepView(s), SpectrumView(s, "sweep", "sweep_spectrum"), RootsView(s, "sweep", "sweep_roots")],
     "theory": lambda s: [TheoryView(s)],
-    "lessons": lambda s: [LessonList(s)],
+    "lessons": lambda s: [],
     "export": lambda s: [DownloadsView(s)],
 }
 
 
-class Layout(View):
-    """Holds an empty box for each slot of the template, and fills those of a tab when it opens."""
-
-    topics: ClassVar = {"tab"}
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        page = asset("page.html")
-        cards = re.findall(r'card\("(\w+)"', page)
-        plots = {*cards, *re.findall(r'slot\("(\w+)", kind="plot"', page)}
-        names = {*re.findall(r'slot\("(\w+)"', page), *cards, *(f"{name}_note" for name in cards)}
-        self.boxes = {
-            name: pn.Column(margin=0, sizing_mode="stretch_both" if name in plots else "stretch_width")
-            for name in sorted(names)
-        }
-        self._built: set[str] = set()
-
-    def place(self, views: list[View]) -> None:
-        for view in views:
-            self.session.add(view)
-            for name in view.slots.keys() & self.boxes.keys():
-                self.boxes[name].objects = [view.slots[name]]
-
-    def refresh(self) -> None:
-        tab = self.session.settings.tab
-        if tab not in self._built:
-            self._built.add(tab)
-            with self.session.document.models.freeze():
-                self.place(_TABS[tab](self.session))
-
-
-class Page(pn.Template):
-    """A template that takes its many slots at once. One by one, each would make Panel and Bokeh walk them all."""
-
-    def __repr__(self) -> str:
-        return "Page"
-
-    def _init_doc(self, doc: Any = None, *args: Any, **options: Any) -> Any:
-        document: Any = doc or pn.state.curdoc
-        with document.models.freeze():
-            return super()._init_doc(doc, *args, **options)
+def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
+    return _TABS[tab](session) if tab else [Controls(session), LessonBanner(session), ShellView(session, link_problems)]
 
 
 def build_page() -> pn.Template:
-    """Return the page for the visitor who is asking for it."""
-    pn.extension("mathjax")
-    arguments, document = pn.state.session_args, pn.state.curdoc
+    """Return the page for the visitor who is asking for it. Its plots are built later, when their turn comes."""
+    document = pn.state.curdoc
     assert document is not None
-    settings, problems = links.read(arguments)
-    session = Session(document, settings, dark=arguments.get("theme") == [b"dark"])
+    document.add_next_tick_callback(worker.warm_up)
+    settings, problems = links.read(pn.state.session_args)
+    session = Session(document, settings, partial(_views_of, problems))
     document.on_session_destroyed(lambda _: session.close())
-    layout = Layout(session)
-    session.add(layout)
-    layout.place([Controls(session), LessonBanner(session), ShellView(session, problems)])
-    session.paint()
-    page = Page(asset("page.html"), items=dict(layout.boxes))
-    page.add_variable("page_style", asset("page.css"))
-    page.add_variable("logo", asset("logo.svg"))
-    return page
+    return page_for(session.screen)

@@ -34,6 +34,7 @@ class Settings:
     bars: str = "largest"
     plane: str = "z"
     map: str = "q"
+    hide: str = "none"
     tab: str = "explore"
     departed: int = 0
     chain: int = 100
@@ -71,6 +72,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "bars": ("largest", "all"),
     "plane": ("z", "energy"),
     "map": ("q", *BOUNDARY_RATES),
+    "hide": ("none", "coordinate", "matrix"),
     "tab": TABS,
     "sweep_x": AXES,
     "sweep_y": ("none", *AXES),
@@ -118,10 +120,8 @@ def parse(name: str, typed: str) -> Any:
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:
-    """Return new settings, with those that depend on others kept in range."""
+    """Return new settings, with those that depend on others kept in range. n stays, and returns with L."""
     new = replace(settings, **changes)
     steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
     lesson = new.lesson if new.lesson < len(steps) else 0
-    return replace(
-        new, n=min(new.n, new.L - 1), state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson])
-    )
+    return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

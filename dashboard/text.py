@@ -45,6 +45,15 @@ def in_symbols(message: str) -> str:
     return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message).replace("-∞", "−∞")
 
 
+def cause(message: str) -> str:
+    """Return the first sentence of one of the library's messages. The rest is advice, for which the page has buttons.
+
+    >>> cause("With alpha = 0 nothing enters at s = -0.5. Raise alpha.")
+    'With α = 0 nothing enters at s = −0.5.'
+    """
+    return re.sub(r"-(?![a-z])", "−", in_symbols(re.split(r"(?<=\.) (?=[A-Z])", message)[0]))
+
+
 def number(value: complex, digits: int = 4) -> str:
     """Return a real or complex number with a true minus sign.
 

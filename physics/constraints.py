@@ -114,12 +114,24 @@ def boundary_value(model: Model, constraint: Constraint, side: int) -> float:
     except ZeroDivisionError:
         factor = math.inf
     if factor == 0 or math.isinf(factor):
-        closed = " = ".join(name for name in names if getattr(model, name) == 0)
+        closed = [name for name in names if getattr(model, name) == 0]
+        causes = [*_open_rate_condition(model, constraint, side), f"{' = '.join(closed)} = 0"]
         raise ValueError(
-            f'With {closed} = 0 the surfaces of family "{constraint.family}" lie at s = ±∞. '
-            f"Raise {closed.replace('=', 'and')}, or choose another family."
+            f'With {" and ".join(causes)} the surfaces of family "{constraint.family}" lie at s = ±∞. '
+            f"Raise {' and '.join(closed)}, or choose another family."
         )
     return factor
+
+
+def _open_rate_condition(model: Model, constraint: Constraint, side: int) -> list[str]:
+    """Return what the open rate of a one-way door has to do with its c* being 0 or ∞, if anything."""
+    forward, backward = _SIDES[side]
+    if not constraint.starred or getattr(model, forward) == getattr(model, backward):
+        return []
+    name, bound, value = (
+        (forward, "p - q", model.p - model.q) if getattr(model, forward) else (backward, "q - p", model.q - model.p)
+    )
+    return [f"{name} {'≥' if constraint.signs[side] > 0 else '≤'} {bound}"] if value > 0 else []
 
 
 def _log_bias(model: Model, constraint: Constraint) -> float:

@@ -1,160 +1,186 @@
-"""An executor of worker processes whose running jobs can report progress and be aborted.
+"""Worker processes whose running jobs can report to their owner, and be stopped one by one.
 
-The standard ProcessPoolExecutor cannot stop one running job, and it re-imports the caller's script.
+loky starts the processes, with no need for a `__main__` guard. It can only kill a whole executor, so each
+process here is an executor of its own.
 """
 
+import multiprocessing
 import os
-import pickle
 import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import suppress
-from pathlib import Path
-from typing import IO, Any, TypeVar
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any, Generic, TypeVar
+
+import loky
+import psutil
+
+from physics.threads import THREAD_SETTINGS
 
 T = TypeVar("T")
 
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_BOOT = "import sys; sys.path[:] = sys.argv[2:]; from physics.processes import serve; serve(int(sys.argv[1]))"
+DIED = "A worker process died."
+_POLL_SECONDS = 0.02  # how long a report or an abort may go unnoticed
+_REPORT_SECONDS = 0.1  # a progress bar needs no more than ten updates a second
 
 
-def cores() -> int:
-    """Return the number of processors that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Job(Future[T], Generic[T]):
+    """A future with the `progress` that its function last reported, and the `interim` result that it may share."""
 
-
-class Job(Future[T]):
-    """A future with the last `progress` that its function reported."""
-
-    progress = 0.0
-    aborted = False
-    process: "subprocess.Popen[bytes] | None" = None
+    def __init__(self) -> None:
+        super().__init__()
+        self.progress, self.aborted = 0.0, False
+        self.interim: Future[T] = Future()
 
     def abort(self) -> None:
         """Cancel the job, and end its process if it is running."""
         self.aborted = True
-        if not self.cancel() and (process := self.process) is not None:
-            process.kill()
+        self.cancel()
+
+
+class _Worker:
+    """One process, and the pipe through which its jobs report."""
+
+    def __init__(self, environment: dict[str, str]) -> None:
+        self._reports, sender = multiprocessing.Pipe(duplex=False)
+        self._start = partial(
+            loky.ProcessPoolExecutor, 1, initializer=_set_up, initargs=(os.getpid(), sender), env=environment
+        )
+        self._executor, self.idle_since = self._start(), 0.0
+
+    def run(self, job: Job[Any], fn: Callable[..., Any], args: Any, kwargs: Any) -> Future[Any]:
+        """Return the finished future of a call. Raise if the process cannot be used again."""
+        try:
+            future: Future[Any] = self._executor.submit(fn, *args, **kwargs)
+        except BrokenExecutor:  # it was killed while it was idle
+            self._executor = self._start()
+            future = self._executor.submit(fn, *args, **kwargs)
+        finished = False
+        while not finished:
+            finished = bool(wait([future], _POLL_SECONDS).done)
+            if job.aborted and not finished:
+                raise CancelledError
+            while self._reports.poll():
+                kind, value = self._reports.recv()
+                if kind == "progress":
+                    job.progress = value
+                elif not job.interim.done():
+                    job.interim.set_result(value)
+        if isinstance(future.exception(), BrokenExecutor):
+            raise RuntimeError(DIED) from future.exception()
+        return future
+
+    def end(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+        self._reports.close()
 
 
 class Processes(Executor):
     """Up to `workers` processes, started on demand. Each uses `threads` threads, or all cores if that is None."""
 
-    def __init__(self, workers: int, threads: int | None = 1, niceness: int = 0) -> None:
-        self.workers, self._niceness = workers, niceness
-        self._environment = os.environ | dict.fromkeys(_THREAD_SETTINGS if threads else (), str(threads))
-        self._drivers = ThreadPoolExecutor(workers)
-        self._idle: list[tuple[float, subprocess.Popen[bytes]]] = []
-        self._jobs: set[Job[Any]] = set()
-        self._lock = threading.Lock()
+    def __init__(self, workers: int, threads: int | None = 1) -> None:
+        self.workers = workers
+        # PYTHONSAFEPATH keeps the files of the working folder from shadowing modules while a worker starts.
+        self._environment = {"PYTHONSAFEPATH": "1"} | dict.fromkeys(THREAD_SETTINGS if threads else (), str(threads))
+        self._owner: int | None = None
+        self._adopt()
+
+    def _adopt(self) -> None:
+        """Begin afresh in a forked process, which has inherited neither the threads nor the workers."""
+        if self._owner != os.getpid():
+            self._owner, self._lock = os.getpid(), threading.Lock()
+            self._drivers = ThreadPoolExecutor(self.workers)
+            self._idle: list[_Worker] = []
+            self._jobs: set[Job[Any]] = set()
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Job[T]:
+        self._adopt()
         job: Job[T] = Job()
         self._jobs.add(job)
         job.add_done_callback(lambda _: self._jobs.discard(job))
-        self._drivers.submit(self._run, job, (fn, args, kwargs))
+        self._drivers.submit(self._run, job, fn, args, kwargs)
         return job
 
     def retire(self, idle_seconds: float = 0) -> None:
         """End the processes that have been idle for this long, to give their memory back."""
+        self._adopt()
         with self._lock:
-            cutoff = time.monotonic() - idle_seconds
-            old = [process for since, process in self._idle if since <= cutoff]
-            self._idle = [entry for entry in self._idle if entry[0] > cutoff]
-        for process in old:
-            _end(process)
+            old = [worker for worker in self._idle if worker.idle_since <= time.monotonic() - idle_seconds]
+            self._idle = [worker for worker in self._idle if worker not in old]
+        for worker in old:
+            worker.end()
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._adopt()
         for job in list(self._jobs) if cancel_futures else ():
             job.abort()
         self._drivers.shutdown(wait)
         self.retire()
 
-    def _process(self) -> "subprocess.Popen[bytes]":
-        with self._lock:
-            while self._idle:
-                if (process := self._idle.pop()[1]).poll() is None:
-                    return process
-                _end(process)
-        paths = [str(Path(__file__).resolve().parent.parent), *sys.path]
-        command = [sys.executable, "-c", _BOOT, str(self._niceness), *paths]
-        # In a process group of its own a worker is spared the terminal's Ctrl-C, which is the parent's to handle.
-        return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment, process_group=0
-        )
-
-    def _run(self, job: Job[Any], call: object) -> None:
+    def _run(self, job: Job[Any], fn: Callable[..., Any], args: Any, kwargs: Any) -> None:
         if not job.set_running_or_notify_cancel():
             return
-        process = None
-        try:
-            request = pickle.dumps(call)
-            job.process = process = self._process()
-            assert process.stdin is not None and process.stdout is not None
-            if job.aborted:
-                raise CancelledError
-            process.stdin.write(request)
-            process.stdin.flush()
-            while (reply := pickle.load(process.stdout))[0] == "progress":
-                job.progress = reply[1]
-        except Exception as error:
-            if process is not None:
-                _end(process)
-            died = isinstance(error, EOFError | BrokenPipeError | pickle.UnpicklingError)
-            job.set_exception(
-                CancelledError() if job.aborted else RuntimeError("A worker process died.") if died else error
-            )
-            return
-        job.process = None
         with self._lock:
-            self._idle.append((time.monotonic(), process))
-        (job.set_result if reply[0] == "result" else job.set_exception)(reply[1])
+            worker = self._idle.pop() if self._idle else None
+        try:
+            worker = worker or _Worker(self._environment)
+            future = worker.run(job, fn, args, kwargs)
+        except Exception as error:
+            if worker is not None:
+                worker.end()
+            return job.set_exception(error)
+        with self._lock:
+            worker.idle_since = time.monotonic()
+            self._idle.append(worker)
+        return job.set_exception(future.exception()) if future.exception() else job.set_result(future.result())
 
 
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    with suppress(OSError), process:
-        pass
+def own_executor(workers: int) -> Executor:
+    """Return processes, or one thread where Python allows no children, as in a worker of multiprocessing.Pool."""
+    return ThreadPoolExecutor(1) if multiprocessing.current_process().daemon else Processes(workers)
 
 
-class _Parent:
+class _Owner:
     """A worker's line to the process that started it."""
 
-    pipe: IO[bytes] | None = None
+    pipe: Connection | None = None
     lock = threading.Lock()
     last_report = 0.0
 
     @classmethod
     def send(cls, kind: str, value: object) -> None:
         if cls.pipe is not None:
-            message = pickle.dumps((kind, value))
             with cls.lock:
-                cls.pipe.write(message)
-                cls.pipe.flush()
+                cls.pipe.send((kind, value))
 
 
 def report(fraction: float) -> None:
     """Tell the job's owner how far it is. Outside a worker this does nothing."""
-    if time.monotonic() - _Parent.last_report > 0.1:
-        _Parent.last_report = time.monotonic()
-        _Parent.send("progress", fraction)
+    if time.monotonic() - _Owner.last_report > _REPORT_SECONDS:
+        _Owner.last_report = time.monotonic()
+        _Owner.send("progress", fraction)
 
 
-def serve(niceness: int) -> None:
-    """Run jobs from standard input until it closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(niceness)
-    _Parent.pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a job prints must not end up among the replies
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            fn, args, kwargs = pickle.load(sys.stdin.buffer)
-            try:
-                _Parent.send("result", fn(*args, **kwargs))
-            except Exception as error:
-                _Parent.send("error", error)
+def share(interim: object) -> None:
+    """Hand the job's owner an interim result, once. Outside a worker this does nothing."""
+    _Owner.send("interim", interim)
+
+
+def _set_up(owner: int, pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the owner's to handle
+    os.dup2(2, 1)  # whatever a job prints must not end up in a table on standard output
+    _Owner.pipe = pipe
+    threading.Thread(target=_end_with, args=(owner,), daemon=True).start()
+
+
+def _end_with(owner: int) -> None:
+    """End this worker once its owner has gone, however that happened."""
+    try:
+        process = psutil.Process(owner)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    finally:
+        os._exit(1)

@@ -1,10 +1,12 @@
 """The whole spectrum from the Bethe equations."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from physics.bethe.fusion import energy_of
 from physics.bethe.homotopy import Progress
 from physics.bethe.solver import Solution, find_all
 from physics.comparison import Comparison, match
@@ -64,12 +66,14 @@ def solve(
     method: str = "matrix-free",
     start: Spectrum | None = None,
     progress: Progress | None = None,
+    preview: Callable[[Spectrum], object] | None = None,
 ) -> Spectrum:
     """Return every state with its Bethe roots: in two sectors on a constraint, in one with none.
 
     "matrix-free" builds no matrix, and falls back on "transfer" if it cannot find 2^L solutions. `start`,
     a spectrum of the same L nearby, saves time and passes on its states' labels. `progress` is called
-    with the fraction done, and may raise an exception to cancel.
+    with the fraction done, and may raise an exception to cancel. Where some states take much longer than the
+    rest, `preview` is first called with the spectrum so far, in which their sector is "provisional".
 
     >>> from physics import snap
     >>> constraint = Constraint("--", n=3)
@@ -87,9 +91,20 @@ def solve(
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
     before = start if start is not None and start.model.L == model.L else None
-    solution = find_all(model, constraint, method, before._solution.seeds if before else None, progress or _silent)
+    show = None if preview is None else lambda draft: preview(_spectrum(draft, constraint, None, "provisional"))
+    seeds = before._solution.seeds if before else None
+    return _spectrum(
+        find_all(model, constraint, method, seeds, progress or _silent, show), constraint, before, "unsolved"
+    )
 
-    energies = _tidy(np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex))
+
+def _spectrum(solution: Solution, constraint: Constraint | None, before: Spectrum | None, rootless: str) -> Spectrum:
+    """Put a solution's states in order. `rootless` is the sector of those that have no roots."""
+    model = solution.model
+    energies = np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex)
+    if rootless == "provisional":
+        energies = np.where(np.isnan(energies), energy_of(model.L, solution.seeds.values, solution.x), energies)
+    energies = _tidy(energies)
     # Degenerate states are put in an order that does not depend on how they were found.
     order = by_falling_real_part(energies, 1.0, _sector_names(solution), *solution.fingerprints.round(7).T)
     labels = np.argsort(order) if before is None else _inherited_labels(before, solution, constraint)
@@ -98,7 +113,7 @@ def solve(
     states = []
     for rank, row in enumerate(order.tolist()):
         found = solution.root_sets[row]
-        name, error = (found.sector.name, model.p * found.error) if found else ("unsolved", np.inf)
+        name, error = (found.sector.name, model.p * found.error) if found else (rootless, np.inf)
         energy, branch = complex(comparison.energies[rank]), solution.branches[row]
         z, root_energies = roots[row]
         states.append(State(name, energy, z, root_energies, error, int(labels[row]), branch, found, comparison, rank))

@@ -16,10 +16,11 @@ from physics.comparison import match, plane
 from physics.constraints import Constraint, require_adjustable, snap
 from physics.model import BOUNDARY_RATES, MAX_SITES, Model
 from physics.precision import Array
-from physics.processes import Job, Processes, cores
+from physics.processes import Job, own_executor
 from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
 from physics.spectrum import Spectrum, solve
 from physics.steady import steady_state
+from physics.threads import cores
 
 AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
 SUMMARY = ("leading", "gap", "current", "density", "sector")
@@ -149,7 +150,7 @@ class Plan:
 
         `queued` batches are with the executor at a time. Closing the iterator cancels the work that is left.
         """
-        own = Processes(cores()) if executor is None else None
+        own = own_executor(cores()) if executor is None else None
         pool, batches, known = executor or own, self._batches(first), dict(earlier or {})
         assert pool is not None
         pending: deque[tuple[int | None, Future[tuple[Row | None, list[Row]]]]] = deque()

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from dashboard import __version__
+from dashboard.cli.serve import USUAL_PORT
 from dashboard.formats.export import TABLES
 from dashboard.settings import CHOICES, Settings, family_code, parse_family
 from dashboard.text import parse_number
@@ -77,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="bethe-explorer",
         description="Bethe roots of the open exclusion process. With no command, it serves the page.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     serve, solve, sweep = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
@@ -86,9 +89,11 @@ def _parser() -> argparse.ArgumentParser:
             ("sweep", "Vary one or two parameters."),
         )
     )
-    serve.add_argument("--port", type=_explained(_positive), default=5006, help="(%(default)s)")
+    serve.add_argument("--port", type=_explained(_positive), help=f"(the first free one from {USUAL_PORT} on)")
     serve.add_argument(
-        "--address", default="127.0.0.1", help="the address to listen on (%(default)s: this machine only)"
+        "--address",
+        default="127.0.0.1",
+        help="where to listen: 0.0.0.0 opens it to a room (%(default)s: this machine only)",
     )
     serve.add_argument(
         "--host",
@@ -130,6 +135,6 @@ def read_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         if word.startswith("--family=") and word[9:] in CHOICES["family"]:
             word = f"--family={family_code(word[9:])}"
         words.append(word)
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     return _parser().parse_args(words)

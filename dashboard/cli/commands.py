@@ -1,36 +1,26 @@
 """The command `bethe-explorer`: serve the page, solve one model, or sweep."""
 
 import argparse
+import io
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
 from dashboard.cli.arguments import read_arguments
+from dashboard.cli.serve import serve
 from dashboard.formats import export
 from dashboard.formats.sweep_file import SweepFile, write_output
 from dashboard.text import parse_number
 from physics import Constraint, Model, nearest_constraint, snap, solve
 from physics.exact import MAX_DENSE_SITES
-from physics.processes import Processes, cores
+from physics.processes import own_executor
 from physics.sweeps import Plan, require_small_grid
-
-
-def _serve(options: argparse.Namespace) -> int:
-    from panel.command import main as panel_main  # a second to import, which solve and sweep do not need
-
-    hosts = ["localhost", "127.0.0.1", *([options.address] if ":" not in options.address else []), *options.host]
-    origins = [f"--allow-websocket-origin={host if ':' in host else f'{host}:{options.port}'}" for host in hosts]
-    show = [] if options.no_browser else ["--show"]
-    folder = str(Path(__file__).resolve().parents[1])
-    sys.argv = ["panel", "serve", folder, f"--address={options.address}", f"--port={options.port}", *origins, *show]
-    panel_main()
-    return 0
+from physics.threads import cores
 
 
 def _model(options: argparse.Namespace) -> tuple[Model, Constraint | None]:
@@ -100,7 +90,7 @@ def _axes(specifications: Sequence[str]) -> dict[str, list[float]]:
 @contextmanager
 def _executor(options: argparse.Namespace) -> Iterator[Executor]:
     if options.scheduler is None:
-        with Processes(options.workers or cores()) as pool:
+        with own_executor(options.workers or cores()) as pool:
             yield pool
         return
     try:
@@ -140,9 +130,11 @@ def _sweep(options: argparse.Namespace) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # tables are UTF-8, also when Windows redirects them to a file
+        sys.stdout.reconfigure(encoding="utf-8")
     options = read_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
-        return {"serve": _serve, "solve": _solve, "sweep": _sweep}[options.command](options)
+        return {"serve": serve, "solve": _solve, "sweep": _sweep}[options.command](options)
     except BrokenPipeError:  # as with `| head`
         sys.stdout = None
         return 141

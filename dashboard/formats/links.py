@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from urllib.parse import urlencode
+from typing import Any
+from urllib.parse import parse_qs, urlencode
 
 from dashboard.settings import TYPES, Settings, changed, family_code, parse
 from dashboard.text import shortened
@@ -10,11 +11,24 @@ from dashboard.text import shortened
 VERSION = 1
 
 
+def encoded(values: Mapping[str, Any]) -> str:
+    """Return some settings as a query string."""
+    plain = {name: int(value) if isinstance(value, bool) else value for name, value in values.items()}
+    if "family" in values:
+        plain["family"] = family_code(values["family"])
+    return urlencode(plain)
+
+
 @lru_cache(maxsize=256)
 def query(settings: Settings) -> str:
     """Return the query string. Every key is written, so a new default never changes an old link."""
-    values = vars(settings) | {"family": family_code(settings.family), "snap": int(settings.snap)}
-    return urlencode({"v": VERSION, **values})
+    return encoded({"v": VERSION, **vars(settings)})
+
+
+def arguments_of(query: str) -> dict[str, list[bytes]]:
+    """Return a query string's arguments in the form in which the server hands them over."""
+    found = parse_qs(query, keep_blank_values=True)
+    return {key: [value.encode() for value in values] for key, values in found.items()}
 
 
 def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
@@ -32,7 +46,7 @@ def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
     settings = changed(Settings(), **values)
     problems += [
         f"The link's {key} = {values[key]} is too large for its other settings, so it is {getattr(settings, key)}."
-        for key in ("n", "state", "lesson", "step")
+        for key in ("state", "lesson", "step")
         if key in values and values[key] != getattr(settings, key)
     ]
     return settings, problems

@@ -5,13 +5,14 @@ import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from dashboard.formats import export
 from dashboard.page.position import Position
 from physics import Model, Spectrum, exact, solve, steady_state
 from physics.ansatz.eigenvectors import Anatomy
 from physics.precision import Array
-from physics.processes import report
+from physics.processes import report, share
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
@@ -34,6 +35,7 @@ class Picture:
     """A spectrum as arrays by state. The roots of all states lie end to end, and `owners` has their states.
 
     If it was continued from the position `origin`, `successors` has the state that each state there became.
+    A `provisional` picture is what is known so far: some of its states have an approximate energy and no roots.
     """
 
     position: Position
@@ -50,8 +52,12 @@ class Picture:
     owners: Array
     origin: Position | None
     successors: Array | None
-    pickled: bytes = field(repr=False)  # the Spectrum itself, which only workers open
+    pickled: bytes = field(default=b"", repr=False)  # the settled Spectrum itself, which only workers open
     check: Check | None = None
+
+    @property
+    def provisional(self) -> bool:
+        return "provisional" in self.counts
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,11 @@ class Steady:
     exact: Array | None = None
 
 
+def warm_up() -> None:
+    """Import the solver and compile its kernel."""
+    solve(Model(L=2, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13, s=1))
+
+
 def _opened(pickled: bytes) -> Spectrum:
     spectrum: Spectrum = pickle.loads(pickled)
     return spectrum
@@ -86,9 +97,20 @@ def picture(position: Position, previous: bytes | None, seconds: float = np.inf)
             raise TooSlowError
 
     start = _opened(previous) if previous else None
-    spectrum = solve(position.model, position.constraint, start=start, progress=progress)
+    spectrum = solve(
+        position.model,
+        position.constraint,
+        start=start,
+        progress=progress,
+        preview=lambda so_far: share(_arrays(position, so_far, None)),
+    )
+    result = replace(_arrays(position, spectrum, start), pickled=pickle.dumps(spectrum))
+    return replace(result, check=_check(spectrum)) if position.model.L <= QUICK_SITES else result
+
+
+def _arrays(position: Position, spectrum: Spectrum, start: Spectrum | None) -> Picture:
     states, ranks = spectrum.states, np.argsort([state.label for state in spectrum.states])
-    result = Picture(
+    return Picture(
         position=position,
         method=spectrum.method,
         complete=spectrum.complete,
@@ -103,9 +125,7 @@ def picture(position: Position, previous: bytes | None, seconds: float = np.inf)
         owners=np.repeat(np.arange(len(states)), [len(state.roots) for state in states]),
         origin=Position(start.model, start.constraint) if start else None,
         successors=ranks[[state.label for state in start.states]] if start else None,
-        pickled=pickle.dumps(spectrum),
     )
-    return replace(result, check=_check(spectrum)) if position.model.L <= QUICK_SITES else result
 
 
 def _check(spectrum: Spectrum) -> Check:
@@ -116,7 +136,8 @@ def _check(spectrum: Spectrum) -> Check:
 
 def check(pickled: bytes) -> Check:
     """Diagonalise W and match its eigenvalues with the states."""
-    return _check(_opened(pickled))
+    with threadpool_limits(1):  # beside another busy program, BLAS's threads spend their time waiting for each other
+        return _check(_opened(pickled))
 
 
 def vector(pickled: bytes, rank: int, left: bool) -> Vector:

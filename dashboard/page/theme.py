@@ -1,67 +1,97 @@
-"""One look for all plots, light and dark. Each sector keeps one colour and one marker throughout."""
+"""One look for all plots: light or dark, and as large as the page's text. Each sector keeps its colour and marker."""
 
 from typing import Any
 
-from bokeh.models import HoverTool, PanTool, Range1d, WheelZoomTool
+from bokeh.models import HoverTool, PanTool, Range1d, Text, WheelZoomTool
 from bokeh.plotting import figure
 
-# Blue, orange and green of Okabe and Ito's palette for colour-blind readers, at a lightness fit for both themes.
-COLOURS = {"coordinate": "#1f86d1", "matrix": "#e5720b", "inhomogeneous": "#0aa37a", "unsolved": "#8b929e"}
-MARKERS = {"coordinate": "triangle", "matrix": "square", "inhomogeneous": "circle", "unsolved": "x"}
-SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "unsolved": "✕"}
-ACCENT = "#9a63d8"
-
-# These match the variables of the same names in assets/page.css.
-_PALETTES = {
-    False: {"ink": "#1b2230", "muted": "#596273", "line": "#e4e7ed", "card": "#ffffff"},
-    True: {"ink": "#eef1f6", "muted": "#a9b2c1", "line": "#2e3644", "card": "#1a202b"},
+MARKERS = {
+    "coordinate": "triangle",
+    "matrix": "square",
+    "inhomogeneous": "circle",
+    "provisional": "plus",
+    "unsolved": "x",
 }
+SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
+ACCENT = "#9a63d8"
 FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
+
+# The first four match assets/page.css. The sectors have the blue, orange and green of Okabe and Ito's
+# palette for colour-blind readers, lighter on a dark page.
+_LIGHT_AND_DARK = {
+    "ink": ("#1b2230", "#eef1f6"),
+    "muted": ("#596273", "#a9b2c1"),
+    "line": ("#e4e7ed", "#2e3644"),
+    "card": ("#ffffff", "#1a202b"),
+    "coordinate": ("#1f86d1", "#62bdfb"),
+    "matrix": ("#e5720b", "#f58a2a"),
+    "inhomogeneous": ("#0aa37a", "#35cba0"),
+    "provisional": ("#8b929e", "#8b929e"),
+    "unsolved": ("#8b929e", "#8b929e"),
+}
+_WHOLE_PIXELS = ("min_border_left", "min_border_right", "width")
+
+Role = str | float | tuple[str, ...]
 
 
 class Theme:
-    """Remembers which properties of one visitor's plots follow the theme."""
+    """Remembers which properties of one visitor's plots follow the page's colours and size.
 
-    def __init__(self, dark: bool) -> None:
-        self.dark = dark
-        self._bound: list[tuple[Any, dict[str, str]]] = []
+    `scale` is 1 on a screen of 1280 × 720. With `touch`, a swipe over a plot is left to scroll the page.
+    """
 
-    def bind(self, model: Any, **roles: str) -> None:
-        """Colour a Bokeh model's properties by role: ink, muted, line or card."""
-        self._bound.append((model, roles))
-        model.update(**{name: _PALETTES[self.dark][role] for name, role in roles.items()})
+    def __init__(self) -> None:
+        self.dark, self.scale, self.touch = False, 1.0, False
+        self._bound: dict[tuple[Any, str], Role] = {}
+
+    def colour(self, role: str) -> str:
+        return _LIGHT_AND_DARK[role][self.dark]
+
+    def bind(self, model: Any, **roles: Role) -> None:
+        """Set a Bokeh model's properties by role: a colour's name, a palette of names, or a size in pixels."""
+        for name, role in roles.items():
+            if self._bound.get((model, name)) != role:
+                self._bound[model, name] = role
+                setattr(model, name, self._value(name, role))
+
+    def _value(self, name: str, role: Role) -> Any:
+        if isinstance(role, str):
+            return self.colour(role)
+        if isinstance(role, tuple):
+            return [self.colour(each) for each in role]
+        pixels = round(role * self.scale, 1)
+        return f"{pixels}px" if name.endswith("font_size") else round(pixels) if name in _WHOLE_PIXELS else pixels
 
     def release(self, plot: Any) -> None:
         """Forget a plot that has left the page."""
         gone = plot.references()
-        self._bound = [(model, roles) for model, roles in self._bound if model not in gone]
+        self._bound = {key: role for key, role in self._bound.items() if key[0] not in gone}
 
-    def switch(self, dark: bool) -> None:
-        self.dark, bound, self._bound = dark, self._bound, []
-        for model, roles in bound:
-            self.bind(model, **roles)
+    def switch(self, dark: bool, scale: float, touch: bool) -> None:
+        self.dark, self.scale, self.touch = bool(dark), min(max(float(scale), 1), 4), bool(touch)
+        for (model, name), role in self._bound.items():
+            setattr(model, name, self._value(name, role))
 
     def dress(self, plot: Any) -> None:
         """Give a plot the page's look."""
         plot.update(
             toolbar_location=None, outline_line_color=None, sizing_mode="stretch_both", min_width=0, min_height=0
         )
+        if self.touch:
+            plot.toolbar.update(active_drag=None, active_scroll=None)
         self.bind(plot, background_fill_color="card", border_fill_color="card")
         for axis in plot.axis:
-            axis.update(
-                axis_label_text_font_style="normal", axis_label_text_font_size="14px", axis_label_text_font=FONT
-            )
-            axis.update(major_label_text_font_size="13px", major_label_text_font=FONT, axis_label_standoff=2)
-            axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
+            axis.update(axis_label_text_font_style="normal", axis_label_text_font=FONT, major_label_text_font=FONT)
+            axis.update(axis_label_standoff=2, minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
+            self.bind(axis, axis_label_text_font_size=14, major_label_text_font_size=13)
             self.bind(axis, axis_label_text_color="ink", major_label_text_color="muted")
             self.bind(axis, axis_line_color="muted", major_tick_line_color="muted")
         for grid in plot.grid:
             self.bind(grid, grid_line_color="line")
 
-    def figure(self, name: str, x_label: str, y_label: str, *, zoom: str | None = "both", **options: Any) -> Any:
+    def figure(self, x_label: str, y_label: str, *, zoom: str | None = "both", **options: Any) -> Any:
         """Return an empty plot that pans and zooms in the directions `zoom`."""
         plot: Any = figure(
-            name=name,
             tools=[],
             x_axis_label=x_label,
             y_axis_label=y_label,
@@ -73,17 +103,24 @@ class Theme:
             wheel = WheelZoomTool(dimensions=zoom, zoom_on_axis=False)  # type: ignore[arg-type]
             plot.add_tools(PanTool(dimensions=zoom), wheel)  # type: ignore[arg-type]
             plot.toolbar.active_scroll = wheel
-        plot.min_border_right = 12
-        plot.min_border_left = 58  # room for the longest tick label, so that the frame does not shift
+        # The left border has room for the longest tick label, so that the frame does not shift.
+        self.bind(plot, min_border_right=12, min_border_left=58)
         self.dress(plot)
         return plot
 
-    def label(self, plot: Any, source: Any, role: str = "ink", **options: Any) -> Any:
+    def draw(self, plot: Any, source: Any, glyph: Any, **roles: Role) -> Any:
+        """Add a glyph whose properties have these roles, and return its renderer.
+
+        The figure's own methods would add two more glyphs, for selected and muted points, at three times the cost.
+        """
+        self.bind(glyph, **roles)
+        return plot.add_glyph(source, glyph)
+
+    def label(self, plot: Any, source: Any, role: str = "ink", size: float = 13, **options: Any) -> Any:
         """Draw a source's "text" at its "x" and "y"."""
-        options = {"text_font_size": "13px", "text_align": "center", "text_baseline": "middle", **options}
-        renderer = plot.text("x", "y", "text", source=source, text_font={"value": FONT}, **options)
-        self.bind(renderer.glyph, text_color=role)
-        return renderer
+        options = {"x": "x", "y": "y", "text": "text", "text_align": "center", "text_baseline": "middle", **options}
+        glyph = Text(text_font={"value": FONT}, **options)
+        return self.draw(plot, source, glyph, text_color=role, text_font_size=size)
 
 
 def empty(*sources: Any) -> None:

@@ -1,35 +1,52 @@
 """Work off the event loop. All visitors share a few worker processes and a bounded cache of results."""
 
 import logging
+import os
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import CancelledError, Executor
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from cachetools import TTLCache
 
-from dashboard.page.jobs import TooSlowError
+from dashboard.page import jobs
 from dashboard.text import in_symbols
-from physics.processes import Job, Processes, cores
+from physics.processes import Job, Processes
+from physics.threads import cores
 
-# All yield to the event loop. In separate lanes, a long chain or a slow eigenvector never holds up a slider.
-QUICK = Processes(min(max(cores(), 2), 4), niceness=4)
-SPECTRA = Processes(2, threads=None, niceness=15)
-DETAILS = Processes(2, niceness=15)
-SWEEPS = Processes(cores(), niceness=19)
+# In separate lanes, a long chain or a slow eigenvector never holds up a slider. All run at the usual priority:
+# at a lower one, a worker gets next to nothing beside any other busy program.
+QUICK = Processes(min(max(cores(), 2), 4))
+SPECTRA = Processes(2, threads=None)
+DETAILS = Processes(2)
+SWEEPS = Processes(cores())
 _LANES = (QUICK, SPECTRA, DETAILS, SWEEPS)
 
+CANCELLED = "Cancelled."
 _CACHE: TTLCache[Hashable, Any] = TTLCache(64 * 2**20, ttl=600, getsizeof=lambda result: len(pickle.dumps(result)))
+_RUNNING: dict[Hashable, tuple[Job[Any], set["Channel"]]] = {}  # each job, and the channels that wait for it
 _GRACE = 1.0  # seconds for which an outdated heavy job may run on: finishing is cheaper than a new process
 _IDLE = 90
 
 
 def warm_up() -> None:
-    """Start the quick workers, and a thread that ends the other lanes' workers when they fall idle."""
+    """Have the quick workers started, ahead of a visitor's first request."""
+    _look_after_lanes(os.getpid())
+    if not _CACHE and not _RUNNING:
+        for _ in range(QUICK.workers):
+            QUICK.submit(jobs.warm_up)
+
+
+@cache
+def _look_after_lanes(_: int) -> None:
+    """Once in each server process: end the heavy lanes' workers when they fall idle, and all of them at the exit."""
 
     def retire() -> None:
         while True:
@@ -37,16 +54,15 @@ def warm_up() -> None:
             for lane in (SPECTRA, DETAILS, SWEEPS):
                 lane.retire(_IDLE)
 
-    for _ in range(QUICK.workers):
-        QUICK.submit(in_symbols, "")
+    def stop() -> None:
+        for lane in _LANES:
+            lane.shutdown(wait=False, cancel_futures=True)
+
+    # Workers take over this path, from which `panel serve` removes the checkout once main.py has run.
+    sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
     threading.Thread(target=retire, daemon=True).start()
-    # The executors' threads are joined before `atexit` runs, and would wait for a running job.
-    threading._register_atexit(_stop)  # type: ignore[attr-defined]
-
-
-def _stop() -> None:
-    for lane in _LANES:
-        lane.shutdown(wait=False, cancel_futures=True)
+    # At the exit loky waits for running jobs, before `atexit` runs. The hook that is registered last runs first.
+    QUICK.submit(int).add_done_callback(lambda _: threading._register_atexit(stop))  # type: ignore[attr-defined]
 
 
 class Lease(Executor):
@@ -73,14 +89,14 @@ def forget() -> None:
     """Give back the memory of the cache and of all idle workers."""
     _CACHE.clear()
     for lane in _LANES:
-        lane.retire()
+        threading.Thread(target=lane.retire).start()
 
 
 @dataclass(frozen=True)
 class Request:
     """Run `work` in a lane and hand its result to `deliver`, or a reason to `fail`. Equal keys share a result.
 
-    If the work raises TooSlowError, `instead` is run in its place.
+    An interim result is delivered too. If the work raises TooSlowError, `instead` is run in its place.
     """
 
     key: Hashable
@@ -89,6 +105,10 @@ class Request:
     deliver: Callable[[Any], None]
     fail: Callable[[str], None]
     instead: "Request | None" = None
+
+    @property
+    def job_key(self) -> Hashable:
+        return self.key, self.lane
 
 
 class Channel:
@@ -118,9 +138,10 @@ class Channel:
             self.expire()
 
     def expire(self) -> None:
-        """Abort the running job if it is outdated, heavy and has had its time."""
-        if self.job and self._next and self.heavy and time.monotonic() - self._started > _GRACE:
-            self.job.abort()
+        """Give up the running job if it is outdated, heavy and has had its time."""
+        if self._next and self.heavy and time.monotonic() - self._started > _GRACE:
+            self.abandon()
+            self._advance()
 
     def drop(self) -> None:
         """Lose interest in the running job and in the next one."""
@@ -128,10 +149,21 @@ class Channel:
 
     def cancel(self) -> None:
         """Stop heavy work at once, and tell the view."""
-        if self.job and self._running and self.heavy:
-            self.job.abort()
-            self._next = lambda: None
-            self._running.fail("Cancelled.")
+        if (request := self._running) is not None and self.heavy:
+            self.abandon()
+            self._next = None
+            request.fail(CANCELLED)
+
+    def abandon(self) -> None:
+        """Stop waiting for the running job. It is aborted, if it is heavy and no other visitor waits for it too."""
+        if self.job is not None and self._running is not None:
+            job, waiting = _RUNNING.get(self._running.job_key, (None, set()))
+            waiting.discard(self)
+            if job is self.job and not waiting:
+                del _RUNNING[self._running.job_key]
+                if self.heavy:
+                    self.job.abort()
+        self.job = self._running = None
 
     def _advance(self) -> None:
         build, self._next = self._next, None
@@ -142,17 +174,28 @@ class Channel:
             self._start(request)
 
     def _start(self, request: Request) -> None:
-        self._running, self._started, self.job = request, time.monotonic(), request.lane.submit(request.work)
-        self.job.add_done_callback(lambda job: self._post(partial(self._finish, request, job)))
+        if request.job_key not in _RUNNING:
+            _RUNNING[request.job_key] = request.lane.submit(request.work), set()
+        job, waiting = _RUNNING[request.job_key]
+        waiting.add(self)
+        self._running, self._started, self.job = request, time.monotonic(), job
+        job.interim.add_done_callback(lambda _: self._post(partial(self._show_interim, request, job)))
+        job.add_done_callback(lambda _: self._post(partial(self._finish, request, job)))
 
-    def _finish(self, request: Request, job: Any) -> None:
-        self.job = self._running = None
+    def _show_interim(self, request: Request, job: Job[Any]) -> None:
+        if request is self._running and not job.done() and (self._next is None or self._show_outdated):
+            request.deliver(job.interim.result())
+
+    def _finish(self, request: Request, job: Job[Any]) -> None:
+        if request is not self._running:
+            return
+        self.abandon()
         current = self._next is None
         try:
-            result = _CACHE[request.key] = job.result()
+            result = job.result()
         except CancelledError:
             pass
-        except TooSlowError:
+        except jobs.TooSlowError:
             if current and request.instead is not None:
                 self._start(request.instead)
         except Exception as error:
@@ -161,6 +204,9 @@ class Channel:
             if current:
                 request.fail(in_symbols(str(error)) or type(error).__name__)
         else:
+            if request.key not in _CACHE:
+                with suppress(ValueError):  # it is larger than the whole cache
+                    _CACHE[request.key] = result
             if current or self._show_outdated:
                 request.deliver(result)
         if self.job is None:

@@ -39,6 +39,14 @@ def known_part(L: int, values: Array) -> tuple[Number, Number, Number]:
     return square * kappa, 2 * (1 + t) * (kappa - middle), square * (-0.5 / (1 + t))
 
 
+def energy_of(L: int, values: Array, x: Array) -> Array:
+    """Return E/p for each row of x in doubles, from τ's second coefficient and with no roots."""
+    t, alpha, beta, gamma, delta, _ = values
+    middle_energy = known_part(L, values)[2]
+    second = x[:, -1] - (1 + t) * (2 * (1 + t) + middle_energy)
+    return np.asarray((second + 2 * t) / (2 * (1 + t)) - (alpha + beta + gamma + delta) / 2 + 1 + t)
+
+
 def _times(series: Array, polynomial: Sequence[Number] | Array) -> Array:
     result = np.zeros(len(series), dtype=object)
     for k, coefficient in enumerate(polynomial):

@@ -6,13 +6,10 @@ runs off to infinity. L quadratics have at most 2^L solutions: 2^L distinct ends
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy.spatial import KDTree
-from threadpoolctl import ThreadpoolController
 
 from physics.bethe.fusion import PARAMETERS, newton_program, parameters
 from physics.bethe.roots import coefficients_from_roots
@@ -21,6 +18,7 @@ from physics.constraints import Constraint, surface_fugacity
 from physics.exact import occupations
 from physics.point import Point
 from physics.precision import Array
+from physics.threads import allowed_threads, in_threads
 from physics.wide.tape import Program, widen
 
 Progress = Callable[[float], object]
@@ -98,28 +96,16 @@ class Route:
         return result[:, :, :L], relative_size(result[0, :, L:] * weights, result[0, :, :L] * weights)
 
 
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
 def _track_in_threads(route: Route, start: Array, care: Care, progress: Progress) -> tuple[Array, Array]:
-    """Share the paths among as many threads as BLAS may use, so that one setting governs both."""
-    allowed = max((library["num_threads"] for library in _blas().info()), default=1)
-    threads = max(min(allowed, start.shape[1] // _PATHS_PER_THREAD), 1)
-    x, arrived, done = np.empty_like(start), np.empty(start.shape[1], dtype=bool), np.zeros(threads)
+    threads = max(min(allowed_threads(), start.shape[1] // _PATHS_PER_THREAD), 1)
+    x, arrived = np.empty_like(start), np.empty(start.shape[1], dtype=bool)
 
-    def share(k: int) -> None:
-        def report(fraction: float) -> None:
-            done[k] = fraction
-            progress(float(done.mean()))
-
+    def share(k: int, report: Progress) -> None:
         own = slice(k, None, threads)
         x[:, own], arrived[own] = track(route.correct, start[:, own], route.first_step, NOISE, care, report)
 
     _ = route.program  # recorded once, before the threads want it
-    with ThreadPoolExecutor(threads) as pool:
-        list((pool.map if threads > 1 else map)(share, range(threads)))
+    in_threads(share, threads, progress)
     return x, arrived
 
 

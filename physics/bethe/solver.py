@@ -4,7 +4,7 @@ Where states share a τ they are first found at an anchor, a generic point nearb
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -26,6 +26,7 @@ from physics.wide.tape import widen
 # The anchor is 2^-level away. It is far enough to open the doors of a nearly closed chain, whose
 # equations are the worst conditioned. The others are fresh tries.
 _ANCHOR_LEVELS = (1, 0.25, 2)
+_FEW_HARD = 8  # so few states settle in flint before a preview could be drawn
 _HASTY = 0.2  # the patience for paths that end at the model itself, where some may meet
 
 
@@ -95,16 +96,27 @@ def _candidates(
 
 
 def find_all(
-    model: Model, constraint: Constraint | None, method: str, start: Seeds | None, progress: Progress
+    model: Model,
+    constraint: Constraint | None,
+    method: str,
+    start: Seeds | None,
+    progress: Progress,
+    preview: Callable[[Solution], object] | None,
 ) -> Solution:
-    """Return the first complete solution, or else the one with the fewest unsolved states."""
+    """Return the first complete solution, or else the one with the fewest unsolved states.
+
+    If the first try leaves states open, `preview` is shown what it found.
+    """
     attempts: list[Solution] = []
     flawed: list[Seeds] = []
     for seeds in _candidates(model, constraint, method, start, lambda done: progress(0.8 * done)):
+        first = preview if not attempts and not flawed else None
         if not seeds.sound.all():
+            if first is not None and seeds.method == "matrix-free":
+                first(_simple_states(model, constraint, seeds))
             flawed.append(seeds)
         elif all(seeds.level != attempt.seeds.level for attempt in attempts):
-            attempts.append(_bring_home(model, constraint, seeds, progress))
+            attempts.append(_bring_home(model, constraint, seeds, progress, first))
             if attempts[-1].complete or seeds.level == _ANCHOR_LEVELS[-1]:
                 break
     if not attempts:
@@ -112,7 +124,22 @@ def find_all(
     return min(attempts, key=lambda attempt: (not attempt.complete, attempt.unsolved))
 
 
-def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progress: Progress) -> Solution:
+def _simple_states(model: Model, constraint: Constraint | None, seeds: Seeds) -> Solution:
+    """Return the solution as far as the sound seeds at the model itself settle it."""
+    rows = np.flatnonzero(seeds.sound)
+    found = simple_root_sets(Station(model, constraint, HOME), seeds.x[:, rows])
+    by_row = {int(rows[j]): root_set for j, root_set in found.items()}
+    branches = [Branch(model, constraint, row, None) for row in seeds.x.transpose(1, 0, 2)]
+    return Solution(model, seeds, seeds.x[0], branches, [by_row.get(k) for k in range(len(branches))])
+
+
+def _bring_home(
+    model: Model,
+    constraint: Constraint | None,
+    seeds: Seeds,
+    progress: Progress,
+    preview: Callable[[Solution], object] | None = None,
+) -> Solution:
     """Settle each state by the cheapest way that works: at the model itself, on a circle round it, in flint."""
 
     def waiting(_: float) -> None:
@@ -145,6 +172,8 @@ def _bring_home(model: Model, constraint: Constraint | None, seeds: Seeds, progr
             root_sets[k] = root_set
 
     hard = [int(k) for k in np.flatnonzero(seeds.sound) if root_sets[k] is None]
+    if len(hard) > _FEW_HARD and preview is not None:
+        preview(Solution(model, seeds, x, branches, root_sets))
     marks: dict[int, tuple[Array, int]] = {}
     for retry in (False, True):
         for done, k in enumerate(hard):

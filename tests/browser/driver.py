@@ -15,10 +15,9 @@ import numpy as np
 
 ROOT = Path(__file__).parents[2]
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-_READ = """name => {
-    const source = [...Bokeh.documents[0].all_models].find(model => model.name === name);
-    return Object.fromEntries(Object.entries(source.data).map(([key, values]) => [key, Array.from(values)]));
-}"""
+PANEL_SERVE = (sys.executable, "-m", "panel", "serve", "dashboard", "--address=127.0.0.1")
+_SOURCE = "[...Bokeh.documents[0].all_models].find(model => model.name === name)"
+_COLUMNS = "Object.fromEntries(Object.entries(source.data).map(([key, values]) => [key, Array.from(values)]))"
 _VIEW = "[...Bokeh.index.query(view => view.model.type === 'Figure' && view.model.name === name)][0]"
 
 
@@ -31,12 +30,15 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 @contextmanager
-def serving(command=(sys.executable, "-m", "panel", "serve", "dashboard", "--address=127.0.0.1"), cwd=ROOT):
+def serving(command=PANEL_SERVE, cwd=ROOT, port=None):
     """Yield the server's process, with its `url` and a function `output` that returns its log."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen([*command, f"--port={port}"], cwd=cwd, stdout=log, stderr=log)
         process.url, process.output = f"http://localhost:{port}/dashboard", Path(log.name).read_text
@@ -67,7 +69,9 @@ class Visitor:
         self.page.evaluate("window.idleSince = performance.now()")
         self.page.wait_for_function(
             """() => {
-                if (document.querySelector('#busy').dataset.state !== 'idle') window.idleSince = performance.now();
+                const plots = window.Bokeh?.documents[0]?.roots().filter(root => root.type === 'Figure') ?? [];
+                const drawn = plots.every(plot => Bokeh.documents[0].views_manager.get(plot)?.has_finished());
+                if (!drawn || document.querySelector('#busy').dataset.state !== 'idle') idleSince = performance.now();
                 return performance.now() - window.idleSince > 350;
             }"""
         )
@@ -85,17 +89,35 @@ class Visitor:
     def settings(self):
         return dict(parse_qsl(urlsplit(self.page.url).query))
 
-    def data(self, name):
-        return {key: np.array(values) for key, values in self.page.evaluate(_READ, name).items()}
+    def data(self, name, by_state=True):
+        """Return a data source's columns, with rows that belong to states in the order of the states."""
+        columns = self.page.evaluate(f"name => {{ const source = {_SOURCE}; return {_COLUMNS} }}", name)
+        order = np.argsort(columns["state"], kind="stable") if by_state and "state" in columns else slice(None)
+        return {key: np.array(values)[order] for key, values in columns.items()}
+
+    def record(self, name):
+        """Keep each new content of a data source, for `recorded`."""
+        self.settle()
+        script = f"""name => {{
+            const source = {_SOURCE};
+            window.recorded = [];
+            source.properties.data.change.connect(() => recorded.push({_COLUMNS}));
+        }}"""
+        self.page.evaluate(script, name)
+
+    def recorded(self):
+        return [{key: np.array(values) for key, values in data.items()} for data in self.page.evaluate("recorded")]
+
+    def plot(self, name, expression):
+        """Return the value of a JavaScript expression of a Bokeh `plot`."""
+        return self.page.evaluate(f"name => {{ const plot = {_VIEW}.model; return {expression} }}", name)
 
     def points(self, name):
         data = self.data(name)
         return data["x"] + 1j * data["y"]
 
     def ranges(self, name):
-        return self.page.evaluate(
-            f"name => {{ const m = {_VIEW}.model; return [m.x_range, m.y_range].flatMap(r => [r.start, r.end]) }}", name
-        )
+        return self.plot(name, "[plot.x_range, plot.y_range].flatMap(range => [range.start, range.end])")
 
     def pixel(self, name, value):
         """Return where on the screen a plot shows a complex value."""
@@ -111,24 +133,29 @@ class Visitor:
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
 
+    def choose_preset(self, title):
+        self.page.locator("#preset summary").click()
+        self.press(title)
+
     def slider(self, name):
         return self.page.get_by_role("slider", name=name, exact=True)
 
     def box(self, name):
-        return self.page.get_by_role("textbox", name=f"{name} value", exact=True)
+        return self.page.locator(f"#{name}_box")
 
     def type(self, name, text):
         self.box(name).fill(text)
         self.box(name).press("Enter")
 
-    def drag(self, name, share):
-        """Drag a slider's handle to a share of its track."""
+    def drag(self, name, *shares, steps=25):
+        """Drag a slider's handle to each of these shares of its track."""
         slider = self.slider(name)
         box, start = slider.bounding_box(), slider.evaluate("e => (e.value - e.min) / (e.max - e.min)")
         y = box["y"] + box["height"] / 2
         self.page.mouse.move(box["x"] + 8 + start * (box["width"] - 16), y)
         self.page.mouse.down()
-        self.page.mouse.move(box["x"] + 8 + share * (box["width"] - 16), y, steps=25)
+        for share in shares:
+            self.page.mouse.move(box["x"] + 8 + share * (box["width"] - 16), y, steps=steps)
         self.page.mouse.up()
 
     def download(self, locator):

@@ -82,19 +82,22 @@ def test_typed_boxes_limits_and_the_free_field(visit):
     for text, message in (("<i>x</i>", "“<i>x</i>” is not a number"), ("−0,2", "β must be from 0 to 3")):
         v.type("beta", text)
         expect(v.page.locator("#rates")).to_contain_text(message)
-    v.type("q", "0")
-    expect(v.page.locator("#notice")).to_contain_text("With q = 0 no particle hops back")
+    v.settle()
     assert v.settings["beta"] == "0.55"
     np.testing.assert_array_equal(v.points("spectrum.bethe"), before)
-    v.type("n", "5")
+    v.type("q", "0")
+    v.until(q=0.0)
+    v.type("n", "4")
+    v.until(n=4)
+    v.type("n", "5 ")
     expect(v.page.locator("#roots_note")).to_contain_text("every z is infinite")
     expect(v.page.locator("#notice")).to_have_text("")
 
     v.press("Reset")
     v.until(q=0.4)
-    v.page.locator("#family select").select_option("+ −")
+    v.page.locator("#family").select_option("+ −")
     expect(v.box("s")).to_have_value("−3.085 + iπ")
-    v.page.locator("#snap [tabindex]").press("Space")
+    v.page.locator("#snap").press("Space")
     expect(v.page.locator("#spectrum_note")).to_contain_text("64 inhomogeneous = 64 of 64")
     expect(v.page.locator("#vector_note")).to_contain_text("numerical")
     v.type("s", "0")
@@ -132,9 +135,14 @@ def test_heavy_work_shows_progress_blocks_nobody_and_can_be_cancelled(visit):
     np.testing.assert_allclose(light.points("spectrum.bethe"), solved(6, 3, 0.5).energies, atol=1e-12)
     cancel.click()
     expect(heavy.page.locator("#notice")).to_contain_text("Cancelled")
+    for name in ("spectrum", "roots", "vector"):
+        expect(heavy.page.locator(f"#{name}")).to_have_css("opacity", "0.35")
+    heavy.press("Try again")
+    expect(cancel).to_be_visible()
     heavy.type("L", "4")
     heavy.until(L=4)
     assert len(heavy.points("spectrum.bethe")) == 16
+    expect(heavy.page.locator("#spectrum")).to_have_css("opacity", "1")
 
 
 def test_switching_the_theme_recolours_the_controls_and_the_plots(visit):
@@ -144,7 +152,7 @@ def test_switching_the_theme_recolours_the_controls_and_the_plots(visit):
     assert v.page.evaluate(background) == "#ffffff"
     v.press("Switch between light and dark")
     v.page.wait_for_function(f"{background} === '#1a202b'")
-    for locator in (v.box("alpha"), v.page.locator("#rates label").first, v.page.locator("#family select")):
+    for locator in (v.box("alpha"), v.page.locator("#rates label").first, v.page.locator("#family")):
         assert locator.evaluate(colour) == v.page.locator("h1").evaluate(colour) == "rgb(238, 241, 246)"
 
 

@@ -34,7 +34,7 @@ def test_the_other_tabs_follow_the_settings(visit):
     expect(v.page.locator("#matrices")).to_contain_text("Here N = 2")
     v.press("Theory")
     expect(v.page.locator("#theory")).to_contain_text("coordinate: 7 states")
-    expect(v.page.locator("#theory mjx-container").first).to_be_visible()
+    expect(v.page.locator("#theory svg").first).to_be_visible()
     expect(v.page.locator("#theory")).not_to_contain_text("$$")
 
 
@@ -42,12 +42,12 @@ def test_a_lesson_from_the_keyboard(visit):
     v = visit("tab=lessons")
     v.page.get_by_role("button", name="Start lesson 2").press("Enter")
     expect(v.page.locator("#lesson_text")).to_contain_text("Why two sectors, 1/4")
-    v.page.locator("#lesson_next button").press("Enter")
+    v.page.locator("#lesson_next").press("Enter")
     v.until(step=2, n=4, state=1)
     expect(v.page.locator("#spectrum_note")).to_contain_text("57 coordinate + 7 matrix")
-    v.page.locator("#lesson_back button").press("Enter")
+    v.page.locator("#lesson_back").press("Enter")
     v.until(step=1, n=5, state=2)
-    v.page.locator("#preset select").select_option("Symmetric, q = 1")
+    v.choose_preset("Symmetric, q = 1")
     v.until(q=1.0, lesson=0)
 
 
@@ -62,19 +62,19 @@ def test_a_sweep_is_drawn_clicked_played_downloaded_and_cancelled(visit):
     np.testing.assert_allclose(
         v.points("sweep_spectrum.bethe"), solved(4, 1, rates=(1, 0.55, 0.2, 0.13)).energies, atol=1e-12
     )
-    rows = list(csv.DictReader(io.StringIO(v.download(v.page.locator("#sweep_csv button")).decode())))
+    rows = list(csv.DictReader(io.StringIO(v.download(v.page.locator("#sweep_csv")).decode())))
     assert len(rows) == 7 * 16
     v.press("Play")
     v.until(alpha=1.4)
 
-    v.page.locator("#sweep_y select").select_option("q")
+    v.page.locator("#sweep_y").select_option("q")
     v.until(sweep_y="q", sweep_plot="current")
-    v.page.locator("#sweep_plot select").select_option("Gap")
+    v.page.locator("#sweep_plot").select_option("Gap")
     v.type("x_points", "400")
     v.until(x_points=400, sweep_plot="gap")
     v.press("Run")
     expect(v.page.locator("#sweep_note")).to_contain_text("Colour: Gap")
-    v.page.locator("#sweep_run button").click()
+    v.page.locator("#sweep_run").click()
     expect(v.page.locator("#sweep_note")).to_contain_text("Cancelled")
     expect(v.page.locator("#sweep_progress")).not_to_contain_text("8000 of")
 
@@ -84,11 +84,12 @@ def test_plots_and_numbers_can_be_taken_away(visit):
     card = v.page.locator(".card", has=v.page.locator("#spectrum"))
     card.locator("summary").click()
     assert v.download(card.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
+    card.locator("summary").click()
     drawing = v.download(card.get_by_role("button", name="SVG")).decode()
     assert drawing.count("<path") > 128 and "Re E" in drawing and "<image" not in drawing
     v.press("Export")
-    document = json.loads(v.download(v.page.locator("#downloads button").last))
+    document = json.loads(v.download(v.page.locator("#vector_json")))
     amplitudes = [complex(row["amplitude_re"], row["amplitude_im"]) for row in document["rows"]]
     np.testing.assert_allclose(amplitudes, solved(6, 3).states[3].vector(), atol=1e-14)
     assert document["settings"]["family"] == "mm"
-    assert b"spectrum.states[3]" in v.download(v.page.locator("#script_file button"))
+    assert b"spectrum.states[3]" in v.download(v.page.locator("#script_file"))

@@ -9,12 +9,14 @@ import pytest
 
 from dashboard.assets import entries
 from dashboard.formats import links
-from dashboard.page.position import locate
+from dashboard.page.position import locate, moved
+from dashboard.page.sweeps import sweep_plan
 from dashboard.page.views.gap import LENGTHS
 from dashboard.page.views.lessons import step_settings
-from dashboard.settings import Settings, changed
-from physics import finite_representation, gap, solve, steady_state
-from tests.dashboard.test_settings import arguments
+from dashboard.settings import STEP, TYPES, Settings, changed
+from dashboard.text import symbol
+from physics import Constraint, finite_representation, gap, solve, steady_state
+from physics.constraints import distance
 
 STEPS = [(i, j, step) for i, lesson in enumerate(entries("lesson"), 1) for j, step in enumerate(lesson["step"], 1)]
 
@@ -68,7 +70,7 @@ QUANTITIES = {
 @pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
 def test_a_step_shows_what_its_text_claims(lesson, number, step):
     settings = step_settings(lesson, number)
-    assert links.read(arguments(links.query(settings))) == (settings, [])
+    assert links.read(links.arguments_of(links.query(settings))) == (settings, [])
     assert sorted(re.findall("<b>(.*?)</b>", step["text"])) == sorted(step["claims"].values()) != []
     shown = Shown(settings)
     for name, text in step["claims"].items():
@@ -77,8 +79,31 @@ def test_a_step_shows_what_its_text_claims(lesson, number, step):
         assert QUANTITIES[name](shown) == pytest.approx(float(text.replace("−", "-")), abs=rounding), name
 
 
+@pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
+def test_what_a_step_invites_works(lesson, number, step):
+    settings = step_settings(lesson, number)
+    assert [symbol(name) for name in step.get("invites", {})] == re.findall(r"Drag (\w)", step["text"])
+    assert not settings.snap or locate(settings).constraint == Constraint(settings.family, settings.n)
+    for name, (low, high) in step.get("invites", {}).items():
+        for value in range(low, high + 1) if TYPES[name] is int else np.arange(low, high + STEP / 2, STEP).round(2):
+            dragged = moved(settings, **{name: value})
+            model = locate(dragged).model
+            assert distance(model, Constraint(dragged.family, dragged.n)) < 1e-10
+            if "dimension" in step["claims"]:
+                assert finite_representation(model).dimension == int(step["claims"]["dimension"])
+    if "Press Run" in step["text"]:
+        assert not any(row.error for row in sweep_plan(settings, locate(settings)).rows())
+
+
+def test_the_equilibrium_preset_names_the_length_at_which_it_holds():
+    (preset,) = [preset for preset in entries("preset") if preset["title"].startswith("Equilibrium")]
+    model = locate(changed(Settings(), **preset["set"])).model
+    (L,) = [L for L in range(1, 13) if steady_state(replace(model, L=L)).current == 0]
+    assert f"L = {L} only" in preset["title"] and L == model.L
+
+
 @pytest.mark.parametrize("preset", entries("preset"), ids=lambda preset: preset["title"])
 def test_a_preset_is_a_complete_picture(preset):
     settings = changed(Settings(), **preset["set"])
-    assert links.read(arguments(links.query(settings))) == (settings, [])
+    assert links.read(links.arguments_of(links.query(settings))) == (settings, [])
     assert Shown(settings).spectrum.complete

@@ -1,21 +1,14 @@
 """Typed numbers, links, and the moves that a visitor can make."""
 
-from urllib.parse import parse_qs
-
 import numpy as np
 import pytest
 
 from dashboard.formats import links
-from dashboard.page.position import locate, moved, sweep_plan
+from dashboard.formats.links import arguments_of as arguments
+from dashboard.page.position import locate, moved
 from dashboard.settings import Settings, changed
 from dashboard.text import parse_number
 from physics import Constraint
-
-
-def arguments(query):
-    return {
-        key: [value.encode() for value in values] for key, values in parse_qs(query, keep_blank_values=True).items()
-    }
 
 
 @pytest.mark.parametrize(
@@ -80,13 +73,3 @@ def test_changing_what_gives_way_or_freeing_s_leaves_the_model_in_place():
 def test_a_free_point_shows_the_surface_that_it_lies_on():
     assert locate(Settings(snap=False, s=0)).constraint == Constraint("--", 5)
     assert locate(Settings(snap=False, s=0.1)).constraint is None
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [({"sweep_y": "alpha"}, "different"), ({"sweep_y": "q"}, "heat map"), ({"L": 12, "x_points": 400}, "up to")],
-)
-def test_the_page_refuses_a_sweep_that_it_cannot_draw(changes, message):
-    settings = Settings(**changes)
-    with pytest.raises(ValueError, match=message):
-        sweep_plan(settings, locate(settings), ("spectrum",))

@@ -60,6 +60,18 @@ def test_a_job_that_overruns_moves_to_the_heavy_lane():
     assert visitor.wait()[0].complete
 
 
+def test_visitors_share_a_running_job_until_the_last_one_cancels_it():
+    first, second = Visitor(), Visitor()
+    for visitor in (first, second):
+        visitor.ask("endless", worker.SPECTRA, partial(time.sleep, 3600))
+    job = first.channel.job
+    assert second.channel.job is job
+    first.channel.cancel()
+    assert (first.shown, job.aborted) == (["Cancelled."], False)
+    second.channel.cancel()
+    assert job.aborted
+
+
 def test_a_failure_reaches_the_view_in_the_pages_symbols():
     visitor = Visitor()
     visitor.ask("bad", worker.QUICK, partial(locate, Settings(beta=-1)))

@@ -1,13 +1,10 @@
-import os
-import time
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
 import pytest
 
 from physics import Constraint, gap, snap, steady_state, sweep, sweeps
-from physics.processes import Processes
 from tests.physics.oracles import kronecker_w, mismatch, model_with
 
 
@@ -86,19 +83,3 @@ def test_a_failed_point_is_a_row_with_its_reason(here):
 def test_a_bad_sweep_is_refused_before_any_work(vary, options, message):
     with pytest.raises(ValueError, match=message):
         sweep(model_with(), vary, executor=object(), **options)
-
-
-def test_worker_processes_survive_errors_aborts_and_deaths():
-    with Processes(1) as pool:
-        with pytest.raises(ZeroDivisionError):
-            pool.submit(divmod, 1, 0).result()
-        endless = pool.submit(time.sleep, 600)
-        while endless.process is None:
-            time.sleep(0.01)
-        endless.abort()
-        with pytest.raises(CancelledError):
-            endless.result()
-        with pytest.raises(RuntimeError, match="died"):
-            pool.submit(os._exit, 1).result()
-        assert pool.submit(print, "noise").result() is None
-        assert pool.submit(os.getpid).result() != os.getpid()

@@ -5,11 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.assets import entries
-from dashboard.page.session import Session, View
-from dashboard.page.widgets import Prose, button
-from dashboard.settings import Settings, changed
-from dashboard.text import in_symbols, number, small, tex
+from dashboard.page import notices
+from dashboard.page.markup import prose
+from dashboard.page.session import View
+from dashboard.text import number, small, tex
 from physics import Model, finite_representation, spin_chain, steady_state
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.precision import Array
@@ -84,23 +83,15 @@ class AlgebraView(View):
     tab = "algebra"
     topics: ClassVar = {"position"}
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._panes = {spin_chain_text: Prose(), matrices_text: Prose()}
-        example = next(preset["set"] for preset in entries("preset") if preset.get("finite_matrices"))
-        self.slots = dict(zip(("spin_chain", "matrices"), (box.pane for box in self._panes.values()), strict=True))
-        self.slots["find_matrices"] = button(
-            session,
-            "Show me a 2 × 2 example",
-            lambda: session.apply(changed(Settings(), **example), select=True),
-        )
-
     def refresh(self) -> None:
-        position = self.session.position
-        self.slots["find_matrices"].visible = position is None or finite_representation(position.model) is None
-        for describe, pane in self._panes.items() if position else ():
+        model = self.session.position.model
+        self.screen.show("find_matrices", hidden=finite_representation(model) is not None)
+        for element, describe, check in (
+            ("spin_chain", spin_chain_text, spin_chain),
+            ("matrices", matrices_text, None),
+        ):
             try:
-                assert position is not None
-                pane.show(describe(position.model))
+                html = prose(describe(model))
             except ValueError as error:
-                pane.show(in_symbols(str(error)))
+                html = f"<p>{notices.failure(str(error), self.session.settings, check)}</p>"
+            self.screen.show(element, html=html)

@@ -1,7 +1,7 @@
 """Bars over patterns of sites, with each pattern drawn as a column of dots under its bar."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, PrintfTickFormatter
+from bokeh.models import ColumnDataSource, FixedTicker, PrintfTickFormatter, Rect, Scatter, VBar
 
 from dashboard.page.theme import Theme, empty, hover
 from dashboard.page.views.plane import Frame
@@ -25,8 +25,8 @@ class Amplitudes:
     """Real values are signed bars. Complex ones are bars of their modulus under a needle that shows the phase."""
 
     def __init__(self, theme: Theme, name: str, marker: str, signs: str) -> None:
-        self._signs = signs
-        self.plot = plot = theme.figure(name, "", "amplitude", zoom="width")
+        self._theme, self._signs = theme, signs
+        self.plot = plot = theme.figure("", "amplitude", zoom="width")
         plot.xaxis.visible = plot.xgrid.visible = False
         plot.yaxis.ticker, plot.yaxis.formatter = FixedTicker(ticks=[]), PrintfTickFormatter(format="%.3g")
         self._frame = Frame(plot)
@@ -35,28 +35,21 @@ class Amplitudes:
         self._needles = ColumnDataSource({"x": [], "y": [], "text": [], "angle": []}, name=f"{name}.phases")
         self._dots = ColumnDataSource({"x": [], "y": [], "filled": []})
         self._sites = ColumnDataSource({"x": [], "y": [], "text": []})
-        self._columns = plot.vbar("x", 0.72, "y", source=self._bars, line_width=0.5)
-        self._rings = plot.scatter("x", "y", source=self._exact, fill_color=None, line_width=1.2)
-        self._marks = plot.scatter(
-            "x", "y", source=self._dots, marker=marker, fill_alpha="filled", line_width=0.7, line_alpha=0.6
-        )
         self._tiles = ColumnDataSource({"x": [], "y": [], "height": []})
-        theme.bind(plot.rect("x", "y", 1, "height", source=self._tiles, line_color=None).glyph, fill_color="muted")
-        theme.bind(self._rings.glyph, line_color="ink")
-        theme.bind(self._marks.glyph, line_color="muted", fill_color="ink")
-        theme.label(plot, self._needles, "muted", angle="angle", text_font_size="11px")
-        theme.label(plot, self._sites, "muted", text_align="right", text_font_size="12px")
-        hover(plot, self._columns, ("sites", "@pattern"), ("value", "@value"))
+        self._columns, self._rings = VBar(width=0.72, top="y", line_width=0.5), Scatter(fill_color=None)
+        self._marks = Scatter(marker=marker, fill_alpha="filled", line_width=0.7, line_alpha=0.6)
+        hover(plot, theme.draw(plot, self._bars, self._columns), ("sites", "@pattern"), ("value", "@value"))
         plot.tools[-1].mode = "vline"
+        theme.draw(plot, self._exact, self._rings, line_color="ink", line_width=1.2)
+        theme.draw(plot, self._dots, self._marks, line_color="muted", fill_color="ink")
+        theme.draw(plot, self._tiles, Rect(width=1, line_color=None), fill_color="muted")
+        theme.label(plot, self._needles, "muted", 11, angle="angle")
+        theme.label(plot, self._sites, "muted", 12, text_align="right")
 
     def clear(self) -> None:
         empty(self._bars, self._exact, self._needles, self._dots, self._tiles, self._sites)
 
-    def fade(self) -> None:
-        """Show that the bars are out of date."""
-        self._columns.glyph.update(fill_alpha=0.2, line_alpha=0.2)
-
-    def show(self, patterns: Array, values: Array, exact: Array | None, colour: str, label: str) -> bool:
+    def show(self, patterns: Array, values: Array, exact: Array | None, sector: str, label: str) -> bool:
         """Draw values over rows of 0 and 1, with rings at the exact ones. Return whether they are complex."""
         count, L = patterns.shape
         x, twisted = np.arange(count, dtype=float), bool(np.abs(values.imag).max() > 1e-9 * np.abs(values).max())
@@ -65,10 +58,10 @@ class Amplitudes:
         span, crowded = high - low, count > MOST_BARS
         texts = ["".join(self._signs[bit] for bit in row) for row in patterns.tolist()]
         self._bars.data = {"x": x, "y": heights, "pattern": texts, "value": [number(value, 8) for value in values]}
-        self._columns.glyph.update(fill_color=colour, line_color=colour, fill_alpha=1, line_alpha=1)
+        self._theme.bind(self._columns, fill_color=sector, line_color=sector)
         rings = np.empty(0) if exact is None else np.abs(exact) if twisted else exact.real.copy()
         self._exact.data = {"x": x[: len(rings)], "y": rings}
-        self._rings.glyph.size = 1.5 if crowded else 7
+        self._theme.bind(self._rings, size=1.5 if crowded else 7)
         needles = count if twisted and not crowded else 0
         if needles or len(self._needles.data["x"]):
             angles = np.angle(values[:needles])
@@ -83,7 +76,7 @@ class Amplitudes:
         few = patterns[: 0 if crowded else count]
         self._dots.data = {"x": np.repeat(x[: len(few)], L), "y": np.tile(rows, len(few)), "filled": few.ravel() * 1.0}
         dot = 6.5 if count > 32 else 8
-        self._marks.glyph.size = dot if self._signs[0] == "○" else 1.45 * dot
+        self._theme.bind(self._marks, size=dot if self._signs[0] == "○" else 1.45 * dot)
         # Too many dots would merge into lines. Tiles shade to grey instead, and part again under the zoom.
         columns, sites = np.nonzero(patterns if crowded else few[:0])
         if crowded or len(self._tiles.data["x"]):

@@ -2,26 +2,35 @@
 
 from dataclasses import replace
 from functools import partial
+from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, Scatter
+from bokeh.models.glyphs import Patches
 
-from dashboard.page import jobs, worker
-from dashboard.page.position import rates_model
+from dashboard.page import jobs, notices, worker
 from dashboard.page.session import Session, View
 from dashboard.page.theme import ACCENT, empty
+from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.profile import Profile
-from dashboard.page.widgets import Number, note, plot_pane, warning
 from dashboard.page.worker import Request
-from dashboard.settings import CHOICES, LIMITS
+from dashboard.settings import CHOICES, LIMITS, Settings
 from dashboard.text import number, symbol
 from physics import Model, phase
 from physics.phases import coexistence_line, doors
+from physics.steady import require_one_steady_state
 
 RATE_TOPICS = {"position", *CHOICES["map"]}
+
+
+def long_chain_failure(reason: str, settings: Settings) -> str:
+    """Return, as HTML, why a long chain has no result."""
+    return notices.failure(
+        reason, settings, lambda model: require_one_steady_state(replace(model, L=int(LIMITS["chain"][1])))
+    )
 
 
 class ChainView(View):
@@ -31,30 +40,20 @@ class ChainView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         theme = session.theme
-        self._plot = plot = theme.figure("phases", "α", "β", zoom=None)
+        self._plot = plot = theme.figure("α", "β", zoom=None)
         plot.grid.visible = False
         self._frame, self._axes = Frame(plot), ("alpha", "beta")
         self._regions = ColumnDataSource({"x": [], "y": [], "shade": []})
         self._names = ColumnDataSource({"x": [], "y": [], "text": [], "align": []})
         self._here = ColumnDataSource({"x": [], "y": []}, name="phases.point")
-        regions = plot.patches("x", "y", source=self._regions, fill_alpha="shade", line_width=1.5)
-        theme.bind(regions.glyph, fill_color="muted", line_color="muted")
-        theme.label(plot, self._names, text_font_size="15px", text_align="align")
-        theme.bind(
-            plot.scatter("x", "y", source=self._here, size=13, fill_color=ACCENT, line_width=1.5).glyph,
-            line_color="ink",
-        )
-        plot.on_event(Tap, self._tap)
+        shades = Patches(xs="x", ys="y", fill_alpha="shade")
+        theme.draw(plot, self._regions, shades, fill_color="muted", line_color="muted", line_width=1.5)
+        theme.label(plot, self._names, size=15, text_align="align")
+        theme.draw(plot, self._here, Scatter(fill_color=ACCENT), size=13, line_color="ink", line_width=1.5)
+        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
         self._profile, self._channel = Profile(theme, "long_profile"), self.channel("Multiplying the matrices")
-        self._length = Number(session, "chain", "The number of sites of the long chain", "sites")
-        self._note, self._profile_note = note("caption"), note("caption")
-        self.slots = {
-            "phases": plot_pane(plot),
-            "phases_note": self._note,
-            "long_profile": plot_pane(self._profile.plot),
-            "long_profile_note": self._profile_note,
-            "chain_length": self._length.row,
-        }
+        self.screen.place("phases", plot)  # it is never out of date
+        self.place("long_profile", self._profile.plot)
 
     def _tap(self, event: Any) -> None:
         place = dict(zip(self._axes, (event.x, event.y), strict=True))
@@ -64,13 +63,13 @@ class ChainView(View):
         )
 
     def refresh(self) -> None:
-        self._length.show()
-        model = rates_model(self.session.settings, self.session.position)
+        self.screen.show("chain", **number_row(self.session.settings.chain))
+        model = self.session.position.process
         try:
             self._draw_phases(model)
         except ValueError as error:
             empty(self._regions, self._names, self._here)
-            self._note.object = warning(str(error))
+            self.screen.show("phases_note", html=escape(str(error)))
         long = replace(model, L=self.session.settings.chain)
         lane = worker.QUICK if long.L <= 150 else worker.DETAILS
         self._channel.request(
@@ -104,15 +103,14 @@ class ChainView(View):
         )
         limit = phase(model)
         facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
-        self._note.object = f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move."
+        self.screen.show("phases_note", html=f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move.")
 
     def _show(self, steady: jobs.Steady) -> None:
         self._profile.show(steady.density)
         middle = number(steady.density[len(steady.density) // 2])
-        self._profile_note.object = (
-            f"From the matrix Ansatz: current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>."
-        )
+        facts = f"current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>"
+        self.screen.show("long_profile_note", html=f"From the matrix Ansatz: {facts}.")
 
     def _fail(self, reason: str) -> None:
         self._profile.clear()
-        self._profile_note.object = warning(reason)
+        self.screen.show("long_profile_note", html=long_chain_failure(reason, self.session.settings))

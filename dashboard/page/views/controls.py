@@ -4,29 +4,19 @@ import math
 from dataclasses import replace
 from typing import Any, ClassVar
 
-import panel as pn
-
 from dashboard.assets import entries
+from dashboard.page.markup import prose
 from dashboard.page.position import allowed_values
 from dashboard.page.session import Session, View
 from dashboard.page.views.lattice import lattice
-from dashboard.page.widgets import STYLE, Choice, Number, Prose, button, note
-from dashboard.settings import CHOICES, Settings, changed
-from dashboard.text import family_name, field_value, number, symbol, tex
+from dashboard.settings import LIMITS, Settings, changed, family_code, parse
+from dashboard.text import field_value, number, symbol, tex
 from physics import Constraint, Model
 from physics.constraints import adjustable, boundary_value
+from physics.model import BOUNDARY_RATES
 
-_TIPS = {
-    "L": "The number of sites",
-    "q": "The rate of hopping left. The rate of hopping right is p = 1.",
-    "alpha": "The rate of entering on the left",
-    "beta": "The rate of leaving on the right",
-    "gamma": "The rate of leaving on the left",
-    "delta": "The rate of entering on the right",
-    "n": "Which surface of the family: the coordinate sector has n roots, and the matrix sector L − 1 − n",
-    "s": "The counting field: each particle that enters on the left is weighted by exp(s)",
-}
-_NO_PRESET = "Go to a preset…"
+_NUMBERS = ("L", "q", *BOUNDARY_RATES, "n", "s")
+_USUAL_S = (-6, 2)  # the slider's ends, unless a surface lies beyond them
 
 
 def constraint_formula(model: Model, constraint: Constraint) -> str:
@@ -40,86 +30,89 @@ def constraint_formula(model: Model, constraint: Constraint) -> str:
     return f"$${symbols}$$\n\n$$({tex(left, 3)})({tex(right, 3)}) = e^{{{s}}}{ratio}$$"
 
 
+def number_row(value: float, **more: Any) -> dict[str, Any]:
+    """Return the properties of a slider and its box. assets/scripts/number-row.js describes them."""
+    return {"value": value, "text": number(value), "follows": False, "marks": None, "disabled": False, **more}
+
+
+def _why_only_some(family: str) -> str:
+    """Return why a family's constraint leaves rates out, or nothing if it has them all."""
+    left_out = [symbol(name) for name in BOUNDARY_RATES if name not in adjustable(family)]
+    if not left_out:
+        return ""
+    lead = "Only s: this" if len(left_out) == len(BOUNDARY_RATES) else "This"
+    return f"{lead} constraint has no {', '.join(left_out[:-1])} or {left_out[-1]}."
+
+
 class Controls(View):
-    topics: ClassVar = {"position", "snap", "family", "vary", *_TIPS}
+    topics: ClassVar = {"position", "snap", "family", "vary", *_NUMBERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._numbers = {name: Number(session, name, tip) for name, tip in _TIPS.items()}
-        self._snap = Choice(session, "snap", pn.widgets.Switch(name="Snap", width=78, **STYLE))
-        families = {" ".join(family_name(family)): family for family in CHOICES["family"]}
-        self._family = Choice.menu(session, "family", "Family", families)
-        self._vary = Choice.menu(session, "vary", "Gives way", {symbol(name): name for name in CHOICES["vary"]})
-        self._presets = {preset["title"]: preset["set"] for preset in entries("preset")}
-        self._preset = pn.widgets.Select(options=[_NO_PRESET, *self._presets], sizing_mode="stretch_width", **STYLE)
-        self._preset.param.watch(lambda event: session.post(lambda: self._pick(event.new)), "value")
-        self._chosen: Settings | None = None
-        self._lattice, self._formula = note(), Prose("formula")
-        rows = [control.row for control in self._numbers.values()]
-        self.slots = {
-            "preset": self._preset,
-            "reset": button(session, "Reset", lambda: self._jump({})),
-            "lattice": self._lattice,
-            "rates": pn.Column(*rows[:6], sizing_mode="stretch_width", margin=0),
-            "surface": pn.Column(*rows[6:], sizing_mode="stretch_width", margin=0),
-            "snap": self._snap.widget,
-            "family": self._family.widget,
-            "vary": self._vary.widget,
-            "constraint": self._formula.pane,
-        }
+        self._preset: tuple[str, Settings] | None = None
+        self.screen.on("preset", self._go_to_preset)
+        self.screen.on("reset", lambda: session.jump(Settings(tab=session.settings.tab)))
+        self.screen.on("type", self._take_typed)
+        self.screen.on("hop", self._hop)
 
-    def _pick(self, title: str) -> None:
-        if title in self._presets:
-            self._jump(self._presets[title])
-
-    def _jump(self, values: dict[str, Any]) -> None:
-        self.session.apply(changed(Settings(), **{"tab": self.session.settings.tab} | values), select=True)
-        self._chosen = self.session.settings if values else None
+    def _go_to_preset(self, index: str) -> None:
+        preset = entries("preset")[int(index)]
+        self.session.jump(changed(Settings(), **{"tab": self.session.settings.tab} | preset["set"]))
+        self._preset = preset["title"], self.session.settings
         self.refresh()
 
-    def refresh(self) -> None:
-        settings, position = self.session.settings, self.session.position
-        if self._chosen is None or any(
-            getattr(self._chosen, name) != getattr(settings, name) for name in (*_TIPS, "snap", "family")
-        ):
-            self._preset.value = _NO_PRESET
-        shown: dict[str, dict[str, object]] = {name: {} for name in _TIPS}
-        marks = allowed_values(settings) if settings.snap else {}
-        value = (
-            getattr(position.model, settings.vary) if position and settings.snap else getattr(settings, settings.vary)
-        )
-        if settings.snap:
-            text = field_value(value) if position else "–"
-            shown[settings.vary] = {
-                "follows": True,
-                "marks": {str(n): mark for n, mark in marks.items()} or None,
-                "n": settings.n,
-                "value": value.real,
-                "text": text,
-            }
-        reach = [*marks.values()] if settings.vary == "s" and marks else [settings.s]
-        shown["s"] |= {"min": min(-6, math.floor(min(reach))), "max": max(2, math.ceil(max(reach)))}
-        if settings.snap and settings.vary != "s":
-            shown["s"]["text"] = field_value(Constraint(settings.family, 0).with_phase(settings.s))
-        shown["n"] = {"max": settings.L - 1, "disabled": not settings.snap}
-        if position and position.constraint:  # a free s may lie on a surface other than the one last chosen
-            shown["n"] |= {"value": position.constraint.n, "text": str(position.constraint.n)}
-        for name, control in self._numbers.items():
-            control.show(**shown[name])
-        self._snap.show()
-        self._family.show(value=position.constraint.family if position and position.constraint else settings.family)
-        self._vary.show(
-            options={symbol(name): name for name in adjustable(settings.family)}, disabled=not settings.snap
-        )
-        rates = (
-            settings
-            if position is None or settings.vary == "s" or not settings.snap
-            else replace(settings, **{settings.vary: value})
-        )
-        self._lattice.object = lattice(rates)
-        if position is None:
-            self._formula.show("No surface here.")
-        elif position.constraint is None:
-            self._formula.show(f"s = {number(settings.s)} lies on no surface: one sector, with L roots.")
+    def _take_typed(self, name: str, text: str) -> None:
+        """Take the text in any box of the page."""
+        L = self.session.settings.L
+        try:
+            value = parse(name, text.replace(" + iπ", "") if name == "s" else text)
+            if name == "n" and value >= L:
+                raise ValueError(f"n must be from 0 to L − 1 = {L - 1}, got {value}.")
+        except ValueError as error:
+            self.screen.tell("refuse", name=name, reason=str(error))
         else:
-            self._formula.show(constraint_formula(position.model, position.constraint))
+            self.session.move(**{name: value})
+
+    def _hop(self, name: str, n: str, value: float) -> None:
+        """Take a drag of the parameter that gives way. Its surface may lie beyond the slider's end."""
+        low, high = LIMITS[name]
+        self.session.move(n=parse("n", n), **{name: round(min(max(float(value), low), high), 12)})
+
+    def _rows(self) -> dict[str, dict[str, Any]]:
+        settings, position = self.session.settings, self.session.position
+        rows = {name: number_row(getattr(settings, name)) for name in _NUMBERS}
+        marks = allowed_values(settings) if settings.snap else {}
+        # A free s may lie on a surface other than the one last chosen.
+        n = position.constraint.n if position.constraint else min(settings.n, settings.L - 1)
+        rows["n"] = number_row(n, max=settings.L - 1, disabled=not settings.snap)
+        rows["s"]["text"] = field_value(position.model.s)
+        if marks:
+            value = getattr(position.model, settings.vary)
+            rows[settings.vary] = number_row(value.real, text=field_value(value), follows=True, marks=marks, n=n)
+        reach = [*marks.values()] if settings.vary == "s" and marks else [settings.s]
+        rows["s"] |= {"min": min(_USUAL_S[0], math.floor(min(reach))), "max": max(_USUAL_S[1], math.ceil(max(reach)))}
+        return rows
+
+    def refresh(self) -> None:
+        settings, position, show = self.session.settings, self.session.position, self.screen.show
+        for name, row in self._rows().items():
+            show(name, **row)
+        if self._preset and any(
+            getattr(self._preset[1], name) != getattr(settings, name) for name in (*_NUMBERS, "snap", "family")
+        ):
+            self._preset = None
+        show("preset_title", text=self._preset[0] if self._preset else "Go to a preset…")
+        show("snap", checked=settings.snap)
+        family = position.constraint.family if position.constraint and not settings.snap else settings.family
+        show("family", value=family_code(family))
+        options = [(name, symbol(name)) for name in adjustable(settings.family)]
+        show("vary", options=options, value=settings.vary, disabled=not settings.snap)
+        show("vary_note", text=_why_only_some(settings.family) if settings.snap else "")
+        show(
+            "lattice",
+            html=lattice(replace(settings, **{name: getattr(position.model, name) for name in BOUNDARY_RATES})),
+        )
+        if position.constraint is None:
+            show("constraint", html=f"s = {number(settings.s)} lies on no surface: one sector, with L roots.")
+        else:
+            show("constraint", html=prose(constraint_formula(position.model, position.constraint)))

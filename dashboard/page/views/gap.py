@@ -5,15 +5,13 @@ from functools import partial
 from typing import ClassVar
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, NumeralTickFormatter
+from bokeh.models import ColumnDataSource, FixedTicker, Line, NumeralTickFormatter, Scatter
 
 from dashboard.page import worker
-from dashboard.page.position import rates_model
 from dashboard.page.session import Session, View
-from dashboard.page.theme import COLOURS, empty, hover
-from dashboard.page.views.chain import RATE_TOPICS
+from dashboard.page.theme import empty, hover
+from dashboard.page.views.chain import RATE_TOPICS, long_chain_failure
 from dashboard.page.views.plane import Frame, around, padded
-from dashboard.page.widgets import note, plot_pane, warning
 from dashboard.page.worker import Request
 from dashboard.text import number
 from physics import Model, gap
@@ -30,61 +28,55 @@ class GapView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        theme, look = session.theme, {"marker": "triangle", "color": COLOURS["coordinate"]}
-        roots = theme.figure("gap_roots", "Re Λ", "Im Λ")
+        theme, look = session.theme, {"fill_color": "coordinate", "line_color": "coordinate"}
+        roots = theme.figure("Re Λ", "Im Λ")
         self._roots = ColumnDataSource({"x": [], "y": []}, name="gap.roots")
-        hover(
-            roots,
-            roots.scatter("x", "y", source=self._roots, size=7, **look),
-            ("Re Λ", "@x{0.00000000}"),
-            ("Im Λ", "@y{0.00000000}"),
-        )
-        plot = theme.figure("gap", "L", "gap", x_axis_type="log", y_axis_type="log")
+        points = theme.draw(roots, self._roots, Scatter(marker="triangle"), size=7, **look)
+        hover(roots, points, ("Re Λ", "@x{0.00000000}"), ("Im Λ", "@y{0.00000000}"))
+        plot = theme.figure("L", "gap", x_axis_type="log", y_axis_type="log")
         plot.xaxis.update(ticker=FixedTicker(ticks=list(LENGTHS)), formatter=NumeralTickFormatter(format="0"))
         self._gaps = ColumnDataSource({"x": [], "y": []}, name="gap.rates")
         self._guide = ColumnDataSource({"x": [], "y": []})
-        theme.bind(
-            plot.line("x", "y", source=self._guide, line_dash="dashed", line_width=1.5).glyph, line_color="muted"
-        )
-        plot.line("x", "y", source=self._gaps, color=look["color"], line_width=2)
-        hover(
-            plot, plot.scatter("x", "y", source=self._gaps, size=11, **look), ("L", "@x"), ("gap", "@y{0.0000000000}")
-        )
+        theme.draw(plot, self._guide, Line(line_dash="dashed"), line_color="muted", line_width=1.5)
+        theme.draw(plot, self._gaps, Line(), line_color="coordinate", line_width=2)
+        points = theme.draw(plot, self._gaps, Scatter(marker="triangle"), size=11, **look)
+        hover(plot, points, ("L", "@x"), ("gap", "@y{0.0000000000}"))
         self._frames = Frame(roots, round=True), Frame(plot)
         self._frames[1].fit((5, 120, 1e-3, 1))
-        self._note, self._roots_note, self._channel = (
-            note("caption"),
-            note("caption"),
-            self.channel("Following the roots up in L"),
-        )
-        self.slots = {
-            "gap_roots": plot_pane(roots),
-            "gap_roots_note": self._roots_note,
-            "gap": plot_pane(plot),
-            "gap_note": self._note,
-        }
+        self._channel = self.channel("Following the roots up in L")
+        self._drawn: Model | None = None
+        self.place("gap_roots", roots)
+        self.place("gap", plot)
+
+    def _rates(self) -> Model:
+        return replace(self.session.position.process, L=1)
+
+    def up_to_date(self) -> bool:
+        return self._drawn == self._rates()
 
     def refresh(self) -> None:
-        self._ask(rates_model(self.session.settings, self.session.position), [])
+        self._ask(self._rates(), [])
 
     def _ask(self, model: Model, found: list[Gap]) -> None:
         long = replace(model, L=LENGTHS[len(found)])
-        show, fail = partial(self._show, model, found), partial(self._fail, found)
+        show, fail = partial(self._show, model, found), partial(self._fail, model, found)
         self._channel.request(lambda: Request(("gap", long), worker.DETAILS, partial(gap, long), show, fail))
 
-    def _fail(self, found: list[Gap], reason: str) -> None:
+    def _fail(self, model: Model, found: list[Gap], reason: str) -> None:
+        self._drawn = model
         if not found:
             empty(self._roots, self._gaps, self._guide)
-            self._roots_note.object = ""
-        self._note.object = warning(reason)
+            self.screen.show("gap_roots_note", html="")
+        self.screen.show("gap_note", html=long_chain_failure(reason, self.session.settings))
 
     def _show(self, model: Model, found: list[Gap], last: Gap) -> None:
-        found = [*found, last]
+        self._drawn, found = model, [*found, last]
         L, rates = last.model.L, np.array([each.rate for each in found])
         roots = last.root_energies[np.isfinite(last.root_energies)]
         self._roots.data = {"x": roots.real.copy(), "y": roots.imag.copy()}
         self._frames[0].fit(padded(around(roots, 0.01), 0.08))
-        self._roots_note.object = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."
+        note = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."
+        self.screen.show("gap_roots_note", html=note)
         ends = np.array([LENGTHS[0], LENGTHS[-1]])
         guide = last.rate * (ends / L) ** -1.5
         self._gaps.data = {"x": list(LENGTHS[: len(found)]), "y": rates}
@@ -96,8 +88,7 @@ class GapView(View):
         if len(found) > 1:
             exponent = np.log(rates[-1] / rates[-2]) / np.log(L / found[-2].model.L)
             slope = f", slope <b>{number(round(exponent, 2))}</b>"
-        self._note.object = (
-            f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: maximal current's L<sup>−3/2</sup>."
-        )
+        note = f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: maximal current's L<sup>−3/2</sup>."
+        self.screen.show("gap_note", html=note)
         if len(found) < len(LENGTHS):
             self._ask(model, found)

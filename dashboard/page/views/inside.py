@@ -5,15 +5,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, HBar, MultiLine, Scatter
 
-from dashboard.page import jobs
+from dashboard.page import jobs, notices
+from dashboard.page.markup import move_button
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, COLOURS, empty
+from dashboard.page.theme import ACCENT, empty
 from dashboard.page.views.amplitudes import Amplitudes, largest
 from dashboard.page.views.plane import Frame
-from dashboard.page.views.vector import detail_lane, state_title, step_buttons
-from dashboard.page.widgets import Choice, note, plot_pane, warning
+from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
 from physics.ansatz.eigenvectors import Anatomy
 from physics.precision import Array
@@ -36,41 +36,39 @@ def _plural(count: int) -> str:
 
 class InsideView(View):
     tab = "inside"
-    topics: ClassVar = {"picture", "state", "departed"}
+    topics: ClassVar = {"position", "picture", "state", "departed"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         theme = session.theme
-        self._plot = plot = theme.figure("parts", "", "", zoom=None)
+        self._plot = plot = theme.figure("", "", zoom=None)
         plot.axis.visible = plot.grid.visible = False
-        plot.min_border_left = 12
+        theme.bind(plot, min_border_left=12)
         self._frame, self._rows = Frame(plot), 0
         self._band = ColumnDataSource({"y": []})
         self._lines = ColumnDataSource({"x": [], "y": []})
         self._spots = ColumnDataSource({"x": [], "y": [], "size": []}, name="parts.excitations")
         self._shares = ColumnDataSource({"y": [], "right": [], "share": []}, name="parts.shares")
         self._texts = ColumnDataSource({"x": [], "y": [], "text": [], "align": []})
-        plot.hbar("y", 0.94, 101, -1, source=self._band, color=ACCENT, alpha=0.14, line_width=0)
-        theme.bind(plot.multi_line("x", "y", source=self._lines, line_width=1.5).glyph, line_color="muted")
-        self._coloured = [
-            plot.scatter("x", "y", source=self._spots, marker="diamond", size="size", line_width=0),
-            plot.hbar("y", 0.55, "right", _BARS, source=self._shares, line_width=0),
-        ]
-        theme.label(plot, self._texts, text_align="align", text_font_size="14px")
-        plot.on_event(Tap, self._tap)
+        band = HBar(height=0.94, left=-1, right=101, fill_color=ACCENT, fill_alpha=0.14, line_color=None)
+        theme.draw(plot, self._band, band)
+        theme.draw(plot, self._lines, MultiLine(xs="x", ys="y"), line_color="muted", line_width=1.5)
+        self._coloured = (
+            Scatter(marker="diamond", size="size", line_color=None),
+            HBar(height=0.55, left=_BARS, right="right", line_color=None),
+        )
+        for source, glyph in zip((self._spots, self._shares), self._coloured, strict=True):
+            theme.draw(plot, source, glyph)
+        theme.label(plot, self._texts, size=14, text_align="align")
+        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
         self._wave = Amplitudes(theme, "weights", "diamond", "·◆")
-        self._title, self._note, self._wave_note = note(), note("caption"), note("caption")
-        self._departed = Choice.menu(session, "departed", "", {"": session.settings.departed})
         self._channel = self.channel("Taking the Ansatz apart")
-        self.slots = {
-            "parts": plot_pane(plot),
-            "parts_note": self._note,
-            "inside_state": self._title,
-            "weights": plot_pane(self._wave.plot),
-            "weights_note": self._wave_note,
-            "departed": self._departed.widget,
-            **step_buttons(session, "inside_"),
-        }
+        self.place("parts", plot)
+        self.place("weights", self._wave.plot)
+        self.screen.on("step", partial(step_state, session))
+
+    def up_to_date(self) -> bool:
+        return self.session.pictures.settled is not None and super().up_to_date()
 
     def _tap(self, event: Any) -> None:
         if 0 <= round(-event.y) < self._rows:
@@ -80,48 +78,62 @@ class InsideView(View):
         self._channel.request(self._request)
 
     def _request(self) -> Request | None:
-        picture, rank = self.session.picture, self.session.rank
-        if picture is None:
+        pictures = self.session.pictures
+        if pictures.shown is not None:
+            self.screen.show("inside_state", html=state_title(pictures.shown, pictures.rank))
+        if (picture := pictures.settled) is None:
             return None
-        self._title.object = state_title(picture, rank)
+        constraint, rank = picture.position.constraint, pictures.rank
+        if constraint is None or constraint.starred:
+            snap = move_button("Snap to family −−", snap=True, family="--")
+            self._clear(f"No Ansatz is known here: it needs a surface of an unstarred family. {snap}")
+            return None
         work, show = partial(jobs.anatomy, picture.pickled, rank), partial(self._show, picture, rank)
         return Request(("anatomy", picture.position, rank), detail_lane(picture, rank), work, show, self._fail)
 
     def _fail(self, reason: str) -> None:
+        self._clear(notices.failure(reason, self.session.settings))
+
+    def _clear(self, note: str) -> None:
         empty(self._band, self._lines, self._spots, self._shares, self._texts)
         self._wave.clear()
-        self._rows, self._note.object, self._wave_note.object = 0, warning(reason), ""
+        self._rows = 0
+        self.screen.show("parts_note", html=note)
+        self.screen.show("weights_note", html="")
+        self.screen.show("departed", hidden=True)
 
     def _show(self, picture: jobs.Picture, rank: int, anatomy: Anatomy) -> None:
-        L, N, sector = picture.position.model.L, len(anatomy.shares) - 1, picture.sectors[rank]
+        L, N, sector = picture.position.model.L, len(anatomy.shares) - 1, str(picture.sectors[rank])
         chosen, self._rows = min(self.session.settings.departed, N), N + 1
-        self._draw_rows(L, anatomy, COLOURS[sector])
+        self._draw_rows(L, anatomy, sector)
         self._band.data = {"y": [-chosen]}
         background = "a matrix product" if sector == "matrix" else "a plain product of sites"
         cancelled = anatomy.cancelled_digits
         cancelling = (
             f" Their sum is some 10<sup>{cancelled:.0f}</sup> times smaller than the rows." if cancelled >= 1.5 else ""
         )
-        self._note.object = (
+        note = (
             f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, "
             "so the eigenvector is the sum of these rows. "
             f"A larger ◆ has more weight on its site.{cancelling} Click a row."
         )
-        options = {f"{m} gone, {N - m} on the chain": m for m in range(N + 1)}
-        self._departed.show(options=options, value=chosen)
+        self.screen.show("parts_note", html=note)
+        options = [(m, f"{m} gone, {N - m} on the chain") for m in range(N + 1)]
+        self.screen.show("departed", options=options, value=chosen, hidden=False)
         patterns, values = _as_arrays(anatomy.weights[chosen], L)
         rows = largest(values)
-        twisted = self._wave.show(patterns[rows], values[rows], None, COLOURS[sector], "ψ")
+        twisted = self._wave.show(patterns[rows], values[rows], None, sector, "ψ")
         part = f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else ""
-        self._wave_note.object = (
+        note = (
             f"One bar for each way to place {_plural(N - chosen)} on {L} sites, scaled so that the largest is 1."
             f"{' Arrows: phase.' * twisted}{part}"
         )
+        self.screen.show("weights_note", html=note)
 
-    def _draw_rows(self, L: int, anatomy: Anatomy, colour: str) -> None:
+    def _draw_rows(self, L: int, anatomy: Anatomy, sector: str) -> None:
         N = len(anatomy.shares) - 1
         sites, rows = _WALL + (_END - _WALL) * (np.arange(L) + 0.5) / L, -np.arange(N + 1.0)
-        full = min(34.0, 200 / (N + 1.5))
+        full = min(34.0, 200 / (N + 1.5)) * self.session.theme.scale
         spots, texts = [], [(x, 0.8, str(k + 1), "center") for k, x in enumerate(sites)]
         texts += [
             (_WALL - 1.5, 0.8, "gone through the wall", "right"),
@@ -142,6 +154,6 @@ class InsideView(View):
             "y": [[y, y] for y in rows] + [[0.5, -N - 0.5]] * 2,
         }
         self._shares.data = {"y": rows, "right": _BARS + _FULL * anatomy.shares, "share": anatomy.shares}
-        for renderer in self._coloured:
-            renderer.glyph.fill_color = colour
+        for glyph in self._coloured:
+            self.session.theme.bind(glyph, fill_color=sector)
         self._frame.fit((-1, 101, -max(N, 2) - 0.55, 1.3))

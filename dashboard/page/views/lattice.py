@@ -40,4 +40,4 @@ def lattice(settings: Settings) -> str:
         here, there = sites[(L - 1) // 2 : (L + 3) // 2]
         parts += [_arrow(here, there, True, "p = 1", 1), _arrow(there, here, False, "q", settings.q)]
     label = f"A chain of {L} sites between two reservoirs"
-    return f'<svg class="lattice" viewBox="0 -2 {_WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    return f'<svg viewBox="0 -2 {_WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'

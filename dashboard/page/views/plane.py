@@ -14,7 +14,7 @@ class Frame:
 
     def __init__(self, plot: Any, *, round: bool = False) -> None:
         self._plot = plot
-        fit = CustomJS(args={"plot": plot, "round": round}, code=asset("frame.js"))
+        fit = CustomJS(args={"plot": plot, "round": round}, code=asset("scripts/frame.js"))
         for attribute in ("tags", "inner_width", "inner_height"):
             plot.js_on_change(attribute, fit)
         for event in ("reset", *(("pan", "wheel", "pinch") if plot.tools else ())):

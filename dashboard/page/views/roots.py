@@ -1,22 +1,24 @@
 """The selected state's Bethe roots, in bold over those of all the other states."""
 
+from itertools import zip_longest
 from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.models import ColumnDataSource, CustomJS, Line, Scatter
 
 from dashboard.assets import asset
 from dashboard.page.jobs import Picture
+from dashboard.page.markup import badge
 from dashboard.page.session import Session, View
-from dashboard.page.theme import COLOURS, MARKERS, hover
+from dashboard.page.theme import MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
-from dashboard.page.widgets import Choice, badge, note, plot_pane
 from dashboard.text import number, small
 from physics.precision import Array
 from physics.sectors import band_edges
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
+_GUIDES = {"z": "Dashed: the unit circle, where a root is a free wave.", "energy": "Dashed: the band of free waves."}
 
 
 def _bulk(values: Array, always: Array) -> Array:
@@ -30,122 +32,120 @@ def _bulk(values: Array, always: Array) -> Array:
     return np.concatenate([finite[near], always])
 
 
+def _opacity(count: int, *, selected: bool) -> float:
+    """Return how strongly to draw a sector's roots. A dense cloud is fainter, so that the bold roots show on it."""
+    return (0.7 if count < 500 else 0.5) * (1 if selected else 0.8)
+
+
 class RootsView(View):
-    topics: ClassVar = {"picture", "state", "plane"}
+    topics: ClassVar = {"picture", "state", "plane", "hide"}
 
     def __init__(self, session: Session, tab: str, name: str) -> None:
         super().__init__(session)
-        self.tab, self._values = tab, np.empty(0, dtype=complex)
-        self._drawn: tuple[Array | None, str] = (None, "")
-        self._plot = plot = session.theme.figure(name, "Re z", "Im z")
-        self._frame, self._note = Frame(plot, round=True), note("caption")
+        self.tab, self._values, theme = tab, np.empty(0, dtype=complex), session.theme
+        self._drawn: tuple[Picture | None, str, str] = (None, "", "")
+        self._plot = plot = theme.figure("Re z", "Im z")
+        self._frame = Frame(plot, round=True)
         self._guide = ColumnDataSource({"x": [], "y": []})
-        session.theme.bind(
-            plot.line("x", "y", source=self._guide, line_width=1.5, line_dash="dashed").glyph, line_color="muted"
-        )
-        self._others = {}
-        for sector in ("coordinate", "matrix", "inhomogeneous"):
-            source = ColumnDataSource({"x": [], "y": [], "state": []}, name=f"{name}.{sector}")
-            self._others[sector] = plot.scatter(
-                "x", "y", source=source, marker=MARKERS[sector], color=COLOURS[sector], line_width=0
-            )
-            hover(
+        theme.draw(plot, self._guide, Line(line_dash="dashed"), line_color="muted", line_width=1.5)
+        # The larger sector lies below the smaller, which it would otherwise bury.
+        self._layers = [
+            theme.draw(
                 plot,
-                self._others[sector],
-                ("root of state", "@state"),
-                ("Re", "@x{0.00000000}"),
-                ("Im", "@y{0.00000000}"),
+                ColumnDataSource({"x": [], "y": [], "state": []}, name=f"{name}.{layer}"),
+                Scatter(line_color=None),
             )
-        columns = ("x", "y", "marker", "colour", "z", "energy")
-        self._chosen = ColumnDataSource({key: [] for key in columns}, name=f"{name}.selected")
-        bold = plot.scatter(
-            "x", "y", source=self._chosen, marker="marker", fill_color="colour", size=13, line_width=1.6
-        )
-        session.theme.bind(bold.glyph, line_color="ink")
+            for layer in ("below", "above")
+        ]
+        self._sectors: list[str] = []
+        for layer in self._layers:
+            hover(plot, layer, ("root of state", "@state"), ("Re", "@x{0.00000000}"), ("Im", "@y{0.00000000}"))
+        self._chosen = ColumnDataSource({key: [] for key in ("x", "y", "z", "energy")}, name=f"{name}.selected")
+        self._bold = Scatter()
+        bold = theme.draw(plot, self._chosen, self._bold, size=14, line_color="ink", line_width=2)
         hover(plot, bold, ("z", "@z"), ("Λ", "@energy"))
-        self._point_at_far_roots(name)
-        plot.on_event(Tap, self._tap)
-        self._plane = Choice.buttons(session, "plane", {"z": "z", "Λ": "energy"})
-        self.slots = {name: plot_pane(plot), f"{name}_note": self._note} | (
-            {"plane": self._plane.widget} if tab == "explore" else {}
-        )
+        self._arrows = self._point_at_far_roots(name)
+        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.place(name, plot)
 
-    def _point_at_far_roots(self, name: str) -> None:
-        plot, columns = self._plot, ("x", "y", "text", "tip_x", "tip_y", "angle", "arrow", "colour")
+    def up_to_date(self) -> bool:
+        return self.session.pictures.current
+
+    def _point_at_far_roots(self, name: str) -> Any:
+        plot, theme = self._plot, self.session.theme
+        columns = ("x", "y", "text", "tip_x", "tip_y", "angle", "arrow")
         arrows = ColumnDataSource({key: [] for key in columns}, name=f"{name}.far", syncable=False)
-        centred = {"text_align": "center", "text_baseline": "middle"}
-        plot.text(
-            "tip_x",
-            "tip_y",
-            "arrow",
-            source=arrows,
-            angle="angle",
-            text_color="colour",
-            text_font_size="22px",
-            **centred,
-        )
-        self.session.theme.label(plot, arrows, text_font_style="bold")
+        tips = theme.label(plot, arrows, size=22, x="tip_x", y="tip_y", text="arrow", angle="angle")
+        theme.label(plot, arrows, text_font_style="bold")
         arguments = {"roots": self._chosen, "arrows": arrows, "x_range": plot.x_range, "y_range": plot.y_range}
-        update = CustomJS(args=arguments, code=asset("far-roots.js"))
+        update = CustomJS(args=arguments, code=asset("scripts/far-roots.js"))
         for model, attribute in ((self._chosen, "data"), (plot.x_range, "end"), (plot.y_range, "end")):
             model.js_on_change(attribute, update)
+        return tips.glyph
 
     def _tap(self, event: Any) -> None:
-        if self.session.picture is not None and (index := clicked(self._plot, event, self._values)) is not None:
-            self.session.move(state=int(self.session.picture.owners[index]) + 1)
+        picture, _, hidden = self._drawn
+        if picture is not None:
+            visible = np.flatnonzero(picture.sectors[picture.owners] != hidden)
+            if (index := clicked(self._plot, event, self._values[visible])) is not None:
+                self.session.move(state=int(picture.owners[visible[index]]) + 1)
 
-    def _draw_all(self, picture: Picture, plane: str) -> None:
+    def _draw_all(self, picture: Picture, plane: str, hidden: str) -> None:
         model, letter = picture.position.model, "z" if plane == "z" else "Λ"
         self._values = values = picture.roots if plane == "z" else picture.root_energies
         guide = _CIRCLE if plane == "z" else np.array(band_edges(model), dtype=complex)
         if plane != "z" or self._drawn[1] != "z":
             self._guide.data = {"x": guide.real.copy(), "y": guide.imag.copy()}
         self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = f"Re {letter}", f"Im {letter}"
-        for sector, renderer in self._others.items():
+        with_roots = set(picture.counts) - {hidden, "provisional", "unsolved"}
+        self._sectors = sorted(with_roots, key=lambda sector: (-picture.counts[sector], sector))
+        for layer, sector in zip_longest(self._layers, self._sectors):
             own = (picture.sectors[picture.owners] == sector) & np.isfinite(values)
-            if own.any() or len(renderer.data_source.data["x"]):
+            if own.any() or len(layer.data_source.data["x"]):
                 states = picture.owners[own].astype(np.int32) + 1
-                renderer.data_source.data = {
-                    "x": values[own].real.copy(),
-                    "y": values[own].imag.copy(),
-                    "state": states,
-                }
-                renderer.glyph.size = float(np.clip(12 - 0.75 * model.L, 3, 8))
+                layer.data_source.data = {"x": values[own].real.copy(), "y": values[own].imag.copy(), "state": states}
+            if sector is not None:
+                layer.glyph.marker = MARKERS[sector]
+                self.session.theme.bind(
+                    layer.glyph, fill_color=sector, size=float(np.clip(12 - 0.75 * model.L, 3.5, 8))
+                )
         self._frame.fit(padded(around(_bulk(values, guide), 1), 0.05), plane, steady=True)
 
     def refresh(self) -> None:
-        picture, rank = self.session.picture, self.session.rank
+        picture, rank, settings = self.session.pictures.shown, self.session.pictures.rank, self.session.settings
         if picture is None:
             return
         forced = picture.position.model.q == 0
-        plane = "energy" if forced else self.session.settings.plane
-        self._plane.show(value=plane, disabled=forced)
-        if picture.roots is not self._drawn[0] or plane != self._drawn[1]:
-            self._draw_all(picture, plane)
-            self._drawn = picture.roots, plane
+        plane, before = "energy" if forced else settings.plane, self._drawn[0]
+        if before is None or picture.roots is not before.roots or (plane, settings.hide) != self._drawn[1:]:
+            self._draw_all(picture, plane, settings.hide)
+            self._drawn = picture, plane, settings.hide
         own, sector = picture.owners == rank, str(picture.sectors[rank])
         places = self._values[own]
-        for name, renderer in self._others.items():
-            renderer.glyph.fill_alpha = (0.55 if name == sector else 0.3) * (1 if picture.position.model.L < 9 else 0.6)
+        for layer, name in zip(self._layers, self._sectors, strict=False):
+            layer.glyph.fill_alpha = _opacity(len(layer.data_source.data["x"]), selected=name == sector)
+        self._bold.marker = MARKERS[sector]
+        self.session.theme.bind(self._bold, fill_color=sector)
+        self.session.theme.bind(self._arrows, text_color=sector)
         self._chosen.data = {
             "x": places.real.copy(),
             "y": places.imag.copy(),
-            "marker": [MARKERS[sector]] * len(places),
-            "colour": [COLOURS[sector]] * len(places),
             "z": [number(value, 9) for value in picture.roots[own]],
             "energy": [number(value, 9) for value in picture.root_energies[own]],
         }
-        count = f"{own.sum()} root{'s' * int(own.sum() != 1)}"
-        first = f"State {rank + 1}, {badge(sector)}: <b>{count}</b>"
-        if own.any():
-            first += f", error {small(picture.errors[rank])}"
-        if infinite := np.isinf(places).sum():
-            first += f". {infinite} infinite, counted at the edge"
-        second = (
-            "Dashed: the unit circle, where a root is a free wave."
-            if plane == "z"
-            else "Dashed: the band of free waves."
-        )
-        if forced:
-            second = "At q = 0 every z is infinite, so this shows Λ instead."
-        self._note.object = f"{first}.<br>{second}"
+        if self.tab == "explore":
+            self.screen.show("plane", value=plane, disabled=forced)
+            second = "At q = 0 every z is infinite, so this shows Λ instead." if forced else _GUIDES[plane]
+            self.screen.show("roots_note", html=f"{_description(picture, rank, places)}<br>{second}")
+
+
+def _description(picture: Picture, rank: int, places: Array) -> str:
+    sector = str(picture.sectors[rank])
+    if sector == "provisional":
+        return f"State {rank + 1}, {badge(sector)}: its roots have not settled yet."
+    text = f"State {rank + 1}, {badge(sector)}: <b>{len(places)} root{'s' * (len(places) != 1)}</b>"
+    if len(places):
+        text += f", error {small(picture.errors[rank])}"
+    if infinite := np.isinf(places).sum():
+        text += f". {infinite} infinite, counted at the edge"
+    return f"{text}."

@@ -1,55 +1,57 @@
-"""The frame of the page: tabs, theme, address, busy indicator and notices."""
+"""The frame of the page: tabs, address, busy indicator and notices, and the commands that belong to no one view."""
 
 from typing import ClassVar
 
-from dashboard.assets import asset
 from dashboard.formats import links
-from dashboard.page.session import Session, View
-from dashboard.page.widgets import Messenger, note, warning
-from dashboard.settings import parse
+from dashboard.page import notices
+from dashboard.page.markup import warning
+from dashboard.page.session import TABS_WITH_A_SPECTRUM, Session, View
+from dashboard.settings import Settings, parse
+from physics.model import require_open
 
-
-class Shell(Messenger):
-    _esm = asset("shell.js")
-
-
-def _boxed(message: str) -> str:
-    return f'<div class="notice" role="alert">{warning(message)}</div>' if message else ""
+_TABS_WITH_A_SURFACE = (*TABS_WITH_A_SPECTRUM, "algebra", "theory")
 
 
 class ShellView(View):
     """`problems` are the link's, and are shown until the visitor changes something."""
 
-    topics: ClassVar = {"busy"}
+    topics: ClassVar = {"always"}
 
     def __init__(self, session: Session, problems: list[str]) -> None:
         super().__init__(session)
-        self._shell, self._notice, self._link_notice = Shell(), note(), note()
-        self._shell.listener = lambda message: session.post(lambda: self._receive(message))
-        self._link_notice.object, self._opening = _boxed(" ".join(problems)), session.settings
-        self.slots = {"shell": self._shell, "notice": self._notice, "link_notice": self._link_notice}
+        self._opening = links.query(session.settings)
+        self._noticed: tuple[Settings, str] | None = None
+        self.screen.show("link_notice", html=warning(" ".join(problems)) if problems else "")
+        self.screen.on("move", self._move)
+        self.screen.on("restore", self._restore)
+        self.screen.on("cancel", session.cancel)
+        self.screen.on("retry", session.retry)
 
-    def _receive(self, message: dict[str, object]) -> None:
-        if "tab" in message:
-            self.session.move(tab=parse("tab", str(message["tab"])))
-        if "dark" in message:
-            self.session.theme.switch(bool(message["dark"]))
-        if "cancel" in message:
-            self.session.cancel()
+    def _move(self, query: str) -> None:
+        """Change the settings that a query string names."""
+        arguments = links.arguments_of(query)
+        self.session.move(**{name: parse(name, values[-1].decode()) for name, values in arguments.items()})
+
+    def _restore(self, query: str) -> None:
+        """Go back or forward in the browser's history."""
+        self.session.jump(links.read(links.arguments_of(query))[0], new_page=False)
 
     def refresh(self) -> None:
-        session, settings = self.session, self.session.settings
+        session, settings, query = self.session, self.session.settings, links.query(self.session.settings)
+        self.screen.show("page", tab=settings.tab, vector=settings.vector, query=query)
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
-        self._shell.state = {
-            "tab": settings.tab,
-            "vector": settings.vector,
-            "lesson": settings.lesson > 0,
-            "query": links.query(settings),
-            "busy": channel.label if channel else "",
-            "heavy": bool(channel and channel.heavy),
-            "progress": round(channel.job.progress, 2) if channel and channel.job else 0,
-        }
-        kept = " The plots show the last good position." if session.position is None and session.picture else ""
-        self._notice.object = _boxed(session.notice + kept)
-        if settings != self._opening:
-            self._link_notice.object = ""
+        self.screen.show(
+            "busy",
+            state="idle" if channel is None else "heavy" if channel.heavy else "quick",
+            label=channel.label if channel else "",
+            progress=round(channel.job.progress, 2) if channel and channel.job else 0,
+        )
+        if query != self._opening:
+            self.screen.show("link_notice", html="")
+        reason = session.pictures.failure
+        if self._noticed != (settings, reason):
+            self._noticed = settings, reason
+            notice = notices.failure(reason, settings, require_open) if reason else ""
+            if not notice and settings.tab in _TABS_WITH_A_SURFACE:
+                notice = notices.detour(settings, session.position)
+            self.screen.show("notice", html=notice)

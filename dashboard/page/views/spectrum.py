@@ -4,15 +4,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
-from bokeh.transform import factor_cmap, factor_mark
+from bokeh.models import CategoricalColorMapper, ColumnDataSource, Scatter
+from bokeh.transform import factor_mark, transform
 
 from dashboard.page.jobs import Picture
+from dashboard.page.markup import badge, warning
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, COLOURS, MARKERS, hover
+from dashboard.page.theme import ACCENT, MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
-from dashboard.page.widgets import badge, note, plot_pane, warning
+from dashboard.settings import CHOICES
 from dashboard.text import small
+from physics.precision import Array
 
 _ROUTES = {
     "matrix-free": "Roots seeded with no diagonalisation (the matrix-free method).",
@@ -20,14 +22,26 @@ _ROUTES = {
 }
 
 
-def summary(picture: Picture) -> str:
+def _legend_entry(sector: str, count: int, hidden: str) -> str:
+    """Return a sector's count. That of one of two sectors is a button, which hides it or shows it again."""
+    text = badge(sector, f"{count} {sector}")
+    if sector not in CHOICES["hide"]:
+        return text
+    pressed, verb, hide = ("false", "Show", "none") if sector == hidden else ("true", "Hide", sector)
+    attributes = f'aria-pressed="{pressed}" title="{verb} this sector" data-move="hide={hide}"'
+    return f'<button id="legend_{sector}" class="legend" {attributes}>{text}</button>'
+
+
+def summary(picture: Picture, hidden: str) -> str:
     """Return the lines under the plot, as HTML."""
     solved, check = np.isfinite(picture.energies), picture.check
-    parts = [badge(sector, f"{count} {sector}") for sector, count in picture.counts.items() if sector != "unsolved"]
+    parts = [_legend_entry(sector, count, hidden) for sector, count in picture.counts.items() if sector != "unsolved"]
+    if picture.provisional:
+        return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
     line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
     remarks = [_ROUTES[picture.method]]
     if check is None:
-        line += ", not compared with W yet"
+        line += ", rings to follow"
     elif (trusted := solved & ~check.poor).any():
         line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
     if not picture.complete:
@@ -43,53 +57,76 @@ def summary(picture: Picture) -> str:
     return f"{line}<br>{' '.join(remarks)}"
 
 
+def _drawing_order(picture: Picture, hidden: str) -> Array:
+    """Return the ranks of the states to draw, the larger sector's first so that it cannot bury the smaller."""
+    sectors = sorted(picture.counts, key=lambda sector: -picture.counts[sector])
+    ranks = np.concatenate([np.flatnonzero(picture.sectors == sector) for sector in sectors])
+    return np.asarray(ranks[(picture.sectors[ranks] != hidden) & np.isfinite(picture.energies[ranks])])
+
+
 class SpectrumView(View):
-    topics: ClassVar = {"picture", "check", "state"}
+    topics: ClassVar = {"picture", "check", "state", "hide"}
 
     def __init__(self, session: Session, tab: str, name: str) -> None:
         super().__init__(session)
-        self.tab = tab
-        self._drawn: Picture | None = None
-        self._plot = plot = session.theme.figure(name, "Re E", "Im E")
-        self._frame, self._note = Frame(plot), note("caption")
+        self.tab, self._name, theme = tab, name, session.theme
+        self._drawn: tuple[Picture | None, str] = (None, "")
+        self._ranks = np.empty(0, dtype=int)
+        self._plot = plot = theme.figure("Re E", "Im E")
+        self._frame = Frame(plot)
         self._exact = ColumnDataSource({"x": [], "y": [], "dash": []}, name=f"{name}.exact")
         self._bethe = ColumnDataSource(
             {key: [] for key in ("x", "y", "sector", "mismatch", "error", "state")}, name=f"{name}.bethe"
         )
         self._chosen = ColumnDataSource({"x": [], "y": []}, name=f"{name}.selected")
-        self._rings = plot.scatter("x", "y", source=self._exact, fill_color=None, line_dash="dash", line_width=1.1)
-        session.theme.bind(self._rings.glyph, line_color="muted")
-        sectors = list(COLOURS)
-        look: dict[str, Any] = {
-            "marker": factor_mark("sector", [MARKERS[sector] for sector in sectors], sectors),
-            "color": factor_cmap("sector", list(COLOURS.values()), sectors),
-        }
-        self._markers = plot.scatter("x", "y", source=self._bethe, line_width=0, **look)
+        self._rings = Scatter(fill_color=None, line_dash="dash")
+        theme.draw(plot, self._exact, self._rings, line_color="muted", line_width=1.1)
+        sectors = list(MARKERS)
+        colours = CategoricalColorMapper(factors=sectors, palette=[ACCENT] * len(sectors))
+        theme.bind(colours, palette=tuple(sectors))
+        markers = factor_mark("sector", list(MARKERS.values()), sectors)
+        self._markers = Scatter(marker=markers, fill_color=transform("sector", colours), line_color=None)
         rows = [("state", "@state, @sector"), ("Re E", "@x{0.0000000000}"), ("Im E", "@y{0.0000000000}")]
-        hover(plot, self._markers, *rows, ("mismatch", "@mismatch"), ("root error", "@error"))
-        plot.scatter("x", "y", source=self._chosen, size=27, color=ACCENT, fill_alpha=0.1, line_width=3)
-        plot.on_event(Tap, self._tap)
-        self.slots = {name: plot_pane(plot), f"{name}_note": self._note}
+        hover(
+            plot,
+            theme.draw(plot, self._bethe, self._markers),
+            *rows,
+            ("mismatch", "@mismatch"),
+            ("root error", "@error"),
+        )
+        theme.draw(
+            plot, self._chosen, Scatter(line_color=ACCENT, fill_color=ACCENT, fill_alpha=0.1), size=27, line_width=3
+        )
+        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.place(name, plot)
+
+    def up_to_date(self) -> bool:
+        return self.session.pictures.current
 
     def _tap(self, event: Any) -> None:
-        picture = self.session.picture
-        if picture is not None and (rank := clicked(self._plot, event, picture.energies)) is not None:
-            self.session.move(state=rank + 1)
+        picture = self._drawn[0]
+        if picture is not None and (index := clicked(self._plot, event, picture.energies[self._ranks])) is not None:
+            self.session.move(state=int(self._ranks[index]) + 1)
 
     def refresh(self) -> None:
-        picture = self.session.picture
+        picture, rank, hidden = self.session.pictures.shown, self.session.pictures.rank, self.session.settings.hide
         if picture is None:
             return
-        energies, check = picture.energies, picture.check
-        chosen = energies[self.session.rank : self.session.rank + 1]
+        chosen = picture.energies[rank : rank + 1]
         self._chosen.data = {"x": chosen.real.copy(), "y": chosen.imag.copy()}
-        if picture is self._drawn:
-            return
-        self._drawn, solved = picture, np.isfinite(energies)
-        exact = np.concatenate([check.partners[solved], check.unmatched]) if check else np.empty(0, dtype=complex)
-        poor = np.pad(check.poor[solved], (0, len(check.unmatched))) if check else np.empty(0)
+        if picture is not self._drawn[0] or hidden != self._drawn[1]:
+            self._drawn, self._ranks = (picture, hidden), _drawing_order(picture, hidden)
+            self._draw(picture, self._ranks)
+            if self.tab == "explore":
+                self.screen.show("spectrum_note", html=summary(picture, hidden))
+
+    def _draw(self, picture: Picture, ranks: Array) -> None:
+        energies, check = picture.energies[ranks], picture.check
+        exact = np.concatenate([check.partners[ranks], check.unmatched]) if check else np.empty(0, dtype=complex)
+        poor = np.pad(check.poor[ranks], (0, len(check.unmatched))) if check else np.empty(0)
         ring = float(np.clip(24 - 1.7 * picture.position.model.L, 5, 17)) * (1 if self.tab == "explore" else 0.7)
-        self._rings.glyph.size, self._markers.glyph.size = ring, 0.56 * ring
+        self.session.theme.bind(self._rings, size=ring)
+        self.session.theme.bind(self._markers, size=0.56 * ring)
         self._exact.data = {
             "x": exact.real.copy(),
             "y": exact.imag.copy(),
@@ -98,10 +135,10 @@ class SpectrumView(View):
         self._bethe.data = {
             "x": energies.real.copy(),
             "y": energies.imag.copy(),
-            "sector": picture.sectors.tolist(),
-            "mismatch": np.abs(energies - check.partners) if check else np.full(len(energies), np.nan),
-            "error": np.where(solved, picture.errors, np.nan),
-            "state": np.arange(1, len(energies) + 1, dtype=np.int32),
+            "sector": picture.sectors[ranks].tolist(),
+            "mismatch": np.abs(energies - check.partners[ranks]) if check else np.full(len(ranks), np.nan),
+            "error": np.where(np.isfinite(picture.errors), picture.errors, np.nan)[ranks],
+            "state": ranks.astype(np.int32) + 1,
         }
-        self._frame.fit(padded(around(np.concatenate([energies[solved], exact]), 0.4), 0.04), steady=True)
-        self._note.object = summary(picture)
+        everything = np.concatenate([picture.energies[np.isfinite(picture.energies)], exact])
+        self._frame.fit(padded(around(everything, 0.4), 0.04), steady=True)

@@ -4,10 +4,10 @@ from string import Template
 from typing import ClassVar
 
 from dashboard.assets import asset
+from dashboard.page.markup import badge, prose
 from dashboard.page.position import Position
-from dashboard.page.session import Session, View
+from dashboard.page.session import View
 from dashboard.page.views.controls import constraint_formula
-from dashboard.page.widgets import Prose, badge
 from dashboard.text import tex
 from physics.model import BOUNDARY_RATES
 from physics.sectors import sector_constants
@@ -40,11 +40,5 @@ class TheoryView(View):
     tab = "theory"
     topics: ClassVar = {"position"}
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._pane = Prose("columns")
-        self.slots = {"theory": self._pane.pane}
-
     def refresh(self) -> None:
-        if self.session.position is not None:
-            self._pane.show(theory_text(self.session.position))
+        self.screen.show("theory", html=prose(theory_text(self.session.position)))

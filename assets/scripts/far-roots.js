@@ -9,7 +9,7 @@ export default ({ roots, arrows, x_range, y_range }) => {
     const excess = Math.max(...offset.map(Math.abs));
     if (!(excess > 1)) return;
     const edge = offset.map((part) => part / excess), key = edge.map((part) => Math.round(4 * part)).join();
-    const group = groups.get(key) ?? { edge, colour: roots.data.colour[k], far: 0, endless: 0 };
+    const group = groups.get(key) ?? { edge, far: 0, endless: 0 };
     group[endless ? "endless" : "far"] += 1;
     groups.set(key, group);
   });
@@ -20,7 +20,6 @@ export default ({ roots, arrows, x_range, y_range }) => {
     tip_x: place(0, 0.95), tip_y: place(1, 0.91), x: place(0, 0.78), y: place(1, 0.72),
     angle: all.map(({ edge }) => Math.atan2(edge[1] * half[1], edge[0] * half[0])),
     arrow: all.map(() => "➔"),
-    colour: all.map(({ colour }) => colour),
     text: all.map(({ far, endless }) => [endless && `${endless} at ∞`, far && `${far} far`].filter(Boolean).join("\n")),
   };
 };

@@ -1,0 +1,89 @@
+// Buttons and menus. `data-move` changes settings, `data-setting` takes a control's value as a setting,
+// `data-command` is a command and its arguments for the server, and `data-action` is done in the browser.
+import * as address from "address";
+import { send } from "connection";
+import { enlarge, savePlot, undoZoom } from "plots";
+
+const root = document.documentElement;
+const USUAL_FONT_SIZE = 14;
+const ENLARGED = 1.4;  // how much the labels and markers of a plot grow when it fills a wide screen
+
+export function reportLook() {
+  const more = document.querySelector(".enlarged") && innerWidth > 1050 ? ENLARGED : 1;
+  const scale = more * parseFloat(getComputedStyle(root).fontSize) / USUAL_FONT_SIZE;
+  send("look", root.dataset.theme === "dark", scale, matchMedia("(pointer: coarse)").matches);
+}
+
+function resize(card, enlarged) {
+  enlarge(card, enlarged);
+  reportLook();
+}
+
+export function shrinkPlot() {
+  const card = document.querySelector(".enlarged");
+  if (card) resize(card, false);
+}
+
+function closeMenus(except = null) {
+  for (const menu of document.querySelectorAll("details[open]")) {
+    if (menu === except) continue;
+    if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+    menu.open = false;
+  }
+}
+
+const ACTIONS = {
+  theme() {
+    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+    address.keepTheme(root.dataset.theme);
+    reportLook();
+  },
+  fold(button) { button.ariaExpanded = String(button.ariaExpanded !== "true"); },
+  join: () => document.querySelector("#join").showModal(),
+  sliders: () => document.body.classList.toggle("with-sliders"),
+  enlarge: (button) => resize(button.closest(".card"), button.ariaPressed !== "true"),
+  fit: (button) => undoZoom(button.closest(".card")),
+  png: (button) => savePlot(button.closest(".card"), "png"),
+  svg: (button) => savePlot(button.closest(".card"), "svg"),
+};
+
+function use(control, value) {
+  const { move, command, action } = control.dataset, setting = control.closest("[data-setting]")?.dataset.setting;
+  if (move) send("move", move);
+  if (setting) send("move", `${setting}=${value}`);
+  if (command) send(...command.split(" "), ...(control.matches("select") ? [value] : []));
+  if (action) ACTIONS[action](control);
+}
+
+// In a menu the arrow keys only move the focus: nothing is loaded before Enter.
+function walkMenu(menu, way) {
+  menu.open = true;
+  const items = [...menu.querySelectorAll("button")], at = items.indexOf(document.activeElement);
+  items.at(at < 0 ? Math.min(way, 0) : (at + way) % items.length).focus();
+}
+
+export function listen() {
+  document.addEventListener("click", ({ target }) => {
+    const button = target.closest?.("button");
+    if (button && button.ariaDisabled !== "true") use(button, button.value);
+    closeMenus(button ? null : target.closest?.("details"));
+  });
+  document.addEventListener("change", ({ target }) => {
+    if (target.matches("select")) use(target, target.value);
+    if (target.matches("[type=checkbox]")) use(target, Number(target.checked));
+  });
+  document.addEventListener("focusin", ({ target }) => closeMenus(target.closest?.("details")));
+  document.addEventListener("keydown", (event) => {
+    const menu = event.target.closest?.("details"), way = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (menu && way) {
+      event.preventDefault();
+      walkMenu(menu, way);
+    }
+    if (event.key === "Escape") (document.querySelector("details[open]") ? closeMenus : shrinkPlot)();
+  });
+  let resizing;
+  window.addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(reportLook, 200);
+  });
+}

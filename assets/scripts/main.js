@@ -1,0 +1,47 @@
+// Connects the page to the server.
+import * as address from "address";
+import { connect, send } from "connection";
+import { listen, reportLook, shrinkPlot } from "controls";
+import { change, keepingFocus, rows } from "elements";
+import { boxNewPlots, saveFile, undoZoom } from "plots";
+
+const page = document.querySelector("#page");
+let started = false, lost = false;
+
+const EVENTS = {
+  jump({ new_page }) {
+    if (new_page) address.newPage();
+    for (const row of rows.values()) row.refuse("");
+    undoZoom();
+  },
+  refuse: ({ name, reason }) => rows.get(name).refuse(reason),
+  save: ({ name, text }) => saveFile(name, new Blob([text])),
+};
+
+// The controls do nothing until the server has filled them in, nor while it is away, and must not look as if they did.
+function showState() {
+  document.querySelector("#lost").hidden = !lost;
+  document.body.dataset.state = lost ? "lost" : started ? "live" : "loading";
+  page.inert = lost || !started;
+}
+
+function onMessage({ events = [], elements = {} }) {
+  for (const [name, details] of events) EVENTS[name](details);
+  if (elements.page?.tab) shrinkPlot();
+  keepingFocus(() => Object.entries(elements).forEach(([id, properties]) => change(id, properties)));
+  for (const row of rows.values()) row.draw();
+  if (elements.page && !started) {
+    started = true;
+    showState();
+  }
+}
+
+listen();
+boxNewPlots();
+address.onBackOrForward((query) => send("restore", query));
+connect({
+  onReady() { reportLook(); send("start"); },
+  onMessage,
+  onLost(now) { lost = now; showState(); },
+  onBack: address.reloadWith,
+});

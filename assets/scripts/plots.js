@@ -1,0 +1,60 @@
+// Puts the plots in their boxes, and does what the buttons at their corners ask: undo the zoom, fill the screen, save.
+const isFigure = (view) => view.model.type === "Figure";
+const within = (node, card) => node && (node === card || within(node.parentNode ?? node.host, card));
+const viewsIn = (card) => [...Bokeh.index.query((view) => isFigure(view) && within(view.el, card))];
+
+// Bokeh appends a new plot to the body. A Panel layout in each box would triple the cost of serving the page.
+export function boxNewPlots() {
+  new MutationObserver(() => {
+    for (const view of window.Bokeh?.documents[0]?.views_manager ?? []) {
+      if (isFigure(view) && view.el.parentNode === document.body) document.getElementById(view.model.name).append(view.el);
+    }
+  }).observe(document.body, { childList: true });
+}
+
+export function undoZoom(card = document.body) {
+  for (const view of viewsIn(card)) view.reset();
+}
+
+export function enlarge(card, enlarged) {
+  card.classList.toggle("enlarged", enlarged);
+  card.querySelector("[data-action=enlarge]").ariaPressed = String(enlarged);
+  document.body.classList.toggle("has-enlarged", enlarged);
+  document.body.classList.remove("with-sliders");
+  // On a touch screen a swipe scrolls the page, so only a plot that fills the screen pans and pinches.
+  if (!matchMedia("(pointer: coarse)").matches) return;
+  for (const view of viewsIn(card)) {
+    for (const tool of view.model.toolbar.tools) {
+      if (["PanTool", "WheelZoomTool"].includes(tool.type)) tool.active = enlarged;
+    }
+  }
+}
+
+export function saveFile(name, blob) {
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+}
+
+// The plot on the page draws on a canvas, so draw it once more, out of sight, as vectors.
+async function asVectors(view) {
+  const stage = document.createElement("div");
+  stage.style.cssText = `position:fixed;left:-9999px;top:0;width:${view.el.offsetWidth}px;height:${view.el.offsetHeight}px`;
+  document.body.append(stage);
+  const quietly = { sync: false, silent: true };
+  view.model.setv({ output_backend: "svg" }, quietly);
+  const twin = await Bokeh.require("core/build_views").build_view(view.model, { parent: null });
+  view.model.setv({ output_backend: "canvas" }, quietly);
+  twin.render_to(stage);
+  await twin.ready;
+  await new Promise((done) => setTimeout(done, 100));
+  const blob = await twin.export("svg").to_blob();
+  twin.remove();
+  stage.remove();
+  return blob;
+}
+
+export async function savePlot(card, format) {
+  const name = card.querySelector(".plot").id, view = viewsIn(card).find((each) => each.model.name === name);
+  if (view) saveFile(`${name}.${format}`, await (format === "svg" ? asVectors(view) : view.export("png").to_blob()));
+}

@@ -1,0 +1,78 @@
+"""What the page says where something does not exist, with a button for the smallest change that makes it exist."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from html import escape
+from itertools import combinations
+from typing import Any
+
+from dashboard.page.markup import command_button, move_button, warning
+from dashboard.page.position import Position, locate, on_chosen_surface, requested
+from dashboard.page.worker import CANCELLED
+from dashboard.settings import STEP, Settings
+from dashboard.text import cause, family_name, number, symbol
+from physics import Constraint, Model
+from physics.model import BOUNDARY_RATES
+from physics.processes import DIED
+
+_SMALL_RATE = 0.1  # what a remedy makes of a rate that is zero
+
+
+def _remedy(settings: Settings, check: Callable[[Settings], object]) -> str:
+    """Return a button for the fewest changes after which `check` raises no ValueError, if there are any."""
+    options: dict[str, Any] = {"L": settings.n + 1} if settings.n >= settings.L else {}
+    for name in ("q", *BOUNDARY_RATES):
+        if getattr(settings, name) < STEP:
+            options[name] = _SMALL_RATE
+    if settings.snap and settings.vary != "s":
+        options["vary"] = "s"
+    for count in range(1, len(options) + 1):
+        for names in combinations(options, count):
+            changes = {name: options[name] for name in names}
+            try:
+                check(replace(settings, **changes))
+            except ValueError:
+                continue
+            parts = [f"{symbol(name)} = {number(value)}" for name, value in changes.items() if name != "vary"]
+            steps = [f"set {', '.join(parts)}"] * bool(parts) + ["let s give way"] * ("vary" in changes)
+            label = " and ".join(steps)
+            return move_button(label[0].upper() + label[1:], **changes)
+    return ""
+
+
+def detour(settings: Settings, position: Position) -> str:
+    """Return, as HTML, why the page does not show the chosen surface and what it shows instead."""
+    if not settings.snap or position.constraint == Constraint(settings.family, settings.n):
+        return ""
+    try:
+        on_chosen_surface(settings)
+        return ""
+    except ValueError as error:
+        reason = cause(str(error))
+    shown, s = position.constraint, number(settings.s)
+    if shown is None:
+        instead = f"s = {s}, off the surfaces,"
+    elif shown.family == settings.family:
+        instead = f"n = {shown.n}"
+    else:
+        instead = f"s = {s}, on a surface of family {family_name(shown.family)},"
+    return f"<span>{escape(reason)} Showing {instead} until it returns.</span> {_remedy(settings, on_chosen_surface)}"
+
+
+def failure(reason: str, settings: Settings, check: Callable[[Model], object] | None = None) -> str:
+    """Return, as HTML, why there is no result. `check` raises the library's ValueError for a model that has none."""
+    if check is not None:
+        try:
+            check(locate(settings).model)
+        except ValueError:
+            return f"<span>{escape(cause(reason))}</span> {_remedy(settings, lambda new: check(requested(new)))}"
+    return (
+        f"{reason_alone(reason)} {command_button('Try again', 'retry')}"
+        if reason in (CANCELLED, DIED)
+        else reason_alone(reason)
+    )
+
+
+def reason_alone(reason: str) -> str:
+    """Return a failure as HTML. To cancel is no fault, and does not look like one."""
+    return f"<span>{reason}</span>" if reason == CANCELLED else warning(cause(reason))

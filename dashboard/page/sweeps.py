@@ -1,0 +1,171 @@
+"""From the sweep form to a plan, within the page's limit, and that plan running in the background."""
+
+import math
+import threading
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dashboard.page import worker
+from dashboard.page.position import Position, requested
+from dashboard.settings import LIMITS, Settings, changed
+from dashboard.text import symbol
+from physics import Constraint
+from physics.model import BOUNDARY_RATES
+from physics.spectrum import MAX_SITES
+from physics.sweeps import AXES, Plan, Row
+
+MAX_POINTS, MAX_STATES = 10_000, 300_000
+FORM = ("sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")))
+
+_STEADY = {"current", "density"}
+_QUANTITIES = {"flow": ("spectrum",), "leading": ("leading", "sector"), "sector": ("leading", "sector")}
+_USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95)}
+_SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
+
+
+class FormError(ValueError):
+    """The form describes no sweep. The button `label` would make the `changes` that mend it."""
+
+    def __init__(self, message: str, label: str, **changes: Any) -> None:
+        super().__init__(message)
+        self.label, self.changes = label, changes
+
+
+def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
+    """Return the settings of a range over which a parameter can be swept."""
+    low, high = _USUAL_RANGES.get(name, (0.05, 2.0))
+    if name == "n":
+        low, high = 0, max(settings.L - 1, 1)
+    if name == "L":  # the surface n exists from L = n + 1 on
+        longest = LIMITS["L"][1]
+        low = min(settings.n + 1 if settings.snap else 1, longest - 1)
+        high = min(max(low + 2, 8), longest)
+    return {f"{axis}_from": float(low), f"{axis}_to": float(high)}
+
+
+def _axes(settings: Settings) -> dict[str, list[float]]:
+    axes: dict[str, list[float]] = {}
+    for axis, name in (("x", settings.sweep_x), ("y", settings.sweep_y))[: 1 + (settings.sweep_y != "none")]:
+        low, high, count = (getattr(settings, f"{axis}_{field}") for field in ("from", "to", "points"))
+        if name in axes:
+            raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
+        if name == "n" and not settings.snap:
+            raise FormError("With Snap off there is no n to sweep.", "Turn Snap on", snap=True)
+        if low == high:
+            usual = usual_range(settings, axis, name)
+            raise FormError(f"{symbol(name)} must run between two different values.", "Take the usual range", **usual)
+        if name in ("L", "n"):
+            axes[name] = list(range(round(min(low, high)), round(max(low, high)) + 1))
+        else:
+            axes[name] = np.linspace(low, high, count).round(12).tolist()
+    return axes
+
+
+def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
+    """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
+    size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
+    spectral = settings.sweep_plot not in _STEADY
+    if spectral and MAX_SITES["matrix-free"] < L:
+        usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
+        raise FormError(f"This plot goes up to L = {MAX_SITES['matrix-free']}.", "Take the usual range", **usual)
+    most = min(MAX_POINTS, MAX_STATES // 2 ** max(L, 0)) if spectral else MAX_POINTS
+    if size <= most:
+        return
+    where = f" at L = {L}" * (most < MAX_POINTS)
+    message = f"That is {size:,} points. The page sweeps up to {most:,}{where}; the command line goes further."
+    counts = {
+        f"{axis}_points": len(values)
+        for axis, (name, values) in zip("xy", axes.items(), strict=False)
+        if name not in ("L", "n")
+    }
+    shrink = (most / size) ** (1 / max(len(counts), 1))
+    fewer = {name: int(count * shrink) for name, count in counts.items()}
+    if not fewer or min(fewer.values()) < 2:
+        raise FormError(message, "Plot the current", sweep_plot="current")
+    raise FormError(message, f"Take {' × '.join(map(str, fewer.values()))} points", **fewer)
+
+
+def sweep_plan(settings: Settings, position: Position) -> Plan:
+    """Return the sweep that the settings describe. Sweeping what gives way sets it free.
+
+    Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
+    """
+    axes, plot = _axes(settings), settings.sweep_plot
+    if len(axes) == 2 and plot in ("flow", "roots"):
+        raise FormError("A heat map shows one number at each point.", "Plot the current", sweep_plot="current")
+    if "n" in axes and settings.vary in axes:
+        raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
+    _require_within_limit(settings, axes)
+    quantities = _QUANTITIES.get(plot, (plot,))
+    chosen = Constraint(settings.family, settings.n)
+    if "n" in axes:
+        return Plan(requested(settings), axes, chosen, settings.vary, quantities)
+    if settings.snap and settings.vary not in axes and (plot not in _STEADY or settings.vary != "s"):
+        shown = position.constraint
+        for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
+            plan = Plan(requested(settings), axes, constraint, settings.vary, quantities)
+            samples = np.linspace(0, plan.size - 1, _SAMPLES).round().astype(int).tolist()
+            if 2 * sum(plan.located(index).model is not None for index in samples) > _SAMPLES:
+                return plan
+    return Plan(replace(position.model, s=position.model.s.real), axes, None, settings.vary, quantities)
+
+
+def _constraint_marks(plan: Plan, family: str) -> Plan | None:
+    """Return the sweep over a family's surfaces that belongs on a free curve E(s), if this is one."""
+    if list(plan.axes) != ["s"] or plan.constraint is not None or "leading" not in plan.quantities:
+        return None
+    constraint, s = Constraint(family, 0), plan.axes["s"]
+    every = Plan(plan.model, {"n": range(plan.model.L)}, constraint, "s", plan.quantities)
+    models = [every.located(n).model for n in range(every.size)]
+    within = [n for n, model in enumerate(models) if model and not model.s.imag and min(s) <= model.s.real <= max(s)]
+    return Plan(plan.model, {"n": within}, constraint, "s", plan.quantities) if within else None
+
+
+class Run:
+    """One sweep, computed by a thread that only waits on the shared workers."""
+
+    def __init__(self, plan: Plan, settings: Settings) -> None:
+        self.plan, self.plot, self.rows, self.marks = plan, settings.sweep_plot, list[Row](), list[Row]()
+        # The settings that, with a point's values, put the sliders on that point.
+        self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*AXES, "family", "vary")}
+        self.origin["snap"] = settings.snap and settings.vary not in plan.axes
+        if plan.constraint is None and self.plot not in _STEADY:
+            self.origin["snap"] = False
+        if not self.origin["snap"]:
+            self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
+        self._settings = settings
+        self.failure, self.cancelled, self._lease = "", False, worker.Lease(worker.SWEEPS)
+        self._plans = [(plan, self.rows), (_constraint_marks(plan, settings.family), self.marks)]
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    def outdated(self, now: Settings) -> bool:
+        """Return whether the form, or a parameter that is not swept, has changed since the start."""
+        start = changed(self._settings, **self.origin)
+        names = {*AXES, "family", *FORM} - set(self.plan.axes)
+        if start.snap and start.vary == "s":
+            names.discard("s")
+        if self.plan.constraint is None:
+            names.discard("n")
+        return all(any(getattr(now, name) != getattr(then, name) for name in names) for then in (start, self._settings))
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self._lease.shutdown()
+
+    def _work(self) -> None:
+        try:
+            for plan, rows in self._plans:
+                for row in plan.rows(self._lease, queued=2 * worker.SWEEPS.workers) if plan else ():
+                    rows.append(row)
+        except CancelledError:
+            pass
+        except RuntimeError as error:
+            self.failure = str(error)

@@ -1,0 +1,37 @@
+"""What the views of one selected state share."""
+
+from dataclasses import replace
+
+from dashboard.page import jobs, worker
+from dashboard.page.markup import badge
+from dashboard.page.session import Session
+from dashboard.text import energy
+from physics.processes import Processes
+
+_QUICK_VECTOR_SITES = 7
+
+
+def state_title(picture: jobs.Picture, rank: int) -> str:
+    """Return a state's name, sector and energy, as HTML."""
+    name, sector = f"State {rank + 1} of {len(picture.energies)}", str(picture.sectors[rank])
+    if sector == "provisional":
+        return f"<b>{name}</b>, {badge(sector)}, E ≈ {energy(picture.energies[rank].round(2))}"
+    if rank == 0:
+        name = "Steady state" if picture.position.model.s == 0 else "Leading state"
+    shared = f", shared by {picture.multiplicities[rank]} states" if picture.multiplicities[rank] > 1 else ""
+    return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
+
+
+def step_state(session: Session, by: str) -> None:
+    """Select the previous or the next state."""
+    if (picture := session.pictures.shown) is not None:
+        state = (session.pictures.rank + int(by)) % len(picture.energies) + 1
+        vector = session.settings.vector.replace("steady", "right")
+        session.apply(replace(session.settings, state=state, vector=vector), select=True)
+
+
+def detail_lane(picture: jobs.Picture, rank: int) -> Processes:
+    """Return the lane for work on one state's vector. Limits and degeneracies need thousands of bits."""
+    model = picture.position.model
+    quick = model.L <= _QUICK_VECTOR_SITES and model.q > 0 and picture.multiplicities[rank] == 1
+    return worker.QUICK if quick else worker.DETAILS

@@ -1,0 +1,62 @@
+"""How many cores this process may use, and work shared among threads that all stop together."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from functools import cache
+
+import loky
+from threadpoolctl import ThreadpoolController
+
+THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+@cache
+def cores() -> int:
+    """Return the number of processors that this process may use, within a container's quota."""
+    return int(loky.cpu_count())
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def allowed_threads() -> int:
+    """Return the number of threads that BLAS may use, so that one setting governs it and the solver."""
+    limits = [library["num_threads"] for library in _blas().info()]
+    if not limits:  # Apple's Accelerate cannot be asked, but it obeys the environment
+        limits = [int(value) for name in THREAD_SETTINGS if (value := os.environ.get(name, "")).isdecimal()]
+    return max(min(max(limits, default=cores()), cores()), 1)
+
+
+def in_threads(
+    work: Callable[[int, Callable[[float], None]], None], count: int, progress: Callable[[float], object]
+) -> None:
+    """Run work(k, report) for k = 0 … count - 1, and pass the mean of the reported fractions to `progress`.
+
+    After Ctrl-C, or an exception in any thread, the others stop at their next report.
+    """
+    done, stop = [0.0] * count, threading.Event()
+
+    def run(k: int) -> None:
+        def report(fraction: float) -> None:
+            if stop.is_set():
+                raise CancelledError
+            done[k] = fraction
+            progress(sum(done) / count)
+
+        work(k, report)
+
+    if count == 1:
+        return run(0)
+    with ThreadPoolExecutor(count) as pool:
+        try:
+            running = {pool.submit(run, k) for k in range(count)}
+            while running:  # on Windows only a wait with a timeout can be interrupted
+                finished, running = wait(running, 0.1, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+        finally:
+            stop.set()

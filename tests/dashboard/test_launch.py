@@ -1,0 +1,89 @@
+"""Starting on any lecturer's laptop: the launcher, the port, the room's address and the terminal's encoding."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import run
+from dashboard import __version__, room
+from dashboard.cli import main, serve
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"bethe-explorer {__version__}\n"
+
+
+def test_a_taken_usual_port_gives_way_and_a_chosen_one_is_an_error(monkeypatch, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        monkeypatch.setattr(serve, "USUAL_PORT", port)
+        assert port < serve.free_port("127.0.0.1", None) < port + 50
+        assert main(["--port", str(port)]) == 1
+    assert f"Port {port} is taken" in capsys.readouterr().err
+
+
+def test_the_rooms_addresses_leave_out_loopback():
+    assert not any(map(room.is_loopback, room.network_addresses()))
+    assert [room.is_loopback(host) for host in ("localhost", "127.0.0.2", "::1", "lectern")] == [
+        True,
+        True,
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_table_is_utf8_whatever_the_terminal_takes(encoding):
+    command = [
+        sys.executable,
+        "-m",
+        "dashboard.cli",
+        "sweep",
+        "-L",
+        "2",
+        "--family",
+        "mm",
+        "--n",
+        "0",
+        "--vary",
+        "q=0,1",
+    ]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONIOENCODING": encoding}, capture_output=True)
+    assert done.returncode == 0
+    assert "s = -∞" in done.stdout.decode()
+
+
+def test_the_launcher_ignores_a_physics_py_in_the_working_folder(tmp_path):
+    for name in ("physics", "dashboard", "pickle"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
+    start = (
+        f"import sys; sys.path.insert(0, {str(ROOT)!r}); import run; run.install = print; run.PYTHON = sys.executable"
+    )
+    arguments = ["sweep", "--vary", "L=1:2", "--quantities", "current"]
+    command = [sys.executable, "-P", "-c", f"{start}; sys.exit(run.main({arguments}))"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "0.22721518987" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [
+        ("Retrying after connection broken by 'NewConnectionError'\nERROR: No matching distribution found", "internet"),
+        ("ERROR: No matching distribution found for llvmlite", "no build"),
+        ("ERROR: Could not install packages due to an OSError: [Errno 28] No space left on device", "pip's reason"),
+    ],
+)
+def test_a_failed_installation_names_its_own_cause(output, cause):
+    assert cause in run.advice(output)
+    assert ("internet" in run.advice(output)) == (cause == "internet")
