@@ -12,7 +12,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import seconds
-from physics.threads import cores
+from physics.numerics.threads import cores
 from tests.browser.driver import Visitor, launch, serving
 
 SLOW = {"q": 1, "alpha": 1, "beta": 1, "gamma": 0, "delta": 0}

@@ -14,9 +14,9 @@ import scipy.linalg
 
 from benchmarks.timing import seconds, usual
 from physics import Model, Spectrum, exact, gap, markov_matrix, solve, steady_state, sweep
+from physics.numerics.precision import Array
+from physics.numerics.processes import Processes
 from physics.point import Point
-from physics.precision import Array
-from physics.processes import Processes
 
 
 def dense(model: Model) -> Array:

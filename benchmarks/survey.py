@@ -15,8 +15,8 @@ from physics import UnsolvedError, solve
 from physics.constraints import FAMILIES
 from physics.exact import residual
 from physics.model import BOUNDARY_RATES
-from physics.processes import Processes
-from physics.threads import cores
+from physics.numerics.processes import Processes
+from physics.numerics.threads import cores
 
 ROUND = (0, 0.01, 0.1, 0.25, 0.5, 0.5, 1, 1, 1.5, 2, 3)
 

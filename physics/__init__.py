@@ -4,12 +4,12 @@ from physics.ansatz.eigenvectors import UnsolvedError
 from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint, snap
 from physics.exact import markov_matrix
+from physics.long.phases import phase
+from physics.long.relaxation import gap
+from physics.long.steady import steady_state
 from physics.model import Model
-from physics.phases import phase
-from physics.relaxation import gap
 from physics.spectrum import Spectrum, solve
 from physics.state import State
-from physics.steady import steady_state
 from physics.sweeps import sweep
 from physics.xxz import spin_chain
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from physics import exact
 from physics.model import Model
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 DEGENERATE = 1e-9  # energies nearer than this, in units of p, count as one
 POORLY_KNOWN = 1e-10  # an eigenvalue that rounding moves further than this is LAPACK's problem

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from physics.model import BOUNDARY_RATES, Model, is_integer
-from physics.precision import Array, Number, as_meant
+from physics.numerics.precision import Array, Number, as_meant
 
 TABLE_1 = ("--", "++", "+-", "-+")
 TABLE_2 = ("*--", "*++", "*+-", "*-+")

@@ -8,8 +8,8 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 from physics.model import Model, require_size
+from physics.numerics.precision import Array
 from physics.point import Point
-from physics.precision import Array
 
 MAX_SPARSE_SITES = 20
 MAX_DENSE_SITES = 12

@@ -13,7 +13,7 @@ from flint import acb
 
 from physics.constraints import Constraint, surface_fugacity, surface_through
 from physics.model import Model
-from physics.precision import Array, Number, as_meant, precise
+from physics.numerics.precision import Array, Number, as_meant, precise
 
 # The parameters move along square roots of primes, so no rational relation between them survives. The
 # common phase steers round the real parameters at which two levels collide.

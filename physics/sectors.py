@@ -10,8 +10,8 @@ import numpy as np
 
 from physics.constraints import Constraint, c_star
 from physics.model import Model
+from physics.numerics.precision import Array, Number, working_precision
 from physics.point import Point
-from physics.precision import Array, Number, working_precision
 
 
 @dataclass(frozen=True)

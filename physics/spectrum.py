@@ -13,7 +13,7 @@ from physics.comparison import Comparison, match
 from physics.constraints import Constraint, require_on
 from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
 from physics.model import Model, require_open, require_size
-from physics.precision import Array
+from physics.numerics.precision import Array
 from physics.sectors import paper_roots
 from physics.state import State
 

@@ -9,7 +9,7 @@ from physics.ansatz.eigenvectors import Anatomy, UnsolvedError, anatomy, ansatz_
 from physics.bethe.limit import Branch
 from physics.bethe.rootsets import RootSet
 from physics.comparison import Comparison
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,16 +11,16 @@ from itertools import islice
 
 import numpy as np
 
-from physics import relaxation
 from physics.comparison import match, plane
 from physics.constraints import Constraint, require_adjustable, snap
+from physics.long import relaxation
+from physics.long.steady import steady_state
 from physics.model import BOUNDARY_RATES, MAX_SITES, Model
-from physics.precision import Array
-from physics.processes import Job, own_executor
+from physics.numerics.precision import Array
+from physics.numerics.processes import Job, own_executor
+from physics.numerics.threads import cores
 from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
 from physics.spectrum import Spectrum, solve
-from physics.steady import steady_state
-from physics.threads import cores
 
 AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
 SUMMARY = ("leading", "gap", "current", "density", "sector")

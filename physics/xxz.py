@@ -9,7 +9,7 @@ import scipy.sparse
 
 from physics.exact import markov_matrix, occupations, require_moderate_field
 from physics.model import Model
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 Field = tuple[complex, complex, complex]
 

@@ -18,9 +18,9 @@ from dashboard.formats.sweep_file import SweepFile, write_output
 from dashboard.text import parse_number
 from physics import Constraint, Model, nearest_constraint, snap, solve
 from physics.exact import MAX_DENSE_SITES
-from physics.processes import own_executor
+from physics.numerics.processes import own_executor
+from physics.numerics.threads import cores
 from physics.sweeps import Plan, require_small_grid
-from physics.threads import cores
 
 
 def _model(options: argparse.Namespace) -> tuple[Model, Constraint | None]:

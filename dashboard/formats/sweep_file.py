@@ -12,7 +12,7 @@ import numpy as np
 
 from dashboard.formats import export
 from dashboard.formats.export import Record
-from physics.precision import Array
+from physics.numerics.precision import Array
 from physics.sweeps import Plan, Row
 
 _JSON_SECONDS = 5  # a JSON file has to be rewritten whole, so it is not done at every point

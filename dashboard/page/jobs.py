@@ -11,8 +11,8 @@ from dashboard.formats import export
 from dashboard.page.position import Position
 from physics import Model, Spectrum, exact, solve, steady_state
 from physics.ansatz.eigenvectors import Anatomy
-from physics.precision import Array
-from physics.processes import report, share
+from physics.numerics.precision import Array
+from physics.numerics.processes import report, share
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 

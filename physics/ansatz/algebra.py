@@ -6,8 +6,8 @@ is k; further axes ride along.
 
 import numpy as np
 
+from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
-from physics.precision import Array, Number, objects
 
 
 class Algebra:

@@ -11,11 +11,11 @@ import numpy as np
 from physics.ansatz.waves import Waves, over_occupied_sites
 from physics.bethe.limit import Branch, Descent, LostPathError
 from physics.bethe.precise import LEVELS, precise_q
-from physics.bethe.roots import precise_roots
 from physics.bethe.rootsets import RootSet
 from physics.exact import occupations, residual, with_unit_norm
+from physics.numerics.polynomials import precise_roots
+from physics.numerics.precision import Array, Number, log2, objects, rounded, size, working_precision
 from physics.point import Point
-from physics.precision import Array, Number, log2, objects, rounded, size, working_precision
 from physics.sectors import Sector
 
 _RESIDUAL = 1e-13

@@ -9,7 +9,7 @@ import numpy as np
 from physics.constraints import ON_SURFACE, c_star
 from physics.exact import MAX_SPARSE_SITES, require_moderate_field
 from physics.model import Model, require_size
-from physics.precision import Array, as_meant
+from physics.numerics.precision import Array, as_meant
 
 MAX_DIMENSION = 32
 

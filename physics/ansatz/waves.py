@@ -11,8 +11,8 @@ import numpy as np
 
 from physics.ansatz.algebra import Algebra
 from physics.constraints import c_plain, c_star
+from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
-from physics.precision import Array, Number, objects
 from physics.sectors import Sector, boundary_polynomial, flip, outer_root, root_energy
 
 

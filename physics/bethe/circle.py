@@ -16,8 +16,8 @@ from physics.bethe.homotopy import SEPARATION, Progress
 from physics.bethe.limit import Branch
 from physics.bethe.rootsets import RootSet, Station, confirmed
 from physics.model import Model
-from physics.precision import Array, Number, objects, working_precision
-from physics.wide.tape import Program, widen
+from physics.numerics.precision import Array, Number, objects, working_precision
+from physics.numerics.tape import Program, widen
 
 _NODES = 16
 _LEVELS = (11, 15, 19, 23, 28, 34)  # the circle shrinks until it holds no other collision

@@ -14,10 +14,10 @@ from functools import cache
 
 import numpy as np
 
-from physics.bethe.linear import null_vector, product
+from physics.numerics.linear import null_vector, product
+from physics.numerics.precision import Array, Number, objects
+from physics.numerics.tape import Program
 from physics.point import Point
-from physics.precision import Array, Number, objects
-from physics.wide.tape import Program
 
 PARAMETERS = 6
 

@@ -12,14 +12,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from physics.bethe.fusion import PARAMETERS, newton_program, parameters
-from physics.bethe.roots import coefficients_from_roots
-from physics.bethe.tracker import Care, track
 from physics.constraints import Constraint, surface_fugacity
 from physics.exact import occupations
+from physics.numerics.polynomials import coefficients_from_roots
+from physics.numerics.precision import Array
+from physics.numerics.tape import Program, widen
+from physics.numerics.threads import allowed_threads, in_threads
+from physics.numerics.tracker import Care, track
 from physics.point import Point
-from physics.precision import Array
-from physics.threads import allowed_threads, in_threads
-from physics.wide.tape import Program, widen
 
 Progress = Callable[[float], object]
 

@@ -13,8 +13,8 @@ from flint import acb, ctx
 from physics.bethe.fusion import Equations, parameters
 from physics.constraints import Constraint
 from physics.model import Model
+from physics.numerics.precision import Array, Number, log2, objects, size, working_precision
 from physics.point import Point
-from physics.precision import Array, Number, log2, objects, size, working_precision
 
 _MEMORY = 8
 _MOST_TRIALS = 400

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from physics.bethe.limit import Descent, LostPathError
-from physics.bethe.roots import precise_roots
 from physics.bethe.rootsets import ENERGY_TOLERANCE, ROOT_TOLERANCE, RootSet
 from physics.bethe.tq import solve_tq, tq_table
 from physics.constraints import Constraint
 from physics.model import Model
+from physics.numerics.polynomials import precise_roots
+from physics.numerics.precision import Array, Number, log2, rounded, size, working_precision
 from physics.point import Point
-from physics.precision import Array, Number, log2, rounded, size, working_precision
 from physics.sectors import Sector, vacuum_energy
 
 LEVELS = (56, 112, 224, 448, 896, 1792)

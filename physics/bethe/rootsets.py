@@ -10,14 +10,14 @@ import numpy as np
 
 from physics.bethe.fusion import parameters
 from physics.bethe.homotopy import Progress, Route, follow, polish, relative_size
-from physics.bethe.roots import wide_roots
 from physics.bethe.tq import tq_program, tq_table
 from physics.constraints import Constraint
 from physics.model import Model
+from physics.numerics.polynomials import wide_roots
+from physics.numerics.precision import Array, working_precision
+from physics.numerics.tape import widen
 from physics.point import Point
-from physics.precision import Array, working_precision
 from physics.sectors import Sector, sectors_of, vacuum_energy
-from physics.wide.tape import widen
 
 HOME = 104  # a nudge of 2^-HOME is as near to the model as double-doubles can tell
 ROOT_TOLERANCE = 1e-8

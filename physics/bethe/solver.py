@@ -19,9 +19,9 @@ from physics.bethe.transfer import transfer_solutions
 from physics.constraints import Constraint
 from physics.exact import MAX_DENSE_SITES
 from physics.model import Model
-from physics.precision import Array, log2, rounded, size, working_precision
+from physics.numerics.precision import Array, log2, rounded, size, working_precision
+from physics.numerics.tape import widen
 from physics.sectors import Sector
-from physics.wide.tape import widen
 
 # The anchor is 2^-level away. It is far enough to open the doors of a nearly closed chain, whose
 # equations are the worst conditioned. The others are fresh tries.

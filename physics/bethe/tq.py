@@ -14,11 +14,11 @@ import numpy as np
 from flint import acb_poly
 
 from physics.bethe.fusion import known_part, parameters
-from physics.bethe.linear import null_vector, product
+from physics.numerics.linear import null_vector, product
+from physics.numerics.precision import Array, Number
+from physics.numerics.tape import Program
 from physics.point import Point
-from physics.precision import Array, Number
 from physics.sectors import Sector, boundary_polynomial, flip
-from physics.wide.tape import Program
 
 
 def _column(polynomial: Number, length: int) -> list[Number]:

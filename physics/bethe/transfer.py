@@ -8,8 +8,8 @@ import scipy.linalg
 
 from physics.bethe.fusion import known_part, parameters
 from physics.exact import balanced, balancing
+from physics.numerics.precision import Array
 from physics.point import Point
-from physics.precision import Array
 from physics.sectors import outer_root, wall
 
 

@@ -13,8 +13,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from physics import solve, sweep, threads
-from physics.processes import Processes, report, share
+from physics import solve, sweep
+from physics.numerics import threads
+from physics.numerics.processes import Processes, report, share
 from tests.physics.oracles import model_with
 
 ROOT = Path(__file__).parents[2]
@@ -66,7 +67,7 @@ def test_a_worker_ends_when_its_owner_is_killed():
 def test_a_pool_works_on_both_sides_of_a_fork():
     script = """if True:
         import os
-        from physics.processes import Processes
+        from physics.numerics.processes import Processes
         pool = Processes(1)
         first = pool.submit(os.getpid).result()
         if child := os.fork():
@@ -89,7 +90,7 @@ def test_a_sweep_runs_inside_a_pool_whose_workers_may_have_no_children():
 
 def test_a_limit_on_the_processors_is_obeyed():
     with python(
-        "from physics.threads import cores; print(cores())", env=os.environ | {"LOKY_MAX_CPU_COUNT": "1"}
+        "from physics.numerics.threads import cores; print(cores())", env=os.environ | {"LOKY_MAX_CPU_COUNT": "1"}
     ) as process:
         assert process.stdout.read() == "1\n"
 

@@ -8,7 +8,7 @@ import pytest
 import scipy.linalg
 
 from physics import Model, phase, solve, steady_state
-from physics.phases import coexistence_line
+from physics.long.phases import coexistence_line
 from tests.physics.oracles import kronecker_w, model_with
 
 

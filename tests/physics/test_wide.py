@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from flint import acb
 
-from physics.bethe.linear import null_vector
-from physics.precision import objects, working_precision
-from physics.wide.tape import Program, widen
+from physics.numerics.linear import null_vector
+from physics.numerics.precision import objects, working_precision
+from physics.numerics.tape import Program, widen
 
 
 def exactly(wide):

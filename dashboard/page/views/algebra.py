@@ -11,7 +11,7 @@ from dashboard.page.session import View
 from dashboard.text import number, small, tex
 from physics import Model, finite_representation, spin_chain, steady_state
 from physics.ansatz.finite import MAX_DIMENSION
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 _LARGEST_SHOWN = 12
 

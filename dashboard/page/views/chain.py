@@ -20,8 +20,8 @@ from dashboard.page.worker import Request
 from dashboard.settings import CHOICES, LIMITS, Settings
 from dashboard.text import number, symbol
 from physics import Model, phase
-from physics.phases import coexistence_line, doors
-from physics.steady import require_one_steady_state
+from physics.long.phases import coexistence_line, doors
+from physics.long.steady import require_one_steady_state
 
 RATE_TOPICS = {"position", *CHOICES["map"]}
 

@@ -16,7 +16,7 @@ from dashboard.page.views.plane import Frame
 from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
 from physics.ansatz.eigenvectors import Anatomy
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 # The picture's columns: those that have left, the chain, and the bar of each row's share.
 _WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0

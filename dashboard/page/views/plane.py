@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import CustomJS
 
 from dashboard.assets import asset
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 
 class Frame:

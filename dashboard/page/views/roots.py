@@ -14,7 +14,7 @@ from dashboard.page.session import Session, View
 from dashboard.page.theme import MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
 from dashboard.text import number, small
-from physics.precision import Array
+from physics.numerics.precision import Array
 from physics.sectors import band_edges
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))

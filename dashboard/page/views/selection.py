@@ -6,7 +6,7 @@ from dashboard.page import jobs, worker
 from dashboard.page.markup import badge
 from dashboard.page.session import Session
 from dashboard.text import energy
-from physics.processes import Processes
+from physics.numerics.processes import Processes
 
 _QUICK_VECTOR_SITES = 7
 

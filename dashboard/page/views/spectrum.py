@@ -14,7 +14,7 @@ from dashboard.page.theme import ACCENT, MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
 from dashboard.settings import CHOICES
 from dashboard.text import small
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 _ROUTES = {
     "matrix-free": "Roots seeded with no diagonalisation (the matrix-free method).",

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.page.theme import ACCENT, MARKERS, Theme
 from dashboard.text import symbol
-from physics.precision import Array
+from physics.numerics.precision import Array
 from physics.sweeps import Plan, Row
 
 LABELS = {

@@ -15,8 +15,8 @@ from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
 from dashboard.text import number, small
 from physics.exact import occupations
-from physics.precision import Array
-from physics.steady import require_one_steady_state
+from physics.long.steady import require_one_steady_state
+from physics.numerics.precision import Array
 
 
 class VectorView(View):

@@ -14,8 +14,8 @@ import numpy as np
 from physics.ansatz.algebra import Algebra
 from physics.constraints import Constraint
 from physics.model import BOUNDARY_RATES, Model, require_open, require_size
+from physics.numerics.precision import Array, as_meant, log2, objects, working_precision
 from physics.point import Point
-from physics.precision import Array, as_meant, log2, objects, working_precision
 
 MAX_PROBABILITY_SITES = 16
 _GOOD_BITS = 56

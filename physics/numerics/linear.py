@@ -3,8 +3,8 @@
 import numpy as np
 from flint import acb_mat
 
-from physics.precision import Array
-from physics.wide.tape import Traced
+from physics.numerics.precision import Array
+from physics.numerics.tape import Traced
 
 
 def _traced(matrix: Array) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 # (parameter, wide x, whether to spend more digits) for some paths
 # → (wide x after one Newton step, the relative size of that step)

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.constraints import c_star, forward_rate
 from physics.model import Model
-from physics.precision import Array
+from physics.numerics.precision import Array
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from flint import acb, acb_poly, ctx
 
-from physics.precision import Array, Number, log2, objects, rounded
-from physics.wide.tape import Program, widen
+from physics.numerics.precision import Array, Number, log2, objects, rounded
+from physics.numerics.tape import Program, widen
 
 
 def coefficients_from_roots(roots: Array) -> Array:

@@ -18,7 +18,7 @@ from typing import Any, Generic, TypeVar
 import loky
 import psutil
 
-from physics.threads import THREAD_SETTINGS
+from physics.numerics.threads import THREAD_SETTINGS
 
 T = TypeVar("T")
 

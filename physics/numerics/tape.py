@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from physics.precision import Array, Number, rounded
-from physics.wide.kernel import LANES, Op, compiled
+from physics.numerics.kernel import LANES, Op, compiled
+from physics.numerics.precision import Array, Number, rounded
 
 
 def widen(values: Array) -> Array:

@@ -14,15 +14,15 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from physics.ansatz.eigenvectors import UnsolvedError
-from physics.bethe.tracker import Care, track
 from physics.constraints import Constraint
 from physics.exact import by_falling_real_part
+from physics.long.steady import require_one_steady_state
 from physics.model import Model, require_size
-from physics.precision import Array
+from physics.numerics.precision import Array
+from physics.numerics.tape import widen
+from physics.numerics.tracker import Care, track
 from physics.sectors import flip, paper_roots, root_energy, wall
 from physics.spectrum import solve
-from physics.steady import require_one_steady_state
-from physics.wide.tape import widen
 
 MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved

@@ -1,0 +1,1 @@
+"""Long chains: what needs nothing of size 2^L."""
