@@ -1,19 +1,21 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: eig corners matrix-free vectors degenerate chains sweep twelve fourteen.
+Name the parts to run, of: twelve generic textbook hard vectors chains sweep fourteen.
 """
 
 import resource
 import sys
+import time
 from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 import scipy.linalg
+from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import seconds, usual
-from physics import Model, Spectrum, exact, gap, markov_matrix, solve, steady_state, sweep
+from physics import Constraint, Model, Spectrum, exact, gap, markov_matrix, snap, solve, steady_state, sweep
 from physics.numerics.precision import Array
 from physics.numerics.processes import Processes
 from physics.point import Point
@@ -29,42 +31,57 @@ def whole(*arguments, **options) -> Spectrum:
     return spectrum
 
 
-def against_eig() -> None:
-    for L in (8, 10):
-        model, constraint = usual(L)
-        peer = seconds(partial(scipy.linalg.eig, dense(model)))
-        alone = seconds(partial(whole, model, constraint))
-        compared = seconds(lambda at=(model, constraint): whole(*at).exact)
-        transfer = seconds(partial(whole, model, constraint, method="transfer"))
-        print(
-            f"L={L}: eig {peer:.3f} s; solve {alone / peer:.2f}x, "
-            f"with .exact {compared / peer:.2f}x, transfer {transfer / peer:.2f}x"
-        )
-
-
-def corners() -> None:
-    rates = ((0.02,) * 4, (2,) * 4, (2, 0.02, 0.02, 2), (0.02, 0.02, 2, 2))
-    times = {
-        corner: seconds(partial(whole, *usual(8, *corner)), 1) for corner in product((0.05, 0.95), (0, 4, 7), rates)
-    }
-    q, n, worst = max(times, key=times.__getitem__)
-    print(
-        f"24 corners at L=8: median {np.median([*times.values()]):.2f} s, "
-        f"worst {max(times.values()):.1f} s at {q, n, worst}"
-    )
-    print(f"that corner at L=10: {seconds(partial(whole, *usual(10, q, n + n // 3, worst)), 1):.0f} s")
-
-
-def matrix_free() -> None:
-    for q in (0.1, 0.5, 0.9):
-        model, constraint = usual(10, q)
+def generic() -> None:
+    for L, q in product((8, 10), (0.1, 0.5, 0.9)):
+        model, constraint = usual(L, q)
         before = whole(replace(model, alpha=0.69), constraint)
         peer = seconds(partial(scipy.linalg.eigvals, dense(model)))
         step, cold = (seconds(partial(whole, model, constraint, start=start)) for start in (before, None))
         print(
-            f"L=10 q={q}: eigvals {peer:.2f} s; step {step:.3f} s, {peer / step:.1f}x faster; "
-            f"from nothing {cold:.2f} s, {peer / cold:.2f}x faster"
+            f"L={L} q={q}: eigvals {peer:.3f} s; from nothing {cold:.3f} s, {peer / cold:.2f}x as fast; "
+            f"one step {step:.3f} s, {peer / step:.1f}x"
         )
+
+
+def processor_seconds(work) -> float:
+    """Return the processor time on one thread, the better of two runs: the first may have to compile a kernel."""
+    times = []
+    with threadpool_limits(1):
+        while len(times) < 2 and sum(times) < 30:
+            start = time.process_time()
+            work()
+            times.append(time.process_time() - start)
+    return min(times)
+
+
+TEXTBOOK = {
+    "q = 1; 1, 1, 0, 0": (1, (1, 1, 0, 0)),
+    "q = 1; all 0.5": (1, (0.5,) * 4),
+    "q = 0; 1, 0, 0, 0": (0, (1, 0, 0, 0)),
+}
+
+
+def textbook() -> None:
+    for L in (10, 12):
+        plain = processor_seconds(partial(whole, *usual(L)))
+        print(f"L={L}: generic {plain:.2f} s")
+        for name, (q, rates) in TEXTBOOK.items():
+            own = processor_seconds(partial(whole, *usual(L, q, None if q else L - 1, rates)))
+            print(f"   {name}: {own:.2f} s, {own / plain:.1f}x")
+
+
+def hard() -> None:
+    p, closed = 2.618, (0, 0, 0, 0)
+    for model, constraint in (
+        (Model(6, 1, 0.15, 1e-4, 0, 0, 0), None),
+        (Model(8, p, 1 / p, 1e-8, 1.1e-8, 0.9e-8, 1.2e-8), None),
+        (Model(8, p, 1 / p, 1e-8, 1e-8, 1e-8, 1e-8), Constraint("--", 7)),
+        (replace(usual(4)[0], s=250), None),
+        usual(6, rates=closed),
+        usual(8, rates=closed),
+    ):
+        print(model, f"{processor_seconds(partial(whole, model, constraint)):.2f} s")
+    print(f"certify at L=8: {processor_seconds(whole(*usual(8)).certify):.2f} s")
 
 
 def twelve() -> None:
@@ -96,16 +113,21 @@ def fourteen() -> None:
 
 
 def vectors() -> None:
-    for L, q, n in ((8, 0.4, 4), (10, 0.4, 5), (10, 0.05, 0), (10, 0.95, 9), (10, 0, 9)):
-        times = [seconds(state.vector, 1) for state in whole(*usual(L, q, n)).states[1 :: 2**L // (8 if q else 1)]]
-        print(f"one vector, L={L} q={q} n={n}: median {np.median(times):.2f} s, worst {max(times):.2f} s")
+    def median(spectrum, method) -> float:
+        return float(np.median([processor_seconds(getattr(state, method)) for state in spectrum.states[1::250]]))
 
-
-def degenerate() -> None:
-    for (q, rates), L in product(((1, (1, 1, 1, 1)), (0.5, (0.5, 0.5, 0.25, 0.25)), (0, (0.3, 0, 0, 0))), (6, 8, 10)):
-        print(
-            f"q={q} rates={rates} L={L}: {seconds(partial(whole, *usual(L, q, None if q else L - 1, rates)), 1):.1f} s"
-        )
+    plain = median(whole(*usual(10)), "vector")
+    print(f"one vector at L=10: {plain:.2f} s")
+    cases = {
+        "Table 2": (snap(usual(10)[0], Constraint("*++", 5)), Constraint("*++", 5)),
+        "off the constraints": (usual(10)[0], None),
+        "q = 0": usual(10, 0, 9),
+        "q = 0; 1, 0, 0, 0": usual(10, 0, 9, (1, 0, 0, 0)),
+    }
+    for name, position in cases.items():
+        print(f"   {name}: {median(whole(*position), 'vector') / plain:.1f}x")
+    left = processor_seconds(whole(*cases["q = 0"]).states[500].left_vector)
+    print(f"   a left vector at q = 0: {left / plain:.0f}x")
 
 
 def chains() -> None:
@@ -138,11 +160,10 @@ def sweep_speed() -> None:
 
 PARTS = {
     "twelve": twelve,
-    "eig": against_eig,
-    "corners": corners,
-    "matrix-free": matrix_free,
+    "generic": generic,
+    "textbook": textbook,
+    "hard": hard,
     "vectors": vectors,
-    "degenerate": degenerate,
     "chains": chains,
     "sweep": sweep_speed,
     "fourteen": fourteen,

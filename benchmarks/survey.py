@@ -1,88 +1,165 @@
-"""Solve seeded positions from the sliders' own grid, round values favoured, and count the outcomes.
+"""Solve seeded positions, judge each against W, and count the outcomes.
 
-Takes the number of positions (2,000) and the number of processes (all cores).
+    python -m benchmarks.survey [sliders | hard | gap] [number of positions] [first seed]
+
+`sliders` draws from the page's own grid, round values favoured. `hard` ties rates to each other, spreads them from
+1e-9 to 1e3, and goes up to L = 12. `gap` surveys the slowest mode of long chains.
 """
 
+import signal
 import sys
 import time
 from collections import Counter
+from concurrent.futures import as_completed
+from dataclasses import replace
 
 import numpy as np
+import scipy.sparse.linalg
 
-from dashboard.page.position import locate
+from dashboard.page.position import Position, locate
 from dashboard.settings import LIMITS, STEP, Settings
-from physics import UnsolvedError, solve
+from physics import Model, Spectrum, UnsolvedError, gap, markov_matrix, solve
 from physics.constraints import FAMILIES
 from physics.exact import residual
 from physics.model import BOUNDARY_RATES
 from physics.numerics.processes import Processes
 from physics.numerics.threads import cores
+from tests.physics.oracles import mismatch, precise_eigenvalues
 
 ROUND = (0, 0.01, 0.1, 0.25, 0.5, 0.5, 1, 1, 1.5, 2, 3)
+PRECISE_SITES = 6  # flint's eigensolver takes a minute beyond this
+DENSE_SITES = 10  # beyond this LAPACK would take longer than all the rest
+PATIENCE = 120  # seconds
 
 
-def draw(seed: int) -> Settings:
-    random = np.random.default_rng(seed)
+def slider(random, name):
+    top = LIMITS[name][1]
+    if random.random() < 0.7:
+        return float(random.choice([value for value in ROUND if value <= top]))
+    return round(STEP * int(random.integers(round(top / STEP) + 1)), 2)
 
-    def slider(name: str) -> float:
-        top = LIMITS[name][1]
-        if random.random() < 0.7:
-            return float(random.choice([value for value in ROUND if value <= top]))
-        return round(STEP * int(random.integers(round(top / STEP) + 1)), 2)
 
-    L, rates = int(random.integers(1, 11)), {name: slider(name) for name in ("q", *BOUNDARY_RATES)}
+def placed(random, L, rates) -> Position:
     family = str(random.choice([*FAMILIES, *["--"] * 4]))
-    n = int(random.integers(L)) if rates["q"] or random.random() < 0.2 else 0 if "*" in family else L - 1
-    return Settings(
-        L=L, family=family, n=n, snap=random.random() < 0.85, s=float(random.choice([-3, -1, 0, 0.5, 2])), **rates
+    s = float(random.choice([-3, -1, 0, 0.5, 2]))
+    return locate(Settings(L=L, family=family, n=int(random.integers(L)), snap=random.random() < 0.85, s=s, **rates))
+
+
+def from_the_sliders(random) -> Position:
+    return placed(random, int(random.integers(1, 11)), {name: slider(random, name) for name in ("q", *BOUNDARY_RATES)})
+
+
+def hard(random) -> Position:
+    rates = {name: slider(random, name) for name in ("q", *BOUNDARY_RATES)}
+    spread = random.choice([0, 0.4, 1])
+    rates |= {name: float(f"{10 ** random.uniform(-9, 3):.2g}") for name in BOUNDARY_RATES if random.random() < spread}
+    q, alpha, _, gamma, _ = rates.values()
+    ties = [{"beta": alpha}, {"delta": gamma}, {"gamma": 1 - alpha}, {"beta": 1 - q - alpha}]
+    for tie in ties:
+        if random.random() < (0.25 if spread else 0.5) and min(tie.values()) >= 0:
+            rates |= {name: float(f"{value:.13g}") for name, value in tie.items()}
+    return placed(random, int(random.choice(12, p=[0.095] * 10 + [0.03, 0.02])) + 1, rates)
+
+
+def energy_verdict(spectrum: Spectrum) -> str:
+    """Judge the energies by a proof where there is one, else by LAPACK, else by flint, else by traces."""
+    model, energies = spectrum.model, spectrum.energies
+    scale = np.maximum(np.abs(energies), 1)
+    radii = spectrum.certify()
+    if (radii[np.isfinite(radii)] > 1e-9 * scale[np.isfinite(radii)]).any():
+        return "WRONG by the proof"
+    if np.isfinite(radii).all():
+        return "proven"
+    if model.L <= DENSE_SITES and all(
+        state.mismatch < 1e-9 * size for state, size in zip(spectrum.states, scale, strict=True)
+    ):
+        return "as LAPACK"
+    if model.L <= PRECISE_SITES:
+        return (
+            "as flint"
+            if mismatch(energies, precise_eigenvalues(model, spectrum.constraint)) < 1e-9
+            else "WRONG by flint"
+        )
+    matrix = markov_matrix(model)
+    square = matrix @ matrix
+    traces = {2: square.trace(), 3: (square * matrix.T).sum(), 4: (square * square.T).sum()}
+    agree = all(abs((energies**k).sum() - trace) < 1e-10 * (scale**k).sum() for k, trace in traces.items())
+    return "as the traces" if agree else "WRONG by the traces"
+
+
+def give_up(*_):
+    raise TimeoutError
+
+
+def spectrum_outcome(draw, seed: int) -> tuple[str, float, str]:
+    """Return what became of a position, the processor time that solving it took, and the position."""
+    position = draw(np.random.default_rng(seed))
+    m, constraint = position.model, position.constraint
+    where = f"L={m.L} q={m.q} rates={m.alpha, m.beta, m.gamma, m.delta} {constraint or f's={m.s}'}"
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(PATIENCE)
+    start, took = time.process_time(), None
+    try:
+        spectrum = solve(m, constraint)
+        took = time.process_time() - start
+        if not spectrum.complete:
+            return "UNSOLVED", took, where
+        state = spectrum.states[seed % len(spectrum.states)]
+        if residual(m, state.energy, state.vector()) > 1e-10:
+            return "WRONG vector", took, where
+        signal.alarm(0)
+        return energy_verdict(spectrum) + " BY THE FALLBACK" * (spectrum.method != "matrix-free"), took, where
+    except (UnsolvedError, TimeoutError):
+        return "UNFINISHED" if took is None else "UNSOLVED vector", took or PATIENCE, where
+    finally:
+        signal.alarm(0)
+
+
+def gap_outcome(_, seed: int) -> tuple[str, float, str]:
+    """Short chains are judged by sparse diagonalisation. A long one's gap must lie between its neighbours'."""
+    random = np.random.default_rng(seed)
+    L, rates = int(random.choice([12, 12, 25, 40, 64, 100])), [slider(random, name) for name in ("q", *BOUNDARY_RATES)]
+    if random.random() < 0.3:
+        rates[2], rates[4] = rates[1], rates[3]
+    model, where, start = Model(L, 1, *rates), f"L={L} q={rates[0]} rates={tuple(rates[1:])}", time.process_time()
+    try:
+        rate = gap(model).rate
+        took = time.process_time() - start
+    except ValueError:
+        return "refused", 0, where
+    except UnsolvedError:
+        return "UNSOLVED", time.process_time() - start, where
+    if L == 12:
+        values = scipy.sparse.linalg.eigs(
+            markov_matrix(model), 4, which="LR", v0=random.random(2**L), ncv=60, maxiter=10**5
+        )[0]
+        return "as ARPACK" if abs(np.sort(values.real)[-2] + rate) < 1e-7 else "WRONG by ARPACK", took, where
+    try:
+        shorter, longer = (gap(replace(model, L=L + step)).rate for step in (-1, 1))
+    except UnsolvedError:
+        return "not judged", took, where
+    return (
+        "as its neighbours" if abs(np.log(shorter * longer / rate**2)) < 0.05 else "WRONG by its neighbours",
+        took,
+        where,
     )
 
 
-def outcome(seed: int) -> tuple[str, float]:
-    """Return what became of a position, and the time that solving it took."""
-    try:
-        position = locate(draw(seed))
-    except ValueError:
-        return "refused", 0
-    start = time.perf_counter()
-    spectrum = solve(position.model, position.constraint)
-    took = time.perf_counter() - start
-    if not spectrum.complete:
-        return "unsolved", took
-    if any(state.mismatch > 1e-8 * max(1, abs(state.energy)) and not state.exact_is_poor for state in spectrum.states):
-        return "mismatched", took
-    state = spectrum.states[seed % len(spectrum.states)]
-    try:
-        if residual(position.model, state.energy, state.vector()) > 1e-10:
-            return "bad vector", took
-    except UnsolvedError:
-        return "unsolved vector", took
-    return "complete" if spectrum.method == "matrix-free" else "complete by the fallback", took
+def main(part: str = "sliders", count: str = "1000", first: str = "0") -> None:
+    from benchmarks import survey  # workers cannot import from __main__
 
-
-def main(count: int = 2000, workers: int = cores()) -> None:
-    from benchmarks.survey import outcome  # workers cannot import it from __main__
-
-    counts, times = Counter(), []
-    with Processes(workers) as pool:
-        for seed, (kind, took) in enumerate(pool.map(outcome, range(count))):
-            counts[kind] += 1
-            times += [took] * (took > 0)
-            if kind not in ("complete", "refused") or took > 20:
-                at = draw(seed)
-                print(
-                    seed,
-                    kind,
-                    f"{took:.0f} s",
-                    at.L,
-                    at.n,
-                    at.q,
-                    (at.alpha, at.beta, at.gamma, at.delta),
-                    at.family if at.snap else at.s,
-                    flush=True,
-                )
-    print(dict(counts), "seconds at 50, 90, 99, 100%:", np.quantile(times, [0.5, 0.9, 0.99, 1]).round(2))
+    draw = {"sliders": survey.from_the_sliders, "hard": survey.hard, "gap": None}[part]
+    outcome = survey.spectrum_outcome if draw else survey.gap_outcome
+    with Processes(cores()) as pool:
+        jobs = {pool.submit(outcome, draw, seed): seed for seed in range(int(first), int(first) + int(count))}
+        for job in as_completed(jobs):
+            kind, took, where = job.result()
+            if kind.split()[0].isupper() or "FALLBACK" in kind or took > 10:
+                print(jobs[job], kind, f"{took:.1f} s", where, flush=True)
+    kinds, times, places = zip(*(job.result() for job in jobs), strict=True)
+    print(dict(Counter(kinds)), "seconds at 50, 90, 99, 100%:", np.quantile(times, [0.5, 0.9, 0.99, 1]).round(2))
+    print("slowest:", places[np.argmax(times)])
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

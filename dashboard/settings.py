@@ -5,9 +5,8 @@ from typing import Any
 
 from dashboard.assets import entries
 from dashboard.text import number, parse_number, shortened, symbol
-from physics.constraints import FAMILIES
-from physics.model import BOUNDARY_RATES
 from physics.sweeps import AXES
+from physics.toolkit import BOUNDARY_RATES, FAMILIES
 
 TABS = ("explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
 SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "sector")

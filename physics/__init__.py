@@ -1,8 +1,8 @@
 """The open exclusion process and the open XXZ chain, solved by the matrix coordinate Bethe Ansatz."""
 
-from physics.ansatz.eigenvectors import UnsolvedError
 from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint, snap
+from physics.errors import UnsolvedError
 from physics.exact import markov_matrix
 from physics.long.phases import phase
 from physics.long.relaxation import gap

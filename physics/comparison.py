@@ -34,6 +34,7 @@ class Comparison:
 
     def __init__(self, model: Model, energies: Array) -> None:
         self.model, self.energies, self._solved = model, energies, np.isfinite(energies)
+        self._defective: dict[int, bool] = {}
 
     @cached_property
     def exact(self) -> Array:
@@ -53,6 +54,14 @@ class Comparison:
         points, counts = plane(self.energies[self._solved] / self.model.p), np.ones(len(self.energies), dtype=int)
         counts[self._solved] = KDTree(points).query_ball_point(points, DEGENERATE, return_length=True)
         return counts
+
+    def defective(self, rank: int) -> bool:
+        """Return whether an energy has fewer independent eigenvectors than states."""
+        if self.multiplicities[rank] > 1 and rank not in self._defective:
+            sharing = np.flatnonzero(np.abs(self.energies - self.energies[rank]) <= DEGENERATE * self.model.p)
+            verdict = not exact.has_eigenvectors(self.model, self.energies[rank], len(sharing))
+            self._defective |= dict.fromkeys(sharing.tolist(), verdict)
+        return self._defective.get(rank, False)
 
     @cached_property
     def poorly_known(self) -> Array:

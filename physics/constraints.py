@@ -10,6 +10,7 @@ import numpy as np
 
 from physics.model import BOUNDARY_RATES, Model, is_integer
 from physics.numerics.precision import Array, Number, as_meant
+from physics.numerics.tape import where
 
 TABLE_1 = ("--", "++", "+-", "-+")
 TABLE_2 = ("*--", "*++", "*+-", "*-+")
@@ -71,8 +72,8 @@ def c_star(sign: int, x: Number, y: Number, drift: Number) -> Number:
     """
     b = drift + y - x
     root = sign * (b * b + 4 * x * y) ** 0.5
-    first = 1 * ((b * root).real >= 0)
-    return (first * (b + root) - (1 - first) * 2 * y) / (first * 2 * x + (1 - first) * (b - root))
+    cancels = (b * root).real < 0
+    return where(cancels, -2 * y, b + root) / where(cancels, b - root, 2 * x)
 
 
 def forward_rate(c: Number, y: Number, drift: Number) -> Number:

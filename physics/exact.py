@@ -1,6 +1,7 @@
 """The Markov matrix W, and its eigenvalues by brute force."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -13,6 +14,7 @@ from physics.point import Point
 
 MAX_SPARSE_SITES = 20
 MAX_DENSE_SITES = 12
+_JORDAN = 1e-8  # a residual well above the distance between energies that count as one
 MAX_FIELD = 300  # e^s and the balancing weights must fit in a double
 
 
@@ -60,8 +62,8 @@ def generator(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
     return scipy.sparse.csr_array(entries, shape=(2**L, 2**L))
 
 
-def balancing(point: Point) -> Array:
-    """Return the diagonal of S, such that S⁻¹·W·S has its bias spread evenly over the L + 1 bonds.
+def log_balancing(point: Point) -> Array:
+    """Return the logarithm of the diagonal of S, such that S⁻¹·W·S has its bias spread evenly over the bonds.
 
     Without it W is so far from normal at small q or large |s| that LAPACK gets no digit right.
     """
@@ -77,14 +79,19 @@ def balancing(point: Point) -> Array:
         if point.t and not any(rates):  # behind a shut door the chain is in equilibrium, and can be made symmetric
             bias = (forward - backward) / 2
             bias[door] -= bias.sum()
-    return np.asarray(np.exp(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float)))
+    return np.asarray(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float))
+
+
+def balancing(point: Point) -> Array:
+    """Return the diagonal of S."""
+    return np.exp(log_balancing(point))
 
 
 @lru_cache(maxsize=2)
 def balanced(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
     """Return S⁻¹·W·S/p. The result is shared: do not change it."""
-    scale, matrix = balancing(point), generator(point).tocoo()
-    values = matrix.data * (scale[matrix.col] / scale[matrix.row])
+    logs, matrix = log_balancing(point), generator(point).tocoo()
+    values = matrix.data * np.exp(logs[matrix.col] - logs[matrix.row])
     return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)
 
 
@@ -139,16 +146,41 @@ def residual(model: Model, energy: complex, vector: Array, left: bool = False) -
     return worst
 
 
+def _inverse_iteration(model: Model, energy: complex, offset: float, left: bool) -> tuple[Any, Any]:
+    """Return the balanced W/p less the energy, and its LU factors for a shift that is off by `offset` of its size."""
+    matrix = balanced(Point.of(model))
+    identity: Any = scipy.sparse.eye_array(2**model.L)
+    shifted = ((matrix.T if left else matrix) - energy / model.p * identity) / (abs(matrix).max() or 1)
+    try:
+        return shifted, scipy.sparse.linalg.splu((shifted - 1j * offset * identity).tocsc(), permc_spec="MMD_AT_PLUS_A")
+    except RuntimeError:  # at a Jordan block a pivot is a power of the offset, and may round to 0
+        if offset > 1:
+            raise
+        return _inverse_iteration(model, energy, 10 * offset, left)
+
+
+def has_eigenvectors(model: Model, energy: complex, count: int) -> bool:
+    """Return whether an eigenvalue has so many independent eigenvectors, by inverse iteration on as many vectors.
+
+    At a Jordan block some of them cannot be made to satisfy W·v = E·v. That shows with few, so start with few.
+    """
+    shifted, factors = _inverse_iteration(model, energy, _JORDAN / 100, left=False)
+    for width in sorted({min(4**k, count) for k in range(1, 8)}):
+        block = np.random.default_rng(0).standard_normal((2**model.L, width)) + 0j
+        for _ in range(3):
+            block = np.linalg.qr(factors.solve(block))[0]
+        if np.abs(shifted @ block).max() > _JORDAN:
+            return False
+    return True
+
+
 def eigenvector(model: Model, energy: complex, left: bool = False, guess: Array | None = None) -> Array:
     """Return W's eigenvector for the eigenvalue nearest to `energy`, by inverse iteration.
 
     A degenerate eigenvalue has many; the result is then the one nearest to the guess.
     """
     point = Point.of(model)
-    matrix, scale = balanced(point), balancing(point) ** (-1 if left else 1)
-    shift = energy / model.p + 1e-14j * (abs(matrix).max() or 1)
-    shifted = (matrix.T if left else matrix) - scipy.sparse.diags_array(np.full(2**model.L, shift))
-    factors = scipy.sparse.linalg.splu(shifted.tocsc(), permc_spec="MMD_AT_PLUS_A")
+    scale, factors = balancing(point) ** (-1 if left else 1), _inverse_iteration(model, energy, 1e-14, left)[1]
     v = np.random.default_rng(0).standard_normal(2**model.L) + 0j if guess is None else guess / scale
     # At a Jordan block a later iterate can be worse than an earlier one, so keep the best.
     iterates = []

@@ -53,12 +53,17 @@ def is_integer(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
+def is_closed(model: Model) -> bool:
+    """Return whether a chain has no reservoir, and so keeps its particles."""
+    return not any(getattr(model, name) for name in BOUNDARY_RATES)
+
+
 def require_open(model: Model) -> None:
     """Refuse a chain with no reservoir."""
-    if not any(getattr(model, name) for name in BOUNDARY_RATES):
+    if is_closed(model):
         raise ValueError(
             "With alpha = beta = gamma = delta = 0 the chain is closed and keeps its particles, so each number "
-            "of particles has a steady state and a spectrum of its own. Open a boundary."
+            "of particles has a steady state of its own. Open a boundary."
         )
 
 

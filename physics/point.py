@@ -7,17 +7,17 @@ numbers. No formula has a branch for them. Each is evaluated at a generic point 
 import cmath
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
+import numpy as np
 from flint import acb
 
 from physics.constraints import Constraint, surface_fugacity, surface_through
-from physics.model import Model
-from physics.numerics.precision import Array, Number, as_meant, precise
+from physics.model import Model, is_closed
+from physics.numerics.precision import Array, Number, as_meant, objects, precise
 
 # The parameters move along square roots of primes, so no rational relation between them survives. The
 # common phase steers round the real parameters at which two levels collide.
-_DIRECTION = (2, 3, 5, 7, 11, 13)
+_PRIMES = (2, 3, 5, 7, 11, 13)
 _PHASE = 0.25 + 0.125j
 
 
@@ -37,35 +37,10 @@ class Point:
     def near(cls, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> "Point":
         """Return a generic point within 2^-level of the model, on the constraint if there is one.
 
-        Call it inside `working_precision`. e^s is taken from the surface, since the model's s is rounded.
-        `turn` takes the nudge round the model in the complex plane, as a fraction of a full circle.
+        Call it inside `working_precision`. `turn` takes the nudge round the model in the complex plane, as a
+        fraction of a full circle.
         """
-        nudge = (acb(2) ** -level * acb(2 * turn).exp_pi_i()).mid()
-        return cls._shifted(model, constraint, nudge, precise, acb(complex(model.s)).exp())._mapped(acb.mid)
-
-    @classmethod
-    def along(cls, model: Model, constraint: Constraint | None, nudges: Array) -> "Point":
-        """Return the same points in doubles, as arrays, for nudges of the form 2^-level·e^(2πi·turn)."""
-        return cls._shifted(model, constraint, nudges, float, cmath.exp(model.s))
-
-    @classmethod
-    def _shifted(
-        cls,
-        model: Model,
-        constraint: Constraint | None,
-        nudge: Number,
-        number: Callable[[Fraction], Number],
-        fugacity: Number,
-    ) -> "Point":
-        *shifts, twist = (nudge * _PHASE * prime**0.5 for prime in _DIRECTION)
-        rates = (model.q, model.alpha, model.beta, model.gamma, model.delta)
-        t, alpha, beta, gamma, delta = (
-            number(as_meant(rate / model.p)) + shift for rate, shift in zip(rates, shifts, strict=True)
-        )
-        surface = constraint or surface_through(model)
-        if surface is not None:
-            fugacity = surface_fugacity(surface, model.L, t, alpha, beta, gamma, delta)
-        return cls(model.L, t, alpha, beta, gamma, delta, fugacity if constraint else fugacity * (1 + twist))
+        return Line.through(model, constraint).at(nudge(level, turn)).mapped(acb.mid)
 
     @classmethod
     def of(cls, model: Model) -> "Point":
@@ -76,13 +51,13 @@ class Point:
 
     def in_doubles(self) -> "Point":
         """Return the point rounded to doubles, real where the imaginary part is lost in rounding."""
-        return self._mapped(lambda value: _real_if_close(complex(value)))
+        return self.mapped(lambda value: _real_if_close(complex(value)))
 
     def real_part(self) -> "Point":
         """Return the point with a real nudge, for a model whose parameters are real."""
-        return self._mapped(lambda value: value.real)
+        return self.mapped(lambda value: value.real)
 
-    def _mapped(self, change: Callable[[Number], Number]) -> "Point":
+    def mapped(self, change: Callable[[Number], Number]) -> "Point":
         return Point(self.L, *map(change, (self.t, self.alpha, self.beta, self.gamma, self.delta, self.fugacity)))
 
     def partner(self) -> "Point":
@@ -93,3 +68,50 @@ class Point:
 
 def _real_if_close(value: complex) -> complex:
     return value.real if abs(value.imag) <= 1e-15 * abs(value) else value
+
+
+def nudge(level: float, turn: float = 0) -> Number:
+    """Return 2^-level·e^(2πi·turn) in flint."""
+    return (acb(2) ** -level * acb(2 * turn).exp_pi_i()).mid()
+
+
+@dataclass(frozen=True)
+class Line:
+    """The points base + z·direction. The coordinates are t, α, β, γ, δ and e^s over that of the `surface`, if any."""
+
+    L: int
+    surface: Constraint | None
+    base: Array
+    direction: Array
+
+    @classmethod
+    def through(cls, model: Model, constraint: Constraint | None) -> "Line":
+        """Return the line along which a model is nudged. e^s is taken from the surface, since the model's s is rounded.
+
+        Each rate moves in proportion to itself, and one that is zero in proportion to the smallest.
+        """
+        rates = [rate / model.p for rate in (model.q, model.alpha, model.beta, model.gamma, model.delta)]
+        smallest = min([1, *filter(None, rates)])
+        surface = constraint or surface_through(model)
+        factor = acb(1) if surface else acb(complex(model.s)).exp()
+        sizes = [*(rate or smallest for rate in rates), 0 if constraint else factor]
+        if is_closed(model):  # with α = δ = 0 no particle enters, and each state keeps its number of particles
+            sizes[1] = sizes[4] = 0
+        direction = [acb(_PHASE * prime**0.5) * size for prime, size in zip(_PRIMES, sizes, strict=True)]
+        return cls(
+            model.L, surface, objects([*(precise(as_meant(rate)) for rate in rates), factor]), objects(direction)
+        )
+
+    def coordinates(self, z: Number) -> Array:
+        return np.asarray(self.base + np.multiply(self.direction, z))
+
+    def at(self, z: Number) -> Point:
+        *rates, factor = self.coordinates(z)
+        fugacity = factor if self.surface is None else factor * surface_fugacity(self.surface, self.L, *rates)
+        return Point(self.L, *rates, fugacity)  # type: ignore[call-arg]
+
+    def towards(self, point: Point) -> "Line":
+        """Return the line from this one's base that reaches a point at z = 1."""
+        rates = point.t, point.alpha, point.beta, point.gamma, point.delta
+        on_surface = 1 if self.surface is None else surface_fugacity(self.surface, self.L, *rates)
+        return replace(self, direction=objects([*rates, point.fugacity / on_surface]) - self.base)

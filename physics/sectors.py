@@ -8,7 +8,7 @@ from math import comb, prod
 
 import numpy as np
 
-from physics.constraints import Constraint, c_star
+from physics.constraints import Constraint
 from physics.model import Model
 from physics.numerics.precision import Array, Number, working_precision
 from physics.point import Point
@@ -84,20 +84,20 @@ def wall(t: Number, x: Number, y: Number, w: Number) -> Number:
 
 
 def boundary_point(point: Point, side: int, sign: int) -> Number:
-    """Return ω_± = (t + c*_±)/(1 + c*_±), a zero of that boundary's U."""
+    """Return ω_±, a zero of that boundary's U. It is (t + c*_±)/(1 + c*_±), but stays finite where c* does not."""
     x, y = (point.beta, point.delta) if side else (point.alpha, point.gamma)
-    c = c_star(sign, x, y, 1 - point.t)
-    return (point.t + c) / (1 + c)
+    b = 1 - point.t + y - x
+    return (1 + point.t - x - y + sign * (b * b + 4 * x * y) ** 0.5) / 2
 
 
-def _sector_points(point: Point, sector: Sector, sides: tuple[int, ...] = (0, 1)) -> list[Number]:
-    points = {key: boundary_point(point, *key) for key in sorted(_POINTS) if key[0] in sides}
+def _sector_points(point: Point, sector: Sector) -> list[Number]:
+    points = {key: boundary_point(point, *key) for key in sorted(_POINTS)}
     return [flip(point.t, omega) if key in sector.flipped else omega for key, omega in points.items()]
 
 
-def boundary_polynomial(point: Point, sector: Sector, w: Number, sides: tuple[int, ...] = (0, 1)) -> Number:
+def boundary_polynomial(point: Point, sector: Sector, w: Number) -> Number:
     """Return U_F(w), the product of w - ω over the boundary points, flipped as in the sector."""
-    return prod(w - omega for omega in _sector_points(point, sector, sides))
+    return prod(w - omega for omega in _sector_points(point, sector))
 
 
 def vacuum_energy(point: Point, sector: Sector) -> Number:

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from physics.bethe.fusion import energy_of
-from physics.bethe.homotopy import Progress
-from physics.bethe.solver import Solution, find_all
+from physics.bethe.certificate import proven_radii
+from physics.bethe.fusion import energy_of, parameters
+from physics.bethe.solution import Solution
+from physics.bethe.solver import find_all
 from physics.comparison import Comparison, match
 from physics.constraints import Constraint, require_on
 from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
-from physics.model import Model, require_open, require_size
+from physics.model import Model, require_size
 from physics.numerics.precision import Array
+from physics.numerics.threads import Progress
+from physics.point import Point
 from physics.sectors import paper_roots
 from physics.state import State
 
@@ -58,6 +61,15 @@ class Spectrum:
         """W's eigenvalues by falling real part, from W alone. The first use diagonalises it."""
         return self._comparison.exact
 
+    def certify(self, progress: Progress | None = None) -> Array:
+        """Return for each state a proven radius: its energy is that near to an eigenvalue of its own.
+
+        The proof is in ball arithmetic, on the quadratic equations for τ. The radius is inf where it fails,
+        as it must for states that share a τ. If all are finite, the spectrum is proven complete.
+        """
+        by_row = self.energies[np.argsort(self._order)]
+        return np.asarray(proven_radii(self._solution, by_row, progress or _silent)[self._order])
+
 
 def solve(
     model: Model,
@@ -85,28 +97,26 @@ def solve(
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
     require_size(model, MAX_SITES[method], f"the {method} method")
     require_moderate_field(model)
-    require_open(model)
     if constraint is not None:
         require_on(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
     before = start if start is not None and start.model.L == model.L else None
-    show = None if preview is None else lambda draft: preview(_spectrum(draft, constraint, None, "provisional"))
-    seeds = before._solution.seeds if before else None
-    return _spectrum(
-        find_all(model, constraint, method, seeds, progress or _silent, show), constraint, before, "unsolved"
-    )
+    show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
+    solution = find_all(model, constraint, method, before._solution if before else None, progress or _silent, show)
+    return _spectrum(solution, before, "unsolved")
 
 
-def _spectrum(solution: Solution, constraint: Constraint | None, before: Spectrum | None, rootless: str) -> Spectrum:
+def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spectrum:
     """Put a solution's states in order. `rootless` is the sector of those that have no roots."""
-    model = solution.model
+    model, constraint = solution.model, solution.constraint
     energies = np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex)
     if rootless == "provisional":
-        energies = np.where(np.isnan(energies), energy_of(model.L, solution.seeds.values, solution.x), energies)
+        energies = np.where(np.isnan(energies), energy_of(model.L, parameters(Point.of(model)), solution.x), energies)
     energies = _tidy(energies)
     # Degenerate states are put in an order that does not depend on how they were found.
-    order = by_falling_real_part(energies, 1.0, _sector_names(solution), *solution.fingerprints.round(7).T)
+    particles = [] if solution.particles is None else [solution.particles]
+    order = by_falling_real_part(energies, 1.0, *particles, _sector_names(solution), *solution.fingerprints.round(7).T)
     labels = np.argsort(order) if before is None else _inherited_labels(before, solution, constraint)
     comparison = Comparison(model, model.p * energies[order])
     roots = _roots(model, solution)
@@ -114,10 +124,10 @@ def _spectrum(solution: Solution, constraint: Constraint | None, before: Spectru
     for rank, row in enumerate(order.tolist()):
         found = solution.root_sets[row]
         name, error = (found.sector.name, model.p * found.error) if found else (rootless, np.inf)
-        energy, branch = complex(comparison.energies[rank]), solution.branches[row]
+        energy = complex(comparison.energies[rank])
         z, root_energies = roots[row]
-        states.append(State(name, energy, z, root_energies, error, int(labels[row]), branch, found, comparison, rank))
-    return Spectrum(model, constraint, tuple(states), solution.seeds.method, order, solution, labels, comparison)
+        states.append(State(name, energy, z, root_energies, error, int(labels[row]), solution, row, comparison, rank))
+    return Spectrum(model, constraint, tuple(states), solution.method, order, solution, labels, comparison)
 
 
 def _silent(_: float) -> None:
@@ -140,7 +150,7 @@ def _inherited_labels(before: Spectrum, solution: Solution, constraint: Constrai
     """
     old, labels = before._solution, before._labels.copy()
     changed = (_sector_names(solution) != _sector_names(old)) & (constraint == before.constraint)
-    rows = np.flatnonzero(changed) if solution.seeds.continued else np.arange(len(labels))
+    rows = np.flatnonzero(changed) if solution.continued else np.arange(len(labels))
     if len(rows):
         apart = 1e6 * (constraint == before.constraint)
         places = (np.column_stack([s.fingerprints, apart * (_sector_names(s) == "matrix")]) for s in (solution, old))

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from physics import exact
-from physics.ansatz.eigenvectors import Anatomy, UnsolvedError, anatomy, ansatz_vector
-from physics.bethe.limit import Branch
-from physics.bethe.rootsets import RootSet
+from physics.ansatz.anatomy import Anatomy, anatomy
+from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
+from physics.bethe.solution import Solution
 from physics.comparison import Comparison
+from physics.errors import UnsolvedError
 from physics.numerics.precision import Array
 
 
@@ -30,20 +30,31 @@ class State:
     root_energies: Array
     error: float
     label: int
-    _branch: Branch = field(repr=False)
-    _root_set: RootSet | None = field(repr=False)
+    _solution: Solution = field(repr=False)
+    _row: int = field(repr=False)  # in the solution
     _comparison: Comparison = field(repr=False)
-    _rank: int = field(repr=False)
+    _rank: int = field(repr=False)  # in the spectrum and the comparison
 
     @property
     def solved(self) -> bool:
         """Whether the roots were found."""
-        return self._root_set is not None
+        return self._solution.root_sets[self._row] is not None
+
+    @property
+    def particles(self) -> int | None:
+        """The number of particles in a state of a closed chain. An open chain has no such number."""
+        numbers = self._solution.particles
+        return int(numbers[self._row]) if numbers is not None and self.solved else None
 
     @property
     def multiplicity(self) -> int:
         """The number of states with this energy: more than 1 at a degeneracy."""
         return int(self._comparison.multiplicities[self._rank])
+
+    @property
+    def defective(self) -> bool:
+        """Whether this energy has fewer independent eigenvectors than states: W has a Jordan block there."""
+        return self._comparison.defective(self._rank)
 
     @property
     def exact_energy(self) -> complex:
@@ -62,9 +73,8 @@ class State:
 
     @property
     def vector_source(self) -> str:
-        """ "ansatz" on Table 1's surfaces. Elsewhere no Ansatz is known, and the vectors are "numerical"."""
-        constraint = self._branch.constraint
-        return "numerical" if constraint is None or constraint.starred else "ansatz"
+        """Always "ansatz": every vector is built from its roots."""
+        return "ansatz"
 
     def vector(self) -> Array:
         """Return the right eigenvector, of unit norm and with its largest entry positive."""
@@ -76,17 +86,26 @@ class State:
 
     def anatomy(self) -> Anatomy:
         """Return the weights ψ of the right eigenvector, and the share of each number of departed excitations."""
-        if self.vector_source != "ansatz":
-            raise ValueError("No Ansatz is known for this state: it needs one of the families --, ++, +-, -+.")
-        return anatomy(self._branch, self._solution())
+        if self._solution.constraint is None or self._solution.particles is not None:
+            raise ValueError(
+                "No Ansatz of waves that leave through a wall exists off the constraints, or in a closed chain."
+            )
+        return anatomy(self._recipe(self._row))
 
-    def _solution(self) -> RootSet:
-        if self._root_set is None:
-            raise UnsolvedError("This state is unsolved: it has no roots to build a vector from.")
-        return self._root_set
+    def _recipe(self, row: int) -> Recipe:
+        solution = self._solution
+        if (found := solution.root_sets[row]) is None:
+            raise UnsolvedError(f"This state has no roots to build a vector from: {solution.endings[row].value}.")
+        particles = None if solution.particles is None else int(solution.particles[row])
+        return Recipe(
+            solution.branch(row), found.sector, found.root_energies, solution.model.p * found.energy, particles
+        )
 
     def _vector(self, left: bool) -> Array:
-        root_set = self._solution()
-        if self.vector_source == "ansatz":
-            return ansatz_vector(self._branch, root_set, left)
-        return np.asarray(exact.eigenvector(self._branch.model, self.energy, left))
+        recipe = self._recipe(self._row)
+        # States with different τ have independent vectors as it is.
+        earlier = self._solution.sharing_tau(self._row)
+        earlier = earlier[earlier < self._row]
+        if not len(earlier) or self.defective:
+            return eigenvector(recipe, left)
+        return np.asarray([*independent_vectors([*map(self._recipe, earlier), recipe], left)][-1])

@@ -11,8 +11,8 @@ from dashboard.cli.serve import USUAL_PORT
 from dashboard.formats.export import TABLES
 from dashboard.settings import CHOICES, Settings, family_code, parse_family
 from dashboard.text import parse_number
-from physics.spectrum import MAX_SITES
 from physics.sweeps import QUANTITIES, SUMMARY
+from physics.toolkit import MAX_SITES
 
 _RATES = {
     "q": "hopping left",

@@ -17,10 +17,8 @@ from dashboard.formats import export
 from dashboard.formats.sweep_file import SweepFile, write_output
 from dashboard.text import parse_number
 from physics import Constraint, Model, nearest_constraint, snap, solve
-from physics.exact import MAX_DENSE_SITES
-from physics.numerics.processes import own_executor
-from physics.numerics.threads import cores
 from physics.sweeps import Plan, require_small_grid
+from physics.toolkit import MAX_DENSE_SITES, cores, own_executor
 
 
 def _model(options: argparse.Namespace) -> tuple[Model, Constraint | None]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from dashboard.settings import family_code
 from physics import Constraint, Model, Spectrum
-from physics.model import BOUNDARY_RATES
 from physics.sweeps import Plan, Row
+from physics.toolkit import BOUNDARY_RATES
 
 VERSION = 1
 TABLES = ("spectrum", "roots", "vector")

@@ -12,8 +12,8 @@ import numpy as np
 
 from dashboard.formats import export
 from dashboard.formats.export import Record
-from physics.numerics.precision import Array
 from physics.sweeps import Plan, Row
+from physics.toolkit import Array
 
 _JSON_SECONDS = 5  # a JSON file has to be rewritten whole, so it is not done at every point
 

@@ -9,10 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from dashboard.formats import export
 from dashboard.page.position import Position
-from physics import Model, Spectrum, exact, solve, steady_state
-from physics.ansatz.eigenvectors import Anatomy
-from physics.numerics.precision import Array
-from physics.numerics.processes import report, share
+from physics import Model, Spectrum, solve, steady_state
+from physics.toolkit import Anatomy, Array, eigenvector, is_closed, report, residual, share
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
@@ -46,6 +44,7 @@ class Picture:
     sectors: Array
     errors: Array
     multiplicities: Array
+    particles: Array | None  # of a closed chain
     fingerprints: Array
     roots: Array
     root_energies: Array
@@ -62,11 +61,12 @@ class Picture:
 
 @dataclass(frozen=True)
 class Vector:
-    """A state's eigenvector, and W's own for comparison where the first comes from the Ansatz."""
+    """A state's eigenvector from the Ansatz, and W's own for comparison."""
 
     amplitudes: Array
-    exact: Array | None
+    exact: Array
     residual: float
+    defective: bool
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def picture(position: Position, previous: bytes | None, seconds: float = np.inf)
         position.constraint,
         start=start,
         progress=progress,
-        preview=lambda so_far: share(_arrays(position, so_far, None)),
+        preview=None if position.model.L < QUICK_SITES else lambda so_far: share(_arrays(position, so_far, None)),
     )
     result = replace(_arrays(position, spectrum, start), pickled=pickle.dumps(spectrum))
     return replace(result, check=_check(spectrum)) if position.model.L <= QUICK_SITES else result
@@ -119,6 +119,7 @@ def _arrays(position: Position, spectrum: Spectrum, start: Spectrum | None) -> P
         sectors=np.array([state.sector for state in states]),
         errors=np.array([state.error for state in states]),
         multiplicities=np.array([state.multiplicity for state in states]),
+        particles=np.array([state.particles for state in states]) if is_closed(position.model) else None,
         fingerprints=spectrum.fingerprints,
         roots=np.concatenate([state.roots for state in states]),
         root_energies=np.concatenate([state.root_energies for state in states]),
@@ -145,11 +146,14 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     spectrum = _opened(pickled)
     model, state = spectrum.model, spectrum.states[rank]
     amplitudes = state.left_vector() if left else state.vector()
-    reference = None
-    if state.vector_source == "ansatz":
-        reference = exact.eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
-        reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
-    return Vector(amplitudes, reference, exact.residual(model, state.energy, amplitudes, left))
+    reference = eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
+    reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
+    return Vector(amplitudes, reference, residual(model, state.energy, amplitudes, left), state.defective)
+
+
+def proof(pickled: bytes) -> Array:
+    """Return the proven radius of each state's energy."""
+    return _opened(pickled).certify(report)
 
 
 def anatomy(pickled: bytes, rank: int) -> Anatomy:
@@ -169,5 +173,5 @@ def steady(model: Model, with_probabilities: bool) -> Steady:
     state = steady_state(model)
     if not with_probabilities:
         return Steady(state.density, state.current)
-    reference = exact.eigenvector(model, 0).real
+    reference = eigenvector(model, 0).real
     return Steady(state.density, state.current, state.probabilities, reference / reference.sum())

@@ -12,8 +12,7 @@ from dashboard.page.worker import CANCELLED
 from dashboard.settings import STEP, Settings
 from dashboard.text import cause, family_name, number, symbol
 from physics import Constraint, Model
-from physics.model import BOUNDARY_RATES
-from physics.numerics.processes import DIED
+from physics.toolkit import BOUNDARY_RATES, DIED
 
 _SMALL_RATE = 0.1  # what a remedy makes of a rate that is zero
 

@@ -9,7 +9,7 @@ import numpy as np
 from dashboard.page import jobs, worker
 from dashboard.page.position import Position
 from dashboard.page.worker import Channel, Request
-from physics.comparison import match
+from physics.toolkit import match
 
 _QUICK_SECONDS = 0.8  # a short chain that takes longer moves to the heavy lane, where it holds up no slider
 _MOST_MATCHED = 1024  # matching more states one to one would stall the event loop

@@ -7,8 +7,7 @@ from typing import Any
 from dashboard.settings import LIMITS, Settings, changed
 from dashboard.text import number, symbol
 from physics import Constraint, Model, nearest_constraint, snap
-from physics.constraints import adjustable, surface_through
-from physics.exact import MAX_FIELD
+from physics.toolkit import MAX_FIELD, adjustable, surface_through
 
 MAX_SNAPPED_RATE = 100
 

@@ -13,9 +13,8 @@ from dashboard.page.position import Position, requested
 from dashboard.settings import LIMITS, Settings, changed
 from dashboard.text import symbol
 from physics import Constraint
-from physics.model import BOUNDARY_RATES
-from physics.spectrum import MAX_SITES
 from physics.sweeps import AXES, Plan, Row
+from physics.toolkit import BOUNDARY_RATES, MAX_SITES
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
 FORM = ("sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")))

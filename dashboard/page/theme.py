@@ -60,7 +60,7 @@ class Theme:
         if isinstance(role, tuple):
             return [self.colour(each) for each in role]
         pixels = round(role * self.scale, 1)
-        return f"{pixels}px" if name.endswith("font_size") else round(pixels) if name in _WHOLE_PIXELS else pixels
+        return f"{pixels:g}px" if name.endswith("font_size") else round(pixels) if name in _WHOLE_PIXELS else pixels
 
     def release(self, plot: Any) -> None:
         """Forget a plot that has left the page."""

@@ -18,8 +18,7 @@ from cachetools import TTLCache
 
 from dashboard.page import jobs
 from dashboard.text import in_symbols
-from physics.numerics.processes import Job, Processes
-from physics.numerics.threads import cores
+from physics.toolkit import Job, Processes, cores
 
 # In separate lanes, a long chain or a slow eigenvector never holds up a slider. All run at the usual priority:
 # at a lower one, a worker gets next to nothing beside any other busy program.

@@ -47,3 +47,10 @@ class Algebra:
     def close(self, ket: Array) -> Array:
         """Return ⟨⟨V₁|ket⟩."""
         return np.tensordot(self.bra[: len(ket)], ket, axes=1)
+
+    def steady_weights(self) -> Array:
+        """Return ⟨⟨V₁|Π (1 + d if occupied, 1 + e if empty)|V₂⟩⟩ for each configuration."""
+        ket = np.ones((1, 1), dtype=object)
+        for _ in range(len(self.bra) - 1):
+            ket = np.concatenate([self.apply(ket, ket, letter=letter) for letter in "ed"], axis=1)
+        return self.close(ket)

@@ -1,121 +1,200 @@
-"""Eigenvectors from the Ansatz, with the precision raised until they satisfy W·v = E·v.
+"""Eigenvectors from the roots, with the precision raised until they satisfy W·v = E·v.
 
 W is used to check a vector and never to make one.
 """
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
+from flint import acb
 
-from physics.ansatz.waves import Waves, over_occupied_sites
-from physics.bethe.limit import Branch, Descent, LostPathError
-from physics.bethe.precise import LEVELS, precise_q
-from physics.bethe.rootsets import RootSet
-from physics.exact import occupations, residual, with_unit_norm
+from physics.ansatz import creation
+from physics.ansatz.flips import Unflipped, over_occupied_sites
+from physics.ansatz.waves import Waves
+from physics.bethe.series import Branch, LostPathError, PowerSeries
+from physics.errors import UnsolvedError
+from physics.exact import balancing, residual, with_unit_norm
 from physics.numerics.polynomials import precise_roots
-from physics.numerics.precision import Array, Number, log2, objects, rounded, size, working_precision
+from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 from physics.point import Point
 from physics.sectors import Sector
 
-_RESIDUAL = 1e-13
+RESIDUAL = 1e-13
 _FEWEST_BITS, _MOST_BITS = 320, 50_000
-
-
-class UnsolvedError(ArithmeticError):
-    """A state's roots or vector could not be found."""
+_THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
+_LIMIT_LEVEL = 100  # a nudge that is lost in the rounding of roots in doubles
+_INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
 
 
 @dataclass(frozen=True)
-class Anatomy:
-    """How the Ansatz makes up one eigenvector. Index m is the number of excitations that have left the chain.
+class Recipe:
+    """What one state's vectors are made from: its path, its roots' limits in units of p, and its energy."""
 
-    weights[m] maps the sites of the other N - m excitations to the paper's ψ, scaled to a largest value of 1.
-    shares[m] is the norm of that part of the vector, as a share of the sum of all the parts' norms.
-    cancelled_digits is log10 of that sum over the vector's own norm. At a resonance the parts are infinite
-    and only their sum is finite; the figure then only says how small the nudge was.
+    branch: Branch
+    sector: Sector
+    root_energies: Array
+    energy: complex
+    particles: int | None  # of a closed chain
+
+
+# A formula takes the recipe, a nudged point, the roots there, and whether the left vector is wanted.
+Formula = Callable[[Recipe, Point, Array, bool], Array]
+
+
+def theorem(recipe: Recipe, point: Point, root_energies: Array, left: bool) -> Array:
+    """Return the amplitudes by the paper's Theorem."""
+    frame = Unflipped(point, recipe.branch.constraint, recipe.sector, left)
+    waves = Waves(frame.point, root_energies, matrix=frame.matrix)
+    return frame.restore(waves.contract(waves.moments().sum(axis=0)))
+
+
+def algebraic(recipe: Recipe, point: Point, root_energies: Array, left: bool) -> Array:
+    """Return the amplitudes by creation operators."""
+    if recipe.particles is not None:
+        amplitudes = creation.on_the_empty_chain(point, root_energies)
+        # A closed chain obeys detailed balance, with a weight t^-x for a particle on site x.
+        return amplitudes * over_occupied_sites([point.t**x for x in range(point.L)]) if left else amplitudes
+    frame = Unflipped(point, recipe.branch.constraint, recipe.sector, left)
+    build = creation.on_the_steady_state if frame.matrix else creation.on_the_plain_vacuum
+    return frame.restore(build(frame.point, root_energies))
+
+
+class Builder:
+    """Evaluates a formula for one state at any nudge and precision."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.series = recipe, PowerSeries(recipe.branch)
+        # In a closed chain's Q, the roots that are not particles stay at Λ = 0.
+        closed = recipe.particles is not None
+        self._sector = Sector("particles", recipe.particles or 0, frozenset()) if closed else recipe.sector
+
+    def point(self, level: float) -> Point:
+        return Point.near(self.recipe.branch.model, self.recipe.branch.constraint, level)
+
+    def roots(self, level: float, bits: int) -> Array | None:
+        """Return the root energies, or None if they do not settle in this precision."""
+        coefficients = self.series.q(self._sector, level, bits)
+        with working_precision(bits):
+            return precise_roots(coefficients, 0.6 * bits)
+
+    def amplitudes(self, formula: Formula, level: float, bits: int, left: bool) -> Array | None:
+        roots = self.roots(level, bits)
+        with working_precision(bits):
+            return None if roots is None else formula(self.recipe, self.point(level), roots, left) + acb(0)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A vector of unit norm, its size before scaling, and the nudge and the precision that gave it."""
+
+    vector: Array
+    size: Number
+    level: float
+    bits: int
+
+    @classmethod
+    def of(cls, amplitudes: Array, level: float, bits: int) -> "Found | None":
+        vector = scaled(amplitudes)
+        return cls(with_unit_norm(vector), size(amplitudes), level, bits) if np.isfinite(vector).all() else None
+
+    def same_as(self, other: "Found") -> bool:
+        with working_precision(64):  # rounding error may keep its shape, but not its size
+            return bool(np.abs(self.vector - other.vector).max() < 1e-14 and log2(self.size / other.size - 1) < -40)
+
+
+def _orthogonal_part(vectors: Sequence[Array]) -> Array:
+    """Return what is left of the last vector once those before it are projected out (Gram and Schmidt)."""
+    done: list[tuple[Array, Array]] = []
+    for vector in vectors:
+        for basis, dual in done:
+            vector = vector - basis * np.dot(dual, vector).mid()
+        vector = midpoints(vector)
+        if len(done) < len(vectors) - 1:
+            done.append((vector, vector.conj() * (1 / np.dot(vector.conj(), vector).mid())))
+    return vector
+
+
+def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bits: int) -> Iterator[Found]:
+    """Yield ever better vectors of the last builder's state, each made orthogonal to those of the others.
+
+    A vector that changes with the precision needs more bits. One that does not needs a smaller nudge.
     """
-
-    weights: tuple[dict[tuple[int, ...], complex], ...]
-    shares: Array
-    cancelled_digits: float
-
-
-def _scaled(values: Array) -> Array:
-    """Round flint numbers of any magnitude to doubles, the largest of modulus 1."""
-    return rounded(objects(value.mid() for value in values) / size(values))
-
-
-def _attempt(
-    descent: Descent, sector: Sector, level: float, bits: int, left: bool
-) -> tuple[Waves, Array, Number] | None:
-    """Return the Ansatz, its vector and that vector's size before scaling, or None if the roots do not settle."""
-    model, constraint = descent.branch.model, descent.branch.constraint
-    assert constraint is not None
-    coefficients = precise_q(descent, sector, level, bits)[0]
-    with working_precision(bits):
-        roots = precise_roots(coefficients, 0.6 * bits)
-        if roots is None:
-            return None
-        point, matrix, sign = Point.near(model, constraint, level), sector.name == "matrix", constraint.signs[0]
-        # Wᵀ = M⁻¹·W'·M, where the partner W' has the same roots, the opposite signs and the other vacuum.
-        waves = Waves(
-            point.partner() if left else point, sector, roots, matrix=matrix != left, sign=-sign if left else sign
-        )
-        amplitudes = waves.contract(waves.moments().sum(axis=0)) + 0 * point.t
-        if left:
-            amplitudes /= over_occupied_sites([point.delta / point.beta * point.t**k for k in range(model.L)][::-1])
-        vector, scale = _scaled(amplitudes), size(amplitudes)
-    return (waves, with_unit_norm(vector), scale) if np.isfinite(vector).all() else None
-
-
-def _sound_waves(branch: Branch, root_set: RootSet, left: bool) -> tuple[Waves, Array, int]:
-    """Return the Ansatz, its vector and the bits that it took.
-
-    A vector that changes with the precision needs more bits. One that does not, and still fails, needs a
-    smaller nudge.
-    """
-    descent, bits, energy = Descent(branch), _FEWEST_BITS, branch.model.p * root_set.energy
-    with suppress(LostPathError):
-        for level in LEVELS:
-            descent.at(level)
-            bits, before = max(bits, descent.bits(level)), None
-            while bits <= _MOST_BITS:
-                found = _attempt(descent, root_set.sector, level, bits, left)
-                if found is not None and residual(branch.model, energy, found[1], left) < _RESIDUAL:
-                    return found[0], found[1], bits
-                if found and before and np.abs(found[1] - before[1]).max() < 1e-14:
-                    with working_precision(64):  # rounding error may keep its shape, but not its size
-                        if log2(found[2] / before[2] - 1) < -40:
-                            break
+    bits, model = _FEWEST_BITS, builders[0].recipe.branch.model
+    for level in max(builder.recipe.branch.levels for builder in builders):
+        if left and model.q == 0:  # the weights that turn a right vector into a left one span so many bits
+            bits = max(bits, _FEWEST_BITS + int(level) * model.L * (model.L - 1) // 2)
+        try:
+            for builder in builders:
+                builder.series.at(level)
+            bits, before = max(bits, *(builder.series.bits(level) for builder in builders)), None
+            while bits <= most_bits:
+                each = [builder.amplitudes(formula, level, bits, left) for builder in builders]
+                with working_precision(bits):
+                    sound = [amplitudes for amplitudes in each if amplitudes is not None]
+                    found = Found.of(_orthogonal_part(sound), level, bits) if len(sound) == len(each) else None
+                if found is not None:
+                    yield found
+                    if before is not None and found.same_as(before):
+                        break
                 bits, before = 2 * bits, found
-    raise UnsolvedError(f"The Ansatz vector did not reach a residual of {_RESIDUAL:g} within {_MOST_BITS} bits.")
+            else:
+                return
+        except LostPathError:
+            if any(builder.recipe.branch.winding for builder in builders):
+                return
 
 
-def ansatz_vector(branch: Branch, root_set: RootSet, left: bool) -> Array:
-    """Return a state's right or left eigenvector, of unit norm."""
-    return _sound_waves(branch, root_set, left)[1]
+def _from_the_limits(builder: Builder) -> Iterator[Found]:
+    """Yield the right vector from the roots' own limits. At q = 0 that is seldom a 0/0."""
+    recipe = builder.recipe
+    if recipe.particles is None and np.isfinite(recipe.root_energies).all():
+        with working_precision(_FEWEST_BITS):
+            roots = objects(map(acb, recipe.root_energies.tolist()))
+            found = Found.of(
+                algebraic(recipe, builder.point(_LIMIT_LEVEL), roots, False) + acb(0), _LIMIT_LEVEL, _FEWEST_BITS
+            )
+        if found is not None:
+            yield found
 
 
-def anatomy(branch: Branch, root_set: RootSet) -> Anatomy:
-    """Return the parts of a state's right eigenvector."""
-    waves, _, bits = _sound_waves(branch, root_set, False)
-    sites = [tuple(np.flatnonzero(row) + 1) for row in occupations(branch.model.L)]
-    with working_precision(bits):
-        zero = 0 * waves.point.t
-        parts = [waves.contract(row) + zero for row in waves.moments()]
-        norms = [
-            size(part) * float(np.linalg.norm(np.nan_to_num(_scaled(part)))) for part in [np.sum(parts, axis=0), *parts]
-        ]
-        total = sum(norms[1:])
-        digits = float((total / norms[0]).log() / np.log(10))
-        weights = []
-        for k in range(len(parts)):
-            rows = [index for index, excited in enumerate(sites) if len(excited) == k]
-            # The paper's basis states carry √t^x for each excitation.
-            values = np.array([(waves.weights[i] + zero) / waves.point.t.sqrt() ** int(sum(sites[i])) for i in rows])
-            scaled = np.nan_to_num(_scaled(values))
-            scaled = with_unit_norm(scaled) * np.linalg.norm(scaled) if scaled.any() else scaled
-            weights.append({tuple(map(int, sites[i])): complex(psi) for i, psi in zip(rows, scaled, strict=True)})
-        shares = np.array([float(norm / total) for norm in norms[1:]])
-    return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))
+def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
+    """Return the first vector that is an eigenvector of W."""
+    for found in chain(*attempts):
+        if residual(recipe.branch.model, recipe.energy, found.vector, left) < RESIDUAL:
+            return found
+    raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {_MOST_BITS} bits.")
+
+
+def by_the_theorem(builder: Builder) -> Found:
+    """Return the right vector by the Theorem alone, however many bits that takes."""
+    return first_sound(builder.recipe, False, _attempts([builder], theorem, False, _MOST_BITS))
+
+
+def eigenvector(recipe: Recipe, left: bool) -> Array:
+    """Return a state's right or left eigenvector, of unit norm: the limit of its own along the nudge."""
+    builder, branch = Builder(recipe), recipe.branch
+    quick: list[Iterator[Found]] = []
+    if branch.model.q == 0:
+        quick = [] if left else [_from_the_limits(builder)]
+    elif branch.constraint is not None and recipe.particles is None:
+        quick = [_attempts([builder], theorem, left, _THEOREM_BITS)]
+    return first_sound(recipe, left, *quick, _attempts([builder], algebraic, left, _MOST_BITS)).vector
+
+
+def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array]:
+    """Yield eigenvectors of states that share a τ, each independent of those before. There must be so many.
+
+    The states' own vectors may merge as the nudge shrinks. The space that they span has a limit all the same.
+    """
+    scale = balancing(Point.of(recipes[0].branch.model)) ** (1 if left else -1)
+    before = np.empty((len(scale), 0))
+    for count, recipe in enumerate(recipes, 1):
+        vector = eigenvector(recipe, left)
+        direction = with_unit_norm(vector * scale)
+        if abs(np.linalg.qr(np.column_stack([before, direction])).R[-1, -1]) < _INDEPENDENT:
+            builders = [Builder(each) for each in recipes[:count]]
+            vector = first_sound(recipe, left, _attempts(builders, algebraic, left, _MOST_BITS)).vector
+        before = np.column_stack([before, with_unit_norm(vector * scale)])
+        yield vector

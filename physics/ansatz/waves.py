@@ -10,20 +10,21 @@ from itertools import combinations
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
-from physics.constraints import c_plain, c_star
+from physics.ansatz.flips import over_occupied_sites
+from physics.constraints import c_star
 from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
-from physics.sectors import Sector, boundary_polynomial, flip, outer_root, root_energy
+from physics.sectors import flip, outer_root, root_energy, wall
 
 
 class Waves:
-    """The Ansatz for one set of roots. `matrix` says which vacuum it is built on, `sign` is the family's ε."""
+    """The Ansatz for one set of roots: a `matrix` state of family "--", or a coordinate state of "++"."""
 
-    def __init__(self, point: Point, sector: Sector, root_energies: Array, *, matrix: bool, sign: int) -> None:
-        self.point, self.sector, self.matrix = point, sector, matrix
-        t, z, N = point.t, point.fugacity, sector.root_count
-        left, right = c_plain(sign, point.alpha, point.gamma), c_star(1, point.beta, point.delta, 1 - t)
-        u1, vN = (-left / z, point.beta / point.delta * right) if matrix else (z / left, t ** (point.L - 1) * right)
+    def __init__(self, point: Point, root_energies: Array, *, matrix: bool) -> None:
+        self.point, self.matrix, self.root_count = point, matrix, len(root_energies)
+        t, z, N, right = point.t, point.fugacity, self.root_count, c_star(1, point.beta, point.delta, 1 - point.t)
+        u1 = 1 / z if matrix else z * point.alpha / point.gamma
+        vN = right * (point.beta / point.delta if matrix else t ** (point.L - 1))
         self.u = {k: (u1 * t ** (k - 1)).mid() for k in range(1, N + 3)}
         self.v = {k: (vN * t ** (k - N)).mid() for k in range(N + 2)}
         self.weights = self._weights(root_energies)
@@ -41,7 +42,7 @@ class Waves:
         for root, energy in enumerate(energies):
             w = outer_root(t, energy).mid()
             for way, y in enumerate((w, t / w)):
-                boundary = boundary_polynomial(self.point, self.sector, y, sides=(0,))
+                boundary = wall(t, self.point.alpha, self.point.gamma, y)
                 g = (y + (u2 - t * v1) / (v1 - u2)) * boundary / (y * (y * y - t))
                 waves[root, way] = [(g * y**x).mid() for x in range(self.point.L + 1)]
                 for i, other in enumerate(energies):
@@ -88,7 +89,7 @@ class Waves:
 
         Each site's vector is linear in its a, so these sums are all that the sites need to know of ψ.
         """
-        L, N = self.point.L, self.sector.root_count
+        L, N = self.point.L, self.root_count
         sums = self.weights[None]
         for done in range(L):
             before = sums.reshape(len(sums), -1, 2, 2**done)
@@ -111,11 +112,3 @@ class Waves:
             sites = algebra.apply(without, with_a, letter="e"), algebra.apply(with_a, without, letter="d")
             ket = np.stack(sites, axis=2)
         return algebra.close(ket).ravel()
-
-
-def over_occupied_sites(factors: list[Number]) -> Array:
-    """Return, for each configuration, the product of its occupied sites' factors."""
-    products = np.ones(1, dtype=object)
-    for factor in reversed(factors):
-        products = np.concatenate([products, products * factor])
-    return products

@@ -10,13 +10,11 @@ and the unknowns are the x_i. With y = w - (1 + t)/2, the equations say that the
 """
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from physics.numerics.linear import null_vector, product
 from physics.numerics.precision import Array, Number, objects
-from physics.numerics.tape import Program
 from physics.point import Point
 
 PARAMETERS = 6
@@ -39,12 +37,12 @@ def known_part(L: int, values: Array) -> tuple[Number, Number, Number]:
     return square * kappa, 2 * (1 + t) * (kappa - middle), square * (-0.5 / (1 + t))
 
 
-def energy_of(L: int, values: Array, x: Array) -> Array:
-    """Return E/p for each row of x in doubles, from τ's second coefficient and with no roots."""
+def energy_of(L: int, values: Array, x: Array) -> Number:
+    """Return E/p for x, or for each row of x, from τ's second coefficient and with no roots."""
     t, alpha, beta, gamma, delta, _ = values
     middle_energy = known_part(L, values)[2]
-    second = x[:, -1] - (1 + t) * (2 * (1 + t) + middle_energy)
-    return np.asarray((second + 2 * t) / (2 * (1 + t)) - (alpha + beta + gamma + delta) / 2 + 1 + t)
+    second = x.T[-1] - (1 + t) * (2 * (1 + t) + middle_energy)
+    return (second + 2 * t) / (2 * (1 + t)) - (alpha + beta + gamma + delta) / 2 + 1 + t
 
 
 def _times(series: Array, polynomial: Sequence[Number] | Array) -> Array:
@@ -77,6 +75,18 @@ def _mirror(series: Array) -> Array:
     return np.asarray(signed[np.where(orders < 0, size, orders)])
 
 
+def _half_square(f: Array) -> Array:
+    """Return the orders u², u⁴ … u^2L of f(u)·f(-u)/2."""
+    halves = []
+    for middle in range(1, len(f) // 2 + 1):
+        total = f[middle] * f[middle] * (0.5 if middle % 2 == 0 else -0.5)
+        for k in range(middle):
+            term = f[k] * f[2 * middle - k]
+            total = total - term if k % 2 else total + term
+        halves.append(total)
+    return objects(halves)
+
+
 class Equations:
     """The quadratic equations at one set of `parameters`."""
 
@@ -102,28 +112,27 @@ class Equations:
         for _ in range(L - 1):
             phi = _times(phi, w)
         phi = _over(phi, [1, 2 * m, m * m - t])
-        self.target = _mirror(phi) @ phi
+        self.target = _half_square(phi)
+        self._known: tuple[Array | None, Array] = (None, self.offset)
+
+    def _series(self, x: Array) -> Array:
+        if x is not self._known[0]:
+            self._known = x, product(self.basis, x[:, None])[:, 0] + self.offset
+        return self._known[1]
+
+    def residual(self, x: Array) -> Array:
+        """Return half of what is left over in each equation."""
+        return _half_square(self._series(x)) - self.target
+
+    def jacobian(self, x: Array) -> Array:
+        """Return the derivatives of the residual."""
+        return product(_mirror(self._series(x)), self.basis)
+
+    def term_sizes(self, x: Array) -> Array:
+        """Return the sum of the sizes of each equation's terms, which sets its rounding error."""
+        sizes = np.abs(self._series(x))
+        return objects(sizes[: k + 1] @ sizes[k : 2 * k + 1][::-1] for k in range(1, len(x) + 1))
 
     def newton_step(self, x: Array) -> Array:
         """Return the correction that Newton's method adds to x."""
-        tau = product(self.basis, x[:, None])[:, 0] + self.offset
-        system = product(_mirror(tau), np.column_stack([self.basis, tau]))
-        system[:, -1] = (system[:, -1] - self.target) * 0.5
-        return null_vector(system)[:-1]
-
-
-@cache
-def newton_program(L: int, shared: int) -> Program:
-    """Return Newton's method for many states: x → (x + step, step).
-
-    The first `shared` parameters are common to all states. Each state brings the others, a zoom λ, and then
-    its x_i·λ^(L-i). The zoom keeps those finite as τ's zeros go off to infinity.
-    """
-
-    def formula(common: Array, own: Array) -> list[Number]:
-        zoom, x = own[-L - 1], own[-L:]
-        shrink, grow = (np.cumprod(np.full(L, factor, dtype=object))[::-1] for factor in (zoom, 1 / zoom))
-        step = Equations(L, np.concatenate([common, own[: -L - 1]])).newton_step(x * grow) * shrink
-        return [*(x + step), *step]
-
-    return Program(formula, shared, PARAMETERS - shared + 1 + L)
+        return null_vector(np.column_stack([self.jacobian(x), self.residual(x)]))[:-1]

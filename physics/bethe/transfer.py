@@ -8,18 +8,23 @@ import scipy.linalg
 
 from physics.bethe.fusion import known_part, parameters
 from physics.exact import balanced, balancing
-from physics.numerics.precision import Array
+from physics.numerics.precision import Array, Number
 from physics.point import Point
 from physics.sectors import outer_root, wall
 
 
+def left_boundary(point: Point, w: Number) -> Array:
+    """Return K(w), which acts on site 1."""
+    t, z, alpha, gamma = point.t, point.fugacity, point.alpha, point.gamma
+    stay, change = wall(t, alpha, gamma, w), 2 * w - 1 - t
+    return np.array([[stay - change * alpha, change * gamma / z], [change * alpha * z, stay - change * gamma]])
+
+
 def row_times_transfer(point: Point, row: Array, w: complex) -> Array:
     """Return row·T(w), gate by gate: T(w) = w^(L-1)·tr_{L+1}[K̃·R_L ⋯ R_1·K·R_1 ⋯ R_L]."""
-    L, t, z = point.L, point.t, point.fugacity
-    alpha, beta, gamma, delta = point.alpha, point.beta, point.gamma, point.delta
+    L, t, beta, delta = point.L, point.t, point.beta, point.delta
     bulk = np.eye(4) + np.array([[0, 0, 0, 0], [0, -t, 1, 0], [0, t, -1, 0], [0, 0, 0, 0]]) / w
-    left = wall(t, alpha, gamma, w) * np.eye(2)
-    left = left + (2 * w - 1 - t) * np.array([[-alpha, gamma / z], [alpha * z, -gamma]])
+    left = left_boundary(point, w)
     mix = (1 + t) * w - 2 * t
     right = [
         [(w - t) * ((beta - delta + t) * w - t) / w, beta * mix],

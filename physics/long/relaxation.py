@@ -13,14 +13,14 @@ from functools import cache, partial
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from physics.ansatz.eigenvectors import UnsolvedError
 from physics.constraints import Constraint
+from physics.errors import UnsolvedError
 from physics.exact import by_falling_real_part
 from physics.long.steady import require_one_steady_state
 from physics.model import Model, require_size
-from physics.numerics.precision import Array
-from physics.numerics.tape import widen
-from physics.numerics.tracker import Care, track
+from physics.numerics.newton import Correction
+from physics.numerics.precision import Array, Number
+from physics.numerics.tracker import Options, Path, Stop, advance
 from physics.sectors import flip, paper_roots, root_energy, wall
 from physics.spectrum import solve
 
@@ -128,20 +128,40 @@ def _reference_roots(L: int) -> Array:
     return w
 
 
-def _walk(w: Array, path: Callable[[float], Array], first_step: float, rounds: int) -> Array | None:
+def _squeeze(w: Array, step: Array) -> float:
+    """Return by what share a step changes the distance from any root to its nearest neighbour.
+
+    The strings at two like walls lie side by side, a millionth apart. A guess that is out by more than that lets
+    Newton's method merge two roots, which solves the equations too and means nothing.
+    """
+    distances = np.abs(w[:, None] - w) + np.diag(np.full(len(w), np.inf))
+    nearest = distances.argmin(axis=1)
+    return float(np.max(np.abs(step - step[nearest]) / distances.min(axis=1)))
+
+
+def _walk(w: Array, path: Callable[[float], Array], first_step: float, steps: int) -> Array | None:
     """Return the roots carried along a path of rates, or None if that fails or ends on no true solution."""
 
-    def correct(times: Array, x: Array, _: Array) -> tuple[Array, Array]:
-        step = _newton_step(path(times[0]), x[0, 0])
-        return widen(x[0] + step), np.abs(step).max(keepdims=True)
+    def correct(time: Number, guess: Array) -> Correction:
+        values = path(time.real)
+        first = _newton_step(values, guess)
+        second = _newton_step(values, guess + first)
+        sizes = np.abs(first).max(), np.abs(second).max()
+        # Newton's method must contract, and move no root by more than a tenth of the usual spacing.
+        strain = np.max([sizes[1] / sizes[0] * (sizes[1] > _NOISE), sizes[0] * len(w), _squeeze(guess, first + second)])
+        return Correction(guess + first + second, strain)
 
-    care = Care(aim=0.01, largest_correction=0.1 / len(w), first_step=1, rounds=rounds)
-    ends, arrived = track(correct, widen(w[None]), first_step, _NOISE, care, lambda _: None)
-    w, error = _settled(path(1), ends[0, 0])
+    walk, options = (
+        Path.starting(w, 0, first_step),
+        Options(aim=0.01, most_strain=0.1, most_setbacks=8, most_steps=steps),
+    )
+    while walk.stop == Stop.RUNNING:
+        walk = advance(walk, 1, correct, options)
+    w, error = _settled(path(1), walk.history[0, 1:])
     # The equations also hold, and mean nothing, where two roots coincide or one sits at Λ = 0.
     energies = np.append(root_energy(path(1)[0], w), 0)
     apart = (np.abs(energies[:, None] - energies) + np.eye(len(energies))).min()
-    return w if arrived[0] and error < 100 * _NOISE and apart > 1e-10 else None
+    return w if walk.stop == Stop.ARRIVED and error < 100 * _NOISE and apart > 1e-10 else None
 
 
 def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Array | None:
@@ -152,7 +172,7 @@ def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Ar
         shares = time ** np.array(powers) + 1j * swing * _SWING * time * (1 - time)
         return np.asarray(_REFERENCE + (values + nudge - _REFERENCE) * shares)
 
-    near = _walk(_reference_roots(L), route, 1e-3, 2500)
+    near = _walk(_reference_roots(L), route, 1e-3, 1000)
     if near is None:
         return None
     if (w := _walk(near, lambda time: values + (1 - time) * nudge, 0.1, 60)) is not None:

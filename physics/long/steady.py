@@ -122,10 +122,7 @@ def _error(values: Array) -> float:
 
 
 def _probabilities(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
-    ket = np.ones((1, 1), dtype=object)
-    for _ in range(point.L):
-        ket = np.concatenate([algebra.apply(ket, ket, letter=letter) for letter in "ed"], axis=1)
-    weights = algebra.close(ket)
+    weights = algebra.steady_weights()
     probabilities = weights / weights.sum()
     return probabilities, _error(probabilities)
 

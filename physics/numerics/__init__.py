@@ -1,6 +1,7 @@
-"""Complex double-double arithmetic (31 digits, or 47 with a third limb) on many states at once.
+"""Numerical tools that know no physics.
 
-The equations for τ lose 13 digits at L = 10 and more beyond, so doubles cannot solve them, and flint
-is a hundred times too slow to follow 2^L paths. A formula written over the number type is recorded
-once on a `tape`, and a small compiled `kernel` replays the tape on SIMD lanes.
+The Bethe equations lose 13 digits at L = 10 and far more near a degeneracy, so doubles cannot solve them, and
+flint is a hundred times too slow to follow 2^L paths. So a formula, written over the number type, is recorded
+once on a `tape`, and a small compiled `kernel` replays it for many states at once in *wide* numbers: sums of
+as many doubles, or *limbs*, as each state needs.
 """

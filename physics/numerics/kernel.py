@@ -1,11 +1,12 @@
-"""The compiled interpreter that replays a tape. LLVM builds it for this processor in a twentieth of a second.
+"""The compiled interpreter that replays a tape. LLVM builds it for this processor, once for each number of limbs.
 
-A real number is a sum of two or three doubles, its limbs. A register holds LANES complex numbers as one
-vector for each limb of the real part, then of the imaginary part.
+A real number is a sum of doubles, its limbs. A register holds a few complex numbers, one in each SIMD lane,
+as one vector for each limb of the real part, then of the imaginary part.
 An instruction is five int32: (operation, destination, a, b, c).
 """
 
 import ctypes
+import threading
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
@@ -13,35 +14,50 @@ from typing import Any
 
 from llvmlite import binding, ir
 
-LANES = 16
+MOST_LANES = 16
+
+_MOST_INLINED = 4  # with more limbs, a copy of the product for each use would take seconds to compile
+_INDEX = ir.IntType(64)
+_COMPILER = threading.Lock()
 
 
 class Op(IntEnum):
-    """What an instruction writes to its destination."""
+    """What an instruction writes to its destination. |a| is |Re a| + |Im a|."""
 
     ADD = 0  # c + a·b
     SUBTRACT = 1  # c - a·b
-    INVERT = 2  # 1/a, to double precision only
-    EXCESS = 3  # a number whose sign is that of |a| - |b|
-    SELECT = 4  # a where c > 0, else b
-    LOAD = 5  # input row a
-    STORE = 6  # (the destination is an output row) register a
+    PLUS = 2  # a + b
+    MINUS = 3  # a - b
+    INVERT = 4  # 1/a, to double precision only
+    ROOT = 5  # the principal √a, to double precision only
+    EXCESS = 6  # |a| - |b|, to double precision only
+    SELECT = 7  # a where Re c > 0, else b
+    LOAD = 8  # input row a
+    STORE = 9  # (the destination is an output row) register a
 
 
-_INDEX = ir.IntType(64)
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_ZERO = ir.Constant(_VECTOR, None)
+def lanes_for(limbs: int) -> int:
+    """Return the number of lanes. Many limbs are for few states, so fewer lanes go to waste."""
+    return MOST_LANES if limbs <= 2 else MOST_LANES // 2
 
 
 class _Emitter:
     """Writes the vector arithmetic of each operation."""
 
-    def __init__(self, builder: Any) -> None:
-        self.ir = builder
-        self._fma = ir.Function(builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 3), f"llvm.fma.v{LANES}f64")
+    def __init__(self, builder: Any, vector: Any) -> None:
+        self.ir, self.vector, self.zero = builder, vector, ir.Constant(vector, None)
+
+    def call(self, name: str, *operands: Any) -> Any:
+        """Call one of LLVM's own functions, such as fma."""
+        module, name = self.ir.module, f"llvm.{name}.v{self.vector.count}f64"
+        signature = ir.FunctionType(self.vector, [self.vector] * len(operands))
+        return self.ir.call(module.globals.get(name) or ir.Function(module, signature, name), operands)
+
+    def constant(self, value: float) -> Any:
+        return ir.Constant(self.vector, [value] * self.vector.count)
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
-        return self.ir.call(self._fma, [a, b, c])
+        return self.call("fma", a, b, c)
 
     def two_sum(self, a: Any, b: Any) -> tuple[Any, Any]:
         """Return a + b rounded, and exactly what the rounding lost (Knuth)."""
@@ -51,40 +67,102 @@ class _Emitter:
 
     def sum_of_products(self, start: list[Any], terms: list[tuple[int, list[Any], list[Any]]]) -> list[Any]:
         """Return start + Σ ±a·b for real numbers in limbs. Only the last limb is ever rounded."""
+        if len(start) <= _MOST_INLINED:
+            return self.inlined(start, terms)
+        for sign, a, b in terms:
+            a = a if sign > 0 else [self.ir.fneg(part) for part in a]
+            total = self.ir.call(self.subroutine(len(start)), [*start, *a, *b])
+            start = [self.ir.extract_value(total, k) for k in range(len(start))]
+        return start
+
+    def subroutine(self, limbs: int) -> Any:
+        """Return a function for c + a·b."""
+        if "accumulate" not in self.ir.module.globals:
+            result = ir.LiteralStructType([self.vector] * limbs)
+            function = ir.Function(self.ir.module, ir.FunctionType(result, [self.vector] * 3 * limbs), "accumulate")
+            function.linkage = "internal"
+            inner = _Emitter(ir.IRBuilder(function.append_basic_block()), self.vector)
+            c, a, b = (list(function.args[k * limbs : (k + 1) * limbs]) for k in range(3))
+            total = ir.Constant(result, None)
+            for k, limb in enumerate(inner.inlined(c, [(1, a, b)])):
+                total = inner.ir.insert_value(total, limb, k)
+            inner.ir.ret(total)
+        return self.ir.module.globals["accumulate"]
+
+    def inlined(self, start: list[Any], terms: list[tuple[int, list[Any], list[Any]]]) -> list[Any]:
         limbs, last = list(start), len(start) - 1
-
-        def add(value: Any, place: int) -> None:
-            for k in range(place, last):
-                limbs[k], value = self.two_sum(limbs[k], value)
-            limbs[last] = self.ir.fadd(limbs[last], value)
-
         for sign, a, b in terms:
             a = a if sign > 0 else [self.ir.fneg(part) for part in a]
             for i in range(last + 1):
                 limbs[last] = self.fma(a[i], b[last - i], limbs[last])
                 for j in range(last - i):
                     product = self.ir.fmul(a[i], b[j])
-                    add(product, i + j)
-                    add(self.fma(a[i], b[j], self.ir.fneg(product)), i + j + 1)
-        for _ in range(last):  # cancellation may have left the leading digits in a later limb
-            for k in reversed(range(last)):
+                    self.add(limbs, product, i + j)
+                    self.add(limbs, self.fma(a[i], b[j], self.ir.fneg(product)), i + j + 1)
+        return self.normalised(limbs)
+
+    def add(self, limbs: list[Any], value: Any, place: int) -> None:
+        """Add a double to the limb at this place, and pass on what is rounded off."""
+        for k in range(place, len(limbs) - 1):
+            limbs[k], value = self.two_sum(limbs[k], value)
+        limbs[-1] = self.ir.fadd(limbs[-1], value)
+
+    def normalised(self, limbs: list[Any]) -> list[Any]:
+        """Return the same sum with its leading digits in the first limb, from wherever cancellation left them."""
+        for _ in range(len(limbs) - 1):
+            for k in reversed(range(len(limbs) - 1)):
                 limbs[k], limbs[k + 1] = self.two_sum(limbs[k], limbs[k + 1])
         return limbs
 
+    def total(self, a: list[Any], b: list[Any], sign: int) -> list[Any]:
+        """Return a ± b for real numbers in limbs."""
+        limbs = list(a)
+        for place, value in enumerate(b):
+            self.add(limbs, value if sign > 0 else self.ir.fneg(value), place)
+        return self.normalised(limbs)
+
+    def size(self, real: Any, imaginary: Any) -> Any:
+        return self.ir.fadd(self.call("fabs", real), self.call("fabs", imaginary))
+
+    def scaled(self, real: Any, imaginary: Any) -> tuple[Any, Any, Any, Any]:
+        """Return a number's parts over its size, their sum of squares, which cannot overflow, and 1/size."""
+        shrink = self.ir.fdiv(self.constant(1), self.size(real, imaginary))
+        x, y = self.ir.fmul(real, shrink), self.ir.fmul(imaginary, shrink)
+        return x, y, self.fma(x, x, self.ir.fmul(y, y)), shrink
+
+    def inverse(self, real: Any, imaginary: Any) -> tuple[Any, Any]:
+        x, y, square, shrink = self.scaled(real, imaginary)
+        factor = self.ir.fdiv(shrink, square)
+        return self.ir.fmul(x, factor), self.ir.fneg(self.ir.fmul(y, factor))
+
+    def square_root(self, real: Any, imaginary: Any) -> tuple[Any, Any]:
+        x, _, square, shrink = self.scaled(real, imaginary)
+        total = self.ir.fadd(self.call("sqrt", square), self.call("fabs", x))
+        larger = self.call("sqrt", self.ir.fdiv(total, self.ir.fadd(shrink, shrink)))
+        smaller = self.ir.fdiv(imaginary, self.ir.fadd(larger, larger))
+        right = self.ir.fcmp_ordered(">=", real, self.zero)
+        return (
+            self.ir.select(right, larger, self.call("fabs", smaller)),
+            self.ir.select(right, smaller, self.call("copysign", larger, imaginary)),
+        )
+
     def result(self, op: Op, a: list[Any], b: list[Any], c: list[Any]) -> list[Any]:
         n = len(a) // 2
-        norms = [self.fma(x[0], x[0], self.ir.fmul(x[n], x[n])) for x in (a, b)]
-        rest = [_ZERO] * (n - 1)
-        if op is Op.INVERT:
-            return [self.ir.fdiv(a[0], norms[0]), *rest, self.ir.fdiv(self.ir.fneg(a[n]), norms[0]), *rest]
-        if op is Op.EXCESS:
-            return [self.ir.fsub(*norms), *rest, _ZERO, *rest]
         if op is Op.SELECT:
-            mask = self.ir.fcmp_ordered(">", c[0], _ZERO)
+            mask = self.ir.fcmp_ordered(">", c[0], self.zero)
             return [self.ir.select(mask, first, second) for first, second in zip(a, b, strict=True)]
-        sign = 1 if op is Op.ADD else -1
-        real = self.sum_of_products(c[:n], [(sign, a[:n], b[:n]), (-sign, a[n:], b[n:])])
-        return real + self.sum_of_products(c[n:], [(sign, a[:n], b[n:]), (sign, a[n:], b[:n])])
+        if op in (Op.ADD, Op.SUBTRACT):
+            sign = 1 if op is Op.ADD else -1
+            real = self.sum_of_products(c[:n], [(sign, a[:n], b[:n]), (-sign, a[n:], b[n:])])
+            return real + self.sum_of_products(c[n:], [(sign, a[:n], b[n:]), (sign, a[n:], b[:n])])
+        if op in (Op.PLUS, Op.MINUS):
+            sign = 1 if op is Op.PLUS else -1
+            return self.total(a[:n], b[:n], sign) + self.total(a[n:], b[n:], sign)
+        if op is Op.EXCESS:
+            parts = self.ir.fsub(self.size(a[0], a[n]), self.size(b[0], b[n])), self.zero
+        else:
+            parts = (self.inverse if op is Op.INVERT else self.square_root)(a[0], a[n])
+        return [limb for part in parts for limb in (part, *[self.zero] * (n - 1))]
 
 
 def _module(limbs: int) -> Any:
@@ -95,7 +173,8 @@ def _module(limbs: int) -> Any:
     tape, length, registers, inputs, outputs, width = function.args
     entry, lanes, fetch, advance, next_lanes, done = (function.append_basic_block() for _ in range(6))
     builder = ir.IRBuilder(entry)
-    emitter = _Emitter(builder)
+    count = lanes_for(limbs)
+    emitter = _Emitter(builder, ir.VectorType(ir.DoubleType(), count))
     builder.branch(lanes)
     builder.position_at_end(lanes)
     lane = builder.phi(_INDEX)
@@ -108,10 +187,10 @@ def _module(limbs: int) -> Any:
     switch = builder.switch(kind, advance)
 
     def parts(base: Any, row: Any) -> list[Any]:
-        stride, offset = (_INDEX(LANES), _INDEX(0)) if base is registers else (width, lane)
+        stride, offset = (_INDEX(count), _INDEX(0)) if base is registers else (width, lane)
         rows = [builder.add(builder.mul(row, _INDEX(2 * limbs)), _INDEX(k)) for k in range(2 * limbs)]
         places = [builder.gep(base, [builder.add(builder.mul(k, stride), offset)]) for k in rows]
-        return [builder.bitcast(place, _VECTOR.as_pointer()) for place in places]
+        return [builder.bitcast(place, emitter.vector.as_pointer()) for place in places]
 
     def read(base: Any, row: Any) -> list[Any]:
         return [builder.load(place, align=8) for place in parts(base, row)]
@@ -130,7 +209,7 @@ def _module(limbs: int) -> Any:
 
     loops = [
         (advance, position, 5, length, lanes, fetch, next_lanes),
-        (next_lanes, lane, LANES, width, entry, lanes, done),
+        (next_lanes, lane, count, width, entry, lanes, done),
     ]
     for block, counter, step, end, before, again, after in loops:
         builder.position_at_end(block)
@@ -143,9 +222,14 @@ def _module(limbs: int) -> Any:
     return function.module
 
 
-@cache
 def compiled(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
     """Return the interpreter. It takes addresses, and releases the GIL while it runs."""
+    with _COMPILER:
+        return _compile(limbs)
+
+
+@cache
+def _compile(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     try:

@@ -3,8 +3,8 @@
 import numpy as np
 from flint import acb_mat
 
-from physics.numerics.precision import Array
-from physics.numerics.tape import Traced
+from physics.numerics.precision import Array, Number, objects
+from physics.numerics.tape import Traced, is_zero, outweighs, where
 
 
 def _traced(matrix: Array) -> bool:
@@ -12,40 +12,66 @@ def _traced(matrix: Array) -> bool:
 
 
 def product(first: Array, second: Array) -> Array:
-    """Return the matrix product."""
+    """Return the matrix product. In flint it keeps the error bounds."""
     if _traced(first) or _traced(second):
         return np.asarray(first @ second)
-    result = acb_mat(first.tolist()) * acb_mat(second.tolist())
-    return np.array(result.mid().tolist(), dtype=object)
+    return np.array((acb_mat(first.tolist()) * acb_mat(second.tolist())).tolist(), dtype=object)
 
 
 def null_vector(matrix: Array) -> Array:
     """Return the x with matrix·x = 0 and last entry 1. Spare rows are allowed, and need not be satisfied."""
-    return _eliminate(matrix.copy()) if _traced(matrix) else _least_squares(matrix)
-
-
-def _least_squares(matrix: Array) -> Array:
+    if _traced(matrix):
+        return objects([*Elimination(matrix[:, :-1]).solve(-matrix[:, -1]), 1])
     left, right = acb_mat(matrix[:, :-1].tolist()).mid(), -acb_mat(matrix[:, -1:].tolist()).mid()
     if left.ncols() == 0:
         return np.array([1], dtype=object)
-    if left.nrows() > left.ncols():
+    if left.nrows() > left.ncols():  # least squares
         adjoint = left.conjugate().transpose()
         left, right = adjoint * left, adjoint * right
     return np.array([*left.solve(right, nonstop=True, algorithm="approx").mid().entries(), 1], dtype=object)
 
 
-def _eliminate(rows: Array) -> Array:
-    """Gaussian elimination, in which each lane picks its own pivots."""
-    unknowns = rows.shape[1] - 1
-    inverses = []
-    for k in range(unknowns):
-        below = [i for i in range(k + 1, len(rows)) if isinstance(rows[i, k], Traced)]
-        for i in below:
-            rows[k, k:], rows[i, k:] = rows[k, k].exchange_if_smaller(rows[i, k], rows[k, k:], rows[i, k:])
-        inverses.append(1 / rows[k, k])
-        for i in below:
-            rows[i, k + 1 :] -= np.multiply(rows[k, k + 1 :], rows[i, k] * inverses[k])
-    x = np.ones(unknowns + 1, dtype=object)
-    for k in reversed(range(unknowns)):
-        x[k] = -(rows[k, k + 1 :] @ x[k + 1 :]) * inverses[k]
-    return x
+class Elimination:
+    """Gaussian elimination of a traced or a flint matrix. On a tape, each state picks its own pivots."""
+
+    def __init__(self, matrix: Array, pivoting: bool = True) -> None:
+        self._rows = rows = matrix.copy()
+        self._exchanges: list[list[tuple[int, Number]]] = []
+        self._multipliers: list[list[tuple[int, Number]]] = []
+        self.sign: Number = 1  # of the permutation
+        self.pivots: list[Number] = []
+        self.inverse_pivots: list[Number] = []
+        for k in range(rows.shape[1]):
+            below = [i for i in range(k + 1, len(rows)) if not is_zero(rows[i, k])]
+            self._exchanges.append([])
+            for i in below:
+                if is_zero(rows[k, k]) or pivoting:
+                    self._exchanges[k].append((i, True if is_zero(rows[k, k]) else outweighs(rows[i, k], rows[k, k])))
+                    _exchange(rows[:, k:], k, *self._exchanges[k][-1])
+                    self.sign = where(self._exchanges[k][-1][1], -self.sign, self.sign)
+            self.pivots.append(rows[k, k])
+            self.inverse_pivots.append(1 / rows[k, k])
+            self._multipliers.append([(i, rows[i, k] * self.inverse_pivots[k]) for i in below])
+            for i, multiplier in self._multipliers[k]:
+                rows[i, k + 1 :] -= np.multiply(rows[k, k + 1 :], multiplier)
+
+    def solve(self, right_side: Array) -> Array:
+        """Return the x with matrix·x = right_side."""
+        x, unknowns = right_side.copy(), len(self.pivots)
+        for k in range(unknowns):
+            for exchange in self._exchanges[k]:
+                _exchange(x, k, *exchange)
+            for i, multiplier in self._multipliers[k]:
+                x[i] -= x[k] * multiplier
+        for k in reversed(range(unknowns)):
+            for j in range(k + 1, unknowns):
+                x[k] -= self._rows[k, j] * x[j]
+            x[k] *= self.inverse_pivots[k]
+        return x[:unknowns]
+
+
+def _exchange(rows: Array, k: int, i: int, condition: Number) -> None:
+    if condition is False:
+        return
+    first, second = np.copy(rows[k : k + 1]), np.copy(rows[i : i + 1])
+    rows[k : k + 1], rows[i : i + 1] = where(condition, second, first), where(condition, first, second)

@@ -1,4 +1,4 @@
-"""The zeros of the monic polynomial Q. Coefficients run from the constant term up."""
+"""The zeros of monic polynomials. Coefficients run from the constant term up."""
 
 from functools import cache
 from itertools import pairwise
@@ -7,7 +7,13 @@ import numpy as np
 from flint import acb, acb_poly, ctx
 
 from physics.numerics.precision import Array, Number, log2, objects, rounded
-from physics.numerics.tape import Program, widen
+from physics.numerics.tape import Program
+from physics.numerics.threads import Progress, allowed_threads, in_threads
+from physics.numerics.wide import NOTHING, with_limbs
+
+_MOST_ITERATIONS = 300  # at a multiple zero Weierstrass's iteration gains only a fraction of a bit each time
+_WORTH_A_THREAD = 5000  # entries of companion matrices
+_SETTLED = 1e-13
 
 
 def coefficients_from_roots(roots: Array) -> Array:
@@ -25,7 +31,13 @@ def _companion_roots(monic: Array) -> Array:
     companion = np.zeros((count, degree, degree), dtype=monic.dtype)
     companion[:, 0] = -monic[:, ::-1]
     companion[:, 1:, :-1] = np.eye(degree - 1)
-    return np.linalg.eigvals(companion).astype(complex)
+    roots = np.empty((count, degree), dtype=complex)
+
+    def share(own: slice, _: Progress) -> None:
+        roots[own] = np.linalg.eigvals(companion[own])
+
+    in_threads(share, allowed_threads() if companion.size > _WORTH_A_THREAD else 1, lambda _: None)
+    return roots
 
 
 @cache
@@ -40,26 +52,30 @@ def _horner(degree: int) -> Program:
 
 
 def _evaluate(monic: Array, roots: Array) -> Array:
-    return np.asarray(_horner(roots.shape[1])(np.empty((2, 0)), np.concatenate([monic, widen(roots)], axis=2))[0])
+    inputs = np.concatenate([monic, with_limbs(roots[None], len(monic))], axis=2)
+    return np.asarray(_horner(roots.shape[1])(NOTHING, inputs, len(monic))[0])
 
 
 def wide_roots(monic: Array, rival: Array) -> tuple[Array, Array]:
-    """Return the zeros of wide polynomials, and for each row how far they may be from a rival's zeros."""
+    """Return the zeros of wide polynomials in doubles, and how far each may be from a rival polynomial's zero."""
     count, degree = monic.shape[1:]
     if degree == 0:
-        return np.empty((count, 0), dtype=complex), np.zeros(count)
-    with np.errstate(all="ignore"):
-        roots = _companion_roots(np.where(np.abs(monic[0]) < 1e100, monic[0], 0))
-        for _ in range(2):  # Weierstrass's iteration, which keeps the sum of the roots exact
-            gaps = roots[:, :, None] - roots[:, None, :] + np.eye(degree)
-            roots = roots - np.nan_to_num(_evaluate(monic, roots) / gaps.prod(axis=2), nan=0, posinf=0, neginf=0)
-        # A value δ of Q moves a zero by the r with Π max(r, distance to each zero) = δ. That holds in a
-        # cluster too, where δ/Q' does not.
-        value = np.maximum(np.abs(_evaluate(monic, roots)), np.abs(_evaluate(rival, roots)))
-        distances = np.sort(np.abs(roots[:, :, None] - roots[:, None, :]), axis=2)[:, :, :0:-1]
-        outer = np.concatenate([np.ones((count, degree, 1)), distances], axis=2).cumprod(axis=2)
-        moves = np.fmin.reduce((value[:, :, None] / outer) ** (1 / np.arange(degree, 0, -1)), axis=2)
-    return roots, moves.max(axis=1)
+        return np.empty((count, 0), dtype=complex), np.empty((count, 0))
+    roots, rows = _companion_roots(np.nan_to_num(monic[0], posinf=0, neginf=0)), np.arange(count)
+    roots *= 1 + 1e-14 * np.exp(2.4j * np.arange(degree))  # equal guesses would never part
+    for _ in range(_MOST_ITERATIONS):  # Weierstrass's iteration, which keeps the sum of the roots exact
+        gaps = roots[rows, :, None] - roots[rows, None, :] + np.eye(degree)
+        steps = np.nan_to_num(_evaluate(monic[:, rows], roots[rows]) / gaps.prod(axis=2), posinf=0, neginf=0)
+        roots[rows] -= steps
+        rows = rows[(np.abs(steps) > _SETTLED * np.maximum(np.abs(roots[rows]), 1)).any(axis=1)]
+        if not len(rows):
+            break
+    # A value δ of the polynomial moves a zero by the r with Π max(r, distance to each zero) = δ. That holds
+    # in a cluster too, where δ over the slope does not.
+    value = np.maximum(np.abs(_evaluate(monic, roots)), np.abs(_evaluate(rival, roots)))
+    distances = np.sort(np.abs(roots[:, :, None] - roots[:, None, :]), axis=2)[:, :, :0:-1]
+    outer = np.concatenate([np.ones((count, degree, 1)), distances], axis=2).cumprod(axis=2)
+    return roots, np.fmin.reduce((value[:, :, None] / outer) ** (1 / np.arange(degree, 0, -1)), axis=2)
 
 
 def _first_guesses(coefficients: Array) -> list[Number]:

@@ -50,6 +50,11 @@ def objects(values: Iterable[Number]) -> Array:
     return np.fromiter(values, dtype=object)
 
 
+def midpoints(values: Array) -> Array:
+    """Return an array of flint numbers without their error bounds."""
+    return np.asarray(np.frompyfunc(lambda value: acb(value).mid(), 1, 1)(values))
+
+
 def rounded(values: Number) -> Array:
     """Return flint numbers, in any nesting, as complex doubles."""
     return np.asarray(values, dtype=object).astype(complex)
@@ -58,6 +63,11 @@ def rounded(values: Number) -> Array:
 def size(values: Iterable[Number]) -> Number:
     """Return the largest modulus, as an exact flint real that neither overflows nor underflows."""
     return max((abs(value.mid()).mid() for value in values), default=arb(0))
+
+
+def scaled(values: Array) -> Array:
+    """Round flint numbers of any magnitude to doubles, the largest of modulus 1."""
+    return rounded(midpoints(values) / size(values))
 
 
 def log2(value: Number) -> float:

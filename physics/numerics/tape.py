@@ -1,22 +1,19 @@
-"""Record a formula as straight-line code, and run it on arrays of complex double-doubles.
+"""Record a formula as straight-line code, and run it for many states at once in wide numbers.
 
-A wide array has a first axis of length two: its value is wide[0] + wide[1].
+A wide array's first axis holds the limbs: its value is wide[0] + wide[1] + …, and each adds 16 digits.
 """
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from physics.numerics.kernel import LANES, Op, compiled
-from physics.numerics.precision import Array, Number, rounded
+from physics.numerics.kernel import MOST_LANES, Op, compiled, lanes_for
+from physics.numerics.precision import Array, Number
+from physics.numerics.threads import Progress, allowed_threads, in_threads
 
-
-def widen(values: Array) -> Array:
-    """Return doubles, or flint numbers to 106 bits, as a wide array."""
-    if values.dtype != object:
-        return np.stack([values, np.zeros_like(values)]).astype(complex, copy=False)
-    high = rounded(values)
-    return np.stack([high, rounded(values - high.astype(object))])
+_REFINEMENTS = 4  # each of Newton's steps doubles the digits of a reciprocal, so these are enough for 16 limbs
+_WORK_PER_THREAD = 2_000_000  # instructions times states times limbs²; for less, a thread costs more than it saves
+_REPACK = 0.8  # states that have stopped are taken out once no more than this share are running
 
 
 class Traced:
@@ -36,7 +33,7 @@ class Traced:
             return self
         if term.op is Op.ADD and term.operands[2] is self.tape.zero:
             return Traced(self.tape, op, *term.operands[:2], self)
-        return Traced(self.tape, op, term, self.tape.one, self)
+        return Traced(self.tape, Op.PLUS if op is Op.ADD else Op.MINUS, self, term)
 
     def __add__(self, other: Number) -> "Traced":
         return self._accumulate(Op.ADD, other) if self is not self.tape.zero else self.tape.lift(other)
@@ -63,18 +60,73 @@ class Traced:
 
     __rmul__ = __mul__
 
+    def __truediv__(self, other: Number) -> "Traced":
+        return self * (1 / self.tape.lift(other))
+
     def __rtruediv__(self, other: Number) -> "Traced":
         guess = Traced(self.tape, Op.INVERT, self)
-        for _ in range(2):  # each of Newton's steps doubles the digits
+        for _ in range(_REFINEMENTS):
             guess += guess * (1 - self * guess)
         return guess * other  # type: ignore[no-any-return]
 
-    def exchange_if_smaller(self, other: Number, first: Array, second: Array) -> list[list["Traced"]]:
-        """Return the two rows, exchanged in the lanes where |self| < |other|."""
-        tape = self.tape
-        excess = Traced(tape, Op.EXCESS, tape.lift(other), self)
-        pairs = [(tape.lift(a), tape.lift(b)) for a, b in zip(first, second, strict=True)]
-        return [[Traced(tape, Op.SELECT, *pair[::order], excess) for pair in pairs] for order in (-1, 1)]
+    def __pow__(self, exponent: float) -> "Traced":
+        """Return a whole power ≥ 0, or the principal square root."""
+        if exponent != 0.5:
+            return self ** (exponent - 1) * self if exponent else self.tape.one
+        inverse = Traced(self.tape, Op.INVERT, Traced(self.tape, Op.ROOT, self))
+        for _ in range(_REFINEMENTS):
+            inverse += inverse * 0.5 * (1 - self * inverse * inverse)
+        return self * inverse
+
+    def __abs__(self) -> "Traced":
+        """Return |Re| + |Im|, to double precision."""
+        return self if self is self.tape.zero else Traced(self.tape, Op.EXCESS, self, self.tape.zero)
+
+    def __gt__(self, other: Number) -> "Traced":
+        """Compare real parts. The result is a condition for `where`."""
+        return self - self.tape.lift(other)
+
+    def __lt__(self, other: Number) -> "Traced":
+        return self.tape.lift(other) - self
+
+    @property
+    def real(self) -> "Traced":
+        """For comparisons only, which look at nothing else."""
+        return self
+
+
+def is_zero(value: Number) -> bool:
+    """Return whether a number is known to be zero while a formula is being recorded."""
+    return value is value.tape.zero if isinstance(value, Traced) else isinstance(value, int) and value == 0
+
+
+def where(condition: Number, yes: Number, no: Number) -> Number:
+    """Return `yes` where a comparison holds, and `no` elsewhere, as for what is not a number."""
+    if not isinstance(condition, Traced):
+        return np.where(condition, yes, no) if isinstance(condition, np.ndarray) else yes if condition else no
+    if isinstance(yes, np.ndarray):
+        return np.frompyfunc(lambda first, second: where(condition, first, second), 2, 1)(yes, no)
+    yes, no = condition.tape.lift(yes), condition.tape.lift(no)
+    return yes if yes is no else Traced(condition.tape, Op.SELECT, yes, no, condition)
+
+
+def outweighs(first: Number, second: Number) -> Number:
+    """Return the condition |first| > |second|, for traced or flint numbers."""
+    return (
+        Traced(first.tape, Op.EXCESS, first, second)
+        if isinstance(first, Traced)
+        else abs(first).mid() > abs(second).mid()
+    )
+
+
+def rough_inverse(value: Number) -> Number:
+    """Return 1/value to double precision, which on a tape takes one instruction instead of nine."""
+    return Traced(value.tape, Op.INVERT, value) if isinstance(value, Traced) else 1 / value
+
+
+def rough_root(value: Number) -> Number:
+    """Return √value to double precision."""
+    return Traced(value.tape, Op.ROOT, value) if isinstance(value, Traced) else value**0.5
 
 
 class _Recording:
@@ -102,28 +154,89 @@ class Program:
         outputs = [Traced(tape, Op.STORE, tape.lift(result), varying=True) for result in results]
         groups = ([*common, *tape.constants.values()], own, outputs)
         rows = {node.index: row for group in groups for row, node in enumerate(group)}
-        self._constants = widen(np.array(list(tape.constants), dtype=complex))
+        self._constants = np.array(list(tape.constants), dtype=complex)
         self._outputs = len(outputs)
         self._prologue, self._body, self._registers = _assemble(tape.nodes, rows)
 
-    def __call__(self, shared: Array, varying: Array, limbs: int = 2) -> Array:
-        """Take wide arrays of shape (2, shared) and (2, lanes, varying), and return (2, lanes, results).
+    def __call__(self, shared: Array, varying: Array, limbs: int) -> Array:
+        """Take wide arrays of shape (any, shared) and (any, states, varying), and return (limbs, states, results)."""
+        results = np.empty((limbs, varying.shape[1], self._outputs), dtype=complex)
 
-        With three limbs the work in between keeps 47 digits, and takes about four times as long.
+        def share(own: slice, _: Progress) -> None:
+            inputs = _packed(varying[:, own], limbs)
+            outputs = np.empty((self._outputs, *inputs.shape[1:]))
+            self._prepared(shared, limbs)(inputs, outputs)
+            results[:, own] = _unpacked(outputs[..., : varying[:, own].shape[1]])
+
+        in_threads(share, self._threads(varying.shape[1], limbs), lambda _: None)
+        return results
+
+    def _threads(self, states: int, limbs: int) -> int:
+        work = states * len(self._body) * limbs**2
+        return max(min(allowed_threads(), work // _WORK_PER_THREAD, states), 1) if work > _WORK_PER_THREAD else 1
+
+    def iterate(self, shared: Array, state: Array, limbs: int, progress: Progress) -> Array:
+        """Feed the results back in as the varying inputs, until the first result is not zero for any state.
+
+        The formula must leave a state alone once it has stopped. `progress` is told the fraction that have.
         """
-        lanes, replay = varying.shape[1], compiled(limbs)
-        spare = np.empty((self._registers + 1) * 2 * limbs * LANES)
+        results = np.empty((limbs, *state.shape[1:]), dtype=complex)
+
+        def share(own: slice, report: Progress) -> None:
+            results[:, own] = self._iterate(shared, state[:, own], limbs, report)
+
+        in_threads(share, self._threads(2 * state.shape[1], limbs), progress)
+        return results
+
+    def _iterate(self, shared: Array, state: Array, limbs: int, report: Progress) -> Array:
+        run, working, rows = self._prepared(shared, limbs), _packed(state, limbs), np.arange(state.shape[1])
+        final = np.empty_like(working[..., : len(rows)])
+        while len(rows):
+            run(working, working)
+            running = working[0, 0, 0, : len(rows)] == 0
+            report(1 - running.sum() / state.shape[1])
+            if running.sum() <= _REPACK * len(rows):
+                final[..., rows[~running]] = working[..., np.flatnonzero(~running)]
+                kept = np.flatnonzero(running)
+                working, rows = working.take(np.resize(kept, _padded(len(kept), limbs)), axis=3), rows[kept]
+        return _unpacked(final)
+
+    def _prepared(self, shared: Array, limbs: int) -> Callable[[Array, Array], None]:
+        """Do the shared work, and return a function that does the rest from packed inputs to packed outputs."""
+        replay, lanes = compiled(limbs), lanes_for(limbs)
+        spare = np.empty(self._registers * 2 * limbs * lanes + MOST_LANES)
         registers = spare[-spare.ctypes.data % 64 // 8 :]  # aligned to a cache line
-        common = np.concatenate([shared, self._constants], axis=1)[:, None, :]
-        for code, inputs, count in ((self._prologue, common, LANES), (self._body, varying, lanes)):
-            width = max(-(-count // LANES), 1) * LANES
-            packed, outputs = np.zeros((inputs.shape[2], 2, limbs, width)), np.empty((self._outputs, 2, limbs, width))
-            for part, values in enumerate((inputs.real, inputs.imag)):
-                packed[:, part, :2, :count] = values.transpose(2, 0, 1)
-            replay(code.ctypes.data, code.size, registers.ctypes.data, packed.ctypes.data, outputs.ctypes.data, width)
-        result = np.empty((2, lanes, self._outputs), dtype=complex)
-        result.real, result.imag = outputs[:, :, :2, :lanes].transpose(1, 2, 3, 0)
-        return result
+
+        def run(inputs: Array, outputs: Array, code: Array = self._body) -> None:
+            if width := inputs.shape[-1]:
+                replay(
+                    code.ctypes.data, code.size, registers.ctypes.data, inputs.ctypes.data, outputs.ctypes.data, width
+                )
+
+        common = np.zeros((len(shared), 1, shared.shape[1] + len(self._constants)), dtype=complex)
+        common[:, 0, : shared.shape[1]], common[0, 0, shared.shape[1] :] = shared, self._constants
+        in_every_lane = _packed(common.repeat(lanes, axis=1), limbs)
+        run(in_every_lane, in_every_lane, self._prologue)
+        return run
+
+
+def _padded(states: int, limbs: int) -> int:
+    return states + -states % lanes_for(limbs)
+
+
+def _packed(wide: Array, limbs: int) -> Array:
+    """Return a wide array as the kernel reads it: by entry, real or imaginary part, limb and state."""
+    given, states, entries = min(len(wide), limbs), *wide.shape[1:]
+    packed = np.zeros((entries, 2, limbs, _padded(states, limbs)))
+    for part, values in enumerate((wide.real, wide.imag)):
+        packed[:, part, :given, :states] = values[:given].transpose(2, 0, 1)
+    return packed
+
+
+def _unpacked(packed: Array) -> Array:
+    wide = np.empty((packed.shape[2], packed.shape[3], packed.shape[0]), dtype=complex)
+    wide.real, wide.imag = packed.transpose(1, 2, 3, 0)
+    return wide
 
 
 def _assemble(nodes: list[Traced], rows: dict[int, int]) -> tuple[Array, Array, int]:

@@ -9,6 +9,8 @@ from functools import cache
 import loky
 from threadpoolctl import ThreadpoolController
 
+Progress = Callable[[float], object]  # takes the fraction done, and may raise to cancel
+
 THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -31,10 +33,13 @@ def allowed_threads() -> int:
     return max(min(max(limits, default=cores()), cores()), 1)
 
 
-def in_threads(
-    work: Callable[[int, Callable[[float], None]], None], count: int, progress: Callable[[float], object]
-) -> None:
-    """Run work(k, report) for k = 0 … count - 1, and pass the mean of the reported fractions to `progress`.
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Return the progress function of a piece of work that fills this stretch of the whole."""
+    return lambda done: progress(start + (end - start) * done)
+
+
+def in_threads(work: Callable[[slice, Progress], None], count: int, progress: Progress) -> None:
+    """Run work(share, report) on so many interleaved shares, and pass the mean of their reports to `progress`.
 
     After Ctrl-C, or an exception in any thread, the others stop at their next report.
     """
@@ -47,7 +52,7 @@ def in_threads(
             done[k] = fraction
             progress(sum(done) / count)
 
-        work(k, report)
+        work(slice(k, None, count), report)
 
     if count == 1:
         return run(0)

@@ -1,107 +1,191 @@
-"""Follow many solution paths at once, each with its own step, as a parameter goes from 0 to 1."""
+"""Follow the solutions x(z) of a system of equations as the complex parameter z moves straight towards a goal.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+Each step predicts x by extrapolation and corrects it by Newton's method. `advance` is one step of one path,
+written over the number type. `Tracker` records it on a tape and runs it for many paths at once.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields
+from enum import IntEnum
+from functools import cache, partial
 
 import numpy as np
 
-from physics.numerics.precision import Array
+from physics.numerics.newton import MOST_STRAIN, Correction, projections_for
+from physics.numerics.precision import Array, Number
+from physics.numerics.tape import Program, rough_inverse, rough_root, where
+from physics.numerics.threads import Progress, part_of
+from physics.numerics.wide import LIMBS, more_limbs, put, with_limbs, with_rounding
 
-# (parameter, wide x, whether to spend more digits) for some paths
-# → (wide x after one Newton step, the relative size of that step)
-Corrector = Callable[[Array, Array, Array], tuple[Array, Array]]
+MEMORY = 6  # past points from which the next one is extrapolated
 
-_MEMORY = 6  # past points through which the next one is extrapolated
-_SMALLEST_STEP = 1e-14
-_MOST_NOISE = 1e-7
+Corrector = Callable[[Number, Array], Correction]  # takes z and the predicted x
+
+
+class Stop(IntEnum):
+    """Why a path is not moving."""
+
+    RUNNING = 0
+    ARRIVED = 1
+    NEEDS_DIGITS = 2
+    STALLED = 3  # no step, however short, could be corrected
+    OUT_OF_STEPS = 4
+    CREEPING = 5  # its steps shrink with the distance to the goal, as they do towards a singular endpoint
 
 
 @dataclass(frozen=True)
-class Care:
-    """How cautiously to step. The ratio of Newton's second correction to its first is kept near `aim`."""
+class Options:
+    """How cautiously to step."""
 
-    aim: float
-    largest_correction: float
-    first_step: float  # as a share of the route's own
-    rounds: int
-
-
-def track(
-    correct: Corrector, start: Array, first_step: float, noise: float, care: Care, report: Callable[[float], object]
-) -> tuple[Array, Array]:
-    """Return where each path ended, and which ones arrived. Corrections below `noise` count as zero.
-
-    Points are wide arrays. Rounding one to doubles can throw Newton's method off a low-lying state.
-    """
-    _, count, unknowns = start.shape
-    times = np.tile(-np.arange(_MEMORY, dtype=float), (count, 1))  # newest first
-    points = np.zeros((2, count, _MEMORY, unknowns), dtype=complex)
-    points[:, :, 0] = start
-    known, tries = np.ones(count, dtype=int), np.zeros(count, dtype=int)
-    step = np.full(count, first_step * care.first_step)
-    trial, x = step.copy(), start.copy()
-    previous, contraction, ideal = np.ones(count), np.zeros(count), np.ones(count)
-    curvature, seen = np.full(count, 10.0 ** min(unknowns - 4, 10)), np.ones(count)
-    hard = np.zeros(count, dtype=bool)
-    active, floors = np.arange(count), np.full(count, noise)
-    with np.errstate(all="ignore"):
-        for done in range(care.rounds):
-            x[:, active], size = correct(trial[active], x[:, active], hard[active])
-            ratio, tried = size / previous[active], tries[active]
-            # Tiny corrections that have stopped shrinking are rounding error. Ask for more digits, and
-            # if that does not help, put up with it.
-            noisy = (tried >= 2) & (ratio > 0.3) & (size < _MOST_NOISE)
-            stalled = noisy & hard[active] & (ratio > 0.6) & (tried > 3)
-            hard[active] |= noisy | (curvature[active] > 1e14)
-            floors[active] = floor = np.where(stalled, np.maximum(floors[active], 10 * size), floors[active])
-            # Newton's error is curvature·size².
-            measurable = (tried > 0) & (size > floor)
-            seen[active] = np.where(measurable, np.fmax(seen[active], ratio / previous[active]), seen[active])
-            # Low-lying states overshoot along one soft direction and come straight back, so the better of
-            # the first two ratios tells how good the guess was.
-            latest = np.where(measurable, ratio, np.fmin(ratio, care.aim / 10))
-            best_so_far = np.where((tried == 2) | stalled, np.minimum(contraction[active], latest), contraction[active])
-            contraction[active] = np.where(tried < 2, latest, best_so_far)
-            previous[active], tries[active] = size, tried + 1
-            brisk = contraction[active] < 12 * care.aim
-            # A point is kept only once its error cannot spoil the next guess.
-            exact = (ratio < 0.1) & (np.maximum(curvature[active], seen[active]) ** 1.5 * size**2 < 1e-3)
-            converged = (tried > 0) & brisk & (exact | (size <= floor))
-            failed = ~converged & (
-                ~(size < care.largest_correction) | (tried >= 5) | ((tried >= 2) & ~brisk & (size > _MOST_NOISE))
-            )
-
-            good = active[converged]
-            times[good, 1:], points[:, good, 1:] = times[good, :-1], points[:, good, :-1]
-            times[good, 0], points[:, good, 0] = trial[good], x[:, good]
-            curvature[good] = np.maximum(seen[good], curvature[good] * np.where(known[good] > 1, 0.3, 1e-4))
-            best = step[good] * (care.aim / (contraction[good] + 1e-30)) ** (1 / known[good])
-            # A step that has been shrinking is nearing a branch point, and will have to shrink again.
-            trend = np.where(known[good] > 3, np.minimum(best / ideal[good], 1), 1) ** 0.5
-            ideal[good], known[good] = best, np.minimum(known[good] + 1, _MEMORY)
-            step[good] = np.clip(best * trend, 0.3 * step[good], 2.5 * step[good])
-            bad = active[failed]
-            step[bad] = (trial[bad] - times[bad, 0]) * np.where(known[bad] > 1, 0.5, 0.1)
-
-            going = (times[active, 0] < 1) & (step[active] > _SMALLEST_STEP)
-            moving, active = active[going & (converged | failed)], active[going]
-            report(1 - len(active) / count * 0.99**done)  # most paths arrive late, so the rounds count too
-            if not len(active):
-                break
-            trial[moving], tries[moving] = np.minimum(times[moving, 0] + step[moving], 1), 0
-            seen[moving] = 1
-            x[:, moving] = _extrapolate(times[moving], points[:, moving], known[moving], trial[moving])
-    return points[:, :, 0], times[:, 0] == 1
+    aim: float = 0.05  # the strain that each stride is chosen for
+    most_strain: float = MOST_STRAIN  # a step that strains more is taken back
+    most_growth: float = 8  # of the stride, from one step to the next
+    most_setbacks: int = 40  # steps taken back in a row
+    most_steps: int = 250  # in one precision
+    most_limbs: int = LIMBS[-1]
+    closest: float = 0  # a path that is this near its goal, and still cannot reach it, is creeping
 
 
-def _extrapolate(times: Array, points: Array, known: Array, target: Array) -> Array:
-    """Evaluate the Lagrange polynomial through each path's known points."""
-    used, diagonal = np.arange(_MEMORY) < known[:, None], np.eye(_MEMORY)
-    distances = np.where(used, target[:, None] - times, 1)
-    gaps = np.where(used[:, None, :], times[:, :, None] - times[:, None, :] + diagonal, 1).prod(axis=2)
-    weights = used * distances.prod(axis=1, keepdims=True) / (distances * gaps)
-    high = points[0, :, 0]
-    offsets = np.ascontiguousarray((points[0] - high[:, None]) + points[1])
-    change = (weights[:, None, :] @ offsets.view(float))[:, 0].view(complex)
-    total = high + change
-    return np.stack([total, change - (total - high)])
+@dataclass(frozen=True)
+class Path:
+    """One path's state. Each row of `history` is a z and then its x, newest first. Unused rows are not numbers."""
+
+    stop: Number
+    stride: Number
+    steps: Number
+    setbacks: Number
+    history: Array
+
+    @classmethod
+    def starting(cls, x: Array, z: complex, stride: float) -> "Path":
+        history = np.full((MEMORY, 1 + len(x)), np.nan, dtype=complex)
+        history[0] = z, *x
+        return cls(Stop.RUNNING, stride, 0, 0, history)
+
+
+_STOP, _STRIDE, _STEPS, _SETBACKS, _HISTORY = range(5)  # where a Path's members are among its entries on a tape
+
+
+def extrapolate(history: Array, z: Number) -> Array:
+    """Extrapolate to z by Newton's divided differences, up to the smallest term. Later ones would add only noise."""
+    places, differences = history[:, 0], history[:, 1:]
+    total = best = differences[0]
+    smallest = 1e300
+    for k in range(1, len(places)):
+        factors = np.array([(z - places[k - 1]) * rough_inverse(gap) for gap in places[:-k] - places[k:]])
+        differences = (differences[:-1] - differences[1:]) * factors[:, None]
+        total, size = total + differences[0], np.abs(differences[0]).sum()
+        better = size < smallest
+        best, smallest = where(better, total, best), where(better, size, smallest)
+    return np.asarray(best)
+
+
+def _both(first: Number, second: Number) -> Number:
+    return where(first, second, False)
+
+
+def _between(low: Number, value: Number, high: Number) -> Number:
+    return where(value > low, where(value < high, value, high), low)
+
+
+def advance(path: Path, goal: Number, correct: Corrector, options: Options) -> Path:
+    """Return the path after one try at a step towards the goal."""
+    here = path.history[0, 0]
+    distance = abs(goal - here)
+    short = path.stride < 0.99 * distance  # a sliver of a step would spoil the next extrapolation
+    stride = where(short, path.stride, distance)
+    z = where(short, here + (goal - here) * (stride * rough_inverse(distance)), goal)
+    found = correct(z, extrapolate(path.history, z))
+
+    running, gentle, clean = path.stop < 0.5, found.strain < options.most_strain, found.noise < MOST_STRAIN
+    taken = _both(running, _both(gentle, clean))
+    # The strain grows with about the sixth power of the stride. Going by the eighth root settles without ringing.
+    growth = rough_root(rough_root(rough_root(options.aim * rough_inverse(found.strain + 1e-30))))
+    if_taken = where(short, stride * _between(0.5, growth, options.most_growth), path.stride)
+    # A new path has nothing to extrapolate from, and its first stride may have to be a billion times shorter.
+    if_not = stride * where(path.setbacks > 1.5, 0.05, _between(0.2, 0.8 * growth, 0.6))
+
+    stop = where(path.steps > options.most_steps, Stop.OUT_OF_STEPS, Stop.RUNNING)
+    stop = where(distance < options.closest, Stop.CREEPING, stop)
+    failure = where(path.setbacks > options.most_setbacks, Stop.STALLED, stop)
+    # Once, a poor prediction may look gentle by luck. Twice in a row, it is rounding error.
+    failure = where(_both(gentle, path.setbacks > 0.5), Stop.NEEDS_DIGITS, failure)
+    return Path(
+        stop=where(running, where(taken, where(short, stop, Stop.ARRIVED), failure), path.stop),
+        stride=where(running, where(taken, if_taken, if_not), path.stride),
+        steps=path.steps + 1,
+        setbacks=where(taken, 0, path.setbacks + 1),
+        history=where(taken, np.vstack([np.append(z, found.x), path.history[:-1]]), path.history),
+    )
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Many paths: each one's wide history, its stride, the number of limbs that it needs, and why it stopped."""
+
+    history: Array
+    strides: Array
+    limbs: Array
+    stops: Array
+
+    @classmethod
+    def starting(cls, x: Array, z: complex, stride: float, limbs: Array) -> "Paths":
+        """Return new paths from the wide points x."""
+        history = np.full((*x.shape[:2], MEMORY, 1 + x.shape[2]), np.nan, dtype=complex)
+        history[:, :, 0, 1:], history[:, :, 0, 0] = x, np.eye(len(x), 1) * z
+        return cls(history, np.full(len(limbs), float(stride)), limbs.copy(), np.full(len(limbs), Stop.RUNNING))
+
+    @property
+    def x(self) -> Array:
+        return self.history[:, :, 0, 1:]
+
+    def __getitem__(self, rows: Array) -> "Paths":
+        return Paths(self.history[:, rows], self.strides[rows], self.limbs[rows], self.stops[rows])
+
+    def replaced(self, rows: Array, others: "Paths") -> "Paths":
+        """Return these paths with others in some rows."""
+        result = Paths(
+            put(self.history.copy(), rows, others.history), self.strides.copy(), self.limbs.copy(), self.stops.copy()
+        )
+        result.strides[rows], result.limbs[rows], result.stops[rows] = others.strides, others.limbs, others.stops
+        return result
+
+
+class Tracker:
+    """Tracks the paths of one kind of system. `corrector` takes its shared constants and the rounding error."""
+
+    def __init__(self, corrector: Callable[[Array, Number, int], Corrector], constants: int, unknowns: int) -> None:
+        def step(projections: int, shared: Array, own: Array) -> Sequence[Number]:
+            goal, *options, rounding = shared[constants:]
+            path = Path(*own[:_HISTORY], history=own[_HISTORY:].reshape(-1, 1 + unknowns))  # type: ignore[misc]
+            path = advance(path, goal, corrector(shared[:constants], rounding, projections), Options(*options))
+            return [path.stop, path.stride, path.steps, path.setbacks, *path.history.ravel()]
+
+        shared = constants + 2 + len(fields(Options))
+        self._program = cache(
+            lambda projections: Program(partial(step, projections), shared, _HISTORY + MEMORY * (1 + unknowns))
+        )
+
+    def track(self, paths: Paths, constants: Array, goal: Array, options: Options, progress: Progress) -> Paths:
+        """Return the paths once each has stopped. One that needs digits or crawls goes on with more limbs."""
+        shared = np.column_stack([constants, goal, np.eye(len(goal), 1) * astuple(options)])
+        going = np.arange(len(paths.limbs))
+        while len(going):
+            limbs = paths.limbs[going].min()
+            rows = going[paths.limbs[going] == limbs]
+            before, share = 1 - len(going) / len(paths.limbs), len(rows) / len(paths.limbs)
+            ended = self._run(paths[rows], with_rounding(shared, limbs), part_of(progress, before, before + share))
+            promoted = np.isin(ended.stops, (Stop.NEEDS_DIGITS, Stop.OUT_OF_STEPS)) & (limbs < options.most_limbs)
+            ended.limbs[promoted] = more_limbs(limbs)
+            paths, going = paths.replaced(rows, ended), np.setdiff1d(going, rows[~promoted])
+        return paths
+
+    def _run(self, paths: Paths, shared: Array, progress: Progress) -> Paths:
+        """Advance paths of one precision until they stop."""
+        limbs, count = int(paths.limbs[0]), len(paths.limbs)
+        history, program = with_limbs(paths.history[:limbs], limbs), self._program(projections_for(limbs))
+        entries = np.concatenate([np.zeros((limbs, count, _HISTORY)), history.reshape(limbs, count, -1)], axis=2)
+        entries[0, :, _STRIDE] = paths.strides
+        entries = program.iterate(shared, entries, limbs, progress)
+        history = entries[:, :, _HISTORY:].reshape(history.shape)
+        return Paths(history, entries[0, :, _STRIDE].real, paths.limbs.copy(), entries[0, :, _STOP].real.astype(int))

@@ -99,9 +99,23 @@ def test_typed_boxes_limits_and_the_free_field(visit):
     expect(v.box("s")).to_have_value("−3.085 + iπ")
     v.page.locator("#snap").press("Space")
     expect(v.page.locator("#spectrum_note")).to_contain_text("64 inhomogeneous = 64 of 64")
-    expect(v.page.locator("#vector_note")).to_contain_text("numerical")
+    expect(v.page.locator("#vector_note")).to_contain_text("Ansatz")
     v.type("s", "0")
     expect(v.page.locator("#spectrum_note")).to_contain_text("63 coordinate + 1 matrix")
+
+
+def test_the_proof_belongs_to_its_position_and_a_jordan_block_is_named(visit):
+    v = visit("L=4&n=2")
+    note = v.page.locator("#spectrum_note")
+    v.press("Prove")
+    expect(note).to_contain_text("Proven complete")
+    v.type("alpha", "0.9")
+    expect(note).not_to_contain_text("Proven")
+
+    v = visit("L=4&n=3&q=0&alpha=1&beta=0&gamma=0&delta=0&state=3")
+    expect(v.page.locator("#vector_note")).to_contain_text("Jordan block")
+    v.press("Prove")
+    expect(v.page.locator("#spectrum_note")).to_contain_text("No proof was found for the other")
 
 
 def test_infinite_roots_are_counted_at_the_edge(visit):

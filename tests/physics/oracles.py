@@ -2,9 +2,10 @@
 
 from functools import reduce
 from math import comb
+from types import SimpleNamespace
 
 import numpy as np
-from flint import acb_mat, ctx
+from flint import acb, acb_mat, ctx
 from scipy.optimize import linear_sum_assignment
 
 from physics import Constraint, Model, snap, solve
@@ -16,10 +17,11 @@ def model_with(L=4, p=1, q=0.4, **changes):
     return Model(L=L, p=p, q=q, **{**RATES, **changes})
 
 
-def kronecker_w(m):
+def kronecker_w(m, fugacity=None):
     """W as the paper writes it: a sum of Kronecker products."""
     bulk = np.array([[0, 0, 0, 0], [0, -m.q, m.p, 0], [0, m.q, -m.p, 0], [0, 0, 0, 0]])
-    left = np.array([[-m.alpha, m.gamma * np.exp(-m.s)], [m.alpha * np.exp(m.s), -m.gamma]])
+    fugacity = np.exp(m.s) if fugacity is None else fugacity
+    left = np.array([[-m.alpha, m.gamma / fugacity], [m.alpha * fugacity, -m.gamma]])
     right = np.array([[-m.delta, m.beta], [m.delta, -m.beta]])
 
     def placed(block, before, after):
@@ -54,17 +56,43 @@ def vector_residual(m, energy, vector, left=False):
     """‖W·v - E·v‖/(‖W‖·‖v‖) in the balanced basis."""
     matrix, scale = balanced_w(m)
     matrix, v = (matrix.T, vector * scale) if left else (matrix, vector / scale)
-    return np.linalg.norm(matrix @ v - energy * v) / np.linalg.norm(v) / np.abs(matrix).max()
+    v = v / np.abs(v).max()
+    return np.linalg.norm(matrix @ v - energy * v) / np.linalg.norm(v) / (np.abs(matrix).max() or 1)
 
 
-def precise_eigenvalues(m):
-    """W's eigenvalues in 600 bits, for small chains where a Jordan block defeats LAPACK."""
-    before, ctx.prec = ctx.prec, 600
+def precise_eigenvalues(m, constraint=None):
+    """W's eigenvalues in 1,000 bits or more, for small chains where a Jordan block defeats LAPACK.
+
+    A Jordan block magnifies the rounding of the rates too. So each is taken as the short decimal that it prints as,
+    and on a surface e^s is worked out from them.
+    """
+    before, ctx.prec = ctx.prec, 1000 + round(12 * abs(m.s))
     try:
-        values = acb_mat(kronecker_w(m).astype(complex).tolist()).eig(algorithm="approx", nonstop=True)
-        return np.array([complex(value) for value in values])
+        rates = {name: acb(repr(getattr(m, name))) for name in ("p", "q", *RATES)}
+        fugacity = acb(m.s).exp()
+        if constraint is not None:
+            fugacity = precise_fugacity(m.L, constraint, **rates)
+        exact = SimpleNamespace(L=m.L, **rates)
+        matrix = acb_mat(kronecker_w(exact, fugacity).tolist())
+        # The QR algorithm never settles on an exact Jordan block. This splits one of size 16 by less than 1e-12.
+        matrix += acb_mat(np.random.default_rng(0).random((2**m.L, 2**m.L)).tolist()) * acb(2) ** (300 - ctx.prec)
+        return np.array([complex(value) for value in matrix.mid().eig(algorithm="approx", nonstop=True, maxiter=10**4)])
     finally:
         ctx.prec = before
+
+
+def precise_fugacity(L, constraint, p, q, alpha, beta, gamma, delta):
+    """e^s on a surface, from the paper's two tables."""
+
+    def c(sign, x, y):
+        if not constraint.starred:
+            return y / x if sign > 0 else -1
+        b = p - q + y - x
+        return -y / b if x == 0 else (b + sign * (b * b + 4 * x * y).sqrt()) / (2 * x)
+
+    left, right = constraint.signs
+    power = constraint.n if constraint.starred else L - 1 - constraint.n
+    return c(left, alpha, gamma) * c(right, beta, delta) * (q / p) ** power
 
 
 def solved(L, n, q=0.4, rates=None, family="--", method="matrix-free", **changes):
@@ -87,5 +115,5 @@ def assert_whole(spectrum):
         assert (np.abs(state.roots) >= 1).all()
     assert (np.diff(spectrum.energies.real) < 1e-12 * m.p).all()
     if mismatch(spectrum.energies, np.linalg.eigvals(balanced_w(m)[0])) > 1e-8:
-        assert m.L <= 5, "too long for the high-precision eigenvalues"
-        assert mismatch(spectrum.energies, precise_eigenvalues(m)) < 1e-8
+        assert m.L <= 6, "too long for the high-precision eigenvalues"
+        assert mismatch(spectrum.energies, precise_eigenvalues(m, constraint)) < 1e-8

@@ -7,9 +7,10 @@ import scipy.linalg
 import scipy.sparse.linalg
 from flint import ctx
 
-from physics import solve
-from physics.constraints import TABLE_1
-from tests.physics.oracles import model_with, solved, vector_residual
+from physics import Constraint, Model, solve
+from physics.ansatz.eigenvectors import Builder, Found, algebraic, theorem
+from physics.constraints import FAMILIES, TABLE_1
+from tests.physics.oracles import kronecker_w, model_with, solved, vector_residual
 from tests.physics.paper import Paper
 
 
@@ -27,9 +28,9 @@ def test_the_matrix_sector_is_the_theorems_sum_over_the_weyl_group(family, n):
         np.testing.assert_allclose(state.anatomy().shares, norms / norms.sum(), atol=1e-6)
 
 
-@pytest.mark.parametrize("family", TABLE_1)
+@pytest.mark.parametrize("family", [*FAMILIES, None])
 def test_left_and_right_vectors_are_biorthogonal_with_no_eigensolver(family, monkeypatch):
-    spectrum = solved(4, 1, family=family, p=1.25)
+    spectrum = solved(4, 1, family=family, p=1.25) if family else solve(model_with(p=1.25, s=0.3 + 0.2j))
     for module, name in [
         (scipy.linalg, "eig"),
         (scipy.linalg, "eigvals"),
@@ -57,15 +58,40 @@ def test_long_chains_where_doubles_get_no_digit_right(L, n, q):
         assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-10
 
 
-@pytest.mark.parametrize("make", [lambda: solved(4, 1, family="*+-"), lambda: solve(model_with(s=0.3))])
-def test_where_no_ansatz_is_known_the_vector_says_that_it_is_numerical(make):
-    spectrum = make()
-    for state in spectrum.states:
-        assert state.vector_source == "numerical"
-        assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-12
-        assert vector_residual(spectrum.model, state.energy, state.left_vector(), left=True) < 1e-12
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_theorem_and_the_creation_operators_give_the_same_vectors(family):
+    for state in solved(4, 1, family=family, p=1.25).states:
+        builder = Builder(state._recipe(state._row))
+        for left in (False, True):
+            one, other = (Found.of(builder.amplitudes(f, 100, 640, left), 100, 640) for f in (theorem, algebraic))
+            np.testing.assert_allclose(one.vector, other.vector, atol=1e-14)
+
+
+def test_the_anatomy_of_a_state_of_table_2_has_its_waves():
+    state = next(state for state in solved(5, 2, family="*+-").states if state.sector == "matrix")
+    assert len(state.anatomy().weights) == len(state.roots) + 1
+    assert sum(state.anatomy().shares) == pytest.approx(1)
     with pytest.raises(ValueError, match="No Ansatz"):
-        spectrum.states[0].anatomy()
+        solve(model_with(s=0.3)).states[0].anatomy()
+
+
+def test_the_sixteen_states_of_a_symmetric_chain_off_the_constraints_span_sixteen_dimensions():
+    states = solve(Model(4, 1, 1, 0.5, 0.5, 0.5, 0.5)).states
+    assert max(state.multiplicity for state in states) > 1
+    assert not any(state.defective for state in states)
+    for vectors in ([state.vector() for state in states], [state.left_vector() for state in states]):
+        assert np.linalg.matrix_rank(vectors, tol=1e-6) == 16
+
+
+@pytest.mark.parametrize("constraint", [None, Constraint("--", 3)])
+def test_a_jordan_block_is_called_defective(constraint):
+    model = Model(4, 1, 0, 1, 0, 0, 0)
+    for state in solve(model, constraint).states:
+        eigenvectors = 16 - np.linalg.matrix_rank(kronecker_w(model) - state.energy * np.eye(16), tol=1e-9)
+        assert state.defective == (eigenvectors < state.multiplicity)
+        assert vector_residual(model, state.energy, state.vector()) < 1e-12
+        if abs(state.energy + 1) < 1e-9:
+            assert (state.multiplicity, eigenvectors) == (10, 2)
 
 
 def test_one_excitation_is_a_sum_of_two_plane_waves():

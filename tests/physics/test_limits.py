@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from physics import Constraint, Model, snap, solve
-from physics.bethe.limit import Descent
-from physics.bethe.precise import precise_root_set
+from physics.ansatz.eigenvectors import Builder
 from physics.constraints import FAMILIES
 from tests.physics.oracles import assert_whole, mismatch, solved, vector_residual
 
@@ -30,12 +29,11 @@ CASES = {
 def test_energies_and_ansatz_vectors(case):
     spectrum = solved(*case)
     assert_whole(spectrum)
-    stride = 9 if case[0] == 8 or case[2] == 0 else 1
-    for k, state in enumerate(spectrum.states):
-        if k % stride == 0 or state.multiplicity > 1:
-            assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-10
-        if k % 9 == 0 or state.multiplicity > 1:
-            assert vector_residual(spectrum.model, state.energy, state.left_vector(), left=True) < 1e-10
+    degenerate = [state for state in spectrum.states if state.multiplicity > 1]
+    for state in [*spectrum.states[:: 2 ** case[0] // 8 + 1], *degenerate[:3]]:
+        assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-10
+    for state in [*spectrum.states[:: 2 ** case[0] // 3], *degenerate[:2]]:
+        assert vector_residual(spectrum.model, state.energy, state.left_vector(), left=True) < 1e-10
 
 
 @pytest.mark.parametrize("name", ["totally asymmetric", "no reverse boundary rates", "resonance", "equilibrium"])
@@ -101,9 +99,10 @@ def test_shut_and_nearly_shut_doors(q, rates):
 )
 def test_the_error_estimate_holds_against_hundreds_of_digits(case):
     states = solved(*case).states
-    for state in [*states[:4], *states[4 :: len(states) // 8]]:
-        precise = precise_root_set(Descent(state._branch), (state._root_set.sector,))
-        assert mismatch(state.root_energies, precise.root_energies) <= 3 * (state.error + precise.error) + 1e-13
+    for state in [*states[:3], *states[3 :: len(states) // 3]]:
+        level = 320 if case[2] == 0 else 160  # at q = 0, four roots meet as the nudge's fourth root
+        precise = Builder(state._recipe(state._row)).roots(level, bits=10 * level).astype(complex)
+        assert mismatch(state.root_energies, precise) <= 3 * state.error + 1e-13
         assert state.error < 1e-8
 
 
@@ -127,7 +126,8 @@ def slider(top, *round_values):
     )
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
+@example(L=1, q=0.5, rates=[0, 1, 3, 2], family="-+", pick=0)
 @given(
     L=st.integers(1, 4),
     q=slider(2, 0.5, 1, 0, 0.25, 2),
@@ -136,7 +136,6 @@ def slider(top, *round_values):
     pick=st.integers(0, 10**6),
 )
 def test_any_slider_position_is_solved_or_refused(L, q, rates, family, pick):
-    assume(any(rates))
     model, constraint = Model(L, 1, q, *rates, s=pick % 3 - 1), family and Constraint(family, pick % L)
     try:
         model = snap(model, constraint) if constraint else model

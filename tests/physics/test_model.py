@@ -55,7 +55,6 @@ def test_solve_names_what_is_wrong():
         ((model_with(13),), {"method": "transfer"}, "L must be at most 12"),
         ((model_with(),), {"start": 3}, "start must be"),
         ((model_with(s=1e4),), {}, "s must"),
-        ((model_with(alpha=0, beta=0, gamma=0, delta=0),), {}, "chain is closed"),
     ]:
         with pytest.raises(ValueError, match=message):
             solve(*arguments, **options)

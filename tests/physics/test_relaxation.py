@@ -60,3 +60,10 @@ def test_with_a_shut_entrance_the_last_particle_leaves_at_rate_beta():
 def test_a_gap_that_cannot_be_followed_is_an_error_and_no_number():
     with pytest.raises(UnsolvedError, match="shut door"):
         gap(Model(12, 1, 0, 0, 0.6, 0, 0))
+
+
+def test_like_walls_whose_strings_nearly_coincide():
+    shorter, at, longer = (gap(Model(L, 1, 0.9, 3, 3, 0.2, 0.2)).rate for L in (39, 40, 41))
+    unlike = [gap(Model(40, 1, 0.9, 3, 3 + step, 0.2, 0.2)).rate for step in (-0.01, 0.01)]
+    assert at == pytest.approx(np.sqrt(shorter * longer), rel=1e-3)
+    assert at == pytest.approx(np.mean(unlike), rel=1e-6)

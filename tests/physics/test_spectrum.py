@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from physics import Constraint, UnsolvedError, exact, snap, solve
-from physics.bethe import solver
+from physics.bethe import cauchy, endgame, solver
 from physics.constraints import FAMILIES, TABLE_1
 from tests.physics.oracles import assert_whole, mismatch, model_with, solved, vector_residual
 from tests.physics.paper import Paper
@@ -73,8 +73,9 @@ def test_lost_paths_fall_back_on_the_transfer_matrix_and_say_so(monkeypatch):
     real = solver.from_infinity
 
     def lossy(*arguments):
-        x, sound = real(*arguments)
-        return x, sound & (np.arange(len(sound)) > 0)
+        solutions = real(*arguments)
+        solutions.errors[0] = np.inf
+        return solutions
 
     monkeypatch.setattr(solver, "from_infinity", lossy)
     spectrum = solved(4, 2)
@@ -83,15 +84,16 @@ def test_lost_paths_fall_back_on_the_transfer_matrix_and_say_so(monkeypatch):
 
 
 def test_a_state_that_cannot_be_solved_is_reported_and_not_filled_in(monkeypatch):
-    real = solver.simple_root_sets
-    monkeypatch.setattr(solver, "simple_root_sets", lambda *arguments: dict(list(real(*arguments).items())[1:]))
-    monkeypatch.setattr(solver, "precise_root_set", lambda *_: None)
-    spectrum = solved(3, 1)
+    real = endgame.regular_root_sets
+    monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
+    monkeypatch.setattr(cauchy, "limits", lambda *_: [])
+    monkeypatch.setattr(solver, "_CIRCLE_LEVELS", (26,))
+    spectrum = solve(model_with(3, s=0.3))
     last = spectrum.states[-1]
     assert (len(spectrum.states), spectrum.counts["unsolved"], spectrum.complete) == (8, 1, False)
     assert (last.sector, last.solved, len(last.roots)) == ("unsolved", False, 0)
     assert np.isnan(last.energy)
-    with pytest.raises(UnsolvedError):
+    with pytest.raises(UnsolvedError, match="no circle was small enough"):
         last.vector()
 
 

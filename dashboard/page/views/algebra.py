@@ -10,8 +10,7 @@ from dashboard.page.markup import prose
 from dashboard.page.session import View
 from dashboard.text import number, small, tex
 from physics import Model, finite_representation, spin_chain, steady_state
-from physics.ansatz.finite import MAX_DIMENSION
-from physics.numerics.precision import Array
+from physics.toolkit import MAX_DIMENSION, Array
 
 _LARGEST_SHOWN = 12
 

@@ -6,7 +6,7 @@ from bokeh.models import ColumnDataSource, FixedTicker, PrintfTickFormatter, Rec
 from dashboard.page.theme import Theme, empty, hover
 from dashboard.page.views.plane import Frame
 from dashboard.text import number
-from physics.numerics.precision import Array
+from physics.toolkit import Array
 
 MOST_BARS = 64
 LARGEST = 48  # how many are shown when there are more than MOST_BARS

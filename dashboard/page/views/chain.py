@@ -20,8 +20,7 @@ from dashboard.page.worker import Request
 from dashboard.settings import CHOICES, LIMITS, Settings
 from dashboard.text import number, symbol
 from physics import Model, phase
-from physics.long.phases import coexistence_line, doors
-from physics.long.steady import require_one_steady_state
+from physics.toolkit import coexistence_line, doors, require_one_steady_state
 
 RATE_TOPICS = {"position", *CHOICES["map"]}
 

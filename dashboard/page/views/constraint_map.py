@@ -13,7 +13,7 @@ from dashboard.page.views.plane import Frame
 from dashboard.settings import CHOICES, LIMITS
 from dashboard.text import symbol
 from physics import Constraint
-from physics.constraints import surface_curve
+from physics.toolkit import surface_curve
 
 
 class ConstraintMap(View):

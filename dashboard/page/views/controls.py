@@ -12,8 +12,7 @@ from dashboard.page.views.lattice import lattice
 from dashboard.settings import LIMITS, Settings, changed, family_code, parse
 from dashboard.text import field_value, number, symbol, tex
 from physics import Constraint, Model
-from physics.constraints import adjustable, boundary_value
-from physics.model import BOUNDARY_RATES
+from physics.toolkit import BOUNDARY_RATES, adjustable, boundary_value
 
 _NUMBERS = ("L", "q", *BOUNDARY_RATES, "n", "s")
 _USUAL_S = (-6, 2)  # the slider's ends, unless a surface lies beyond them

@@ -15,7 +15,7 @@ from dashboard.page.views.plane import Frame, around, padded
 from dashboard.page.worker import Request
 from dashboard.text import number
 from physics import Model, gap
-from physics.long.relaxation import Gap
+from physics.toolkit import Gap
 
 LENGTHS = (6, 10, 16, 25, 40, 64, 100)
 

@@ -15,8 +15,7 @@ from dashboard.page.views.amplitudes import Amplitudes, largest
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
-from physics.ansatz.eigenvectors import Anatomy
-from physics.numerics.precision import Array
+from physics.toolkit import Anatomy, Array, is_closed
 
 # The picture's columns: those that have left, the chain, and the bar of each row's share.
 _WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0
@@ -83,10 +82,13 @@ class InsideView(View):
             self.screen.show("inside_state", html=state_title(pictures.shown, pictures.rank))
         if (picture := pictures.settled) is None:
             return None
-        constraint, rank = picture.position.constraint, pictures.rank
-        if constraint is None or constraint.starred:
+        position, rank = picture.position, pictures.rank
+        if is_closed(position.model):
+            self._clear(f"In a closed chain no excitation can leave. {move_button('Set α = 0.1', alpha=0.1)}")
+            return None
+        if position.constraint is None:
             snap = move_button("Snap to family −−", snap=True, family="--")
-            self._clear(f"No Ansatz is known here: it needs a surface of an unstarred family. {snap}")
+            self._clear(f"These waves of excitations exist on the constraint surfaces only. {snap}")
             return None
         work, show = partial(jobs.anatomy, picture.pickled, rank), partial(self._show, picture, rank)
         return Request(("anatomy", picture.position, rank), detail_lane(picture, rank), work, show, self._fail)
@@ -108,6 +110,8 @@ class InsideView(View):
         self._draw_rows(L, anatomy, sector)
         self._band.data = {"y": [-chosen]}
         background = "a matrix product" if sector == "matrix" else "a plain product of sites"
+        if picture.position.constraint and picture.position.constraint.starred:
+            background += ", with particles and holes swapped"
         cancelled = anatomy.cancelled_digits
         cancelling = (
             f" Their sum is some 10<sup>{cancelled:.0f}</sup> times smaller than the rows." if cancelled >= 1.5 else ""

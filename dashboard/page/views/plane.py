@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import CustomJS
 
 from dashboard.assets import asset
-from physics.numerics.precision import Array
+from physics.toolkit import Array
 
 
 class Frame:

@@ -5,7 +5,7 @@ from bokeh.models import ColumnDataSource, Line, Scatter, VArea
 
 from dashboard.page.theme import Theme, hover
 from dashboard.page.views.plane import Frame
-from physics.numerics.precision import Array
+from physics.toolkit import Array
 
 
 class Profile:

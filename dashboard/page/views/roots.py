@@ -14,8 +14,7 @@ from dashboard.page.session import Session, View
 from dashboard.page.theme import MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
 from dashboard.text import number, small
-from physics.numerics.precision import Array
-from physics.sectors import band_edges
+from physics.toolkit import Array, band_edges
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 _GUIDES = {"z": "Dashed: the unit circle, where a root is a free wave.", "energy": "Dashed: the band of free waves."}

@@ -6,7 +6,7 @@ from dashboard.page import jobs, worker
 from dashboard.page.markup import badge
 from dashboard.page.session import Session
 from dashboard.text import energy
-from physics.numerics.processes import Processes
+from physics.toolkit import Processes
 
 _QUICK_VECTOR_SITES = 7
 
@@ -16,7 +16,9 @@ def state_title(picture: jobs.Picture, rank: int) -> str:
     name, sector = f"State {rank + 1} of {len(picture.energies)}", str(picture.sectors[rank])
     if sector == "provisional":
         return f"<b>{name}</b>, {badge(sector)}, E ≈ {energy(picture.energies[rank].round(2))}"
-    if rank == 0:
+    if picture.particles is not None and (count := picture.particles[rank]) is not None:
+        name += f", {count} particle{'s' * int(count != 1)}"
+    elif rank == 0:
         name = "Steady state" if picture.position.model.s == 0 else "Leading state"
     shared = f", shared by {picture.multiplicities[rank]} states" if picture.multiplicities[rank] > 1 else ""
     return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"

@@ -7,7 +7,6 @@ from dashboard.page import notices
 from dashboard.page.markup import warning
 from dashboard.page.session import TABS_WITH_A_SPECTRUM, Session, View
 from dashboard.settings import Settings, parse
-from physics.model import require_open
 
 _TABS_WITH_A_SURFACE = (*TABS_WITH_A_SPECTRUM, "algebra", "theory")
 
@@ -51,7 +50,7 @@ class ShellView(View):
         reason = session.pictures.failure
         if self._noticed != (settings, reason):
             self._noticed = settings, reason
-            notice = notices.failure(reason, settings, require_open) if reason else ""
+            notice = notices.failure(reason, settings) if reason else ""
             if not notice and settings.tab in _TABS_WITH_A_SURFACE:
                 notice = notices.detour(settings, session.position)
             self.screen.show("notice", html=notice)

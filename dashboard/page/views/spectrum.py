@@ -1,5 +1,6 @@
 """The Bethe energies of both sectors inside the rings of W's exact eigenvalues."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,14 +8,18 @@ from bokeh.events import Tap
 from bokeh.models import CategoricalColorMapper, ColumnDataSource, Scatter
 from bokeh.transform import factor_mark, transform
 
+from dashboard.page import jobs, worker
 from dashboard.page.jobs import Picture
 from dashboard.page.markup import badge, warning
+from dashboard.page.notices import reason_alone
+from dashboard.page.position import Position
 from dashboard.page.session import Session, View
 from dashboard.page.theme import ACCENT, MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
+from dashboard.page.worker import Request
 from dashboard.settings import CHOICES
 from dashboard.text import small
-from physics.numerics.precision import Array
+from physics.toolkit import Array
 
 _ROUTES = {
     "matrix-free": "Roots seeded with no diagonalisation (the matrix-free method).",
@@ -32,14 +37,25 @@ def _legend_entry(sector: str, count: int, hidden: str) -> str:
     return f'<button id="legend_{sector}" class="legend" {attributes}>{text}</button>'
 
 
-def summary(picture: Picture, hidden: str) -> str:
+def verdict(radii: Array) -> str:
+    """Return what a proof has shown, as HTML."""
+    proven = np.isfinite(radii)
+    if not proven.any():
+        return "Nothing is proven: the proof needs states that share no transfer eigenvalue."
+    within = f"to <b>{small(radii[proven].max())}</b>"
+    if proven.all():
+        return f"<b>Proven complete</b> in ball arithmetic, with every energy {within}."
+    return f"<b>{proven.sum()} states are proven</b> {within}. No proof was found for the other {(~proven).sum()}."
+
+
+def summary(picture: Picture, hidden: str, proof: str) -> str:
     """Return the lines under the plot, as HTML."""
     solved, check = np.isfinite(picture.energies), picture.check
     parts = [_legend_entry(sector, count, hidden) for sector, count in picture.counts.items() if sector != "unsolved"]
     if picture.provisional:
         return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
     line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
-    remarks = [_ROUTES[picture.method]]
+    remarks = [proof or _ROUTES[picture.method]]
     if check is None:
         line += ", rings to follow"
     elif (trusted := solved & ~check.poor).any():
@@ -99,6 +115,10 @@ class SpectrumView(View):
         )
         plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
         self.place(name, plot)
+        self._proof: tuple[Position | None, str] = (None, "")
+        self._proving = self.channel("Proving each solution")
+        if tab == "explore":
+            self.screen.on("prove", self._prove)
 
     def up_to_date(self) -> bool:
         return self.session.pictures.current
@@ -112,13 +132,30 @@ class SpectrumView(View):
         picture, rank, hidden = self.session.pictures.shown, self.session.pictures.rank, self.session.settings.hide
         if picture is None:
             return
+        if self._drawn[0] is not None and picture.position != self._drawn[0].position:
+            self._proving.drop()
         chosen = picture.energies[rank : rank + 1]
         self._chosen.data = {"x": chosen.real.copy(), "y": chosen.imag.copy()}
         if picture is not self._drawn[0] or hidden != self._drawn[1]:
             self._drawn, self._ranks = (picture, hidden), _drawing_order(picture, hidden)
             self._draw(picture, self._ranks)
-            if self.tab == "explore":
-                self.screen.show("spectrum_note", html=summary(picture, hidden))
+        if self.tab == "explore":
+            proof = self._proof[1] if self._proof[0] == picture.position else ""
+            self.screen.show("spectrum_note", html=summary(picture, hidden, proof))
+            self.screen.show("prove", disabled=self.session.pictures.settled is None)
+
+    def _prove(self) -> None:
+        def show(position: Position, text: str) -> None:
+            self._proof = position, text
+            self.refresh()
+
+        if (picture := self.session.pictures.settled) is not None:
+            work, key = partial(jobs.proof, picture.pickled), ("proof", picture.position)
+            tell = partial(show, picture.position)
+            request = Request(
+                key, worker.DETAILS, work, lambda radii: tell(verdict(radii)), lambda why: tell(reason_alone(why))
+            )
+            self._proving.request(lambda: request)
 
     def _draw(self, picture: Picture, ranks: Array) -> None:
         energies, check = picture.energies[ranks], picture.check

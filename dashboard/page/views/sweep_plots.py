@@ -8,8 +8,8 @@ import numpy as np
 
 from dashboard.page.theme import ACCENT, MARKERS, Theme
 from dashboard.text import symbol
-from physics.numerics.precision import Array
 from physics.sweeps import Plan, Row
+from physics.toolkit import Array
 
 LABELS = {
     "flow": "Eigenvalue flow",

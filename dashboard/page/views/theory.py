@@ -9,8 +9,7 @@ from dashboard.page.position import Position
 from dashboard.page.session import View
 from dashboard.page.views.controls import constraint_formula
 from dashboard.text import tex
-from physics.model import BOUNDARY_RATES
-from physics.sectors import sector_constants
+from physics.toolkit import BOUNDARY_RATES, sector_constants
 
 
 class _Page(Template):

@@ -14,9 +14,7 @@ from dashboard.page.views.profile import Profile
 from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
 from dashboard.text import number, small
-from physics.exact import occupations
-from physics.long.steady import require_one_steady_state
-from physics.numerics.precision import Array
+from physics.toolkit import Array, occupations, require_one_steady_state
 
 
 class VectorView(View):
@@ -95,11 +93,10 @@ class VectorView(View):
 
     def _show(self, picture: jobs.Picture, rank: int, vector: jobs.Vector) -> None:
         remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), "amplitude")
-        source = "Bars: numerical, since no Ansatz is known here"
-        if vector.exact is not None:
-            rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
-            source = f"Bars: the Ansatz. Rings: {rings}"
-        self._say(state_title(picture, rank), f"{source}. Residual <b>{small(vector.residual)}</b>.{remark}")
+        rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
+        jordan = ", with a <b>Jordan block</b>" * vector.defective
+        facts = f"Bars: the Ansatz. Rings: {rings}. Residual <b>{small(vector.residual)}</b>.{remark}"
+        self._say(state_title(picture, rank) + jordan, facts)
 
     def _show_steady(self, steady: jobs.Steady) -> None:
         assert steady.probabilities is not None and self._profile is not None

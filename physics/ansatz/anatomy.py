@@ -1,0 +1,62 @@
+"""An eigenvector taken apart into the terms of the paper's Theorem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from flint import acb
+
+from physics.ansatz.eigenvectors import Builder, Recipe, by_the_theorem
+from physics.ansatz.flips import Unflipped
+from physics.ansatz.waves import Waves
+from physics.exact import occupations, with_unit_norm
+from physics.numerics.precision import Array, Number, scaled, size, working_precision
+
+
+@dataclass(frozen=True)
+class Anatomy:
+    """How the Ansatz makes up one eigenvector. Index m is the number of excitations that have left the chain.
+
+    weights[m] maps the sites of the other N - m excitations to the paper's ψ, scaled to a largest value of 1.
+    shares[m] is the norm of that part of the vector, as a share of the sum of all the parts' norms.
+    cancelled_digits is log10 of that sum over the vector's own norm. At a resonance the parts are infinite
+    and only their sum is finite; the figure then only says how small the nudge was.
+    """
+
+    weights: tuple[dict[tuple[int, ...], complex], ...]
+    shares: Array
+    cancelled_digits: float
+
+
+def _norm(amplitudes: Array) -> Number:
+    return size(amplitudes) * float(np.linalg.norm(np.nan_to_num(scaled(amplitudes))))
+
+
+def _weights(waves: Waves, excitations: int) -> dict[tuple[int, ...], complex]:
+    """Return ψ for each way to place so many excitations."""
+    patterns = occupations(waves.point.L)
+    places = {
+        k: tuple((np.flatnonzero(patterns[k]) + 1).tolist())
+        for k in np.flatnonzero(patterns.sum(axis=1) == excitations)
+    }
+    # The paper's basis states carry √t^x for each excitation.
+    values = np.array([(waves.weights[k] + acb(0)) / waves.point.t.sqrt() ** sum(sites) for k, sites in places.items()])
+    psi = np.nan_to_num(scaled(values))
+    psi = with_unit_norm(psi) * np.linalg.norm(psi) if psi.any() else psi
+    return dict(zip(places.values(), psi.tolist(), strict=True))
+
+
+def anatomy(recipe: Recipe) -> Anatomy:
+    """Return the parts of a state's right eigenvector."""
+    builder = Builder(recipe)
+    found = by_the_theorem(builder)
+    roots = builder.roots(found.level, found.bits)
+    assert roots is not None
+    with working_precision(found.bits):
+        frame = Unflipped(builder.point(found.level), recipe.branch.constraint, recipe.sector, left=False)
+        waves = Waves(frame.point, roots, matrix=frame.matrix)
+        parts = [frame.restore(waves.contract(row)) + acb(0) for row in waves.moments()]
+        norms = [_norm(part) for part in parts]
+        digits = float((sum(norms) / _norm(np.sum(parts, axis=0))).log() / np.log(10))
+        weights = [_weights(waves, excitations) for excitations in range(len(parts))]
+        shares = np.array([float(norm / sum(norms)) for norm in norms])
+    return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))

@@ -1,0 +1,110 @@
+"""From τ to each state's sector, and from its Q to its roots, in units of p.
+
+Each Q comes with a rival, a second estimate of it. Roots stand only if the rival bears them out.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from physics.bethe.sample import Sample
+from physics.numerics.newton import Solutions
+from physics.numerics.polynomials import wide_roots
+from physics.numerics.precision import Array
+from physics.numerics.tape import Program
+from physics.numerics.wide import LIMBS, largest, with_limbs
+from physics.sectors import Sector, sectors_of
+
+ROOT_TOLERANCE = 1e-8
+ENERGY_TOLERANCE = 1e-10
+UNKNOWN = -1
+
+_CLEAR_LEAD = 1e5  # an equation holds, and its rivals do not, if it is satisfied so many times better
+_LARGEST_RESIDUAL = 1e-11
+
+
+@dataclass(frozen=True)
+class RootSet:
+    """A solution of one sector's Bethe equations. `error` estimates the worst root energy's error."""
+
+    sector: Sector
+    root_energies: Array
+    energy: complex
+    error: float
+
+
+def _clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
+    """Return for each solution which of several equations it satisfies, with as many digits as it takes to tell."""
+    best, rows = np.full(len(solutions.limbs), UNKNOWN), np.flatnonzero(solutions.found)
+    solutions = solutions[rows]
+    while len(rows):
+        values = residuals(solutions)
+        least, second = np.sort(values, axis=1)[:, :2].T
+        # A residual below the error of x may be small by luck.
+        clear = (least < _LARGEST_RESIDUAL) & (second > _CLEAR_LEAD * np.maximum(least, solutions.errors / _CLEAR_LEAD))
+        best[rows[clear]] = values[clear].argmin(axis=1)
+        again = ~clear & solutions.found & (solutions.limbs < LIMBS[-1])
+        rows, solutions = rows[again], sample.raised(solutions[again])
+    return best
+
+
+def sector_indices(sample: Sample, solutions: Solutions) -> Array:
+    """Return the index in `sectors_of` of the sector whose T-Q relation each solution satisfies, or UNKNOWN."""
+    sectors = sectors_of(sample.model.L, sample.constraint)
+    if len(sectors) == 1:
+        return np.where(solutions.found, 0, UNKNOWN)
+    return _clear_best(sample, solutions, lambda some: np.column_stack([sample.q(each, some)[1] for each in sectors]))
+
+
+@cache
+def _lowest_order(L: int) -> Program:
+    return Program(lambda row, x: list(row[L:] + row[:L] @ x), 2 * L + 1, L)
+
+
+def particle_numbers(sample: Sample, solutions: Solutions) -> Array:
+    """Return the number of particles in each state of a closed chain, or UNKNOWN.
+
+    Where no particle can enter, a state of N particles has Q = Λ^(L-N)·(N roots). The T-Q relation's lowest
+    order tells the power: τ - A_k vanishes at order Λ for k = L - N.
+    """
+    L, (sector,) = sample.model.L, sectors_of(sample.model.L, None)
+
+    def residuals(some: Solutions) -> Array:
+        limbs = some.limbs.max()
+        return np.abs(_lowest_order(L)(sample.table(sector, limbs)[:, 1], some.x, limbs)[0, :, ::-1])
+
+    return _clear_best(sample, solutions, residuals)
+
+
+def confirmed(monic: Array, rival: Array, residuals: Array) -> tuple[Array, Array, Array]:
+    """Return the roots of each wide Q, their worst error, and whether a rival Q bears them out."""
+    roots, moves = wide_roots(monic, rival)
+    drift = np.abs((monic - rival)[:2, :, -1:].sum(axis=(0, 2)))  # of the sum of the roots
+    stand = (moves < ROOT_TOLERANCE * np.maximum(np.abs(roots), 1)).all(axis=1) & (residuals < ROOT_TOLERANCE)
+    stand &= drift < ENERGY_TOLERANCE * largest(monic[0, :, -1:])
+    return roots, np.maximum(moves.max(axis=1, initial=0), residuals), stand
+
+
+def regular_root_sets(near: Sample, nearer: Sample, solutions: Solutions, sector: Sector) -> list[RootSet | None]:
+    """Return the root sets of simple solutions at the `nearer` sample. Those at the other one are the rivals.
+
+    A state that is not borne out is tried twice more with more digits. After that, its Q is singular.
+    """
+    found: list[RootSet | None] = [None] * len(solutions.limbs)
+    rows, vacuum = np.arange(len(found)), nearer.vacuum_energy(sector)
+    for last in (False, False, True):
+        rough = nearer.q(sector, solutions)[0][0]
+        monic, residuals = nearer.q(sector, solutions, rough)
+        rivals = near.polish(solutions.x, solutions.limbs)
+        rival = near.q(sector, rivals, rough)[0]
+        roots, errors, stand = confirmed(monic, with_limbs(rival, len(monic)), residuals)
+        energies = vacuum - monic[0, :, -1:].sum(axis=1)  # the sum of the roots, before they are rounded
+        stand &= solutions.found & rivals.found
+        for j in np.flatnonzero(stand).tolist():
+            found[rows[j]] = RootSet(sector, roots[j], complex(energies[j]), float(errors[j]))
+        if last or stand.all():
+            break
+        rows, solutions = rows[~stand], nearer.raised(solutions[~stand])
+    return found

@@ -1,0 +1,82 @@
+"""The equations at one nudge of the model, solved for many states at once in wide numbers."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from physics.bethe.fusion import PARAMETERS, Equations, parameters
+from physics.bethe.tq import tq_program, tq_table
+from physics.constraints import Constraint
+from physics.model import Model
+from physics.numerics.newton import Polisher, Solutions
+from physics.numerics.precision import Array, objects, working_precision
+from physics.numerics.wide import BITS, LIMBS, by_limbs, largest, more_limbs, put, widen, with_limbs
+from physics.point import Point, nudge
+from physics.sectors import Sector, vacuum_energy
+
+_NOT_LARGE = 3
+
+
+@cache
+def _polisher(L: int) -> Polisher:
+    return Polisher(partial(Equations, L), PARAMETERS, L)
+
+
+class Sample:
+    """The model nudged by 2^-level·e^(2πi·turn). Its constants are worked out in flint and then rounded."""
+
+    def __init__(self, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> None:
+        self.model, self.constraint, self.level, self.turn = model, constraint, level, turn
+        self._tables: dict[Sector, tuple[int, Array]] = {}
+        with working_precision(self._bits(LIMBS[-1])):
+            self.point = Point.near(model, constraint, level, turn)
+            wide = widen(objects([*parameters(self.point), nudge(level, turn)]), LIMBS[-1])
+        self.parameters, self.nudge = wide[:, :-1], wide[:, -1]
+        # At a large κ, τ's zeros and the roots lie about this far out.
+        doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (model.L + 1)
+        self.radius = 2.0**doublings if doublings > _NOT_LARGE else 1.0
+
+    def _bits(self, limbs: int) -> int:
+        """Return flint's precision for this many limbs. At q = 0 the T-Q relation cancels two powers of the nudge."""
+        return BITS * limbs // LIMBS[-1] + 128 + 2 * round(self.level)
+
+    def polish(self, x: Array, limbs: Array, accuracy: float = 0, *, rough: bool = False) -> Solutions:
+        """Return the simple solutions of the quadratic equations next to the wide x."""
+        units = self.radius ** np.arange(self.model.L, 0, -1)
+        return _polisher(self.model.L).polish(self.parameters, units, x, limbs, accuracy, rough=rough)
+
+    def raised(self, solutions: Solutions) -> Solutions:
+        """Return the solutions in the next higher precision."""
+        return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
+
+    def table(self, sector: Sector, limbs: int) -> Array:
+        """Return a sector's `tq_table` as a wide array of at least this many limbs."""
+        if self._tables.get(sector, (0,))[0] < limbs:
+            with working_precision(self._bits(limbs)):
+                self._tables[sector] = limbs, widen(tq_table(self.point, sector), limbs)
+        return self._tables[sector][1]
+
+    def vacuum_energy(self, sector: Sector) -> complex:
+        """Return the energy to which a sector's roots add theirs."""
+        with working_precision(self._bits(2)):
+            return complex(vacuum_energy(self.point, sector))
+
+    def q(self, sector: Sector, solutions: Solutions, rough: Array | None = None) -> tuple[Array, Array]:
+        """Return the wide Q of each solution, without its leading 1, and the T-Q relation's relative residual.
+
+        Given a rough Q in doubles, each equation is weighted by the size of its own terms. That keeps the
+        digits of tiny coefficients, on which roots that crowd at Λ = 0 depend.
+        """
+        L, N, count = self.model.L, sector.root_count, len(solutions.limbs)
+        powers = self.radius ** (np.arange(L + N + 3) - N)  # Λ^k at the radius, over Q's leading term
+        weights = np.tile(powers, (1, count, 1))
+        if rough is not None:
+            weights[0, :, :N] /= np.clip(np.fmax.accumulate(np.abs(rough) * powers[:N], axis=1), 1e-150, 1)
+        inputs = np.concatenate([solutions.x, with_limbs(weights, len(solutions.x))], axis=2)
+        monic, leftovers = np.zeros((2, count, N), dtype=complex), np.zeros(count)
+        for limbs, rows in by_limbs(solutions.limbs):
+            table = self.table(sector, solutions.limbs.max())
+            result = tq_program(L, N)(table.reshape(len(table), -1), inputs[:, rows], limbs)
+            monic, leftovers[rows] = put(monic, rows, result[:, :, :N]), np.abs(result[0, :, N:] * powers).max(axis=1)
+        scale = largest(monic[0] * powers[:N]) * largest(solutions.x[0] / solutions.units) * powers[-1]
+        return monic, np.nan_to_num(leftovers / scale, nan=np.inf)

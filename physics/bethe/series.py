@@ -1,0 +1,151 @@
+"""The power-series endgame: one state's τ and Q in flint, to any precision, as the nudge shrinks to nothing.
+
+The eigenvectors need this. Where states share a τ, Newton's method alone would send them to one solution. They
+are apart on Cauchy's circle, and stay apart on the way in, as series in nudge^(1/c) with c their winding number.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from flint import acb, arb
+
+from physics.bethe.fusion import Equations, parameters
+from physics.bethe.tq import solve_tq, tq_table
+from physics.constraints import Constraint
+from physics.model import Model
+from physics.numerics.newton import MOST_STRAIN, correct
+from physics.numerics.precision import Array, log2, midpoints, size, working_precision
+from physics.numerics.tracker import extrapolate
+from physics.numerics.wide import to_flint
+from physics.point import Point
+from physics.sectors import Sector
+
+_MEMORY = 12
+_MOST_TRIALS = 400
+_MOST_ROUNDS = 12  # each multiplies the digits by four
+_SPARE_BITS = 192
+_PROJECTIONS = 5
+
+
+class LostPathError(ArithmeticError):
+    """The state could not be followed any further."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Enough to take one state's path up again: its wide x at a level, and its winding number.
+
+    A regular path has none. Its x is at the model, and within Newton's reach from that level on.
+    """
+
+    model: Model
+    constraint: Constraint | None
+    x: Array
+    level: float
+    winding: int | None
+
+    @property
+    def levels(self) -> list[float]:
+        """Ever deeper levels, of which the first is deep enough for a limit that is reached in proportion."""
+        return [(self.level + 36) * 2**k for k in range(6)]
+
+
+class _Midpoints(Equations):
+    """The equations with no error bounds, which would grow from one of Newton's steps to the next."""
+
+    def residual(self, x: Array) -> Array:
+        return midpoints(super().residual(midpoints(x)))
+
+    def jacobian(self, x: Array) -> Array:
+        return midpoints(super().jacobian(midpoints(x)))
+
+
+@lru_cache(maxsize=256)
+def _equations(model: Model, constraint: Constraint | None, level: float, bits: int) -> Equations:
+    with working_precision(bits):
+        return _Midpoints(model.L, parameters(Point.near(model, constraint, level)))
+
+
+@lru_cache(maxsize=64)
+def _table(model: Model, constraint: Constraint | None, sector: Sector, level: float, bits: int) -> Array:
+    with working_precision(bits):
+        return tq_table(Point.near(model, constraint, level), sector)
+
+
+class PowerSeries:
+    """Walks a branch to ever deeper levels, where the nudge is 2^-level."""
+
+    def __init__(self, branch: Branch) -> None:
+        self.branch = branch
+        self._history: list[tuple[float, Array]] = []  # newest first
+        self._stride, self._trials, self._projections = 1.0, 0, 0
+        # The bits that the equations lose grow in proportion to the level. The tracker's limbs are a first guess.
+        self._lost_per_level = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.level * bool(branch.winding)
+        self._fewest_bits = _SPARE_BITS + 53 * int(np.count_nonzero(branch.x.any(axis=1)))
+
+    def bits(self, level: float) -> int:
+        """Return the precision that this state needs at a level."""
+        return 64 * int((self._fewest_bits + 2 * self._lost_per_level * level) / 64)
+
+    def at(self, level: float, bits: int = 0) -> Array:
+        """Return x at this level, worked out in at least this precision. Levels must come in rising order."""
+        branch, bits = self.branch, max(bits, self.bits(level))
+        if not self._history:
+            first = branch.level if branch.winding else level
+            with working_precision(self.bits(first)):
+                self._history = [(first, self._refined(first, to_flint(branch.x), self.bits(first)))]
+        while branch.winding and self._history[0][0] < level:
+            self._advance(level)
+        self._history[0] = level, self._refined(level, self._history[0][1], bits)
+        return self._history[0][1]
+
+    def q(self, sector: Sector, level: float, bits: int) -> Array:
+        """Return the coefficients of the state's Q in a sector."""
+        x, branch = self.at(level, bits), self.branch
+        doubled = 2 * max(bits, self.bits(level))  # the normal equations cost half of the digits
+        table = _table(branch.model, branch.constraint, sector, level, doubled)
+        with working_precision(doubled):
+            return solve_tq(table, x)[0]
+
+    def _refined(self, level: float, x: Array, bits: int) -> Array:
+        refined = self._solution_near(level, x, bits)
+        if refined is None:
+            raise LostPathError("Newton's method did not converge")
+        return refined
+
+    def _solution_near(self, level: float, x: Array, bits: int) -> Array | None:
+        """Return the solution to which Newton's method converges without strain, or None."""
+        equations, projections = _equations(self.branch.model, self.branch.constraint, level, bits), self._projections
+        with working_precision(bits):
+            for _ in range(_MOST_ROUNDS):
+                found = correct(equations, x, arb(2) ** -bits, projections)
+                if not found.strain.mid() < MOST_STRAIN:
+                    if projections:
+                        return None
+                    projections = self._projections = _PROJECTIONS
+                    continue
+                x, projections = midpoints(found.x), projections * (log2(found.strain) > -bits / 4)
+                if found.remainder.mid() <= found.blur.mid():
+                    if self.branch.winding:
+                        lost = log2(found.blur / size([*x, acb(1)])) + bits
+                        self._lost_per_level = max(self._lost_per_level, lost / level)
+                    return x
+        return None
+
+    def _advance(self, goal: float) -> None:
+        self._trials += 1
+        if self._trials > _MOST_TRIALS:
+            raise LostPathError("the states that share this τ could not be told apart")
+        level, winding = min(self._history[0][0] + self._stride, goal), self.branch.winding or 1
+        with working_precision(self.bits(level)):
+            z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (level, *dict(self._history)))
+            history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])
+            guess = midpoints(extrapolate(history, z))
+        if (x := self._solution_near(level, guess, self.bits(level))) is None:
+            self._stride /= 3 if len(self._history) > 1 else 30  # with nothing to extrapolate from, far shorter
+        else:
+            self._history, self._stride = (
+                [(level, x), *self._history[: _MEMORY - 1]],
+                self._stride * (2 if self._stride > 1 else 4),
+            )

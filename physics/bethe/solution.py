@@ -1,0 +1,92 @@
+"""What is known of every path: how it ended, and the state that it found."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from physics.bethe.roots import ENERGY_TOLERANCE, RootSet
+from physics.bethe.series import Branch
+from physics.constraints import Constraint
+from physics.model import Model
+from physics.numerics.newton import Solutions
+from physics.numerics.precision import Array
+from physics.numerics.wide import largest
+
+BOUNDARY_LEVEL = 20  # the endgame's boundary is at a nudge of 2^-level. A generic model is one step from there.
+_SAME_TAU = 1e-12
+
+
+class Ending(Enum):
+    """How a path ended."""
+
+    OPEN = "it is still on its way"
+    REGULAR = "it ends at a simple solution"
+    SINGULAR = "its limit is the mean over a circle"
+    LOST = "it could not be tracked"
+    NO_SECTOR = "it satisfies no sector's T-Q relation"
+    NO_LIMIT = "no circle was small enough for its roots to settle"
+
+
+@dataclass
+class Solution:
+    """Row k of each array describes one state. `method` is the route to the endgame boundary.
+
+    `ends` has each wide x at the model, or as far as its path came. A singular path's wide x on its circle, whose
+    radius is 2^-level, is in `on_circles`.
+    """
+
+    model: Model
+    constraint: Constraint | None
+    method: str
+    continued: bool
+    at_boundary: Solutions
+    endings: Array = field(init=False)
+    root_sets: list[RootSet | None] = field(init=False)
+    particles: Array | None = None
+
+    def __post_init__(self) -> None:
+        count = len(self.at_boundary.limbs)
+        self.endings, self.root_sets = np.full(count, Ending.OPEN), [None] * count
+        self.ends, self.on_circles = self.at_boundary.x.copy(), np.zeros_like(self.at_boundary.x[:1])
+        self.levels, self.windings = np.full(count, BOUNDARY_LEVEL), np.zeros(count, dtype=int)
+
+    @property
+    def x(self) -> Array:
+        """Each τ's unknowns in doubles."""
+        return np.asarray(self.ends[0])
+
+    def branch(self, row: int) -> Branch:
+        winding = int(self.windings[row]) or None
+        x = (self.on_circles if winding else self.ends)[:, row]
+        return Branch(self.model, self.constraint, x, int(self.levels[row]), winding)
+
+    def sharing_tau(self, row: int) -> Array:
+        """Return the rows that end on the same τ as this one, and in a closed chain have as many particles."""
+        if self.endings[row] is not Ending.SINGULAR:
+            return np.array([row])
+        same = (np.abs(self.x - self.x[row]).max(axis=1) < _SAME_TAU * largest(self.x[row])) & (
+            self.endings == Ending.SINGULAR
+        )
+        return np.flatnonzero(same if self.particles is None else same & (self.particles == self.particles[row]))
+
+    @property
+    def fingerprints(self) -> Array:
+        """x as real rows."""
+        return np.asarray(np.nan_to_num(self.x.view(float), posinf=0, neginf=0))
+
+    @property
+    def unsolved(self) -> int:
+        """The number of states with no root set."""
+        return self.root_sets.count(None)
+
+    @property
+    def complete(self) -> bool:
+        """Whether every state is solved, each sector has its size, and the energies add up to W's trace."""
+        m, found = self.model, [root_set for root_set in self.root_sets if root_set]
+        sizes = all(count == sector.size(m.L) for sector, count in Counter(each.sector for each in found).items())
+        energies = np.array([each.energy for each in found])
+        trace = -(2**m.L) * ((m.alpha + m.beta + m.gamma + m.delta) / 2 + (m.L - 1) * (m.p + m.q) / 4) / m.p
+        tolerance = (10 * ENERGY_TOLERANCE + 1e-14 * 2**m.L) * (np.abs(energies).max(initial=0) + 1)
+        return not self.unsolved and sizes and bool(abs(energies.sum() - trace) < tolerance)

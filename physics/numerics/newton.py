@@ -1,0 +1,162 @@
+"""Newton's method on a tape, with the measures that tell whether it can be trusted.
+
+The *strain* of a step is the relative change of the Jacobian's determinant along it. It is small just where
+Newton's method converges fast, whatever basis the unknowns are in.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from math import prod
+from typing import Protocol
+
+import numpy as np
+
+from physics.numerics.linear import Elimination
+from physics.numerics.precision import Array, Number
+from physics.numerics.tape import Program, where
+from physics.numerics.wide import LIMBS, by_limbs, equal_pairs, generic_phases, largest, more_limbs, put, with_rounding
+
+MOST_STRAIN = 0.2  # at a multiple root the strain is 0.5 or more
+# Rounding error must strain nothing even if it is this much larger than estimated. With 1e5, paths were lost at L = 12.
+_MARGIN = 1e7
+_UNDERESTIMATE = 1e3  # by how much the rounding error that was seen has exceeded its estimate
+_MOST_ROUNDS = 8
+
+
+class System(Protocol):
+    """As many equations as unknowns."""
+
+    def residual(self, x: Array) -> Array: ...
+
+    def jacobian(self, x: Array) -> Array: ...
+
+    def term_sizes(self, x: Array) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The corrected x. `noise` is the strain that rounding error might cause, and `blur` the size of that error.
+
+    `remainder` is about how far Newton's method has yet to go.
+    """
+
+    x: Array
+    strain: Number
+    noise: Number = 0.0
+    blur: Number = 0.0
+    remainder: Number = 0.0
+
+
+def _strain(before: Elimination, after: Elimination) -> Number:
+    ratio = prod(pivot * inverse for pivot, inverse in zip(after.pivots, before.inverse_pivots, strict=True))
+    return abs(ratio * before.sign * after.sign - 1)
+
+
+def projections_for(limbs: int) -> int:
+    """Return how often to `project` a guess. Solutions that need many digits lie in ever narrower valleys."""
+    return 0 if limbs <= 2 else 2 if limbs <= 4 else 3 if limbs <= 8 else 4
+
+
+def _project(system: System, x: Array, times: int) -> Array:
+    """Hold the last unknown, and solve all equations but the one that the others nearly repeat.
+
+    Solutions that nearly coincide lie along a narrow, curved valley. From beside it Newton's method leaps far
+    along it, however good the guess. So the guess is first put on the valley's floor (Lyapunov and Schmidt).
+    """
+    for _ in range(times):
+        x = x - np.append(Elimination(system.jacobian(x)[:, :-1]).solve(system.residual(x)), 0)
+    return x
+
+
+def correct(system: System, x: Array, rounding: Number, projections: int, weights: Number = 1) -> Correction:
+    """Take two of Newton's steps, in numbers whose relative rounding error is `rounding`.
+
+    Sizes are measured with these `weights` on the unknowns.
+    """
+    # At a generic complex point no pivot is small by more than a few digits, so pivoting can wait until they count.
+    pivoting = projections > 0
+    x = _project(system, x, projections)
+    first = Elimination(system.jacobian(x), pivoting)
+    x = _project(system, x - first.solve(system.residual(x)), projections - 1)
+    second = Elimination(system.jacobian(x), pivoting)
+    step = second.solve(system.residual(x))
+    phases = 0 * x + generic_phases(len(x))  # in x's own kind of number
+    blur = np.multiply(second.solve(system.term_sizes(x) * phases), rounding * _MARGIN)
+    x = _project(system, x - step, projections - 1)
+    # A third Jacobian, with the rounding error magnified, shows what the second step or that error does.
+    strain, later = _strain(first, second), _strain(second, Elimination(system.jacobian(x + blur), pivoting))
+    step_size, blur_size = ((np.abs(vector) * weights).sum() for vector in (step, blur))
+    strain = where(step_size > blur_size, where(later < strain, strain, later), strain)
+    return Correction(x, strain, later, blur_size * (_UNDERESTIMATE / _MARGIN), step_size * strain * strain)
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """Many wide x, with each one's number of limbs and relative error, which is inf where Newton's method failed.
+
+    `units` are the typical sizes of the unknowns, in which errors are measured. They are powers of two.
+    """
+
+    x: Array
+    limbs: Array
+    errors: Array
+    units: Array
+
+    @property
+    def found(self) -> Array:
+        return np.isfinite(self.errors)
+
+    @property
+    def shared(self) -> Array:
+        """The rows whose solution is also another's."""
+        return np.concatenate(equal_pairs(self.x / self.units, self.errors))
+
+    def __getitem__(self, rows: Array) -> "Solutions":
+        return Solutions(self.x[:, rows], self.limbs[rows], self.errors[rows], self.units)
+
+    def replaced(self, rows: Array, others: "Solutions") -> "Solutions":
+        """Return these solutions with others in some rows."""
+        result = Solutions(put(self.x.copy(), rows, others.x), self.limbs.copy(), self.errors.copy(), self.units)
+        result.limbs[rows], result.errors[rows] = others.limbs, others.errors
+        return result
+
+
+class Polisher:
+    """Runs Newton's method to the end on many guesses. `system` makes the equations from their shared constants."""
+
+    def __init__(self, system: Callable[[Array], System], constants: int, unknowns: int) -> None:
+        def formula(projections: int, shared: Array, x: Array) -> list[Number]:
+            found = correct(system(shared[:constants]), x, shared[-1], projections, shared[constants:-1])
+            return [found.strain, found.noise, found.blur, found.remainder, *found.x]
+
+        self._program = cache(
+            lambda projections: Program(partial(formula, projections), constants + unknowns + 1, unknowns)
+        )
+
+    def polish(
+        self, constants: Array, units: Array, x: Array, limbs: Array, accuracy: float = 0, *, rough: bool = False
+    ) -> Solutions:
+        """Return the simple solutions next to the wide x: to a relative accuracy, or else as far as the limbs allow.
+
+        A guess that strains is given up, since it may end at another's solution, unless all are known to be `rough`.
+        """
+        x, limbs, errors = x.copy(), np.maximum(limbs, 2), np.full(len(limbs), np.inf)
+        constants = np.column_stack([constants, np.eye(len(constants), 1) / units])
+        for count, everyone in by_limbs(limbs):
+            for projections in (0, max(projections_for(count), 1)):  # few need them, so try without
+                rows = everyone[np.isinf(errors[everyone]) & (limbs[everyone] == count)]
+                for _ in range(_MOST_ROUNDS):
+                    if not len(rows):
+                        break
+                    result = self._program(projections)(with_rounding(constants, count), x[:, rows], count)
+                    strain, noise = result[0, :, :2].real.T
+                    blur, remainder = result[0, :, 2:4].real.T / largest(result[0, :, 4:] / units)
+                    trusted = (strain < MOST_STRAIN) & (noise < MOST_STRAIN)
+                    x = put(x, rows[trusted | rough], result[:, trusted | rough, 4:])
+                    converged = trusted & (remainder <= np.maximum(blur, accuracy))
+                    errors[rows[converged]] = np.maximum(blur, remainder)[converged]
+                    short = (strain < MOST_STRAIN) & (count < LIMBS[-1]) & (~trusted | (blur > (accuracy or 1)))
+                    limbs[rows[short]], errors[rows[short]] = more_limbs(count), np.inf
+                    rows = rows[(trusted | rough) & ~converged & ~short]
+        return Solutions(x, limbs, errors, units)

@@ -1,0 +1,49 @@
+"""What the dashboard needs of the library beyond its public names and `physics.sweeps`. It is internal."""
+
+from physics.ansatz.anatomy import Anatomy
+from physics.ansatz.finite import MAX_DIMENSION
+from physics.comparison import match
+from physics.constraints import FAMILIES, adjustable, boundary_value, surface_curve, surface_through
+from physics.exact import MAX_DENSE_SITES, MAX_FIELD, eigenvector, occupations, residual
+from physics.long.phases import coexistence_line, doors
+from physics.long.relaxation import Gap
+from physics.long.steady import require_one_steady_state
+from physics.model import BOUNDARY_RATES, is_closed
+from physics.numerics.precision import Array
+from physics.numerics.processes import DIED, Job, Processes, own_executor, report, share
+from physics.numerics.threads import cores
+from physics.sectors import band_edges, sector_constants
+from physics.spectrum import MAX_SITES
+
+__all__ = [
+    "BOUNDARY_RATES",
+    "DIED",
+    "FAMILIES",
+    "MAX_DENSE_SITES",
+    "MAX_DIMENSION",
+    "MAX_FIELD",
+    "MAX_SITES",
+    "Anatomy",
+    "Array",
+    "Gap",
+    "Job",
+    "Processes",
+    "adjustable",
+    "band_edges",
+    "boundary_value",
+    "coexistence_line",
+    "cores",
+    "doors",
+    "eigenvector",
+    "is_closed",
+    "match",
+    "occupations",
+    "own_executor",
+    "report",
+    "require_one_steady_state",
+    "residual",
+    "sector_constants",
+    "share",
+    "surface_curve",
+    "surface_through",
+]
