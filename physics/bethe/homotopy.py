@@ -58,23 +58,26 @@ class Homotopy:
         """
         ends = self.track(underway or paths, goal, Options(), progress)
         solutions = polished(ends, end, least_limbs)
-        for options in (*_RETRIES, None):
-            solutions.errors[solutions.shared] = np.inf
-            rows = np.flatnonzero(~solutions.found)
-            if options is None or not len(rows):
-                break
+        retries, least_limbs = np.zeros(len(paths.limbs), dtype=int), solutions.limbs
+        while True:
+            if len(close := solutions.doubtful):  # with more digits, only copies of one solution stay close
+                solutions = solutions.replaced(close, end.raised(solutions[close]))
+                close = solutions.doubtful
+            suspects = np.union1d(close, np.flatnonzero(~solutions.found))
+            fewest = retries[suspects].min(initial=len(_RETRIES))
+            if fewest == len(_RETRIES):
+                solutions.errors[suspects] = np.inf
+                return ends, solutions
+            # Of two paths with one end, the one that was tracked with less care is the likelier to have jumped.
+            rows, options = suspects[retries[suspects] == fewest], _RETRIES[fewest]
+            retries[rows] += 1
             limbs = np.array([more_limbs(count) for count in ends.limbs[rows]])
-            again = self.track(
-                replace(paths[rows], limbs=limbs, strides=paths.strides[rows] * options.aim),
-                goal,
-                options,
-                part_of(progress, 1, 1),
-            )
+            careful = replace(paths[rows], limbs=limbs, strides=paths.strides[rows] * options.aim)
+            again = self.track(careful, goal, options, part_of(progress, 1, 1))
             ends, solutions = (
                 ends.replaced(rows, again),
-                solutions.replaced(rows, polished(again, end, solutions.limbs[rows])),
+                solutions.replaced(rows, polished(again, end, least_limbs[rows])),
             )
-        return ends, solutions
 
     def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
         return self.tracker.track(paths, self.constants, goal, options, progress)

@@ -22,6 +22,8 @@ MOST_STRAIN = 0.2  # at a multiple root the strain is 0.5 or more
 _MARGIN = 1e7
 _UNDERESTIMATE = 1e3  # by how much the rounding error that was seen has exceeded its estimate
 _MOST_ROUNDS = 8
+_DOUBT = 1e8  # two copies of one solution have been seen 1e4 times further apart than their estimated errors
+_ALIKE = 1e-12  # solutions that differ by more than this, and by more than their errors, are in no doubt
 
 
 class System(Protocol):
@@ -111,6 +113,12 @@ class Solutions:
     def shared(self) -> Array:
         """The rows whose solution is also another's."""
         return np.concatenate(equal_pairs(self.x / self.units, self.errors))
+
+    @property
+    def doubtful(self) -> Array:
+        """The rows whose solution is not clearly apart from every other."""
+        reach = np.maximum(self.errors, np.minimum(_DOUBT * self.errors, _ALIKE))
+        return np.unique(equal_pairs(self.x / self.units, reach))
 
     def __getitem__(self, rows: Array) -> "Solutions":
         return Solutions(self.x[:, rows], self.limbs[rows], self.errors[rows], self.units)

@@ -35,11 +35,12 @@ def test_a_chain_that_only_fills_has_the_escape_rates_as_its_energies():
     assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-12
 
 
-@pytest.mark.parametrize(
-    "model", [Model(6, 1, 0.15, 1e-4, 0, 0, 0), Model(8, GOLDEN, 1 / GOLDEN, 1e-8, 1.1e-8, 0.9e-8, 1.2e-8)]
-)
-def test_a_nearly_closed_chain(model):
-    assert_whole(solve(model))
+def test_a_chain_with_one_nearly_shut_door():
+    assert_whole(solve(Model(6, 1, 0.15, 1e-4, 0, 0, 0)))
+
+
+def test_two_paths_with_one_end_are_noticed_in_a_nearly_closed_chain():
+    assert_whole(solve(Model(8, GOLDEN, 1 / GOLDEN, 1e-8, 1e-8, 1e-8, 1e-8), Constraint("--", 7)))
 
 
 @pytest.mark.parametrize("s", [250, -300])
