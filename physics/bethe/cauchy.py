@@ -52,8 +52,11 @@ def limits(
         start = start.replaced(rows, _with_enough_digits(first, start[rows], sector))
     visits = [start]
     for sample in (*samples[1:], first):
-        paths, solutions = homotopy.follow(paths, sample.nudge, sample, progress, least_limbs=start.limbs)
-        visits.append(solutions)
+        if not len(rows := np.flatnonzero(visits[-1].found)):
+            return
+        ends, solutions = homotopy.follow(paths[rows], sample.nudge, sample, progress, least_limbs=start.limbs[rows])
+        paths = paths.replaced(rows, ends)
+        visits.append(visits[-1].replaced(rows, solutions))
     successors = _monodromy(visits)
 
     for sector, rows in sectors.items():

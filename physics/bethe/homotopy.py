@@ -67,7 +67,7 @@ class Homotopy:
             fewest = retries[suspects].min(initial=len(_RETRIES))
             if fewest == len(_RETRIES):
                 solutions.errors[suspects] = np.inf
-                return ends, solutions
+                return ends.settled_on(solutions), solutions
             # Of two paths with one end, the one that was tracked with less care is the likelier to have jumped.
             rows, options = suspects[retries[suspects] == fewest], _RETRIES[fewest]
             retries[rows] += 1

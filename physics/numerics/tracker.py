@@ -5,13 +5,13 @@ written over the number type. `Tracker` records it on a tape and runs it for man
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from enum import IntEnum
 from functools import cache, partial
 
 import numpy as np
 
-from physics.numerics.newton import MOST_STRAIN, Correction, projections_for
+from physics.numerics.newton import MOST_STRAIN, Correction, Solutions, projections_for
 from physics.numerics.precision import Array, Number
 from physics.numerics.tape import Program, rough_inverse, rough_root, where
 from physics.numerics.threads import Progress, part_of
@@ -149,6 +149,12 @@ class Paths:
         )
         result.strides[rows], result.limbs[rows], result.stops[rows] = others.strides, others.limbs, others.stops
         return result
+
+    def settled_on(self, solutions: Solutions) -> "Paths":
+        """Return these paths with their last points polished. From a rough one, no step is short enough."""
+        history, found = with_limbs(self.history, len(solutions.x)), solutions.found
+        history[:, found, 0, 1:] = with_limbs(solutions.x, len(history))[:, found]
+        return replace(self, history=history)
 
 
 class Tracker:

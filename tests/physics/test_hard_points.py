@@ -28,7 +28,7 @@ def test_the_textbook_symmetric_chain(rates):
 
 
 def test_a_chain_that_only_fills_has_the_escape_rates_as_its_energies():
-    spectrum = solved(8, 7, 0, (1, 0, 0, 0))
+    spectrum = solved(10, 9, 0, (1, 0, 0, 0))
     assert spectrum.complete
     assert mismatch(spectrum.energies, np.diag(kronecker_w(spectrum.model))) < 1e-10  # W is triangular
     state = spectrum.states[100]
