@@ -1,5 +1,6 @@
 """The Markov matrix W, and its eigenvalues by brute force."""
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -8,12 +9,14 @@ import scipy.linalg
 import scipy.sparse
 import scipy.sparse.linalg
 
+from physics.errors import UnsolvedError
 from physics.model import Model, require_size
 from physics.numerics.precision import Array
 from physics.point import Point
 
 MAX_SPARSE_SITES = 20
 MAX_DENSE_SITES = 12
+_LARGEST_GAIN = 1e140  # of one inverse iteration, so that the square of a vector is still a double
 _JORDAN = 1e-8  # a residual well above the distance between energies that count as one
 MAX_FIELD = 300  # e^s and the balancing weights must fit in a double
 
@@ -151,12 +154,14 @@ def _inverse_iteration(model: Model, energy: complex, offset: float, left: bool)
     matrix = balanced(Point.of(model))
     identity: Any = scipy.sparse.eye_array(2**model.L)
     shifted = ((matrix.T if left else matrix) - energy / model.p * identity) / (abs(matrix).max() or 1)
-    try:
-        return shifted, scipy.sparse.linalg.splu((shifted - 1j * offset * identity).tocsc(), permc_spec="MMD_AT_PLUS_A")
-    except RuntimeError:  # at a Jordan block a pivot is a power of the offset, and may round to 0
-        if offset > 1:
-            raise
-        return _inverse_iteration(model, energy, 10 * offset, left)
+    # At a Jordan block a pivot is a power of the offset. If that rounds to 0 or a solution overflows, shift further.
+    while offset < 1:
+        with suppress(RuntimeError):
+            factors = scipy.sparse.linalg.splu((shifted - 1j * offset * identity).tocsc(), permc_spec="MMD_AT_PLUS_A")
+            if np.abs(factors.solve(np.exp(1j * np.arange(2**model.L) ** 2))).max() < _LARGEST_GAIN:
+                return shifted, factors
+        offset *= 100
+    raise UnsolvedError(f"W - E cannot be factorised at E = {energy}.")
 
 
 def has_eigenvectors(model: Model, energy: complex, count: int) -> bool:
@@ -169,7 +174,7 @@ def has_eigenvectors(model: Model, energy: complex, count: int) -> bool:
         block = np.random.default_rng(0).standard_normal((2**model.L, width)) + 0j
         for _ in range(3):
             block = np.linalg.qr(factors.solve(block))[0]
-        if np.abs(shifted @ block).max() > _JORDAN:
+        if not np.abs(shifted @ block).max() <= _JORDAN:
             return False
     return True
 

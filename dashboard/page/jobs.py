@@ -14,6 +14,8 @@ from physics.toolkit import Anatomy, Array, eigenvector, is_closed, report, resi
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
+_SOUND_RESIDUAL = 1e-8  # a vector from W that misses by more is not worth comparing with
+
 
 class TooSlowError(Exception):
     """A job that was expected to take a moment did not, and belongs with the heavy ones."""
@@ -61,10 +63,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Vector:
-    """A state's eigenvector from the Ansatz, and W's own for comparison."""
+    """A state's eigenvector from the Ansatz, and W's own for comparison, unless a long Jordan block hides that."""
 
     amplitudes: Array
-    exact: Array
+    exact: Array | None
     residual: float
     defective: bool
 
@@ -148,7 +150,8 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     amplitudes = state.left_vector() if left else state.vector()
     reference = eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
     reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
-    return Vector(amplitudes, reference, residual(model, state.energy, amplitudes, left), state.defective)
+    exact = reference if residual(model, state.energy, reference, left) < _SOUND_RESIDUAL else None
+    return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective)
 
 
 def proof(pickled: bytes) -> Array:

@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 import pytest
 
-from physics import Constraint, Model, gap, solve, steady_state
+from physics import Constraint, Model, exact, gap, solve, steady_state
 from tests.physics.oracles import (
     assert_whole,
     kronecker_w,
@@ -31,8 +31,10 @@ def test_a_chain_that_only_fills_has_the_escape_rates_as_its_energies():
     spectrum = solved(10, 9, 0, (1, 0, 0, 0))
     assert spectrum.complete
     assert mismatch(spectrum.energies, np.diag(kronecker_w(spectrum.model))) < 1e-10  # W is triangular
-    state = spectrum.states[100]
+    assert all(state.defective for state in spectrum.states[1:])
+    state = spectrum.states[100]  # its Jordan block is so long that plain inverse iteration overflows
     assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-12
+    assert np.isfinite(exact.eigenvector(spectrum.model, state.energy)).all()
 
 
 def test_a_chain_with_one_nearly_shut_door():

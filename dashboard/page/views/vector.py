@@ -94,6 +94,7 @@ class VectorView(View):
     def _show(self, picture: jobs.Picture, rank: int, vector: jobs.Vector) -> None:
         remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), "amplitude")
         rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
+        rings = "none, since W alone gives no good vector" if vector.exact is None else rings
         jordan = ", with a <b>Jordan block</b>" * vector.defective
         facts = f"Bars: the Ansatz. Rings: {rings}. Residual <b>{small(vector.residual)}</b>.{remark}"
         self._say(state_title(picture, rank) + jordan, facts)
