@@ -97,6 +97,7 @@ class Visitor:
 
     def record(self, name):
         """Keep each new content of a data source, for `recorded`."""
+        self.page.wait_for_function(f"name => Boolean({_SOURCE})", arg=name)  # a tab's plots are built when it opens
         self.settle()
         script = f"""name => {{
             const source = {_SOURCE};

@@ -178,11 +178,22 @@ def test_a_slow_position_shows_what_is_known_and_saves_nothing_provisional(visit
 def test_after_a_fast_drag_the_picture_is_at_most_one_position_behind(visit):
     v = visit("L=7")
     v.record("spectrum.bethe")
-    v.page.evaluate("addEventListener('pointerup', () => { window.atRelease = window.recorded.length }, true)")
+    # Old positions could pile up on the line, or in the server. A ping's answer marks when it has the last one.
+    v.page.evaluate("""async () => {
+        const line = await import('connection');
+        const before = line.send('ping');
+        for (let k = 0; k < 20; k++) line.drag('alpha', 'ping');
+        window.sentOfTwenty = line.send('ping') - before - 1;
+        addEventListener('pointerup', () => {
+            const ping = line.send('ping');
+            setInterval(() => { if (line.isAnswered(ping)) window.atAnswer ??= recorded.length });
+        }, true);
+    }""")
     v.drag("alpha", 1, 0.1, 0.9, steps=20)
     v.until(alpha=2.7)
-    after = v.recorded()[v.page.evaluate("window.atRelease") :]
-    assert len(after) <= 2  # the one that was being solved, and the last
+    v.page.wait_for_function("window.atAnswer !== undefined")
+    assert v.page.evaluate("sentOfTwenty") == 2  # the first and the last
+    assert len(v.recorded()[v.page.evaluate("atAnswer") :]) <= 2  # the one that was being solved, and the last
     np.testing.assert_allclose(
         v.points("spectrum.bethe"), solved(7, 3, rates=(2.7, 0.55, 0.2, 0.13)).energies, atol=1e-11
     )
