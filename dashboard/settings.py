@@ -106,6 +106,11 @@ def checked(name: str, value: float) -> float:
     return int(value) if whole else float(value)
 
 
+def on_the_sliders(values: dict[str, float]) -> dict[str, Any]:
+    """Return the nearest values that the sliders can take."""
+    return {name: round(min(max(value, LIMITS[name][0]), LIMITS[name][1]), 2) for name, value in values.items()}
+
+
 def parse(name: str, typed: str) -> Any:
     """Return a setting's value from its text."""
     if name in LIMITS:

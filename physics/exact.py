@@ -12,6 +12,7 @@ import scipy.sparse.linalg
 from physics.errors import UnsolvedError
 from physics.model import Model, require_size
 from physics.numerics.precision import Array
+from physics.numerics.wide import generic_phases
 from physics.point import Point
 
 MAX_SPARSE_SITES = 20
@@ -158,7 +159,7 @@ def _inverse_iteration(model: Model, energy: complex, offset: float, left: bool)
     while offset < 1:
         with suppress(RuntimeError):
             factors = scipy.sparse.linalg.splu((shifted - 1j * offset * identity).tocsc(), permc_spec="MMD_AT_PLUS_A")
-            if np.abs(factors.solve(np.exp(1j * np.arange(2**model.L) ** 2))).max() < _LARGEST_GAIN:
+            if np.abs(factors.solve(generic_phases(2**model.L))).max() < _LARGEST_GAIN:
                 return shifted, factors
         offset *= 100
     raise UnsolvedError(f"W - E cannot be factorised at E = {energy}.")

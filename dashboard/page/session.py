@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from bokeh.document import Document
+from bokeh.events import Tap
 
 from dashboard.page import worker
 from dashboard.page.pictures import Pictures
@@ -36,6 +37,10 @@ class View:
     def place(self, name: str, plot: Any | None) -> None:
         self.plots += [name] * (name not in self.plots)
         self.screen.place(name, plot)
+
+    def on_click(self, plot: Any, action: Callable[[complex], None]) -> None:
+        """Run an action with the place x + iy of each click on a plot."""
+        plot.on_event(Tap, lambda event: self.screen.post(lambda: action(complex(event.x, event.y))))
 
     def channel(self, label: str) -> Channel:
         """Return a channel for this view's own work, which stops when its tab is left."""

@@ -112,12 +112,14 @@ class Solutions:
     @property
     def shared(self) -> Array:
         """The rows whose solution is also another's."""
-        return np.concatenate(equal_pairs(self.x / self.units, self.errors))
+        return self._with_a_neighbour(self.errors)
 
     @property
     def doubtful(self) -> Array:
         """The rows whose solution is not clearly apart from every other."""
-        reach = np.maximum(self.errors, np.minimum(_DOUBT * self.errors, _ALIKE))
+        return self._with_a_neighbour(np.maximum(self.errors, np.minimum(_DOUBT * self.errors, _ALIKE)))
+
+    def _with_a_neighbour(self, reach: Array) -> Array:
         return np.unique(equal_pairs(self.x / self.units, reach))
 
     def __getitem__(self, rows: Array) -> "Solutions":

@@ -48,6 +48,7 @@ class Amplitudes:
 
     def clear(self) -> None:
         empty(self._bars, self._exact, self._needles, self._dots, self._tiles, self._sites)
+        self.plot.yaxis.visible = self.plot.ygrid.visible = False
 
     def show(self, patterns: Array, values: Array, exact: Array | None, sector: str, label: str) -> bool:
         """Draw values over rows of 0 and 1, with rings at the exact ones. Return whether they are complex."""
@@ -89,7 +90,8 @@ class Amplitudes:
         }
         step = float(f"{span / 2.6:.1g}")
         self.plot.yaxis.ticker.ticks = [k * step for k in range(int(np.ceil(low / step)), int(high / step) + 1)]
-        self.plot.yaxis.update(axis_label=f"|{label}|" if twisted else label, bounds=(low, high))
+        self.plot.yaxis.update(axis_label=f"|{label}|" if twisted else label, bounds=(low, high), visible=True)
+        self.plot.ygrid.visible = True
         top = high + span * (0.24 if needles else 0.06)
         self._frame.fit((-0.5 - 0.055 * count, count - 0.3, rows[-1] - pitch * 0.8, top), str(count))
         return twisted

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from functools import partial
 from html import escape
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Scatter
 from bokeh.models.glyphs import Patches
 
@@ -17,7 +16,7 @@ from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.profile import Profile
 from dashboard.page.worker import Request
-from dashboard.settings import CHOICES, LIMITS, Settings
+from dashboard.settings import CHOICES, LIMITS, Settings, on_the_sliders
 from dashboard.text import number, symbol
 from physics import Model, phase
 from physics.toolkit import coexistence_line, doors, require_one_steady_state
@@ -49,17 +48,14 @@ class ChainView(View):
         theme.draw(plot, self._regions, shades, fill_color="muted", line_color="muted", line_width=1.5)
         theme.label(plot, self._names, size=15, text_align="align")
         theme.draw(plot, self._here, Scatter(fill_color=ACCENT), size=13, line_color="ink", line_width=1.5)
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.on_click(plot, self._tap)
         self._profile, self._channel = Profile(theme, "long_profile"), self.channel("Multiplying the matrices")
         self.screen.place("phases", plot)  # it is never out of date
         self.place("long_profile", self._profile.plot)
 
-    def _tap(self, event: Any) -> None:
-        place = dict(zip(self._axes, (event.x, event.y), strict=True))
-        free = {"vary": "s"} if self.session.settings.vary in place else {}
-        self.session.move(
-            **free, **{name: round(float(np.clip(value, *LIMITS[name])), 2) for name, value in place.items()}
-        )
+    def _tap(self, place: complex) -> None:
+        rates = on_the_sliders(dict(zip(self._axes, (place.real, place.imag), strict=True)))
+        self.session.move(**({"vary": "s"} if self.session.settings.vary in rates else {}), **rates)
 
     def refresh(self) -> None:
         self.screen.show("chain", **number_row(self.session.settings.chain))

@@ -1,16 +1,15 @@
 """The chosen family's surfaces in the plane of s and one rate."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Line, MultiLine, Scatter
 
 from dashboard.page.position import requested
 from dashboard.page.session import Session, View
 from dashboard.page.theme import ACCENT, hover
 from dashboard.page.views.plane import Frame
-from dashboard.settings import CHOICES, LIMITS
+from dashboard.settings import CHOICES, LIMITS, on_the_sliders
 from dashboard.text import symbol
 from physics import Constraint
 from physics.toolkit import surface_curve
@@ -37,12 +36,11 @@ class ConstraintMap(View):
         theme.draw(plot, self._asked, Scatter(fill_color=None), size=15, line_color="ink", line_width=1.5)
         theme.draw(plot, self._shown, Scatter(fill_color=ACCENT), size=9, line_color="ink", line_width=1.5)
         hover(plot, lines, ("surface", "n = @n"))
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.on_click(plot, self._tap)
         self.place("map", plot)
 
-    def _tap(self, event: Any) -> None:
-        place = {"s": event.x, self.session.settings.map: event.y}
-        self.session.move(**{name: round(float(np.clip(value, *LIMITS[name])), 2) for name, value in place.items()})
+    def _tap(self, place: complex) -> None:
+        self.session.move(**on_the_sliders({"s": place.real, self.session.settings.map: place.imag}))
 
     def refresh(self) -> None:
         settings, position = self.session.settings, self.session.position

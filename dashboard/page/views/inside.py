@@ -1,10 +1,9 @@
 """Inside the Ansatz: how much of the eigenvector has m excitations gone, and where the others are."""
 
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HBar, MultiLine, Scatter
 
 from dashboard.page import jobs, notices
@@ -59,7 +58,7 @@ class InsideView(View):
         for source, glyph in zip((self._spots, self._shares), self._coloured, strict=True):
             theme.draw(plot, source, glyph)
         theme.label(plot, self._texts, size=14, text_align="align")
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.on_click(plot, self._tap)
         self._wave = Amplitudes(theme, "weights", "diamond", "·◆")
         self._channel = self.channel("Taking the Ansatz apart")
         self.place("parts", plot)
@@ -69,9 +68,9 @@ class InsideView(View):
     def up_to_date(self) -> bool:
         return self.session.pictures.settled is not None and super().up_to_date()
 
-    def _tap(self, event: Any) -> None:
-        if 0 <= round(-event.y) < self._rows:
-            self.session.move(departed=round(-event.y))
+    def _tap(self, place: complex) -> None:
+        if 0 <= round(-place.imag) < self._rows:
+            self.session.move(departed=round(-place.imag))
 
     def refresh(self) -> None:
         self._channel.request(self._request)

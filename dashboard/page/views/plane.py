@@ -44,9 +44,9 @@ def around(values: Array, least: float) -> tuple[float, float, float, float]:
     return float(middle - half), float(middle + half), -float(height), float(height)
 
 
-def clicked(plot: Any, event: Any, values: Array, reach: float = 20) -> int | None:
+def clicked(plot: Any, place: complex, values: Array, reach: float = 20) -> int | None:
     """Return the index of the value nearest to a click, if it is within this many pixels."""
-    across = (values.real - event.x) * plot.inner_width / (plot.x_range.end - plot.x_range.start)
-    up = (values.imag - event.y) * plot.inner_height / (plot.y_range.end - plot.y_range.start)
+    across = (values.real - place.real) * plot.inner_width / (plot.x_range.end - plot.x_range.start)
+    up = (values.imag - place.imag) * plot.inner_height / (plot.y_range.end - plot.y_range.start)
     distances = np.nan_to_num(np.hypot(across, up), nan=np.inf)
     return int(distances.argmin()) if len(values) and distances.min() <= reach else None

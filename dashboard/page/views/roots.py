@@ -4,7 +4,6 @@ from itertools import zip_longest
 from typing import Any, ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, CustomJS, Line, Scatter
 
 from dashboard.assets import asset
@@ -64,7 +63,7 @@ class RootsView(View):
         bold = theme.draw(plot, self._chosen, self._bold, size=14, line_color="ink", line_width=2)
         hover(plot, bold, ("z", "@z"), ("Λ", "@energy"))
         self._arrows = self._point_at_far_roots(name)
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.on_click(plot, self._tap)
         self.place(name, plot)
 
     def up_to_date(self) -> bool:
@@ -82,11 +81,11 @@ class RootsView(View):
             model.js_on_change(attribute, update)
         return tips.glyph
 
-    def _tap(self, event: Any) -> None:
+    def _tap(self, place: complex) -> None:
         picture, _, hidden = self._drawn
         if picture is not None:
             visible = np.flatnonzero(picture.sectors[picture.owners] != hidden)
-            if (index := clicked(self._plot, event, self._values[visible])) is not None:
+            if (index := clicked(self._plot, place, self._values[visible])) is not None:
                 self.session.move(state=int(picture.owners[visible[index]]) + 1)
 
     def _draw_all(self, picture: Picture, plane: str, hidden: str) -> None:

@@ -1,10 +1,9 @@
 """The Bethe energies of both sectors inside the rings of W's exact eigenvalues."""
 
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import CategoricalColorMapper, ColumnDataSource, Scatter
 from bokeh.transform import factor_mark, transform
 
@@ -22,8 +21,8 @@ from dashboard.text import small
 from physics.toolkit import Array
 
 _ROUTES = {
-    "matrix-free": "Roots seeded with no diagonalisation (the matrix-free method).",
-    "transfer": "Fallback: roots seeded from the transfer matrix, so this is no independent check.",
+    "matrix-free": "The roots were found with no matrix. The rings are an independent check.",
+    "transfer": "Fallback: the roots came by diagonalising, so the rings are no independent check.",
 }
 
 
@@ -113,7 +112,7 @@ class SpectrumView(View):
         theme.draw(
             plot, self._chosen, Scatter(line_color=ACCENT, fill_color=ACCENT, fill_alpha=0.1), size=27, line_width=3
         )
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: self._tap(event)))
+        self.on_click(plot, self._tap)
         self.place(name, plot)
         self._proof: tuple[Position | None, str] = (None, "")
         self._proving = self.channel("Proving each solution")
@@ -123,9 +122,9 @@ class SpectrumView(View):
     def up_to_date(self) -> bool:
         return self.session.pictures.current
 
-    def _tap(self, event: Any) -> None:
+    def _tap(self, place: complex) -> None:
         picture = self._drawn[0]
-        if picture is not None and (index := clicked(self._plot, event, picture.energies[self._ranks])) is not None:
+        if picture is not None and (index := clicked(self._plot, place, picture.energies[self._ranks])) is not None:
             self.session.move(state=int(self._ranks[index]) + 1)
 
     def refresh(self) -> None:

@@ -7,7 +7,6 @@ from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.legends import ColorBar
 
@@ -184,20 +183,18 @@ class SweepView(View):
         for span in self._cursor:
             plot.add_layout(span)
         plot.output_backend = "canvas"
-        plot.on_event(Tap, lambda event: self.screen.post(partial(self._tap, run, rows, plot, event)))
+        self.on_click(plot, partial(self._tap, run, rows, plot))
         self._rows = rows
         self._replace_plot(plot)
 
-    def _tap(self, run: Run, rows: list[Row], plot: Any, event: Any) -> None:
+    def _tap(self, run: Run, rows: list[Row], plot: Any, place: complex) -> None:
         if run.plot == "roots":
             roots, owners = trajectories(run.plan, rows, self._label)
-            if (index := clicked(plot, event, roots)) is not None:
+            if (index := clicked(plot, place, roots)) is not None:
                 self._load(run, rows[owners[index]].point)
             return
-        axes = zip(run.plan.axes.items(), (event.x, event.y), strict=False)
-        self._load(
-            run, {name: values[int(np.abs(np.subtract(values, place)).argmin())] for (name, values), place in axes}
-        )
+        axes = zip(run.plan.axes.items(), (place.real, place.imag), strict=False)
+        self._load(run, {name: values[int(np.abs(np.subtract(values, at)).argmin())] for (name, values), at in axes})
 
     def _load(self, run: Run, point: dict[str, float]) -> None:
         """Move the sliders to a point of the sweep."""
