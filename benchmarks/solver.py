@@ -1,6 +1,6 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: twelve generic textbook hard vectors chains sweep fourteen.
+Name the parts to run, of: twelve generic textbook spins hard vectors chains sweep fourteen.
 """
 
 import resource
@@ -15,14 +15,13 @@ import scipy.linalg
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import seconds, usual
-from physics import Constraint, Model, Spectrum, exact, gap, markov_matrix, snap, solve, steady_state, sweep
+from physics import XXZ, Constraint, Model, Spectrum, exact, gap, markov_matrix, snap, solve, steady_state, sweep
 from physics.numerics.precision import Array
 from physics.numerics.processes import Processes
-from physics.point import Point
 
 
 def dense(model: Model) -> Array:
-    return np.asarray(exact.balanced(Point.of(model)).toarray())
+    return np.asarray(exact.operator_of(model).balanced.toarray())
 
 
 def whole(*arguments, **options) -> Spectrum:
@@ -68,6 +67,26 @@ def textbook() -> None:
         for name, (q, rates) in TEXTBOOK.items():
             own = processor_seconds(partial(whole, *usual(L, q, None if q else L - 1, rates)))
             print(f"   {name}: {own:.2f} s, {own / plain:.1f}x")
+
+
+TILTED, FREE = ((0.7, 0, 0.4), (-0.3, 0.5, 0.9)), ((0, 0, 0),) * 2
+SPIN_CHAINS = {
+    "generic fields": (0.5, *TILTED),
+    "generic fields, Δ = 0": (0, *TILTED),
+    "along z": (0.3, (0, 0, 0.4), (0, 0, 0.9)),
+    "along z, Δ = 1/2": (0.5, (0, 0, 0.4), (0, 0, 0.9)),
+    "along x, Δ = 1.7": (1.7, (0.7, 0, 0), (0.4, 0, 0)),
+    "equal fields, Δ = 1": (1, TILTED[0], TILTED[0]),
+    **{f"no fields, Δ = {anisotropy}": (anisotropy, *FREE) for anisotropy in (1, 0, 0.5, 1.7)},
+}
+
+
+def spins() -> None:
+    for L in (8, 10, 12):
+        plain = processor_seconds(partial(whole, usual(L)[0]))
+        print(f"L={L}: a generic process {plain:.2f} s")
+        for name, chain in SPIN_CHAINS.items():
+            print(f"   {name}: {processor_seconds(partial(whole, XXZ(L, 1, *chain))) / plain:.1f}x", flush=True)
 
 
 def hard() -> None:
@@ -162,6 +181,7 @@ PARTS = {
     "twelve": twelve,
     "generic": generic,
     "textbook": textbook,
+    "spins": spins,
     "hard": hard,
     "vectors": vectors,
     "chains": chains,

@@ -1,9 +1,10 @@
 """Solve seeded positions, judge each against W, and count the outcomes.
 
-    python -m benchmarks.survey [sliders | hard | gap] [number of positions] [first seed]
+    python -m benchmarks.survey [sliders | hard | spins | gap] [number of positions] [first seed]
 
 `sliders` draws from the page's own grid, round values favoured. `hard` ties rates to each other, spreads them from
-1e-9 to 1e3, and goes up to L = 12. `gap` surveys the slowest mode of long chains.
+1e-9 to 1e3, and goes up to L = 12. `spins` draws XXZ chains, symmetric ones favoured. `gap` surveys
+ the slowest mode of long chains.
 """
 
 import signal
@@ -18,7 +19,7 @@ import scipy.sparse.linalg
 
 from dashboard.page.position import Position, locate
 from dashboard.settings import LIMITS, STEP, Settings
-from physics import Model, Spectrum, UnsolvedError, gap, markov_matrix, solve
+from physics import XXZ, Constraint, Model, Spectrum, UnsolvedError, gap, markov_matrix, snap, solve, spin_chain
 from physics.constraints import FAMILIES
 from physics.exact import residual
 from physics.model import BOUNDARY_RATES
@@ -61,6 +62,20 @@ def hard(random) -> Position:
     return placed(random, int(random.choice(12, p=[0.095] * 10 + [0.03, 0.02])) + 1, rates)
 
 
+def spin_chains(random) -> Position:
+    L, J = int(random.choice(12, p=[0.095] * 10 + [0.03, 0.02])) + 1, float(random.choice([1, -1, 0.25, -3.7]))
+    roots_of_unity = [0, 0, 1, 1, -1, 0.5, -0.5, np.cos(np.pi / 4), np.cos(np.pi / 5)]
+    anisotropy = random.choice(roots_of_unity) if random.random() < 0.6 else round(random.uniform(-3, 3), 2)
+    masks = [(1, 1, 1), (1, 1, 1), (0, 0, 1), (0, 0, 1), (1, 0, 0), (1, 0, 1), (0, 0, 0)]
+    fields = [[random.choice([-1, 1]) * slider(random, "alpha") for _ in "xyz"] for _ in range(2)]
+    left, right = fields * np.array(masks)[random.choice(len(masks), int(random.integers(1, 3)))]
+    chain = XXZ(L, J, anisotropy, left, [right, right, left, -left][random.integers(4)])
+    if random.random() < 0.15:  # complex fields
+        chain = spin_chain(Model(L, 1, slider(random, "q") or 0.3, *(slider(random, "alpha") for _ in range(4)))).xxz
+    constraint = Constraint("--", int(random.integers(L))) if random.random() < 0.4 else None
+    return Position(snap(chain, constraint) if constraint else chain, constraint)
+
+
 def energy_verdict(spectrum: Spectrum) -> str:
     """Judge the energies by a proof where there is one, else by LAPACK, else by flint, else by traces."""
     model, energies = spectrum.model, spectrum.energies
@@ -74,13 +89,13 @@ def energy_verdict(spectrum: Spectrum) -> str:
         state.mismatch < 1e-9 * size for state, size in zip(spectrum.states, scale, strict=True)
     ):
         return "as LAPACK"
-    if model.L <= PRECISE_SITES:
+    if model.L <= PRECISE_SITES and isinstance(model, Model):
         return (
             "as flint"
             if mismatch(energies, precise_eigenvalues(model, spectrum.constraint)) < 1e-9
             else "WRONG by flint"
         )
-    matrix = markov_matrix(model)
+    matrix = markov_matrix(model) if isinstance(model, Model) else model.hamiltonian()
     square = matrix @ matrix
     traces = {2: square.trace(), 3: (square * matrix.T).sum(), 4: (square * square.T).sum()}
     agree = all(abs((energies**k).sum() - trace) < 1e-10 * (scale**k).sum() for k, trace in traces.items())
@@ -95,7 +110,7 @@ def spectrum_outcome(draw, seed: int) -> tuple[str, float, str]:
     """Return what became of a position, the processor time that solving it took, and the position."""
     position = draw(np.random.default_rng(seed))
     m, constraint = position.model, position.constraint
-    where = f"L={m.L} q={m.q} rates={m.alpha, m.beta, m.gamma, m.delta} {constraint or f's={m.s}'}"
+    where = f"{m}, {constraint}"
     signal.signal(signal.SIGALRM, give_up)
     signal.alarm(PATIENCE)
     start, took = time.process_time(), None
@@ -148,7 +163,7 @@ def gap_outcome(_, seed: int) -> tuple[str, float, str]:
 def main(part: str = "sliders", count: str = "1000", first: str = "0") -> None:
     from benchmarks import survey  # workers cannot import from __main__
 
-    draw = {"sliders": survey.from_the_sliders, "hard": survey.hard, "gap": None}[part]
+    draw = {"sliders": survey.from_the_sliders, "hard": survey.hard, "spins": survey.spin_chains, "gap": None}[part]
     outcome = survey.spectrum_outcome if draw else survey.gap_outcome
     with Processes(cores()) as pool:
         jobs = {pool.submit(outcome, draw, seed): seed for seed in range(int(first), int(first) + int(count))}

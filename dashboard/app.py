@@ -21,6 +21,7 @@ from dashboard.page.views.lessons import LessonBanner
 from dashboard.page.views.roots import RootsView
 from dashboard.page.views.shell import ShellView
 from dashboard.page.views.spectrum import SpectrumView
+from dashboard.page.views.spin_controls import SpinControls
 from dashboard.page.views.sweep import SweepView
 from dashboard.page.views.theory import TheoryView
 from dashboard.page.views.vector import VectorView
@@ -48,7 +49,9 @@ _TABS: dict[str, Callable[[Session], list[View]]] = {
 
 
 def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
-    return _TABS[tab](session) if tab else [Controls(session), LessonBanner(session), ShellView(session, link_problems)]
+    if tab is not None:
+        return _TABS[tab](session)
+    return [Controls(session), SpinControls(session), LessonBanner(session), ShellView(session, link_problems)]
 
 
 def build_page() -> pn.Template:

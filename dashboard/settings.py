@@ -6,11 +6,19 @@ from typing import Any
 from dashboard.assets import entries
 from dashboard.text import number, parse_number, shortened, symbol
 from physics.sweeps import AXES
-from physics.toolkit import BOUNDARY_RATES, FAMILIES
+from physics.toolkit import BOUNDARY_RATES, FAMILIES, POLAR, SIDES
 
 TABS = ("explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
 SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "sector")
-STEP = 0.01  # of the sliders for q, s and the rates
+STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
+FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
+SPIN_AXES = ("anisotropy", *FIELDS, "L", "n")
+# A "twin" is the spin chain of the particles' rates.
+TABS_OF = {
+    "particles": TABS,
+    "spins": ("explore", "inside", "sweep", "theory", "lessons", "export"),
+    "twin": ("explore", "inside", "algebra", "theory", "lessons", "export"),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,16 @@ class Settings:
     sweep_plot: str = "flow"
     lesson: int = 0
     step: int = 1
+    system: str = "particles"
+    J: str = "1"
+    anisotropy: float = 0.5
+    left_strength: float = 0.8
+    left_theta: float = 60.0
+    left_phi: float = 0.0
+    right_strength: float = 1.1
+    right_theta: float = 35.0
+    right_phi: float = 120.0
+    spin_plane: str = "rapidity"
 
 
 TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
@@ -55,7 +73,10 @@ LIMITS: dict[str, tuple[float, float]] = {
     "L": (1, 12),
     "q": (0, 2),
     **dict.fromkeys(BOUNDARY_RATES, (0, 3)),
-    **dict.fromkeys(("s", "x_from", "x_to", "y_from", "y_to"), (-100, 100)),
+    **dict.fromkeys(("x_from", "x_to", "y_from", "y_to"), (-180, 180)),
+    "s": (-100, 100),
+    "anisotropy": (-3, 3),
+    **dict(zip(FIELDS, [(0, 3), (0, 180), (-180, 180)] * 2, strict=True)),
     "n": (0, 11),
     "state": (1, 4096),
     "departed": (0, 11),
@@ -73,10 +94,18 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "map": ("q", *BOUNDARY_RATES),
     "hide": ("none", "coordinate", "matrix"),
     "tab": TABS,
-    "sweep_x": AXES,
-    "sweep_y": ("none", *AXES),
+    "system": tuple(TABS_OF),
+    "J": ("1", "-1"),
+    "spin_plane": ("rapidity", "z", "energy"),
+    "sweep_x": (*AXES, *SPIN_AXES[:-2]),
+    "sweep_y": ("none", *AXES, *SPIN_AXES[:-2]),
     "sweep_plot": SWEEP_PLOTS,
 }
+
+
+def step_of(name: str) -> float:
+    """Return the step of a setting's slider."""
+    return 1 if TYPES[name] is int or name.endswith(("theta", "phi")) else STEP
 
 
 def family_code(family: str) -> str:
@@ -126,6 +155,9 @@ def parse(name: str, typed: str) -> Any:
 def changed(settings: Settings, **changes: Any) -> Settings:
     """Return new settings, with those that depend on others kept in range. n stays, and returns with L."""
     new = replace(settings, **changes)
+    if new.system != "particles":
+        tab = new.tab if new.tab in TABS_OF[new.system] else "explore"
+        new = replace(new, tab=tab, vector=new.vector.replace("steady", "right"))
     steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
     lesson = new.lesson if new.lesson < len(steps) else 0
     return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

@@ -6,6 +6,11 @@ import re
 import unicodedata
 
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
+_SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
+    f"{side}_{part}": f"{side} {letter}"
+    for side in ("left", "right")
+    for part, letter in (("strength", "h"), ("theta", "θ"), ("phi", "φ"), *((axis, f"h_{axis}") for axis in "xyz"))
+}
 
 _DECIMAL = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:/({_DECIMAL}))?")
@@ -37,7 +42,7 @@ def shortened(typed: str) -> str:
 
 def symbol(name: str) -> str:
     """Return a parameter's name as the page shows it."""
-    return SYMBOLS.get(name, name)
+    return (SYMBOLS | _SPIN_SYMBOLS).get(name, name)
 
 
 def in_symbols(message: str) -> str:
@@ -83,6 +88,11 @@ def small(value: float) -> str:
 def tex(value: complex, digits: int = 4) -> str:
     """Return a number for a typeset formula."""
     return re.sub(r"e(-?\d+)", r"\\times 10^{\1}", number(value, digits).replace("−", "-"))
+
+
+def half_integer(value: float) -> str:
+    """Return a spin, such as −3/2."""
+    return number(value) if value == int(value) else f"{number(2 * value)}/2"
 
 
 def field_value(s: complex) -> str:

@@ -10,8 +10,9 @@ from scipy.spatial.distance import cdist
 from physics import exact
 from physics.model import Model
 from physics.numerics.precision import Array
+from physics.spins.chain import XXZ
 
-DEGENERATE = 1e-9  # energies nearer than this, in units of p, count as one
+DEGENERATE = 1e-9  # energies nearer than this, in units of p or |J|, count as one
 POORLY_KNOWN = 1e-10  # an eigenvalue that rounding moves further than this is LAPACK's problem
 
 
@@ -32,33 +33,34 @@ def match(first: Array, second: Array) -> Array:
 class Comparison:
     """Shared by the states of one spectrum. An unsolved state has the energy nan and no partner."""
 
-    def __init__(self, model: Model, energies: Array) -> None:
+    def __init__(self, model: Model | XXZ, energies: Array) -> None:
         self.model, self.energies, self._solved = model, energies, np.isfinite(energies)
+        self._unit = exact.unit_of(model)
         self._defective: dict[int, bool] = {}
 
     @cached_property
     def exact(self) -> Array:
-        """W's eigenvalues, by falling real part."""
+        """W's eigenvalues, the leading one first."""
         return exact.eigenvalues(self.model)
 
     @cached_property
     def partners(self) -> Array:
         """The eigenvalue that each energy is matched with."""
-        partners = self.energies.copy()
+        partners = self.energies.astype(np.result_type(self.energies, self.exact))
         partners[self._solved] = self.exact[match(plane(self.energies[self._solved]), plane(self.exact))]
         return partners
 
     @cached_property
     def multiplicities(self) -> Array:
         """How many states share each energy."""
-        points, counts = plane(self.energies[self._solved] / self.model.p), np.ones(len(self.energies), dtype=int)
+        points, counts = plane(self.energies[self._solved] / self._unit), np.ones(len(self.energies), dtype=int)
         counts[self._solved] = KDTree(points).query_ball_point(points, DEGENERATE, return_length=True)
         return counts
 
     def defective(self, rank: int) -> bool:
         """Return whether an energy has fewer independent eigenvectors than states."""
-        if self.multiplicities[rank] > 1 and rank not in self._defective:
-            sharing = np.flatnonzero(np.abs(self.energies - self.energies[rank]) <= DEGENERATE * self.model.p)
+        if not exact.has_real_levels(self.model) and self.multiplicities[rank] > 1 and rank not in self._defective:
+            sharing = np.flatnonzero(np.abs(self.energies - self.energies[rank]) <= DEGENERATE * self._unit)
             verdict = not exact.has_eigenvectors(self.model, self.energies[rank], len(sharing))
             self._defective |= dict.fromkeys(sharing.tolist(), verdict)
         return self._defective.get(rank, False)
@@ -66,7 +68,7 @@ class Comparison:
     @cached_property
     def poorly_known(self) -> Array:
         """Whether LAPACK gets each energy's partner poorly. It is only tested if some energy misses its partner."""
-        flags, limit = np.zeros(len(self.energies), dtype=bool), POORLY_KNOWN * self.model.p
-        if (np.abs(self.energies - self.partners) > limit).any():
+        flags, limit = np.zeros(len(self.energies), dtype=bool), POORLY_KNOWN * self._unit
+        if not exact.has_real_levels(self.model) and (np.abs(self.energies - self.partners) > limit).any():
             flags[self._solved] = exact.eigenvalue_errors(self.model, self.partners[self._solved]) > limit / 10
         return flags

@@ -164,7 +164,7 @@ def require_on(model: Model, constraint: Constraint) -> None:
     if distance(model, constraint) > ON_SURFACE:
         raise ValueError(
             f'model is off the constraint "{constraint.family}", n = {constraint.n}: it has s = {model.s:.12g} '
-            f"and needs s = {snap(model, constraint).s:.12g}. Use snap(model, constraint)."
+            f"and needs s = {snap_process(model, constraint).s:.12g}. Use snap(model, constraint)."
         )
 
 
@@ -185,13 +185,8 @@ def require_adjustable(family: str, vary: str) -> None:
         )
 
 
-def snap(model: Model, constraint: Constraint, vary: str = "s") -> Model:
-    """Return the model with one parameter changed so that it satisfies the constraint.
-
-    >>> model = Model(L=3, p=1, q=0.5, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
-    >>> round(math.exp(snap(model, Constraint("--", n=0)).s), 12)
-    0.25
-    """
+def snap_process(model: Model, constraint: Constraint, vary: str = "s") -> Model:
+    """Return the model with one parameter changed so that it satisfies the constraint."""
     if vary == "s":
         return replace(model, s=surface_s(model, constraint))
     require_adjustable(constraint.family, vary)

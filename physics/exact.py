@@ -1,7 +1,8 @@
-"""The Markov matrix W, and its eigenvalues by brute force."""
+"""The Markov matrix W or the Hamiltonian H, and its eigenvalues by brute force. W stands for either."""
 
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,30 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 from physics.errors import UnsolvedError
-from physics.model import Model, require_size
-from physics.numerics.precision import Array
+from physics.model import MAX_SPARSE_SITES, Model, require_size
+from physics.numerics.precision import Array, Number
 from physics.numerics.wide import generic_phases
 from physics.point import Point
+from physics.spins.chain import XXZ, is_hermitian
 
-MAX_SPARSE_SITES = 20
 MAX_DENSE_SITES = 12
 _LARGEST_GAIN = 1e140  # of one inverse iteration, so that the square of a vector is still a double
 _JORDAN = 1e-8  # a residual well above the distance between energies that count as one
+_FLOOR = 1e-4  # what a rate that is zero counts as in the balancing
 MAX_FIELD = 300  # e^s and the balancing weights must fit in a double
 
 
 def occupations(L: int) -> Array:
     """Return the 2^L configurations as rows of 0 and 1. Site 1 is the most significant bit."""
     return (np.arange(2**L)[:, None] >> np.arange(L - 1, -1, -1)) & 1
+
+
+def over_occupied_sites(factors: list[Number]) -> Array:
+    """Return, for each configuration, the product of its occupied sites' factors."""
+    products = np.ones(1, dtype=object)
+    for factor in reversed(factors):
+        products = np.concatenate([products, products * factor])
+    return products
 
 
 def require_moderate_field(model: Model) -> None:
@@ -45,9 +55,8 @@ def markov_matrix(model: Model) -> "scipy.sparse.csr_array[np.inexact]":
     return model.p * generator(Point.of(model))
 
 
-@lru_cache(maxsize=2)
 def generator(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
-    """Return W/p for a point in doubles. The result is shared: do not change it."""
+    """Return W/p for a point in doubles."""
     L, z = point.L, point.fugacity
     first = 1 << (L - 1)
     # Each move is (the bits it flips, their value before, its rate, its counting weight).
@@ -66,16 +75,42 @@ def generator(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
     return scipy.sparse.csr_array(entries, shape=(2**L, 2**L))
 
 
-def log_balancing(point: Point) -> Array:
-    """Return the logarithm of the diagonal of S, such that S⁻¹·W·S has its bias spread evenly over the bonds.
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """A sparse matrix, with the `bias` of its L + 1 bonds, as logarithms.
 
-    Without it W is so far from normal at small q or large |s| that LAPACK gets no digit right.
+    At small q or large |s|, W is so far from normal that LAPACK gets no digit right. The similar matrix S⁻¹·W·S
+    that has the bias spread evenly over the bonds is not.
     """
-    floor, bulk = 1e-4, np.ones(point.L - 1)
-    alpha, beta, gamma, delta, t = (
-        abs(rate) if abs(rate) > 1e-15 else floor
-        for rate in (point.alpha, point.beta, point.gamma, point.delta, point.t)
-    )
+
+    plain: Any
+    bias: Array
+
+    @cached_property
+    def _logs(self) -> Array:
+        return np.asarray(occupations(len(self.bias) - 1) @ np.cumsum(self.bias - self.bias.mean())[:-1])
+
+    @cached_property
+    def scale(self) -> Array:
+        """The diagonal of S."""
+        return np.exp(self._logs)
+
+    @cached_property
+    def balanced(self) -> Any:
+        """S⁻¹·W·S."""
+        matrix = self.plain.tocoo()
+        values = matrix.data * np.exp(self._logs[matrix.col] - self._logs[matrix.row])
+        return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)
+
+
+def _floored(*rates: complex) -> list[float]:
+    return [abs(rate) if abs(rate) > 1e-15 else _FLOOR for rate in rates]
+
+
+def markov_operator(point: Point) -> Operator:
+    """Return W/p for a point in doubles."""
+    bulk = np.ones(point.L - 1)
+    alpha, beta, gamma, delta, t = _floored(point.alpha, point.beta, point.gamma, point.delta, point.t)
     forward = np.log([alpha * abs(point.fugacity), *bulk, beta])
     backward = np.log([gamma / abs(point.fugacity), *(t * bulk), delta])
     bias = forward if forward.sum() >= backward.sum() else -backward
@@ -83,25 +118,34 @@ def log_balancing(point: Point) -> Array:
         if point.t and not any(rates):  # behind a shut door the chain is in equilibrium, and can be made symmetric
             bias = (forward - backward) / 2
             bias[door] -= bias.sum()
-    return np.asarray(occupations(point.L) @ np.cumsum(bias - bias.mean())[:-1].astype(float))
+    return Operator(generator(point), bias)
 
 
-def balancing(point: Point) -> Array:
-    """Return the diagonal of S."""
-    return np.exp(log_balancing(point))
+def unit_of(model: Model | XXZ) -> float:
+    """Return the scale of a model's energies: p, or |J|."""
+    return abs(model.J) if isinstance(model, XXZ) else model.p
+
+
+def has_real_levels(model: Model | XXZ) -> bool:
+    """Return whether a model is a Hermitian spin chain."""
+    return isinstance(model, XXZ) and is_hermitian(model)
 
 
 @lru_cache(maxsize=2)
-def balanced(point: Point) -> "scipy.sparse.csr_array[np.inexact]":
-    """Return S⁻¹·W·S/p. The result is shared: do not change it."""
-    logs, matrix = log_balancing(point), generator(point).tocoo()
-    values = matrix.data * np.exp(logs[matrix.col] - logs[matrix.row])
-    return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)
+def operator_of(model: Model | XXZ) -> Operator:
+    """Return W or H over its `unit_of`. The result is shared: do not change it."""
+    if isinstance(model, Model):
+        return markov_operator(Point.of(model))
+    bias = np.zeros(model.L + 1)
+    for door, way, (x, y, _) in ((0, 1, model.left), (-1, -1, model.right)):
+        lowering, raising = _floored((x + 1j * y) / model.J, (x - 1j * y) / model.J)
+        bias[door] = way * np.log(lowering / raising) / 2
+    return Operator(model.hamiltonian() / unit_of(model), bias)
 
 
-def _dense(model: Model) -> Array:
+def _dense(model: Model | XXZ) -> Array:
     require_size(model, MAX_DENSE_SITES, "exact diagonalisation")
-    return np.asarray(model.p * balanced(Point.of(model)).toarray())
+    return np.asarray(unit_of(model) * operator_of(model).balanced.toarray())
 
 
 def by_falling_real_part(values: Array, unit: float = 1.0, *last: Array) -> Array:
@@ -113,13 +157,18 @@ def by_falling_real_part(values: Array, unit: float = 1.0, *last: Array) -> Arra
     )
 
 
-def eigenvalues(model: Model) -> Array:
-    """Return W's eigenvalues by falling real part, from W alone."""
-    values = scipy.linalg.eigvals(_dense(model), overwrite_a=True)
-    return np.asarray(values[by_falling_real_part(values, model.p)])
+def leading_first(model: Model | XXZ, values: Array, *last: Array) -> Array:
+    """Return the order of a model's eigenvalues: a process's by falling real part, a spin chain's by rising."""
+    return by_falling_real_part(-values.conj() if isinstance(model, XXZ) else values, unit_of(model), *last)
 
 
-def eigenvalue_errors(model: Model, values: Array) -> Array:
+def eigenvalues(model: Model | XXZ) -> Array:
+    """Return W's eigenvalues, the leading one first, from W alone."""
+    values = (scipy.linalg.eigvalsh if has_real_levels(model) else scipy.linalg.eigvals)(_dense(model))
+    return np.asarray(values[leading_first(model, values)])
+
+
+def eigenvalue_errors(model: Model | XXZ, values: Array) -> Array:
     """Return how far LAPACK's rounding may have moved each of these eigenvalues.
 
     It is the distance to the nearest eigenvalue of W with its entries disturbed in the last digits.
@@ -138,23 +187,22 @@ def with_unit_norm(vector: Array) -> Array:
     return np.asarray(vector / largest / np.linalg.norm(vector / largest))
 
 
-def residual(model: Model, energy: complex, vector: Array, left: bool = False) -> float:
+def residual(model: Model | XXZ, energy: complex, vector: Array, left: bool = False) -> float:
     """Return ‖W·v - E·v‖/(‖W‖·‖v‖), the worse of the balanced and the plain basis. ‖W‖ is W's largest entry."""
-    point = Point.of(model)
-    scale = balancing(point)
-    worst = 0.0
-    for matrix, v in ((generator(point), vector), (balanced(point), vector * scale if left else vector / scale)):
+    operator, worst = operator_of(model), 0.0
+    balanced = vector * operator.scale if left else vector / operator.scale
+    for matrix, v in ((operator.plain, vector), (operator.balanced, balanced)):
         v = v / np.abs(v).max()
-        leftover = (matrix.T if left else matrix) @ v - energy / model.p * v
+        leftover = (matrix.T if left else matrix) @ v - energy / unit_of(model) * v
         worst = max(worst, float(np.linalg.norm(leftover) / np.linalg.norm(v) / (abs(matrix).max() or 1)))
     return worst
 
 
-def _inverse_iteration(model: Model, energy: complex, offset: float, left: bool) -> tuple[Any, Any]:
+def _inverse_iteration(model: Model | XXZ, energy: complex, offset: float, left: bool) -> tuple[Any, Any]:
     """Return the balanced W/p less the energy, and its LU factors for a shift that is off by `offset` of its size."""
-    matrix = balanced(Point.of(model))
+    matrix = operator_of(model).balanced
     identity: Any = scipy.sparse.eye_array(2**model.L)
-    shifted = ((matrix.T if left else matrix) - energy / model.p * identity) / (abs(matrix).max() or 1)
+    shifted = ((matrix.T if left else matrix) - energy / unit_of(model) * identity) / (abs(matrix).max() or 1)
     # At a Jordan block a pivot is a power of the offset. If that rounds to 0 or a solution overflows, shift further.
     while offset < 1:
         with suppress(RuntimeError):
@@ -165,7 +213,7 @@ def _inverse_iteration(model: Model, energy: complex, offset: float, left: bool)
     raise UnsolvedError(f"W - E cannot be factorised at E = {energy}.")
 
 
-def has_eigenvectors(model: Model, energy: complex, count: int) -> bool:
+def has_eigenvectors(model: Model | XXZ, energy: complex, count: int) -> bool:
     """Return whether an eigenvalue has so many independent eigenvectors, by inverse iteration on as many vectors.
 
     At a Jordan block some of them cannot be made to satisfy W·v = E·v. That shows with few, so start with few.
@@ -180,13 +228,12 @@ def has_eigenvectors(model: Model, energy: complex, count: int) -> bool:
     return True
 
 
-def eigenvector(model: Model, energy: complex, left: bool = False, guess: Array | None = None) -> Array:
+def eigenvector(model: Model | XXZ, energy: complex, left: bool = False, guess: Array | None = None) -> Array:
     """Return W's eigenvector for the eigenvalue nearest to `energy`, by inverse iteration.
 
     A degenerate eigenvalue has many; the result is then the one nearest to the guess.
     """
-    point = Point.of(model)
-    scale, factors = balancing(point) ** (-1 if left else 1), _inverse_iteration(model, energy, 1e-14, left)[1]
+    scale, factors = operator_of(model).scale ** (-1 if left else 1), _inverse_iteration(model, energy, 1e-14, left)[1]
     v = np.random.default_rng(0).standard_normal(2**model.L) + 0j if guess is None else guess / scale
     # At a Jordan block a later iterate can be worse than an earlier one, so keep the best.
     iterates = []

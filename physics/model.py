@@ -4,8 +4,10 @@ import cmath
 import math
 import numbers
 from dataclasses import dataclass
+from typing import Protocol
 
 MAX_SITES = 1000
+MAX_SPARSE_SITES = 20
 BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
 
 
@@ -31,9 +33,7 @@ class Model:
     s: complex = 0.0
 
     def __post_init__(self) -> None:
-        if not is_integer(self.L) or not 1 <= self.L <= MAX_SITES:
-            raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {self.L!r}.")
-        object.__setattr__(self, "L", int(self.L))
+        object.__setattr__(self, "L", checked_length(self.L))
         for name in ("p", "q", *BOUNDARY_RATES):
             rate = getattr(self, name)
             if not isinstance(rate, numbers.Real) or not math.isfinite(rate) or rate < 0:
@@ -53,6 +53,13 @@ def is_integer(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
+def checked_length(L: int) -> int:
+    """Return a number of sites as a plain integer, or refuse it."""
+    if not is_integer(L) or not 1 <= L <= MAX_SITES:
+        raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {L!r}.")
+    return int(L)
+
+
 def is_closed(model: Model) -> bool:
     """Return whether a chain has no reservoir, and so keeps its particles."""
     return not any(getattr(model, name) for name in BOUNDARY_RATES)
@@ -67,7 +74,12 @@ def require_open(model: Model) -> None:
         )
 
 
-def require_size(model: Model, limit: int, purpose: str) -> None:
+class HasSites(Protocol):
+    @property
+    def L(self) -> int: ...
+
+
+def require_size(model: HasSites, limit: int, purpose: str) -> None:
     """Refuse a chain that is too long for a purpose, before anything is allocated."""
     if limit < model.L:
         raise ValueError(f"L must be at most {limit} for {purpose}, got {model.L}.")

@@ -1,24 +1,26 @@
-"""A model's parameters in high precision, moved a little off the points where the formulas read 0/0.
+"""The parameters in high precision, moved a little off the points where the formulas read 0/0.
 
 This nudge is the one mechanism for every limit and resonance: q = 0, q = p, a closed boundary, round
 numbers. No formula has a branch for them. Each is evaluated at a generic point 2^-level away.
 """
 
 import cmath
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from flint import acb
 
-from physics.constraints import Constraint, surface_fugacity, surface_through
-from physics.model import Model, is_closed
-from physics.numerics.precision import Array, Number, as_meant, objects, precise
+from physics.constraints import Constraint, surface_fugacity
+from physics.model import Model
+from physics.numerics.precision import Array, Number, objects
 
 # The parameters move along square roots of primes, so no rational relation between them survives. The
 # common phase steers round the real parameters at which two levels collide.
-_PRIMES = (2, 3, 5, 7, 11, 13)
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 _PHASE = 0.25 + 0.125j
+_RATES = 5  # the first coordinates, which set the scale of a zero one. A tiny e^s must not.
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,6 @@ class Point:
     gamma: Number
     delta: Number
     fugacity: Number
-
-    @classmethod
-    def near(cls, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> "Point":
-        """Return a generic point within 2^-level of the model, on the constraint if there is one.
-
-        Call it inside `working_precision`. `turn` takes the nudge round the model in the complex plane, as a
-        fraction of a full circle.
-        """
-        return Line.through(model, constraint).at(nudge(level, turn)).mapped(acb.mid)
 
     @classmethod
     def of(cls, model: Model) -> "Point":
@@ -60,6 +53,13 @@ class Point:
     def mapped(self, change: Callable[[Number], Number]) -> "Point":
         return Point(self.L, *map(change, (self.t, self.alpha, self.beta, self.gamma, self.delta, self.fugacity)))
 
+    @property
+    def parameters(self) -> Array:
+        """(t, α, β, γ, δ, κ), all that τ depends on. s enters only through κ = τ(1)/(1 - t)²."""
+        t, z = self.t, self.fugacity
+        kappa = self.alpha * self.beta * z + self.gamma * self.delta * t ** (self.L - 1) / z
+        return objects([t, self.alpha, self.beta, self.gamma, self.delta, kappa])
+
     def partner(self) -> "Point":
         """Return the point whose W is similar to the transpose of this one's."""
         ratio = self.gamma * self.delta / (self.alpha * self.beta)
@@ -75,43 +75,88 @@ def nudge(level: float, turn: float = 0) -> Number:
     return (acb(2) ** -level * acb(2 * turn).exp_pi_i()).mid()
 
 
+class Chart(Protocol):
+    """A choice of `size` coordinates for the parameters."""
+
+    def __hash__(self) -> int: ...
+
+    @property
+    def L(self) -> int: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def point(self, coordinates: Array) -> Point: ...
+
+    def parameters(self, coordinates: Array) -> Array: ...
+
+
 @dataclass(frozen=True)
-class Line:
-    """The points base + z·direction. The coordinates are t, α, β, γ, δ and e^s over that of the `surface`, if any."""
+class Rates:
+    """The chart of processes. Its coordinates are t, α, β, γ, δ and e^s over that of the `surface`, if any."""
 
     L: int
     surface: Constraint | None
+    size = 6
+
+    def _on_surface(self, rates: Sequence[Number]) -> Number:
+        return 1 if self.surface is None else surface_fugacity(self.surface, self.L, *rates)
+
+    def point(self, coordinates: Array) -> Point:
+        *rates, factor = coordinates
+        return Point(self.L, *rates, factor * self._on_surface(rates))  # type: ignore[call-arg]
+
+    def parameters(self, coordinates: Array) -> Array:
+        return self.point(coordinates).parameters
+
+    def coordinates(self, point: Point) -> Array:
+        rates = point.t, point.alpha, point.beta, point.gamma, point.delta
+        return objects([*rates, point.fugacity / self._on_surface(rates)])
+
+
+@dataclass(frozen=True)
+class Plain:
+    """The chart whose coordinates are τ's own `parameters`. It has points only where α = δ = 0, and s plays no part."""
+
+    L: int
+    size = 6
+
+    def point(self, coordinates: Array) -> Point:
+        return Point(self.L, *coordinates[:5], acb(1))  # type: ignore[call-arg]
+
+    def parameters(self, coordinates: Array) -> Array:
+        return coordinates
+
+    def coordinates(self, point: Point) -> Array:
+        return point.parameters
+
+
+@dataclass(frozen=True)
+class Line:
+    """The points with the coordinates base + z·direction."""
+
+    chart: Chart
     base: Array
     direction: Array
 
     @classmethod
-    def through(cls, model: Model, constraint: Constraint | None) -> "Line":
-        """Return the line along which a model is nudged. e^s is taken from the surface, since the model's s is rounded.
+    def generic(cls, chart: Chart, base: Array, fixed: Sequence[int] = ()) -> "Line":
+        """Return the line along which a point is nudged, with some coordinates held `fixed`.
 
-        Each rate moves in proportion to itself, and one that is zero in proportion to the smallest.
+        Each moves in proportion to itself, and one that is zero in proportion to the smallest.
         """
-        rates = [rate / model.p for rate in (model.q, model.alpha, model.beta, model.gamma, model.delta)]
-        smallest = min([1, *filter(None, rates)])
-        surface = constraint or surface_through(model)
-        factor = acb(1) if surface else acb(complex(model.s)).exp()
-        sizes = [*(rate or smallest for rate in rates), 0 if constraint else factor]
-        if is_closed(model):  # with α = δ = 0 no particle enters, and each state keeps its number of particles
-            sizes[1] = sizes[4] = 0
-        direction = [acb(_PHASE * prime**0.5) * size for prime, size in zip(_PRIMES, sizes, strict=True)]
-        return cls(
-            model.L, surface, objects([*(precise(as_meant(rate)) for rate in rates), factor]), objects(direction)
-        )
+        sizes = [complex(value) for value in base]
+        smallest = min([1, *map(abs, filter(None, sizes[:_RATES]))])
+        direction = [acb(_PHASE * prime**0.5) * (size or smallest) for prime, size in zip(_PRIMES, sizes, strict=False)]
+        return cls(chart, base, objects(acb(0) if k in fixed else step for k, step in enumerate(direction)))
+
+    @classmethod
+    def between(cls, chart: Rates | Plain, start: Point, end: Point) -> "Line":
+        """Return the line that has one point at z = 0 and another at z = 1."""
+        return cls(chart, chart.coordinates(start), chart.coordinates(end) - chart.coordinates(start))
 
     def coordinates(self, z: Number) -> Array:
         return np.asarray(self.base + np.multiply(self.direction, z))
 
-    def at(self, z: Number) -> Point:
-        *rates, factor = self.coordinates(z)
-        fugacity = factor if self.surface is None else factor * surface_fugacity(self.surface, self.L, *rates)
-        return Point(self.L, *rates, fugacity)  # type: ignore[call-arg]
-
-    def towards(self, point: Point) -> "Line":
-        """Return the line from this one's base that reaches a point at z = 1."""
-        rates = point.t, point.alpha, point.beta, point.gamma, point.delta
-        on_surface = 1 if self.surface is None else surface_fugacity(self.surface, self.L, *rates)
-        return replace(self, direction=objects([*rates, point.fugacity / on_surface]) - self.base)
+    def parameters(self, z: Number) -> Array:
+        return self.chart.parameters(self.coordinates(z))

@@ -10,20 +10,29 @@ import numpy as np
 
 from physics.constraints import Constraint
 from physics.model import Model
-from physics.numerics.precision import Array, Number, working_precision
+from physics.numerics.precision import Array, Number
 from physics.point import Point
+from physics.spins.chain import XXZ
 
 
 @dataclass(frozen=True)
 class Sector:
-    """A set of Bethe equations. `flipped` holds boundary points as (side, sign), with side 0 on the left."""
+    """A set of Bethe equations. `flipped` holds boundary points as (side, sign), with side 0 on the left.
+
+    Where particles are conserved, each number of `particles` has equations of its own. A constraint's sector has
+    more roots than those need, and the `idle` ones stay at Λ = 0.
+    """
 
     name: str
     root_count: int
     flipped: frozenset[tuple[int, int]]
+    particles: int | None = None
+    idle: int = 0
 
     def size(self, L: int) -> int:
         """Return the number of states in the sector."""
+        if self.particles is not None:
+            return comb(L, self.particles)
         return sum(comb(L, k) for k in range(self.root_count + 1))
 
 
@@ -45,6 +54,22 @@ def sectors_of(L: int, constraint: Constraint | None) -> tuple[Sector, ...]:
     )
 
 
+def conserving_sectors(L: int, constraint: Constraint | None) -> tuple[Sector, ...]:
+    """Return a sector for each number of particles. Its roots are the particles, or with all points flipped the holes.
+
+    With no constraint it is whichever are fewer, and all are states of the ordinary coordinate Ansatz.
+    """
+    most = L // 2 if constraint is None else L - 1 - constraint.n
+    sectors = []
+    for count in range(L + 1):
+        holes = count > most
+        roots, flipped = (L - count, _POINTS) if holes else (count, frozenset())
+        name = "coordinate" if holes or constraint is None else "matrix"
+        idle = 0 if constraint is None else (constraint.n if holes else most) - roots
+        sectors.append(Sector(name, roots, flipped, count, idle))
+    return tuple(sectors)
+
+
 def root_energy(t: Number, w: Number) -> Number:
     """Return Λ(w) = w + t/w - 1 - t, the energy that one Bethe root adds.
 
@@ -53,8 +78,10 @@ def root_energy(t: Number, w: Number) -> Number:
     return (w - 1) * (w - t) / w
 
 
-def band_edges(model: Model) -> tuple[float, float]:
+def band_edges(model: Model | XXZ) -> tuple[float, float]:
     """Return the range of Λ over the unit circle of z."""
+    if isinstance(model, XXZ):
+        return 4 * model.J * (-1 - model.anisotropy), 4 * model.J * (1 - model.anisotropy)
     return -((model.p**0.5 + model.q**0.5) ** 2), -((model.p**0.5 - model.q**0.5) ** 2)
 
 
@@ -90,26 +117,17 @@ def boundary_point(point: Point, side: int, sign: int) -> Number:
     return (1 + point.t - x - y + sign * (b * b + 4 * x * y) ** 0.5) / 2
 
 
-def _sector_points(point: Point, sector: Sector) -> list[Number]:
+def sector_points(point: Point, sector: Sector) -> list[Number]:
+    """Return the four boundary points, flipped as in the sector."""
     points = {key: boundary_point(point, *key) for key in sorted(_POINTS)}
     return [flip(point.t, omega) if key in sector.flipped else omega for key, omega in points.items()]
 
 
 def boundary_polynomial(point: Point, sector: Sector, w: Number) -> Number:
     """Return U_F(w), the product of w - ω over the boundary points, flipped as in the sector."""
-    return prod(w - omega for omega in _sector_points(point, sector))
+    return prod(w - omega for omega in sector_points(point, sector))
 
 
 def vacuum_energy(point: Point, sector: Sector) -> Number:
     """Return the energy to which the roots add theirs: Σ (ω - (1 + t)/2) over the flipped points."""
     return sum((boundary_point(point, *key) - (1 + point.t) / 2 for key in sector.flipped), 0 * point.t)
-
-
-def sector_constants(model: Model, constraint: Constraint | None) -> list[tuple[Sector, float, list[float]]]:
-    """Return each sector with its vacuum energy and its four boundary points, in doubles."""
-    with working_precision(256):
-        point = Point.near(model, constraint, 120).real_part()
-        return [
-            (sector, model.p * float(vacuum_energy(point, sector)), [float(w) for w in _sector_points(point, sector)])
-            for sector in sectors_of(model.L, constraint)
-        ]

@@ -7,27 +7,28 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from physics.bethe.certificate import proven_radii
-from physics.bethe.fusion import energy_of, parameters
+from physics.bethe.fusion import energy_of
 from physics.bethe.solution import Solution
 from physics.bethe.solver import find_all
 from physics.comparison import Comparison, match
-from physics.constraints import Constraint, require_on
-from physics.exact import MAX_DENSE_SITES, by_falling_real_part, require_moderate_field
+from physics.constraints import Constraint
+from physics.exact import MAX_DENSE_SITES, has_real_levels, leading_first, unit_of
 from physics.model import Model, require_size
-from physics.numerics.precision import Array
+from physics.numerics.precision import Array, tidy
 from physics.numerics.threads import Progress
-from physics.point import Point
-from physics.sectors import paper_roots
-from physics.state import State
+from physics.problem import problem_of
+from physics.spins.chain import XXZ
+from physics.state import SpinState, State
 
 MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
+_REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps it, and shows that it is wrong
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """All 2^L states by falling real part, unsolved ones last. `method` is the route that found their τ."""
+    """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found their τ."""
 
-    model: Model
+    model: Model | XXZ
     constraint: Constraint | None
     states: tuple[State, ...] = field(repr=False)
     method: str
@@ -58,7 +59,7 @@ class Spectrum:
 
     @property
     def exact(self) -> Array:
-        """W's eigenvalues by falling real part, from W alone. The first use diagonalises it."""
+        """The eigenvalues of W or H, from that matrix alone. The first use diagonalises it."""
         return self._comparison.exact
 
     def certify(self, progress: Progress | None = None) -> Array:
@@ -72,7 +73,7 @@ class Spectrum:
 
 
 def solve(
-    model: Model,
+    model: Model | XXZ,
     constraint: Constraint | None = None,
     *,
     method: str = "matrix-free",
@@ -96,47 +97,44 @@ def solve(
     if method not in MAX_SITES:
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
     require_size(model, MAX_SITES[method], f"the {method} method")
-    require_moderate_field(model)
-    if constraint is not None:
-        require_on(model, constraint)
+    problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
-    before = start if start is not None and start.model.L == model.L else None
+    before = start if start is not None and (type(start.model), start.model.L) == (type(model), model.L) else None
     show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
-    solution = find_all(model, constraint, method, before._solution if before else None, progress or _silent, show)
+    solution = find_all(problem, method, before._solution if before else None, progress or _silent, show)
     return _spectrum(solution, before, "unsolved")
 
 
 def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spectrum:
     """Put a solution's states in order. `rootless` is the sector of those that have no roots."""
-    model, constraint = solution.model, solution.constraint
+    problem = solution.problem
+    model, constraint = problem.model, problem.constraint
     energies = np.array([found.energy if found else np.nan for found in solution.root_sets], dtype=complex)
     if rootless == "provisional":
-        energies = np.where(np.isnan(energies), energy_of(model.L, parameters(Point.of(model)), solution.x), energies)
-    energies = _tidy(energies)
+        energies = np.where(np.isnan(energies), energy_of(problem.parameters, solution.x), energies)
+    energies = tidy(problem.energies(energies), unit_of(model))
+    size = max(unit_of(model), np.nanmax(np.abs(energies), initial=0))
+    if has_real_levels(model) and (rootless == "provisional" or not (np.abs(energies.imag) > _REAL * size).any()):
+        energies = energies.real
     # Degenerate states are put in an order that does not depend on how they were found.
-    particles = [] if solution.particles is None else [solution.particles]
-    order = by_falling_real_part(energies, 1.0, *particles, _sector_names(solution), *solution.fingerprints.round(7).T)
+    particles = np.array([found.sector.particles or 0 if found else 0 for found in solution.root_sets])
+    order = leading_first(model, energies, particles, _sector_names(solution), *solution.fingerprints.round(7).T)
     labels = np.argsort(order) if before is None else _inherited_labels(before, solution, constraint)
-    comparison = Comparison(model, model.p * energies[order])
-    roots = _roots(model, solution)
+    comparison = Comparison(model, energies[order])
+    roots, kind = _roots(solution), SpinState if isinstance(model, XXZ) else State
     states = []
     for rank, row in enumerate(order.tolist()):
         found = solution.root_sets[row]
-        name, error = (found.sector.name, model.p * found.error) if found else (rootless, np.inf)
-        energy = complex(comparison.energies[rank])
+        name, error = (found.sector.name, abs(problem.unit) * found.error) if found else (rootless, np.inf)
+        energy = comparison.energies[rank].item()
         z, root_energies = roots[row]
-        states.append(State(name, energy, z, root_energies, error, int(labels[row]), solution, row, comparison, rank))
+        states.append(kind(name, energy, z, root_energies, error, int(labels[row]), solution, row, comparison, rank))
     return Spectrum(model, constraint, tuple(states), solution.method, order, solution, labels, comparison)
 
 
 def _silent(_: float) -> None:
     pass
-
-
-def _tidy(values: Array) -> Array:
-    """Drop imaginary parts that are rounding error, so that a real root is not put on a side by chance."""
-    return np.where(np.abs(values.imag) < 1e-14 * np.maximum(np.abs(values.real), 1), values.real + 0j, values)
 
 
 def _sector_names(solution: Solution) -> Array:
@@ -158,13 +156,13 @@ def _inherited_labels(before: Spectrum, solution: Solution, constraint: Constrai
     return labels
 
 
-def _roots(model: Model, solution: Solution) -> list[tuple[Array, Array]]:
+def _roots(solution: Solution) -> list[tuple[Array, Array]]:
     """Return each state's z and Λ."""
-    groups = [found.root_energies if found else np.empty(0, dtype=complex) for found in solution.root_sets]
+    groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in solution.root_sets]
     owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    energies = _tidy(np.concatenate(groups))
-    energies = energies[np.lexsort((-energies.imag, -energies.real.round(11), owners))]
-    z = paper_roots(model.q / model.p, energies)
-    energies[np.isfinite(energies)] *= model.p
+    in_units_of_p = tidy(np.concatenate(groups))
+    z, energies = solution.problem.roots(in_units_of_p), solution.problem.root_energies(in_units_of_p)
+    order = np.lexsort((-energies.imag, -(energies.real / abs(solution.problem.unit)).round(11), owners))
+    z, energies = z[order], energies[order]
     ends = np.cumsum([len(group) for group in groups]).tolist()
     return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

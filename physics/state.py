@@ -10,6 +10,8 @@ from physics.bethe.solution import Solution
 from physics.comparison import Comparison
 from physics.errors import UnsolvedError
 from physics.numerics.precision import Array
+from physics.spins.chain import XXZ, magnetisation
+from physics.spins.rapidities import rapidities
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +45,8 @@ class State:
     @property
     def particles(self) -> int | None:
         """The number of particles in a state of a closed chain. An open chain has no such number."""
-        numbers = self._solution.particles
-        return int(numbers[self._row]) if numbers is not None and self.solved else None
+        found = self._solution.root_sets[self._row]
+        return found.sector.particles if found else None
 
     @property
     def multiplicity(self) -> int:
@@ -59,7 +61,7 @@ class State:
     @property
     def exact_energy(self) -> complex:
         """The eigenvalue of W that this state is matched with. The first use diagonalises W."""
-        return complex(self._comparison.partners[self._rank])
+        return self._comparison.partners[self._rank].item()  # type: ignore[no-any-return]
 
     @property
     def mismatch(self) -> float:
@@ -86,7 +88,7 @@ class State:
 
     def anatomy(self) -> Anatomy:
         """Return the weights ψ of the right eigenvector, and the share of each number of departed excitations."""
-        if self._solution.constraint is None or self._solution.particles is not None:
+        if self._solution.problem.constraint is None or self._solution.problem.conserving:
             raise ValueError(
                 "No Ansatz of waves that leave through a wall exists off the constraints, or in a closed chain."
             )
@@ -96,10 +98,8 @@ class State:
         solution = self._solution
         if (found := solution.root_sets[row]) is None:
             raise UnsolvedError(f"This state has no roots to build a vector from: {solution.endings[row].value}.")
-        particles = None if solution.particles is None else int(solution.particles[row])
-        return Recipe(
-            solution.branch(row), found.sector, found.root_energies, solution.model.p * found.energy, particles
-        )
+        energy = complex(solution.problem.energies(np.array(found.energy)))
+        return Recipe(solution.branch(row), found.sector, found.root_energies, energy)
 
     def _vector(self, left: bool) -> Array:
         recipe = self._recipe(self._row)
@@ -109,3 +109,27 @@ class State:
         if not len(earlier) or self.defective:
             return eigenvector(recipe, left)
         return np.asarray([*independent_vectors([*map(self._recipe, earlier), recipe], left)][-1])
+
+
+@dataclass(frozen=True, eq=False)
+class SpinState(State):
+    """A state of a spin chain. Its root energies are Λ_j = 4J·(cos k_j - Δ), and its `particles` are down spins."""
+
+    @property
+    def _chain(self) -> XXZ:
+        assert isinstance(self._solution.problem.model, XXZ)
+        return self._solution.problem.model
+
+    @property
+    def rapidities(self) -> Array:
+        """λ_j with Re λ ≥ 0, in which strings stand upright and step by i. It is inf where Λ_j = 0."""
+        return rapidities(self._chain, self.root_energies, self.error)
+
+    @property
+    def spin_z(self) -> float | None:
+        """Sᶻ = Σ σᶻ/2, if both fields lie along z. Otherwise it is not conserved."""
+        return None if self.particles is None else self._chain.L / 2 - self.particles
+
+    def magnetisation(self) -> Array:
+        """Return ⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ in the right eigenvector, as an array of L rows and three columns."""
+        return magnetisation(self.vector())

@@ -8,23 +8,29 @@ from concurrent.futures import Executor, Future
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from physics.comparison import match, plane
-from physics.constraints import Constraint, require_adjustable, snap
+from physics.constraints import Constraint, require_adjustable
 from physics.long import relaxation
 from physics.long.steady import steady_state
 from physics.model import BOUNDARY_RATES, MAX_SITES, Model
 from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores
+from physics.snapping import require_right_field, snap
 from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
 from physics.spectrum import Spectrum, solve
+from physics.spins.chain import FIELD_PARTS, POLAR, XXZ, is_hermitian, with_changes
 
 AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
 SUMMARY = ("leading", "gap", "current", "density", "sector")
 QUANTITIES = (*SUMMARY, "spectrum", "roots")
+STEADY = ("current", "density")
+SPIN_AXES = ("anisotropy", "J", *FIELD_PARTS, "L", "n")
+SPIN_QUANTITIES = tuple(name for name in QUANTITIES if name not in STEADY)
 MAX_POINTS = 100_000
 MAX_STATES = 2_000_000
 
@@ -45,15 +51,15 @@ class Row:
 
     point      the swept values
     model      the model after snapping
-    leading    E(s), the eigenvalue with the largest real part, and `sector` its sector
-    gap        the real part of E(s) less that of the next eigenvalue
+    leading    E(s), the eigenvalue with the largest real part, or a spin chain's ground energy; `sector` is its sector
+    gap        how far the next eigenvalue's real part is from that one's
     current    the steady state's current, and `density` its mean density (both at s = 0)
     levels     every state, by label
     """
 
     index: int
     point: dict[str, float]
-    model: Model | None = None
+    model: Model | XXZ | None = None
     constraint: Constraint | None = None
     leading: complex | None = None
     gap: float | None = None
@@ -69,39 +75,50 @@ class Plan:
 
     def __init__(
         self,
-        model: Model,
+        model: Model | XXZ,
         vary: Mapping[str, Iterable[float]],
         constraint: Constraint | None,
         adjust: str,
-        quantities: Iterable[str],
+        quantities: Iterable[str] | None,
     ) -> None:
-        self.model, self.constraint, self.adjust = model, constraint, adjust
+        spins = isinstance(model, XXZ)
+        self.model, self.constraint, self.adjust = model, constraint, "right" if spins and adjust == "s" else adjust
+        axes, known = (SPIN_AXES, SPIN_QUANTITIES) if spins else (AXES, QUANTITIES)
+        quantities = [name for name in SUMMARY if name in known] if quantities is None else quantities
         asked = {quantities} if isinstance(quantities, str) else set(quantities)
-        if not asked or not asked <= set(QUANTITIES):
-            raise ValueError(f"quantities must be some of {', '.join(QUANTITIES)}, got {sorted(asked)}.")
+        if not asked or not asked <= set(known):
+            raise ValueError(f"quantities must be some of {', '.join(known)}, got {sorted(asked)}.")
         self.quantities = tuple(
             name for name in QUANTITIES if name in asked or (name == "spectrum" and "roots" in asked)
         )
-        if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2 or not set(vary) <= set(AXES):
-            raise ValueError(f"vary must give values for one or two of {', '.join(AXES)}, got {vary!r:.60}.")
+        if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2 or not set(vary) <= set(axes):
+            raise ValueError(f"vary must give values for one or two of {', '.join(axes)}, got {vary!r:.60}.")
         self.axes = {name: _axis(name, values) for name, values in vary.items()}
         self.size = math.prod(map(len, self.axes.values()))
         require_small_grid(self.size)
         if constraint is None and "n" in vary:
             raise ValueError("vary names n, which needs a constraint. Give a family.")
-        if constraint is not None:
-            require_adjustable(constraint.family, adjust)
-            if adjust in vary:
-                raise ValueError(
-                    f"vary names {adjust}, but {adjust} gives way to the constraint. "
-                    "Sweep it with no constraint, or let another parameter give way."
-                )
+        self._require_free_axes()
         self._require_short_chains()
 
+    def _require_free_axes(self) -> None:
+        if isinstance(self.model, XXZ):
+            require_right_field(self.adjust)
+            if not is_hermitian(self.model) and any(name.endswith(POLAR) for name in self.axes):
+                raise ValueError("vary names a strength or an angle, which a complex field has not. Vary x, y or z.")
+        elif self.constraint is not None:
+            require_adjustable(self.constraint.family, self.adjust)
+        for name in self.axes if self.constraint else ():
+            if name.partition("_")[0] == self.adjust:
+                raise ValueError(
+                    f"vary names {name}, but {self.adjust} gives way to the constraint. "
+                    f"Sweep it with no constraint{', or let another parameter give way' * (self.adjust != 'right')}."
+                )
+
     def _require_short_chains(self) -> None:
-        lengths, spectral = self.axes.get("L", [self.model.L]), set(self.quantities) - {"current", "density"}
+        lengths, spectral = self.axes.get("L", [self.model.L]), set(self.quantities) - set(STEADY)
         limit = MAX_SOLVED_SITES["matrix-free"] if spectral else MAX_SITES
-        if spectral == {"gap"} and self.constraint is None and self.model.s == 0 and "s" not in self.axes:
+        if spectral == {"gap"} and self.constraint is None and _is_plain_process(self.model) and "s" not in self.axes:
             limit = relaxation.MAX_SITES
         if max(lengths) > limit:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
@@ -116,13 +133,17 @@ class Plan:
         places = np.unravel_index(index, [len(values) for values in self.axes.values()], order="F")
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
 
+    def model_with(self, changes: Mapping[str, Any]) -> Model | XXZ:
+        """Return the model with some swept values, before snapping."""
+        return with_changes(self.model, changes) if isinstance(self.model, XXZ) else replace(self.model, **changes)
+
     def located(self, index: int) -> Row:
         """Return a point's row with its snapped model, or with the reason why it has none."""
         row = Row(index, self.point(index))
         changes = dict(row.point)
         try:
             n = changes.pop("n", self.constraint.n if self.constraint else 0)
-            model = replace(self.model, **changes)  # type: ignore[arg-type]
+            model = self.model_with(changes)
             if self.constraint is None:
                 return replace(row, model=model)
             constraint = Constraint(self.constraint.family, int(n))
@@ -175,6 +196,11 @@ class Plan:
                 own.shutdown()
 
 
+def _is_plain_process(model: Model | XXZ) -> TypeGuard[Model]:
+    """Return whether a model is a process at s = 0."""
+    return isinstance(model, Model) and model.s == 0
+
+
 def require_small_grid(points: int) -> None:
     """Refuse a grid with too many points."""
     if points > MAX_POINTS:
@@ -195,16 +221,16 @@ def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tup
     if row.model is None:
         return row, start
     values: dict[str, object] = {}
-    errors, spectral = [], set(quantities) - {"current", "density"}
+    errors, spectral = [], set(quantities) - set(STEADY)
     try:
-        if spectral == {"gap"} and row.model.s == 0:
+        if spectral == {"gap"} and _is_plain_process(row.model):
             values["gap"] = relaxation.gap(row.model).rate
         elif spectral:
             start = spectrum = solve(row.model, row.constraint, start=start)
             if not spectrum.complete:
                 raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
             top, second = spectrum.states[:2]
-            values |= {"leading": top.energy, "sector": top.sector, "gap": (top.energy - second.energy).real}
+            values |= {"leading": top.energy, "sector": top.sector, "gap": abs((top.energy - second.energy).real)}
             values["spectrum"] = tuple(
                 Level(state.label, state.sector, state.energy, state.root_energies if "roots" in quantities else None)
                 for state in sorted(spectrum.states, key=lambda state: state.label)
@@ -212,7 +238,7 @@ def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tup
     except (ValueError, ArithmeticError) as error:
         errors.append(str(error))
     try:
-        if {"current", "density"} & set(quantities):
+        if isinstance(row.model, Model) and set(STEADY) & set(quantities):
             steady = steady_state(row.model)
             values |= {"current": steady.current, "density": float(steady.density.mean())}
     except ValueError as error:
@@ -243,20 +269,20 @@ def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> It
 
 
 def sweep(
-    model: Model,
+    model: Model | XXZ,
     vary: Mapping[str, Iterable[float]],
     constraint: Constraint | None = None,
     *,
     adjust: str = "s",
-    quantities: Iterable[str] = SUMMARY,
+    quantities: Iterable[str] | None = None,
     executor: Executor | None = None,
     on_row: Callable[[Row], object] | None = None,
 ) -> list[Row]:
     """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
 
     With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
-    "leading", "gap", "current", "density", "sector", "spectrum", "roots". The work runs on all cores, or on
-    any `executor`. `on_row` sees each row as it is finished.
+    "leading", "gap", "current", "density", "sector", "spectrum", "roots"; by default those of the first five that the
+    model has. The work runs on all cores, or on any `executor`. `on_row` sees each row as it is finished.
     """
     rows = []
     with closing(Plan(model, vary, constraint, adjust, quantities).rows(executor)) as finished:

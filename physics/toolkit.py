@@ -4,7 +4,7 @@ from physics.ansatz.anatomy import Anatomy
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.comparison import match
 from physics.constraints import FAMILIES, adjustable, boundary_value, surface_curve, surface_through
-from physics.exact import MAX_DENSE_SITES, MAX_FIELD, eigenvector, occupations, residual
+from physics.exact import MAX_DENSE_SITES, MAX_FIELD, eigenvector, has_real_levels, occupations, residual
 from physics.long.phases import coexistence_line, doors
 from physics.long.relaxation import Gap
 from physics.long.steady import require_one_steady_state
@@ -12,8 +12,12 @@ from physics.model import BOUNDARY_RATES, is_closed
 from physics.numerics.precision import Array
 from physics.numerics.processes import DIED, Job, Processes, own_executor, report, share
 from physics.numerics.threads import cores
-from physics.sectors import band_edges, sector_constants
+from physics.problem import sector_constants
+from physics.sectors import band_edges
 from physics.spectrum import MAX_SITES
+from physics.spins.branches import conserves_spin, lies_on
+from physics.spins.chain import POLAR, SIDES, Field, angles_of, field_from_angles, is_hermitian, magnetisation
+from physics.state import SpinState
 
 __all__ = [
     "BOUNDARY_RATES",
@@ -23,19 +27,30 @@ __all__ = [
     "MAX_DIMENSION",
     "MAX_FIELD",
     "MAX_SITES",
+    "POLAR",
+    "SIDES",
     "Anatomy",
     "Array",
+    "Field",
     "Gap",
     "Job",
     "Processes",
+    "SpinState",
     "adjustable",
+    "angles_of",
     "band_edges",
     "boundary_value",
     "coexistence_line",
+    "conserves_spin",
     "cores",
     "doors",
     "eigenvector",
+    "field_from_angles",
+    "has_real_levels",
     "is_closed",
+    "is_hermitian",
+    "lies_on",
+    "magnetisation",
     "match",
     "occupations",
     "own_executor",

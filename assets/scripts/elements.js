@@ -22,6 +22,7 @@ const PROPERTIES = {
   html: setHtml,
   text(element, text) { element.textContent = text; },
   hidden(element, hidden) { element.hidden = hidden; },
+  pressed(element, pressed) { element.ariaPressed = String(pressed); },
   checked(element, checked) { element.checked = checked; },
   options(element, options) {
     const value = element.value;
@@ -57,7 +58,10 @@ const PROPERTIES = {
   },
   // of the whole page
   query: (_, query) => address.show(query),
-  vector(element, vector) { element.dataset.vector = vector; },
+  data(element, values) { Object.assign(element.dataset, values); },
+  tabs(_, tabs) {
+    for (const button of document.querySelectorAll("nav button")) button.hidden = !tabs.includes(button.value);
+  },
   tab(element, tab) {
     element.dataset.tab = tab;
     for (const button of document.querySelectorAll("nav button")) button.ariaCurrent = button.value === tab ? "page" : null;

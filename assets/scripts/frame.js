@@ -1,9 +1,10 @@
 // Fits a plot to the box in its tags, until the visitor pans or zooms. A new kind of box fits it again.
 const seen = new WeakMap();
 
-export default ({ plot, round }, event) => {
+export default ({ plot, roundKinds }, event) => {
   if (!plot.tags.length) return;
   const [kind, left, right, bottom, top] = plot.tags;
+  const round = roundKinds.includes(kind);
   const state = seen.get(plot) ?? { kind, zoomed: false };
   seen.set(plot, state);
   if (["pan", "wheel", "pinch"].includes(event.event_name)) state.zoomed = true;

@@ -12,7 +12,7 @@ from dashboard.formats.export import TABLES
 from dashboard.settings import CHOICES, Settings, family_code, parse_family
 from dashboard.text import parse_number
 from physics.sweeps import QUANTITIES, SUMMARY
-from physics.toolkit import MAX_SITES
+from physics.toolkit import MAX_SITES, SIDES
 
 _RATES = {
     "q": "hopping left",
@@ -35,6 +35,12 @@ def _explained(read: Callable[[str], Any]) -> Callable[[str], Any]:
 
 def _field(typed: str) -> complex:
     return complex(typed.replace("i", "j")) if typed.endswith(("i", "j")) else parse_number(typed)
+
+
+def _three_numbers(typed: str) -> tuple[complex, ...]:
+    if len(parts := typed.split(",")) != 3:
+        raise ValueError(f"must be three numbers X,Y,Z, with decimal points, got {typed!r}")
+    return tuple(_field(part.strip()) for part in parts)
 
 
 def _positive(typed: str) -> int:
@@ -68,6 +74,11 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--adjust", choices=CHOICES["vary"], default="s", help="the parameter that gives way (%(default)s)"
     )
+    group = parser.add_argument_group("a spin chain", "Any of these makes the model an XXZ chain, which has no rates.")
+    group.add_argument("--anisotropy", type=_explained(parse_number), metavar="DELTA", help="(1)")
+    group.add_argument("--J", type=_explained(parse_number), help="the coupling (1)")
+    for side in SIDES:
+        group.add_argument(f"--{side}-field", type=_explained(_three_numbers), metavar="X,Y,Z", help="(0,0,0)")
     group = parser.add_argument_group("the output")
     group.add_argument("--output", "-o", type=Path, metavar="FILE", help="(standard output)")
     group.add_argument("--format", choices=("csv", "json"), help="(by the file's ending, else csv)")
@@ -77,7 +88,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bethe-explorer",
-        description="Bethe roots of the open exclusion process. With no command, it serves the page.",
+        description="Bethe roots of the open exclusion process and XXZ chain. With no command, it serves the page.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -105,9 +116,11 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     _add_model(solve)
     solve.add_argument("--table", choices=TABLES, default="spectrum", help="what to write (%(default)s)")
-    solve.add_argument("--state", type=int, default=1, help="for --table vector: which state, from 1 (%(default)s)")
+    solve.add_argument(
+        "--state", type=int, default=1, help="for --table vector or magnetisation: which state, from 1 (%(default)s)"
+    )
     solve.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
-    solve.add_argument("--compare", action="store_true", help="also diagonalise W, and write its eigenvalues")
+    solve.add_argument("--compare", action="store_true", help="also diagonalise W or H, and write its eigenvalues")
     solve.add_argument(
         "--method", choices=list(MAX_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
     )
@@ -119,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=FROM:TO:POINTS",
         help="once or twice; also NAME=A,B,C and L=FROM:TO",
     )
-    sweep.add_argument("--quantities", default=",".join(SUMMARY), help=f"some of {','.join(QUANTITIES)} (%(default)s)")
+    sweep.add_argument("--quantities", help=f"some of {','.join(QUANTITIES)} (those of {','.join(SUMMARY)} that apply)")
     sweep.add_argument("--resume", action="store_true", help="go on from the points that the output file has")
     sweep.add_argument("--workers", type=_explained(_positive), help="number of processes (all cores)")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
@@ -130,11 +143,13 @@ def read_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse a command line. Values such as `--` and `-1e-3`, which look like options, are taken as values."""
     words: list[str] = []
     for word in arguments:
-        if words and (words[-1] == "--family" or (re.fullmatch(r"--\w+", words[-1]) and re.match(r"-[\d.,]", word))):
+        if words and (words[-1] == "--family" or (re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-[\d.,]", word))):
             word = f"{words.pop()}={word}"
         if word.startswith("--family=") and word[9:] in CHOICES["family"]:
             word = f"--family={family_code(word[9:])}"
         words.append(word)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
-    return _parser().parse_args(words)
+    options = _parser().parse_args(words)
+    options.given = {word.partition("=")[0] for word in words}
+    return options

@@ -16,12 +16,31 @@ from dashboard.cli.serve import serve
 from dashboard.formats import export
 from dashboard.formats.sweep_file import SweepFile, write_output
 from dashboard.text import parse_number
-from physics import Constraint, Model, nearest_constraint, snap, solve
-from physics.sweeps import Plan, require_small_grid
-from physics.toolkit import MAX_DENSE_SITES, cores, own_executor
+from physics import XXZ, Constraint, Model, nearest_constraint, snap, solve
+from physics.sweeps import AXES, SPIN_AXES, Plan, require_small_grid
+from physics.toolkit import BOUNDARY_RATES, MAX_DENSE_SITES, cores, own_executor
 
 
-def _model(options: argparse.Namespace) -> tuple[Model, Constraint | None]:
+def _chain(options: argparse.Namespace) -> tuple[XXZ, Constraint | None]:
+    if rates := sorted(options.given & {f"--{name}" for name in ("p", "q", *BOUNDARY_RATES, "s", "adjust")}):
+        raise ValueError(f"A spin chain has no {', '.join(rates)}. Give either rates, or an anisotropy and fields.")
+    if options.family is not None and options.n is None:
+        raise ValueError("A spin chain is snapped with --n alone: its families are all the same.")
+    given = {"J": options.J, "anisotropy": options.anisotropy, "left": options.left_field, "right": options.right_field}
+    chain = replace(XXZ(options.L, 1, 1), **{name: value for name, value in given.items() if value is not None})
+    return chain, None if options.n is None else Constraint(options.family or "--", options.n)
+
+
+def _is_chain(options: argparse.Namespace) -> bool:
+    swept = {name.partition("=")[0] for name in getattr(options, "vary", ())}
+    return bool(
+        options.given & {"--J", "--anisotropy", "--left-field", "--right-field"} or swept & set(SPIN_AXES) - set(AXES)
+    )
+
+
+def _model(options: argparse.Namespace) -> tuple[Model | XXZ, Constraint | None]:
+    if _is_chain(options):
+        return _chain(options)
     model = Model(options.L, options.p, options.q, options.alpha, options.beta, options.gamma, options.delta, options.s)
     if options.family is None:
         if options.n is not None or options.adjust != "s":
@@ -53,6 +72,8 @@ def _solve(options: argparse.Namespace) -> int:
     model = model if constraint is None else snap(model, constraint, options.adjust)
     if not 1 <= options.state <= 2**model.L:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
+    if options.table == "magnetisation" and isinstance(model, Model):
+        raise ValueError("--table magnetisation needs a spin chain. Give an --anisotropy.")
     if options.compare and model.L > MAX_DENSE_SITES:
         raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
     with tqdm(total=100, disable=None, leave=False, delay=1, bar_format="{l_bar}{bar}| {elapsed}") as bar:
@@ -105,10 +126,12 @@ def _sweep(options: argparse.Namespace) -> int:
     form, axes = _format(options), _axes(options.vary)
     if options.resume and options.output is None:
         raise ValueError("--resume needs the --output file to resume.")
-    if "n" in axes and options.n is None and options.family:
+    if "n" in axes and options.n is None and (options.family or _is_chain(options)):
         options.n = 0
     model, constraint = _model(options)
-    plan = Plan(model, axes, constraint, options.adjust, options.quantities.split(","))
+    plan = Plan(
+        model, axes, constraint, options.adjust, None if options.quantities is None else options.quantities.split(",")
+    )
     with _executor(options) as executor:
         output = SweepFile(options.output, form, plan, resume=options.resume)
         try:

@@ -8,12 +8,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dashboard.settings import family_code
-from physics import Constraint, Model, Spectrum
+from physics import XXZ, Constraint, Model, Spectrum, State
 from physics.sweeps import Plan, Row
-from physics.toolkit import BOUNDARY_RATES
+from physics.toolkit import BOUNDARY_RATES, POLAR, SIDES, SpinState
 
-VERSION = 1
-TABLES = ("spectrum", "roots", "vector")
+TABLES = ("spectrum", "roots", "vector", "magnetisation")
 Record = dict[str, Any]
 
 _RATES = ("p", "q", *BOUNDARY_RATES)
@@ -24,13 +23,19 @@ def _complex(name: str, value: complex | None) -> Record:
     return {f"{name}_re": parts[0], f"{name}_im": parts[1]}
 
 
-def settings_record(model: Model, constraint: Constraint | None) -> Record:
-    """Return the columns that begin every row."""
+def settings_record(model: Model | XXZ, constraint: Constraint | None) -> Record:
+    """Return the columns that begin every row. A process's are those of version 1, so that its sweeps resume."""
     surface = (
         {"family": family_code(constraint.family), "n": constraint.n} if constraint else {"family": None, "n": None}
     )
+    if isinstance(model, XXZ):
+        record: Record = {"version": 2, "L": model.L, "J": model.J, "anisotropy": model.anisotropy}
+        for side in SIDES:
+            for axis, part in zip("xyz", getattr(model, side), strict=True):
+                record |= _complex(f"{side}_{axis}", part)
+        return record | surface
     return {
-        "version": VERSION,
+        "version": 1,
         "L": model.L,
         **{name: getattr(model, name) for name in _RATES},
         **_complex("s", model.s),
@@ -41,10 +46,12 @@ def settings_record(model: Model, constraint: Constraint | None) -> Record:
 def table_records(
     spectrum: Spectrum, table: str, rank: int = 0, left: bool = False, compare: bool = True
 ) -> list[Record]:
-    """Return the rows of the spectrum, of all roots, or of one state's eigenvector."""
+    """Return the rows of the spectrum, of all roots, or of one state's eigenvector or magnetisation."""
     common, records = settings_record(spectrum.model, spectrum.constraint), list[Record]()
     for number, state in enumerate(spectrum.states, 1):
         own = common | {"state": number, "sector": state.sector, **_complex("energy", state.energy)}
+        if isinstance(state, SpinState):
+            own["spin_z"] = state.spin_z
         if table == "spectrum":
             known = compare and state.solved
             own |= {
@@ -58,26 +65,59 @@ def table_records(
                 | {"exact_is_poor": int(state.exact_is_poor) if known else None}
             )
         elif table == "roots":
-            roots: list[tuple[Any, Any]] = list(zip(state.roots, state.root_energies, strict=True)) or [(None, None)]
-            for k, (z, energy) in enumerate(roots, 1):
-                records.append(
-                    own | {"root": None if z is None else k, **_complex("z", z), **_complex("lambda", energy)}
-                )
+            records += [own | each for each in _root_records(state)]
         elif number == rank + 1:
-            own |= {"side": "left" if left else "right", "source": state.vector_source}
-            for index, amplitude in enumerate(state.left_vector() if left else state.vector()):
-                sites = format(index, f"0{spectrum.model.L}b").translate(str.maketrans("01", "ox"))
-                records.append(own | {"index": index, "sites": sites, **_complex("amplitude", amplitude)})
+            rows = _vector_records(state, left) if table == "vector" else _magnetisation_records(state)
+            records += [own | each for each in rows]
     return records
 
 
+def _root_records(state: State) -> list[Record]:
+    columns = {"z": state.roots, "lambda": state.root_energies}
+    if isinstance(state, SpinState):
+        columns["rapidity"] = state.rapidities
+    records: list[Record] = []
+    for k in range(len(state.roots)) or [None]:
+        records.append({"root": None if k is None else k + 1})
+        for name, values in columns.items():
+            records[-1] |= _complex(name, None if k is None else values[k])
+    return records
+
+
+def _vector_records(state: State, left: bool) -> list[Record]:
+    amplitudes = state.left_vector() if left else state.vector()
+    L, letters = len(amplitudes).bit_length() - 1, str.maketrans("01", "ud" if isinstance(state, SpinState) else "ox")
+    common = {"side": "left" if left else "right", "source": state.vector_source}
+    return [
+        common | {"index": index, "sites": format(index, f"0{L}b").translate(letters), **_complex("amplitude", value)}
+        for index, value in enumerate(amplitudes)
+    ]
+
+
+def _magnetisation_records(state: State) -> list[Record]:
+    if not isinstance(state, SpinState):
+        raise ValueError("Only a spin chain has a magnetisation.")
+    names = ("sigma_x", "sigma_y", "sigma_z")
+    return [
+        {"site": site, **dict(zip(names, spin, strict=True))}
+        for site, spin in enumerate(state.magnetisation().tolist(), 1)
+    ]
+
+
 def place_record(plan: Plan, row: Row) -> Record:
-    """Return the columns that say where a sweep's point is. A failed point has its requested values."""
+    """Return the columns that say where a sweep's point is. A failed point has its requested values.
+
+    A field's strength or angle is no column of the model's, and has one of its own where it is swept.
+    """
+    polar = {name: value for name, value in row.point.items() if name.endswith(POLAR)}
     if row.model is not None:
-        return settings_record(row.model, row.constraint) | {"point": row.index}
-    swept = {"s_re" if name == "s" else name: value for name, value in row.point.items()}
-    unknown = {} if plan.constraint is None else _complex("s", None) if plan.adjust == "s" else {plan.adjust: None}
-    return settings_record(plan.model, plan.constraint) | swept | unknown | {"point": row.index}
+        return settings_record(row.model, row.constraint) | polar | {"point": row.index}
+    record = settings_record(plan.model, plan.constraint)
+    for name, value in row.point.items():
+        record[f"{name}_re" if f"{name}_re" in record else name] = value
+    if plan.constraint is not None:  # what gives way is not known
+        record |= {name: None for name in record if name.partition("_")[0] == plan.adjust and name not in polar}
+    return record | {"point": row.index}
 
 
 def sweep_records(plan: Plan, row: Row) -> list[Record]:
@@ -134,7 +174,7 @@ def as_csv(records: Sequence[Record], *, header: bool = True) -> str:
 
 def as_json(kind: str, settings: Record, records: Iterable[Record]) -> str:
     """Return strict JSON, one row a line. It has no infinity, so an infinite root is the string "inf"."""
-    head = json.dumps({"format": "bethe-explorer", "version": VERSION, "kind": kind, "settings": settings})
+    head = json.dumps({"format": "bethe-explorer", "version": settings["version"], "kind": kind, "settings": settings})
     plain = (
         {key: str(value) if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
         for record in records
@@ -148,25 +188,31 @@ def as_text(form: str, kind: str, settings: Record, records: Sequence[Record]) -
     return as_csv(records) if form == "csv" else as_json(kind, settings, records)
 
 
-def script(model: Model, constraint: Constraint | None, rank: int, vector: str) -> str:
+def script(model: Model | XXZ, constraint: Constraint | None, rank: int, vector: str) -> str:
     """Return Python that computes what the page shows."""
-    rates = ", ".join(f"{name}={getattr(model, name)!r}" for name in BOUNDARY_RATES)
+    if isinstance(model, XXZ):
+        lines = [
+            f"L={model.L}, J={model.J!r}, anisotropy={model.anisotropy!r}",
+            f"left={model.left}",
+            f"right={model.right}",
+        ]
+        shown = "state.rapidities, state.magnetisation()"
+    else:
+        rates = ", ".join(f"{name}={getattr(model, name)!r}" for name in BOUNDARY_RATES)
+        lines, shown = [f"L={model.L}, p={model.p!r}, q={model.q!r}, s={model.s!r}", rates], "state.roots"
+    arguments, kind = "".join(f"    {line},\n" for line in lines), type(model).__name__
     surface = f'Constraint("{constraint.family}", n={constraint.n})' if constraint else "None"
-    last = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}[
-        vector
-    ]
-    names = ["Constraint"] * (constraint is not None) + ["Model", "solve"] + ["steady_state"] * (vector == "steady")
+    vectors = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}
+    names = ["Constraint"] * (constraint is not None) + [kind, "solve"] + ["steady_state"] * (vector == "steady")
     return f"""from physics import {", ".join(names)}
 
-model = Model(
-    L={model.L}, p={model.p!r}, q={model.q!r}, s={model.s!r},
-    {rates},
-)
+model = {kind}(
+{arguments})
 spectrum = solve(model, {surface})
 state = spectrum.states[{rank}]
-vector = {last}
+vector = {vectors[vector]}
 
 print(spectrum.counts)
 print(state.sector, state.energy)
-print(state.roots, state.root_energies, vector, sep="\\n")
+print({shown}, state.root_energies, vector, sep="\\n")
 """

@@ -8,7 +8,8 @@ from urllib.parse import parse_qs, urlencode
 from dashboard.settings import TYPES, Settings, changed, family_code, parse
 from dashboard.text import shortened
 
-VERSION = 1
+VERSION = 2
+_READ = ("1", "2")  # version 2 only added keys
 
 
 def encoded(values: Mapping[str, Any]) -> str:
@@ -36,7 +37,7 @@ def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
     values, problems = {}, []
     for key, given in arguments.items():
         typed = given[-1].decode(errors="replace")
-        if key == "v" and typed != str(VERSION):
+        if key == "v" and typed not in _READ:
             problems.append(f"The link has format v={shortened(typed)}, and this is format {VERSION}.")
         elif key in TYPES:
             try:

@@ -8,9 +8,19 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dashboard.formats import export
-from dashboard.page.position import Position
+from dashboard.page.position import AnyPosition, Position
 from physics import Model, Spectrum, solve, steady_state
-from physics.toolkit import Anatomy, Array, eigenvector, is_closed, report, residual, share
+from physics.toolkit import (
+    Anatomy,
+    Array,
+    SpinState,
+    eigenvector,
+    has_real_levels,
+    magnetisation,
+    report,
+    residual,
+    share,
+)
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
@@ -38,7 +48,7 @@ class Picture:
     A `provisional` picture is what is known so far: some of its states have an approximate energy and no roots.
     """
 
-    position: Position
+    position: AnyPosition
     method: str
     complete: bool
     counts: dict[str, int]
@@ -46,12 +56,13 @@ class Picture:
     sectors: Array
     errors: Array
     multiplicities: Array
-    particles: Array | None  # of a closed chain
+    particles: Array | None  # or down spins, where they are conserved; -1 for a state with no roots
     fingerprints: Array
     roots: Array
     root_energies: Array
+    rapidities: Array  # of a spin chain
     owners: Array
-    origin: Position | None
+    origin: AnyPosition | None
     successors: Array | None
     pickled: bytes = field(default=b"", repr=False)  # the settled Spectrum itself, which only workers open
     check: Check | None = None
@@ -59,6 +70,11 @@ class Picture:
     @property
     def provisional(self) -> bool:
         return "provisional" in self.counts
+
+    @property
+    def real_levels(self) -> bool:
+        """Whether it is a Hermitian spin chain's."""
+        return has_real_levels(self.position.model)
 
 
 @dataclass(frozen=True)
@@ -69,6 +85,7 @@ class Vector:
     exact: Array | None
     residual: float
     defective: bool
+    magnetisation: Array | None  # of a spin chain
 
 
 @dataclass(frozen=True)
@@ -89,7 +106,7 @@ def _opened(pickled: bytes) -> Spectrum:
     return spectrum
 
 
-def picture(position: Position, previous: bytes | None, seconds: float = np.inf) -> Picture:
+def picture(position: AnyPosition, previous: bytes | None, seconds: float = np.inf) -> Picture:
     """Solve a position, continuing from a previous picture's spectrum. Give up after `seconds`."""
     deadline = time.monotonic() + seconds
 
@@ -110,8 +127,9 @@ def picture(position: Position, previous: bytes | None, seconds: float = np.inf)
     return replace(result, check=_check(spectrum)) if position.model.L <= QUICK_SITES else result
 
 
-def _arrays(position: Position, spectrum: Spectrum, start: Spectrum | None) -> Picture:
+def _arrays(position: AnyPosition, spectrum: Spectrum, start: Spectrum | None) -> Picture:
     states, ranks = spectrum.states, np.argsort([state.label for state in spectrum.states])
+    particles = np.array([-1 if state.particles is None else state.particles for state in states])
     return Picture(
         position=position,
         method=spectrum.method,
@@ -121,10 +139,11 @@ def _arrays(position: Position, spectrum: Spectrum, start: Spectrum | None) -> P
         sectors=np.array([state.sector for state in states]),
         errors=np.array([state.error for state in states]),
         multiplicities=np.array([state.multiplicity for state in states]),
-        particles=np.array([state.particles for state in states]) if is_closed(position.model) else None,
+        particles=particles if (particles >= 0).any() else None,
         fingerprints=spectrum.fingerprints,
         roots=np.concatenate([state.roots for state in states]),
         root_energies=np.concatenate([state.root_energies for state in states]),
+        rapidities=np.concatenate([[], *(state.rapidities for state in states if isinstance(state, SpinState))]),
         owners=np.repeat(np.arange(len(states)), [len(state.roots) for state in states]),
         origin=Position(start.model, start.constraint) if start else None,
         successors=ranks[[state.label for state in start.states]] if start else None,
@@ -151,7 +170,8 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     reference = eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
     reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
     exact = reference if residual(model, state.energy, reference, left) < _SOUND_RESIDUAL else None
-    return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective)
+    spins = magnetisation(state.vector() if left else amplitudes) if isinstance(state, SpinState) else None
+    return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective, spins)
 
 
 def proof(pickled: bytes) -> Array:

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from dashboard.page.markup import command_button, move_button, warning
-from dashboard.page.position import Position, locate, on_chosen_surface, requested
+from dashboard.page.position import Position, locate_process, on_chosen_surface, requested
 from dashboard.page.worker import CANCELLED
 from dashboard.settings import STEP, Settings
 from dashboard.text import cause, family_name, number, symbol
@@ -39,9 +39,16 @@ def _remedy(settings: Settings, check: Callable[[Settings], object]) -> str:
     return ""
 
 
-def detour(settings: Settings, position: Position) -> str:
+def detour(settings: Settings, position: Position[Model]) -> str:
     """Return, as HTML, why the page does not show the chosen surface and what it shows instead."""
-    if not settings.snap or position.constraint == Constraint(settings.family, settings.n):
+    if settings.system == "twin" and settings.q == 0:
+        remedy = move_button(f"Set q = {_SMALL_RATE}", q=_SMALL_RATE)
+        return f"<span>With q = 0 the twin's Δ is infinite. Showing the particles until it returns.</span> {remedy}"
+    if (
+        settings.system == "spins"
+        or not settings.snap
+        or position.constraint == Constraint(settings.family, settings.n)
+    ):
         return ""
     try:
         on_chosen_surface(settings)
@@ -62,7 +69,7 @@ def failure(reason: str, settings: Settings, check: Callable[[Model], object] | 
     """Return, as HTML, why there is no result. `check` raises the library's ValueError for a model that has none."""
     if check is not None:
         try:
-            check(locate(settings).model)
+            check(locate_process(settings).model)
         except ValueError:
             return f"<span>{escape(cause(reason))}</span> {_remedy(settings, lambda new: check(requested(new)))}"
     return (

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dashboard.page import jobs, worker
-from dashboard.page.position import Position
+from dashboard.page.position import AnyPosition
 from dashboard.page.worker import Channel, Request
 from physics.toolkit import match
 
@@ -25,7 +25,7 @@ class Pictures:
         self.shown: jobs.Picture | None = None
         self.rank, self.failure = 0, ""
         self._changed = changed
-        self._target: Position | None = None
+        self._target: AnyPosition | None = None
         self._settled: jobs.Picture | None = None
         self._wanted: int | None = state - 1  # the rank to select in the next picture, instead of following
         self._solving = Channel("Solving the Bethe equations", post, show_outdated=True)
@@ -48,7 +48,7 @@ class Pictures:
         if self.shown is not None:
             self.rank = min(self._wanted, len(self.shown.energies) - 1)
 
-    def aim(self, position: Position | None) -> None:
+    def aim(self, position: AnyPosition | None) -> None:
         """Get the picture of a position, or with None stop working."""
         if position != self._target:
             self._target, self.failure = position, ""
@@ -64,7 +64,11 @@ class Pictures:
         if self.settled:
             self._checking.request(self._check_request)
             return None
-        previous = before.pickled if before and before.position.model.L == position.model.L else None
+        alike = before and (type(before.position.model), before.position.model.L) == (
+            type(position.model),
+            position.model.L,
+        )
+        previous = before.pickled if before and alike else None
         work = partial(jobs.picture, position, previous)
         heavy = Request(position, worker.SPECTRA, work, self._show, self._fail)
         if position.model.L > jobs.QUICK_SITES:
@@ -86,9 +90,11 @@ class Pictures:
         self._changed("picture")
 
     def _followed(self, picture: jobs.Picture) -> int:
-        """Return the rank that the selected state has in a new picture."""
+        """Return the rank that the selected state has in a new picture. The ground state stays the ground state."""
         shown = self.shown
-        if shown is None or len(shown.energies) != len(picture.energies):
+        if shown is None or len(shown.energies) != len(picture.energies) or picture.real_levels:
+            return self.rank
+        if type(shown.position.model) is not type(picture.position.model):
             return self.rank
         if picture.origin == shown.position and picture.successors is not None:
             return int(picture.successors[self.rank])

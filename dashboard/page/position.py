@@ -2,27 +2,27 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from dashboard.settings import LIMITS, Settings, changed
 from dashboard.text import number, symbol
-from physics import Constraint, Model, nearest_constraint, snap
-from physics.toolkit import MAX_FIELD, adjustable, surface_through
+from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
+from physics.toolkit import MAX_FIELD, POLAR, SIDES, adjustable, angles_of, field_from_angles, lies_on, surface_through
 
 MAX_SNAPPED_RATE = 100
 
+System = TypeVar("System", bound=Model | XXZ, covariant=True)
+
 
 @dataclass(frozen=True)
-class Position:
+class Position(Generic[System]):
     """A model, and the surface that it lies on, if any."""
 
-    model: Model
+    model: System
     constraint: Constraint | None
 
-    @property
-    def process(self) -> Model:
-        """The process itself, at s = 0."""
-        return replace(self.model, s=0)
+
+AnyPosition = Position[Model | XXZ]
 
 
 def requested(settings: Settings) -> Model:
@@ -31,7 +31,7 @@ def requested(settings: Settings) -> Model:
     return Model(settings.L, 1, settings.q, settings.alpha, settings.beta, settings.gamma, settings.delta, s)
 
 
-def on_chosen_surface(settings: Settings) -> Position:
+def on_chosen_surface(settings: Settings) -> Position[Model]:
     """Return the position on the surface that the settings name, or raise a ValueError that says why there is none."""
     if settings.n >= settings.L:
         raise ValueError(f"The surface n = {settings.n} needs at least {settings.n + 1} sites.")
@@ -43,7 +43,7 @@ def on_chosen_surface(settings: Settings) -> Position:
     return Position(model, constraint)
 
 
-def surfaces(settings: Settings) -> dict[int, Position]:
+def surfaces(settings: Settings) -> dict[int, Position[Model]]:
     """Return, by n, the positions on those surfaces of the family that exist."""
     found = {}
     for n in range(settings.L):
@@ -57,7 +57,7 @@ def allowed_values(settings: Settings) -> dict[int, float]:
     return {n: getattr(position.model, settings.vary).real for n, position in surfaces(settings).items()}
 
 
-def locate(settings: Settings) -> Position:
+def locate_process(settings: Settings) -> Position[Model]:
     """Return the position on the chosen surface, or on the family's nearest one, or else at the requested s."""
     if settings.snap:
         with suppress(ValueError):
@@ -68,15 +68,35 @@ def locate(settings: Settings) -> Position:
     return Position(model, surface_through(model))
 
 
+def requested_chain(settings: Settings) -> XXZ:
+    """Return the spin chain before snapping."""
+    left, right = (field_from_angles(*(getattr(settings, f"{side}_{part}") for part in POLAR)) for side in SIDES)
+    return XXZ(settings.L, int(settings.J), settings.anisotropy, left, right)
+
+
+def locate(settings: Settings) -> AnyPosition:
+    """Return the position of the process or the spin chain. Where a process has no twin, it is shown itself."""
+    if settings.system == "spins":
+        chain, constraint = requested_chain(settings), Constraint("--", min(settings.n, settings.L - 1))
+        return Position(snap(chain, constraint), constraint) if settings.snap else Position(chain, None)
+    process = locate_process(settings)
+    if settings.system == "particles" or settings.q == 0:
+        return process
+    twin = spin_chain(process.model).xxz
+    return Position(twin, process.constraint if process.constraint and lies_on(twin, process.constraint) else None)
+
+
 def moved(settings: Settings, **changes: Any) -> Settings:
     """Return the settings after a visitor's move.
 
     Moving the parameter that gives way hops to the nearest surface. Changing what gives way, or freeing s,
     first takes over the snapped value so that the picture stays put.
     """
+    if "spins" in (settings.system, changes.get("system")):
+        return _moved_among_spins(settings, changes)
     if settings.snap and {"snap", "vary"} & set(changes):
         low, high = LIMITS[settings.vary]
-        value = getattr(locate(settings).model, settings.vary).real
+        value = getattr(locate_process(settings).model, settings.vary).real
         settings = changed(settings, **{settings.vary: min(max(value, low), high)})
     new = changed(settings, **changes)
     if changes.get("vary", "s") != "s":
@@ -91,4 +111,20 @@ def moved(settings: Settings, **changes: Any) -> Settings:
     if new.vary in changes and (values := allowed_values(new)):
         n = min(values, key=lambda n: (abs(values[n] - changes[new.vary]), n != new.n))
         return replace(new, n=n)
+    return new
+
+
+def _moved_among_spins(settings: Settings, changes: dict[str, Any]) -> Settings:
+    """Turning Snap off takes over the snapped field. A sweep's parameter must be one that the system has."""
+    shown = locate(settings).model
+    if settings.snap and changes.get("snap") is False and isinstance(shown, XXZ):
+        strength, theta, phi = angles_of(shown.right)
+        strength = min(strength, LIMITS["right_strength"][1])
+        settings = replace(settings, right_strength=strength, right_theta=theta, right_phi=phi)
+    new = changed(settings, **changes)
+    if (new.system == "spins") != (settings.system == "spins"):
+        usual = (
+            {"sweep_x": "anisotropy", "x_from": -2.0} if new.system == "spins" else {"sweep_x": "alpha", "x_from": 0.05}
+        )
+        new = changed(new, **usual, x_to=2.0, sweep_y="none", sweep_plot="flow")
     return new

@@ -1,6 +1,7 @@
 """One visitor's state. Views report moves to it, and it tells them what changed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from bokeh.document import Document
@@ -8,11 +9,12 @@ from bokeh.events import Tap
 
 from dashboard.page import worker
 from dashboard.page.pictures import Pictures
-from dashboard.page.position import locate, moved
+from dashboard.page.position import Position, locate, locate_process, moved
 from dashboard.page.screen import Screen
 from dashboard.page.theme import Theme
 from dashboard.page.worker import Channel
 from dashboard.settings import TYPES, Settings, changed
+from physics import Model
 
 TABS_WITH_A_SPECTRUM = ("explore", "inside", "sweep", "export")
 _TICK = 0.25  # seconds between two updates of the progress bar
@@ -87,6 +89,22 @@ class Session:
         solving, checking = self.pictures.channels
         channels = [solving, *(channel for view in self._views for channel in view.channels), checking]
         return [channel for channel in channels if channel.job is not None]
+
+    @property
+    def particles(self) -> Position[Model]:
+        """The position of the process, whichever system is shown."""
+        model = self.position.model
+        return Position(model, self.position.constraint) if isinstance(model, Model) else locate_process(self.settings)
+
+    @property
+    def process(self) -> Model:
+        """The process itself, at s = 0."""
+        return replace(self.particles.model, s=0)
+
+    @property
+    def spins(self) -> bool:
+        """Whether the plots show a spin chain."""
+        return not isinstance(self.position.model, Model)
 
     def move(self, **changes: Any) -> None:
         """Take a visitor's change to some settings."""

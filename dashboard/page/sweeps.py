@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from dashboard.page import worker
-from dashboard.page.position import Position, requested
-from dashboard.settings import LIMITS, Settings, changed
+from dashboard.page.position import Position, requested, requested_chain
+from dashboard.settings import FIELDS, LIMITS, SPIN_AXES, Settings, changed
 from dashboard.text import symbol
-from physics import Constraint
-from physics.sweeps import AXES, Plan, Row
+from physics import Constraint, Model
+from physics.sweeps import AXES, STEADY, Plan, Row
 from physics.toolkit import BOUNDARY_RATES, MAX_SITES
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
 FORM = ("sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")))
 
-_STEADY = {"current", "density"}
 _QUANTITIES = {"flow": ("spectrum",), "leading": ("leading", "sector"), "sector": ("leading", "sector")}
-_USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95)}
+_USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
+_SWEPT = (*AXES, *SPIN_AXES, "family", "system", "J")  # the settings that a sweep depends on
 _SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
 
 
@@ -33,9 +33,19 @@ class FormError(ValueError):
         self.label, self.changes = label, changes
 
 
+def axes_of(settings: Settings) -> tuple[str, ...]:
+    """Return the parameters that the system can be swept along."""
+    return SPIN_AXES if settings.system == "spins" else AXES
+
+
+def heat_map_quantity(settings: Settings) -> str:
+    """Return what a heat map shows unless another number is chosen."""
+    return "gap" if settings.system == "spins" else "current"
+
+
 def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
     """Return the settings of a range over which a parameter can be swept."""
-    low, high = _USUAL_RANGES.get(name, (0.05, 2.0))
+    low, high = _USUAL_RANGES.get(name, LIMITS[name] if name in FIELDS else (0.05, 2.0))
     if name == "n":
         low, high = 0, max(settings.L - 1, 1)
     if name == "L":  # the surface n exists from L = n + 1 on
@@ -49,6 +59,10 @@ def _axes(settings: Settings) -> dict[str, list[float]]:
     axes: dict[str, list[float]] = {}
     for axis, name in (("x", settings.sweep_x), ("y", settings.sweep_y))[: 1 + (settings.sweep_y != "none")]:
         low, high, count = (getattr(settings, f"{axis}_{field}") for field in ("from", "to", "points"))
+        if name not in axes_of(settings):
+            other = axes_of(settings)[0]
+            changes = {f"sweep_{axis}": other, **usual_range(settings, axis, other)}
+            raise FormError(f"The {settings.system} have no {symbol(name)}.", f"Sweep {symbol(other)}", **changes)
         if name in axes:
             raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
         if name == "n" and not settings.snap:
@@ -66,7 +80,7 @@ def _axes(settings: Settings) -> dict[str, list[float]]:
 def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
     """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
     size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
-    spectral = settings.sweep_plot not in _STEADY
+    spectral = settings.sweep_plot not in STEADY
     if spectral and MAX_SITES["matrix-free"] < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
         raise FormError(f"This plot goes up to L = {MAX_SITES['matrix-free']}.", "Take the usual range", **usual)
@@ -83,26 +97,46 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     shrink = (most / size) ** (1 / max(len(counts), 1))
     fewer = {name: int(count * shrink) for name, count in counts.items()}
     if not fewer or min(fewer.values()) < 2:
+        if settings.system == "spins":
+            raise FormError(message, "Sweep one alone", sweep_y="none")
         raise FormError(message, "Plot the current", sweep_plot="current")
     raise FormError(message, f"Take {' × '.join(map(str, fewer.values()))} points", **fewer)
 
 
-def sweep_plan(settings: Settings, position: Position) -> Plan:
+def _spin_plan(settings: Settings, axes: dict[str, list[float]], quantities: tuple[str, ...]) -> Plan:
+    """Sweeping the right field sets it free."""
+    if settings.sweep_plot in STEADY:
+        raise FormError("A spin chain has no steady state.", "Plot the gap", sweep_plot="gap")
+    free = any(name.startswith("right") for name in axes)
+    if free and "n" in axes:
+        raise FormError("n decides the right field, which gives way.", "Sweep one alone", sweep_y="none")
+    # A field that is zero, or along z, would forget the angles that are not swept.
+    standing = {
+        name: 1.0 if name.endswith("strength") else 90.0 for name in axes if name.endswith(("strength", "theta"))
+    }
+    constraint = Constraint("--", min(settings.n, settings.L - 1)) if settings.snap and not free else None
+    return Plan(requested_chain(replace(settings, **standing)), axes, constraint, "right", quantities)  # type: ignore[arg-type]
+
+
+def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
     """Return the sweep that the settings describe. Sweeping what gives way sets it free.
 
     Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
     """
     axes, plot = _axes(settings), settings.sweep_plot
     if len(axes) == 2 and plot in ("flow", "roots"):
-        raise FormError("A heat map shows one number at each point.", "Plot the current", sweep_plot="current")
+        single = heat_map_quantity(settings)
+        raise FormError("A heat map shows one number at each point.", f"Plot the {single}", sweep_plot=single)
     if "n" in axes and settings.vary in axes:
         raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
     _require_within_limit(settings, axes)
     quantities = _QUANTITIES.get(plot, (plot,))
+    if settings.system == "spins":
+        return _spin_plan(settings, axes, quantities)
     chosen = Constraint(settings.family, settings.n)
     if "n" in axes:
         return Plan(requested(settings), axes, chosen, settings.vary, quantities)
-    if settings.snap and settings.vary not in axes and (plot not in _STEADY or settings.vary != "s"):
+    if settings.snap and settings.vary not in axes and (plot not in STEADY or settings.vary != "s"):
         shown = position.constraint
         for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
             plan = Plan(requested(settings), axes, constraint, settings.vary, quantities)
@@ -118,8 +152,8 @@ def _constraint_marks(plan: Plan, family: str) -> Plan | None:
         return None
     constraint, s = Constraint(family, 0), plan.axes["s"]
     every = Plan(plan.model, {"n": range(plan.model.L)}, constraint, "s", plan.quantities)
-    models = [every.located(n).model for n in range(every.size)]
-    within = [n for n, model in enumerate(models) if model and not model.s.imag and min(s) <= model.s.real <= max(s)]
+    fields = {n: model.s for n in range(every.size) if isinstance(model := every.located(n).model, Model)}
+    within = [n for n, field in fields.items() if not field.imag and min(s) <= field.real <= max(s)]
     return Plan(plan.model, {"n": within}, constraint, "s", plan.quantities) if within else None
 
 
@@ -129,11 +163,11 @@ class Run:
     def __init__(self, plan: Plan, settings: Settings) -> None:
         self.plan, self.plot, self.rows, self.marks = plan, settings.sweep_plot, list[Row](), list[Row]()
         # The settings that, with a point's values, put the sliders on that point.
-        self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*AXES, "family", "vary")}
+        self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*_SWEPT, "vary")}
         self.origin["snap"] = settings.snap and settings.vary not in plan.axes
-        if plan.constraint is None and self.plot not in _STEADY:
+        if plan.constraint is None and self.plot not in STEADY:
             self.origin["snap"] = False
-        if not self.origin["snap"]:
+        if not self.origin["snap"] and isinstance(plan.model, Model):
             self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
         self._settings = settings
         self.failure, self.cancelled, self._lease = "", False, worker.Lease(worker.SWEEPS)
@@ -148,7 +182,7 @@ class Run:
     def outdated(self, now: Settings) -> bool:
         """Return whether the form, or a parameter that is not swept, has changed since the start."""
         start = changed(self._settings, **self.origin)
-        names = {*AXES, "family", *FORM} - set(self.plan.axes)
+        names = {*_SWEPT, *FORM} - set(self.plan.axes)
         if start.snap and start.vary == "s":
             names.discard("s")
         if self.plan.constraint is None:

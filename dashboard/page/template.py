@@ -12,8 +12,7 @@ from dashboard import room
 from dashboard.assets import asset, entries
 from dashboard.formats.export import TABLES
 from dashboard.page.screen import Screen
-from dashboard.page.views.sweep_plots import LABELS
-from dashboard.settings import CHOICES, LIMITS, STEP, TYPES, family_code
+from dashboard.settings import CHOICES, LIMITS, family_code, step_of
 from dashboard.text import family_name, symbol
 
 _SCRIPTS = ("address", "connection", "controls", "elements", "main", "number-row", "plots")
@@ -32,9 +31,8 @@ def _template(address: str | None) -> jinja2.Template:
         "tables": TABLES,
         "choices": CHOICES,
         "limits": LIMITS,
-        "steps": {name: 1 if TYPES[name] is int else STEP for name in LIMITS},
+        "steps": {name: step_of(name) for name in LIMITS},
         "families": [(family_code(family), " ".join(family_name(family))) for family in CHOICES["family"]],
-        "sweep_plots": LABELS,
         "symbol": symbol,
         "address": address,
         "qr_code": address and segno.make_qr(address, error="m").svg_inline(omitsize=True, light="#fff", border=3),

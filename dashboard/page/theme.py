@@ -14,6 +14,12 @@ MARKERS = {
 }
 SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
 ACCENT = "#9a63d8"
+# Each component of a spin has a colour's name, a marker and a dash pattern.
+SPIN_STYLES = {
+    "x": ("accent", "diamond", "dashed"),
+    "y": ("muted", "inverted_triangle", "dotted"),
+    "z": ("ink", "circle", "solid"),
+}
 FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
 
 # The first four match assets/page.css. The sectors have the blue, orange and green of Okabe and Ito's
@@ -23,6 +29,7 @@ _LIGHT_AND_DARK = {
     "muted": ("#596273", "#a9b2c1"),
     "line": ("#e4e7ed", "#2e3644"),
     "card": ("#ffffff", "#1a202b"),
+    "accent": (ACCENT, "#bd94f0"),
     "coordinate": ("#1f86d1", "#62bdfb"),
     "matrix": ("#e5720b", "#f58a2a"),
     "inhomogeneous": ("#0aa37a", "#35cba0"),
@@ -126,7 +133,8 @@ class Theme:
 def empty(*sources: Any) -> None:
     """Remove all rows from these data sources."""
     for source in sources:
-        source.data = {key: [] for key in source.data}
+        if any(map(len, source.data.values())):
+            source.data = {key: [] for key in source.data}
 
 
 def hover(plot: Any, renderer: Any, *rows: tuple[str, str]) -> None:

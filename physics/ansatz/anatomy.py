@@ -31,7 +31,7 @@ def _norm(amplitudes: Array) -> Number:
     return size(amplitudes) * float(np.linalg.norm(np.nan_to_num(scaled(amplitudes))))
 
 
-def _weights(waves: Waves, excitations: int) -> dict[tuple[int, ...], complex]:
+def _weights(waves: Waves, excitations: int, root_of_t: Number) -> dict[tuple[int, ...], complex]:
     """Return ψ for each way to place so many excitations."""
     patterns = occupations(waves.point.L)
     places = {
@@ -39,7 +39,7 @@ def _weights(waves: Waves, excitations: int) -> dict[tuple[int, ...], complex]:
         for k in np.flatnonzero(patterns.sum(axis=1) == excitations)
     }
     # The paper's basis states carry √t^x for each excitation.
-    values = np.array([(waves.weights[k] + acb(0)) / waves.point.t.sqrt() ** sum(sites) for k, sites in places.items()])
+    values = np.array([(waves.weights[k] + acb(0)) / root_of_t ** sum(sites) for k, sites in places.items()])
     psi = np.nan_to_num(scaled(values))
     psi = with_unit_norm(psi) * np.linalg.norm(psi) if psi.any() else psi
     return dict(zip(places.values(), psi.tolist(), strict=True))
@@ -47,16 +47,17 @@ def _weights(waves: Waves, excitations: int) -> dict[tuple[int, ...], complex]:
 
 def anatomy(recipe: Recipe) -> Anatomy:
     """Return the parts of a state's right eigenvector."""
-    builder = Builder(recipe)
+    builder, problem = Builder(recipe), recipe.branch.problem
     found = by_the_theorem(builder)
     roots = builder.roots(found.level, found.bits)
     assert roots is not None
     with working_precision(found.bits):
-        frame = Unflipped(builder.point(found.level), recipe.branch.constraint, recipe.sector, left=False)
+        frame = Unflipped(problem.point(found.level), problem.surface, recipe.sector, left=False)
         waves = Waves(frame.point, roots, matrix=frame.matrix)
         parts = [frame.restore(waves.contract(row)) + acb(0) for row in waves.moments()]
+        parts = [problem.in_own_basis(part, found.level, left=False) for part in parts]
         norms = [_norm(part) for part in parts]
         digits = float((sum(norms) / _norm(np.sum(parts, axis=0))).log() / np.log(10))
-        weights = [_weights(waves, excitations) for excitations in range(len(parts))]
+        weights = [_weights(waves, excitations, problem.root_of_t(found.level)) for excitations in range(len(parts))]
         shares = np.array([float(norm / sum(norms)) for norm in norms])
     return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))

@@ -11,9 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
-from physics.ansatz.flips import over_occupied_sites
 from physics.bethe.transfer import left_boundary
-from physics.exact import occupations
+from physics.exact import occupations, over_occupied_sites
 from physics.numerics.precision import Array, Number
 from physics.point import Point
 from physics.sectors import outer_root
@@ -63,9 +62,15 @@ def on_the_steady_state(point: Point, root_energies: Array) -> Array:
 
 
 def on_the_empty_chain(point: Point, root_energies: Array) -> Array:
-    """Return a state of a closed chain, which has one particle for each root."""
+    """Return a state of a chain that no particle can enter, which has one particle for each root."""
     empty = np.zeros(2**point.L, dtype=object)
     empty[0] = 1
-    # The nudge lets particles out, which adds configurations with fewer. Those with all of them are the state.
+    # Particles that leave add configurations with fewer. Those with all of them are the state.
     full = occupations(point.L).sum(axis=1) == len(root_energies)
     return np.where(full, _created(point, root_energies, None, empty), 0)
+
+
+def on_the_full_chain(point: Point, root_energies: Array) -> Array:
+    """Return a state that has one hole for each root. In the mirror, the holes are particles."""
+    mirrored = on_the_empty_chain(replace(point, beta=-point.gamma, gamma=-point.beta), root_energies)
+    return mirrored.reshape([2] * point.L).T.ravel()[::-1]

@@ -11,11 +11,11 @@ import numpy as np
 from flint import acb
 
 from physics.ansatz import creation
-from physics.ansatz.flips import Unflipped, over_occupied_sites
+from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.bethe.series import Branch, LostPathError, PowerSeries
 from physics.errors import UnsolvedError
-from physics.exact import balancing, residual, with_unit_norm
+from physics.exact import operator_of, over_occupied_sites, residual, with_unit_norm
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 from physics.point import Point
@@ -36,7 +36,6 @@ class Recipe:
     sector: Sector
     root_energies: Array
     energy: complex
-    particles: int | None  # of a closed chain
 
 
 # A formula takes the recipe, a nudged point, the roots there, and whether the left vector is wanted.
@@ -45,18 +44,19 @@ Formula = Callable[[Recipe, Point, Array, bool], Array]
 
 def theorem(recipe: Recipe, point: Point, root_energies: Array, left: bool) -> Array:
     """Return the amplitudes by the paper's Theorem."""
-    frame = Unflipped(point, recipe.branch.constraint, recipe.sector, left)
+    frame = Unflipped(point, recipe.branch.problem.surface, recipe.sector, left)
     waves = Waves(frame.point, root_energies, matrix=frame.matrix)
     return frame.restore(waves.contract(waves.moments().sum(axis=0)))
 
 
 def algebraic(recipe: Recipe, point: Point, root_energies: Array, left: bool) -> Array:
     """Return the amplitudes by creation operators."""
-    if recipe.particles is not None:
-        amplitudes = creation.on_the_empty_chain(point, root_energies)
-        # A closed chain obeys detailed balance, with a weight t^-x for a particle on site x.
+    if recipe.sector.particles is not None:
+        build = creation.on_the_full_chain if recipe.sector.flipped else creation.on_the_empty_chain
+        amplitudes = build(point, root_energies)
+        # The hopping alone obeys detailed balance, with a weight t^-x for a particle on site x.
         return amplitudes * over_occupied_sites([point.t**x for x in range(point.L)]) if left else amplitudes
-    frame = Unflipped(point, recipe.branch.constraint, recipe.sector, left)
+    frame = Unflipped(point, recipe.branch.problem.surface, recipe.sector, left)
     build = creation.on_the_steady_state if frame.matrix else creation.on_the_plain_vacuum
     return frame.restore(build(frame.point, root_energies))
 
@@ -66,23 +66,21 @@ class Builder:
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.series = recipe, PowerSeries(recipe.branch)
-        # In a closed chain's Q, the roots that are not particles stay at Λ = 0.
-        closed = recipe.particles is not None
-        self._sector = Sector("particles", recipe.particles or 0, frozenset()) if closed else recipe.sector
-
-    def point(self, level: float) -> Point:
-        return Point.near(self.recipe.branch.model, self.recipe.branch.constraint, level)
+        self.problem = recipe.branch.problem
 
     def roots(self, level: float, bits: int) -> Array | None:
         """Return the root energies, or None if they do not settle in this precision."""
-        coefficients = self.series.q(self._sector, level, bits)
+        coefficients = self.series.q(self.recipe.sector, level, bits)
         with working_precision(bits):
             return precise_roots(coefficients, 0.6 * bits)
 
     def amplitudes(self, formula: Formula, level: float, bits: int, left: bool) -> Array | None:
         roots = self.roots(level, bits)
         with working_precision(bits):
-            return None if roots is None else formula(self.recipe, self.point(level), roots, left) + acb(0)
+            if roots is None:
+                return None
+            amplitudes = formula(self.recipe, self.problem.point(level), roots, left) + acb(0)
+            return self.problem.in_own_basis(amplitudes, level, left)
 
 
 @dataclass(frozen=True)
@@ -121,10 +119,10 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
 
     A vector that changes with the precision needs more bits. One that does not needs a smaller nudge.
     """
-    bits, model = _FEWEST_BITS, builders[0].recipe.branch.model
+    bits, problem = _FEWEST_BITS, builders[0].problem
     for level in max(builder.recipe.branch.levels for builder in builders):
-        if left and model.q == 0:  # the weights that turn a right vector into a left one span so many bits
-            bits = max(bits, _FEWEST_BITS + int(level) * model.L * (model.L - 1) // 2)
+        if left and problem.one_way:  # the weights that turn a right vector into a left one span so many bits
+            bits = max(bits, _FEWEST_BITS + int(level) * problem.L * (problem.L - 1) // 2)
         try:
             for builder in builders:
                 builder.series.at(level)
@@ -149,11 +147,13 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
 def _from_the_limits(builder: Builder) -> Iterator[Found]:
     """Yield the right vector from the roots' own limits. At q = 0 that is seldom a 0/0."""
     recipe = builder.recipe
-    if recipe.particles is None and np.isfinite(recipe.root_energies).all():
+    if not builder.problem.conserving and np.isfinite(recipe.root_energies).all():
         with working_precision(_FEWEST_BITS):
             roots = objects(map(acb, recipe.root_energies.tolist()))
             found = Found.of(
-                algebraic(recipe, builder.point(_LIMIT_LEVEL), roots, False) + acb(0), _LIMIT_LEVEL, _FEWEST_BITS
+                algebraic(recipe, builder.problem.point(_LIMIT_LEVEL), roots, False) + acb(0),
+                _LIMIT_LEVEL,
+                _FEWEST_BITS,
             )
         if found is not None:
             yield found
@@ -162,7 +162,7 @@ def _from_the_limits(builder: Builder) -> Iterator[Found]:
 def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
     """Return the first vector that is an eigenvector of W."""
     for found in chain(*attempts):
-        if residual(recipe.branch.model, recipe.energy, found.vector, left) < RESIDUAL:
+        if residual(recipe.branch.problem.model, recipe.energy, found.vector, left) < RESIDUAL:
             return found
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {_MOST_BITS} bits.")
 
@@ -174,11 +174,11 @@ def by_the_theorem(builder: Builder) -> Found:
 
 def eigenvector(recipe: Recipe, left: bool) -> Array:
     """Return a state's right or left eigenvector, of unit norm: the limit of its own along the nudge."""
-    builder, branch = Builder(recipe), recipe.branch
+    builder, problem = Builder(recipe), recipe.branch.problem
     quick: list[Iterator[Found]] = []
-    if branch.model.q == 0:
+    if problem.one_way:
         quick = [] if left else [_from_the_limits(builder)]
-    elif branch.constraint is not None and recipe.particles is None:
+    elif problem.constraint is not None and not problem.conserving:
         quick = [_attempts([builder], theorem, left, _THEOREM_BITS)]
     return first_sound(recipe, left, *quick, _attempts([builder], algebraic, left, _MOST_BITS)).vector
 
@@ -188,7 +188,7 @@ def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array
 
     The states' own vectors may merge as the nudge shrinks. The space that they span has a limit all the same.
     """
-    scale = balancing(Point.of(recipes[0].branch.model)) ** (1 if left else -1)
+    scale = operator_of(recipes[0].branch.problem.model).scale ** (1 if left else -1)
     before = np.empty((len(scale), 0))
     for count, recipe in enumerate(recipes, 1):
         vector = eigenvector(recipe, left)

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from physics.constraints import ON_SURFACE, c_star
-from physics.exact import MAX_SPARSE_SITES, require_moderate_field
-from physics.model import Model, require_size
+from physics.exact import require_moderate_field
+from physics.model import MAX_SPARSE_SITES, Model, require_size
 from physics.numerics.precision import Array, as_meant
 
 MAX_DIMENSION = 32

@@ -10,17 +10,10 @@ from math import prod
 import numpy as np
 
 from physics.constraints import Constraint, c_star
-from physics.numerics.precision import Array, Number
+from physics.exact import over_occupied_sites
+from physics.numerics.precision import Array
 from physics.point import Point
 from physics.sectors import Sector
-
-
-def over_occupied_sites(factors: list[Number]) -> Array:
-    """Return, for each configuration, the product of its occupied sites' factors."""
-    products = np.ones(1, dtype=object)
-    for factor in reversed(factors):
-        products = np.concatenate([products, products * factor])
-    return products
 
 
 def from_partner(point: Point, amplitudes: Array) -> Array:

@@ -10,8 +10,8 @@ from itertools import combinations
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
-from physics.ansatz.flips import over_occupied_sites
 from physics.constraints import c_star
+from physics.exact import over_occupied_sites
 from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
 from physics.sectors import flip, outer_root, root_energy, wall

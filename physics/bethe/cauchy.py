@@ -20,6 +20,7 @@ from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.numerics.tracker import Paths
 from physics.numerics.wide import LIMBS, divided, equal_pairs, generic_phases, largest, stacked, with_limbs
+from physics.problem import Problem
 from physics.sectors import Sector
 
 _DIGITS_PER_LEVEL = 0.8  # a smaller circle can tell finer splittings, and needs the digits for that
@@ -45,8 +46,8 @@ def limits(
 
     `sectors` has the rows of each sector's paths.
     """
-    model, constraint = first.model, first.constraint
-    samples = [first, *(Sample(model, constraint, first.level, k / NODES) for k in range(1, NODES))]
+    problem = first.problem
+    samples = [first, *(Sample(problem, first.level, k / NODES) for k in range(1, NODES))]
     start = polished(paths, first)
     for sector, rows in sectors.items():
         start = start.replaced(rows, _with_enough_digits(first, start[rows], sector))
@@ -60,14 +61,14 @@ def limits(
     successors = _monodromy(visits)
 
     for sector, rows in sectors.items():
-        vacuum, rough = Sample(model, constraint, _FAR_IN).vacuum_energy(sector), first.q(sector, start[rows])[0][0]
+        vacuum, rough = Sample(problem, _FAR_IN).vacuum_energy(sector), first.q(sector, start[rows])[0][0]
         x = stacked([visit.x[:, rows] / start.units for visit in visits[:NODES]])
         q = stacked([sample.q(sector, visit[rows], rough)[0] for sample, visit in zip(samples, visits, strict=False)])
-        for cycles in _cycles({row: successors[row] for row in rows.tolist() if row in successors}, model.L):
+        for cycles in _cycles({row: successors[row] for row in rows.tolist() if row in successors}, problem.L):
             members = np.searchsorted(rows, cycles)
             tau = Laurent.of(_along(x, members))
-            meet = np.flatnonzero(_meet_at_the_model(tau, cycles.shape[1], model))
-            for j, root_set in _root_sets(_along(q, members[meet]), sector, vacuum, model) if len(meet) else ():
+            meet = np.flatnonzero(_meet_at_the_model(tau, cycles.shape[1], problem))
+            for j, root_set in _root_sets(_along(q, members[meet]), sector, vacuum, problem) if len(meet) else ():
                 yield Limit(cycles[meet[j]], tau.mean[:, meet[j]] * start.units, root_set)
 
 
@@ -117,14 +118,14 @@ def _along(values: Array, cycles: Array) -> Array:
     return values[:, cycles].reshape(len(values), len(cycles), cycles.shape[1] * NODES, values.shape[-1])
 
 
-def _smallest_scale(model: Model) -> float:
-    """Return a size below which nothing can be due to the model's own small numbers, such as q^L."""
-    rates = [rate / model.p for rate in (model.q, model.alpha, model.beta, model.gamma, model.delta) if rate]
-    smallest = min([1, *rates]) / max([1, *rates])
-    return float(min(_NEGLIGIBLE, smallest**model.L * np.exp(-abs(model.s.real))))
+def _smallest_scale(problem: Problem) -> float:
+    """Return a size below which nothing can be due to the model's own small numbers, such as q^L or e^-|s|."""
+    *rates, _ = np.abs(problem.parameters).tolist()
+    sizes, s = [1, *filter(None, rates)], problem.model.s.real if isinstance(problem.model, Model) else 0
+    return float(min(_NEGLIGIBLE, (min(sizes) / max(sizes)) ** problem.L * np.exp(-abs(s))))
 
 
-def _meet_at_the_model(tau: Laurent, winding: int, model: Model) -> Array:
+def _meet_at_the_model(tau: Laurent, winding: int, problem: Problem) -> Array:
     """Return which cycles' means are each member's limit, and not the average of states that really differ.
 
     c states that lie d apart leave a negative power of relative size (d/spread)^c, or the square if c is 1.
@@ -133,10 +134,10 @@ def _meet_at_the_model(tau: Laurent, winding: int, model: Model) -> Array:
     scale = largest(tau.mean[0])
     negative, spread = tau.negative.max(axis=1) / scale, tau.spread.max(axis=1) / scale
     harmless = spread * np.minimum(_HIDDEN_SPLITTING / spread, 1) ** max(winding, 2)
-    return np.asarray(negative < np.fmax(harmless, _smallest_scale(model)))
+    return np.asarray(negative < np.fmax(harmless, _smallest_scale(problem)))
 
 
-def _root_sets(monic: Array, sector: Sector, vacuum: complex, model: Model) -> Iterator[tuple[int, RootSet]]:
+def _root_sets(monic: Array, sector: Sector, vacuum: complex, problem: Problem) -> Iterator[tuple[int, RootSet]]:
     """Yield, by cycle, the limits of the roots that stand. `monic` has Q by cycle and place along it."""
     full = np.concatenate([monic, with_limbs(np.ones((1, *monic.shape[1:3], 1)), len(monic))], axis=3)
     # Infinite roots cancel in their sum, so the energy is read off Q before any limit is taken.
@@ -147,7 +148,7 @@ def _root_sets(monic: Array, sector: Sector, vacuum: complex, model: Model) -> I
     q = Laurent.of(divided(full, np.take_along_axis(full, biggest[None, :, None, None], axis=3)))
     # Coefficients that vanish at the low end are roots at Λ = 0, and at the high end roots at infinity.
     noise = _SAFETY * q.negative
-    vanishing = (np.abs(q.mean[0]) <= noise) & (q.negative <= _smallest_scale(model))
+    vanishing = (np.abs(q.mean[0]) <= noise) & (q.negative <= _smallest_scale(problem))
     zeros, infinite = (np.logical_and.accumulate(vanishing[:, ::way], axis=1).sum(axis=1) for way in (1, -1))
     for low, high in sorted(set(zip(zeros.tolist(), infinite.tolist(), strict=True))):
         cycles, kept = np.flatnonzero((zeros == low) & (infinite == high)), slice(low, sector.root_count + 1 - high)

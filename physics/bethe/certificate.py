@@ -10,12 +10,11 @@ import numpy as np
 from flint import acb, acb_mat, arb
 from scipy.spatial import KDTree
 
-from physics.bethe.fusion import Equations, energy_of, parameters
+from physics.bethe.fusion import Equations, energy_of
 from physics.bethe.solution import Solution
 from physics.numerics.precision import Array, log2, midpoints, rounded, size, working_precision
 from physics.numerics.threads import Progress
 from physics.numerics.wide import to_flint
-from physics.point import Line
 
 _NEWTON_STEPS = 12  # from 30 digits, 6 would do. At a multiple solution no number does.
 
@@ -54,24 +53,24 @@ def _overlapping(boxes: dict[int, Array]) -> set[int]:
 
 def proven_radii(solution: Solution, energies: Array, progress: Progress) -> Array:
     """Return for each row a radius round its energy that holds the energy of a solution of its own, or inf."""
-    model, found = solution.model, [row for row, root_set in enumerate(solution.root_sets) if root_set]
+    problem, found = solution.problem, [row for row, root_set in enumerate(solution.root_sets) if root_set]
     # An ill-conditioned solution took more limbs, and its box must be smaller by as much. So must all at a huge κ.
     limbs = np.count_nonzero(solution.ends.any(axis=2), axis=0).max()
     bits = 128 + 128 * int(max(limbs, 2)) + 4 * math.ceil(np.log2(np.abs(solution.x[found]).max(initial=1)))
     radii, boxes = np.full(len(solution.root_sets), np.inf), {}
     with working_precision(bits):
-        values = parameters(Line.through(model, solution.constraint).at(acb(0)))
-        equations = Equations(model.L, values)
+        values = problem.line().parameters(acb(0))
+        equations = Equations(problem.L, values)
     for done, row in enumerate(found):
         progress(done / len(found))
         with working_precision(bits):
             if (
                 len(solution.sharing_tau(row)) < 2
-                and (box := _enclosure(equations, to_flint(solution.ends[:, row]), bits)) is not None
+                and (box := _enclosure(equations, to_flint(solution.ends[:, row, -problem.L :]), bits)) is not None
             ):
                 boxes[row] = box
     with working_precision(bits):
         for row in boxes.keys() - (_overlapping(boxes) if boxes else set()):
-            distance = abs(energy_of(model.L, values, boxes[row]) * model.p - complex(energies[row]))
+            distance = abs(problem.precise_energy(energy_of(values, boxes[row])) - complex(energies[row]))
             radii[row] = np.nextafter(float(distance.upper()), np.inf)
     return radii

@@ -14,7 +14,7 @@ from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.numerics.tracker import Options, Paths, Stop
 from physics.numerics.wide import more_limbs, put
-from physics.sectors import Sector, sectors_of
+from physics.sectors import Sector
 
 _AT_THE_MODEL = (60, 84)  # so many levels further in, a regular solution is at its limit. The first gives the rival.
 _CREEPING = 1 / 8  # a path that is so much closer to the model, and still cannot reach it, is taken to be singular
@@ -40,7 +40,7 @@ class Endgame:
     def finish_regular(self) -> None:
         """Settle the paths that reach a solution of their own at the model, with a Q that has a simple limit."""
         solution, rows, level = self._solution, self._rows, self._sample.level
-        near, nearer = (Sample(solution.model, solution.constraint, level + more) for more in _AT_THE_MODEL)
+        near, nearer = (Sample(solution.problem, level + more) for more in _AT_THE_MODEL)
         options = Options(closest=_CREEPING * 2.0**-level, most_limbs=more_limbs(np.median(self._paths.limbs)))
         paths = self._homotopy.track(self._paths, nearer.nudge, options, self._report)
         ends = polished(paths, nearer)
@@ -59,7 +59,7 @@ class Endgame:
     def move_in(self, level: int) -> None:
         """Follow the open paths to a smaller nudge."""
         solution = self._solution
-        self._sample = Sample(solution.model, solution.constraint, level)
+        self._sample = Sample(solution.problem, level)
         self._paths, here = self._homotopy.follow(
             self._paths, self._sample.nudge, self._sample, self._report, underway=self._underway
         )
@@ -88,7 +88,7 @@ class Endgame:
 
     def _by_sector(self, chosen: Array) -> Iterator[tuple[Sector, Array]]:
         """Yield each sector with the places of its chosen paths among the open ones."""
-        for index, sector in enumerate(sectors_of(self._solution.model.L, self._solution.constraint)):
+        for index, sector in enumerate(self._solution.problem.sectors):
             if len(own := np.flatnonzero(chosen & (self._sector_indices[self._rows] == index))):
                 yield sector, own
 

@@ -1,12 +1,13 @@
 """The L quadratic equations whose 2^L solutions are the transfer eigenvalues τ.
 
-τ is a polynomial of degree L + 2 in η = w + t/w = Λ + 1 + t. Its values at w = 1 and w = (1 + t)/2 are
-known, so with Λ_m = Λ((1 + t)/2) it is
+τ is a polynomial of degree L + 2 in η = w + t/w = Λ + 1 + t. Its values at w = 1 and w = (1 + t)/2 are known.
+With ℓ = (1 + t)·Λ + (1 - t)²/2, which vanishes at the second of these, it is
 
-    τ = constant + slope·Λ + Λ·(Λ - Λ_m)·(x_0 + x_1·η + … + x_{L-1}·η^(L-1) + (1 + t)·η^L)
+    τ = (1 - t)²·μ + ℓ·(2κ - 2μ + Λ·(x_0 + x_1·η + … + x_{L-1}·η^(L-1) + η^L))
 
-and the unknowns are the x_i. With y = w - (1 + t)/2, the equations say that the orders y^(2L+2) … y⁴ of
-τ(y)·τ(-y) - Φ₀(y)·Φ₀(-y) vanish as y → ∞. Series here are in u = 1/y, with y^(L+2) divided out.
+and the unknowns are the x_i. With y = w - (1 + t)/2 and f = τ/ℓ, the equations say that the orders y^2L … y² of
+f(y)·f(-y) are those that Φ₀/ℓ gives, as y → ∞. Dividing by ℓ keeps them regular at t = -1, the XX chain.
+Series here are in u = 1/y, with y^(L+1) divided out.
 """
 
 from collections.abc import Sequence
@@ -15,34 +16,31 @@ import numpy as np
 
 from physics.numerics.linear import null_vector, product
 from physics.numerics.precision import Array, Number, objects
-from physics.point import Point
+from physics.numerics.tape import where
 
 PARAMETERS = 6
 
-
-def parameters(point: Point) -> Array:
-    """Return (t, α, β, γ, δ, κ), all that τ depends on. s enters only through κ = τ(1)/(1 - t)²."""
-    t, z = point.t, point.fugacity
-    kappa = point.alpha * point.beta * z + point.gamma * point.delta * t ** (point.L - 1) / z
-    return objects([t, point.alpha, point.beta, point.gamma, point.delta, kappa])
+_MIX = 0.625 + 0.75j  # any weight will do that no symmetry singles out
 
 
-def known_part(L: int, values: Array) -> tuple[Number, Number, Number]:
-    """Return the constant, the slope and Λ_m of τ, written so that they stay finite at t = 1."""
-    t, alpha, beta, gamma, delta, kappa = values
-    middle = (2 * (alpha - gamma) - 1 + t) * (2 * (beta - delta) - 1 + t) * 0.125
-    for _ in range(L - 1):
-        middle = middle * (1 + t) * 0.5
-    square = (1 - t) * (1 - t)
-    return square * kappa, 2 * (1 + t) * (kappa - middle), square * (-0.5 / (1 + t))
+def _walls(values: Array) -> Number:
+    """Return μ without its factor ((1 + t)/2)^(L-1)."""
+    t, alpha, beta, gamma, delta, _ = values
+    return (2 * (alpha - gamma) - 1 + t) * (2 * (beta - delta) - 1 + t) * 0.125
 
 
-def energy_of(L: int, values: Array, x: Array) -> Number:
+def tau_parts(L: int, values: Array, energy: Number) -> tuple[Number, Number]:
+    """Return a and b in τ = a + b·(x_0 + x_1·η + … + η^L), at a value of Λ or as polynomials in it."""
+    t, kappa = values[0], values[-1]
+    mu, square = _walls(values) * ((1 + t) * 0.5) ** (L - 1), (1 - t) * (1 - t)
+    ell = energy * (1 + t) + square * 0.5
+    return ell * (2 * (kappa - mu)) + square * mu, ell * energy
+
+
+def energy_of(values: Array, x: Array) -> Number:
     """Return E/p for x, or for each row of x, from τ's second coefficient and with no roots."""
     t, alpha, beta, gamma, delta, _ = values
-    middle_energy = known_part(L, values)[2]
-    second = x.T[-1] - (1 + t) * (2 * (1 + t) + middle_energy)
-    return (second + 2 * t) / (2 * (1 + t)) - (alpha + beta + gamma + delta) / 2 + 1 + t
+    return (x.T[-1] - alpha - beta - gamma - delta) / 2 + (1 + t) / 4
 
 
 def _times(series: Array, polynomial: Sequence[Number] | Array) -> Array:
@@ -88,28 +86,30 @@ def _half_square(f: Array) -> Array:
 
 
 class Equations:
-    """The quadratic equations at one set of `parameters`."""
+    """The quadratic equations at one set of a Point's `parameters`."""
 
     def __init__(self, L: int, values: Array) -> None:
-        t, alpha, beta, gamma, delta, _ = values
-        constant, slope, middle_energy = known_part(L, values)
+        t, alpha, beta, gamma, delta, kappa = values
         m = (1 + t) * 0.5
         unit = np.zeros(2 * L + 1, dtype=object)
         unit[0] = 1
+
         # u·w, u²·w·η and u²·w·Λ are polynomials in u.
         w, w_eta, w_energy = [1, m], [1, 2 * m, m * m + t], [1, 0, t - m * m]
-        energy = _over(_times(unit, w_energy), w)
-        powers = [_over(_times(energy - np.multiply(_shifted(unit, 1), middle_energy), w_energy), w)]
+        powers = [_over(_times(unit, w_energy), w)]
         for _ in range(L):
             powers.append(_over(_times(powers[-1], w_eta), w))
         self.basis = np.array([_shifted(powers[i], L - i) for i in range(L)]).T
-        linear = np.multiply(energy, slope) + np.multiply(_shifted(unit, 1), constant)
-        self.offset = np.multiply(powers[L], 1 + t) + _shifted(linear, L + 1)
-        # Φ₀ = w^(L-1)·U(w; α, γ)·U(w; β, δ)·((1 + t)·w - 2t)/(w² - t)
-        phi = _times(unit, [1 + t, (1 + t) * m - 2 * t])
+        # (1 - t)²·μ/ℓ, with the powers of m in μ cancelled against those in 1/ℓ = u·(1 + m·u)/(2m + 2(m² - t)·u)
+        pole = objects(_walls(values) * (-2 * (t - m * m) ** (k + 1)) * m ** (L - 2 - k) for k in range(L - 1))
+        self.offset = powers[L].copy()
+        self.offset[L + 1 : L + 2] += np.multiply(objects([kappa - _walls(values) * m ** (L - 1)]), 2)
+        self.offset[L + 2 :] += _times(pole, w)
+        # Φ₀/ℓ = w^L·U(w; α, γ)·U(w; β, δ)/(y·(w² - t))
+        phi = unit
         for x, y in ((alpha, gamma), (beta, delta)):
             phi = _times(phi, [1, x + y, (x - y) * (1 - m) + t - m * m])
-        for _ in range(L - 1):
+        for _ in range(L):
             phi = _times(phi, w)
         phi = _over(phi, [1, 2 * m, m * m - t])
         self.target = _half_square(phi)
@@ -136,3 +136,85 @@ class Equations:
     def newton_step(self, x: Array) -> Array:
         """Return the correction that Newton's method adds to x."""
         return null_vector(np.column_stack([self.jacobian(x), self.residual(x)]))[:-1]
+
+
+def _sums(base: Number, count: int) -> tuple[list[Number], list[Number]]:
+    """Return [k] = 1 + base + … + base^(k-1) and [0] + … + [k-1], for k = 0 … count."""
+    once, twice = [0 * base], [0 * base]
+    for _ in range(count):
+        twice.append(twice[-1] + once[-1])
+        once.append(once[-1] * base + 1)
+    return once, twice
+
+
+def _conserving_values(L: int, values: Array) -> list[Number]:
+    """Return x_0 + x_1·η + … + η^L at Λ = 0, for each number of particles in a chain that none can enter.
+
+    It is the lowest order of the T-Q relation, dτ/dΛ = t^N·β·(1 - t + γ) + t^(L-N)·γ·(β + t - 1), with the
+    factor (1 - t)² divided out by hand.
+    """
+    t, _, beta, gamma, _, _ = values
+    m = (1 + t) * 0.5
+    (once, twice), (*_, mean_once), (*_, mean_twice) = _sums(t, L), *_sums(m, L)
+    return [
+        m**L
+        + beta * (mean_once - 2 * once[N])
+        - gamma * (mean_once - 2 * once[L - N])
+        + beta * gamma * (2 * twice[N] + 2 * twice[L - N] - mean_twice)
+        for N in range(L + 1)
+    ]
+
+
+def particle_residuals(values: Array, x: Array) -> list[Number]:
+    """Return what is left over in the linear equation of each number of particles. x may hold a column for each τ."""
+    at_zero: Number = 1
+    for unknown in x[::-1]:
+        at_zero = at_zero * (1 + values[0]) + unknown
+    return [at_zero - value for value in _conserving_values(len(x), values)]
+
+
+class ConservingEquations:
+    """The equations of a chain that keeps its number of particles N. Their unknowns are N, which never moves, and x.
+
+    Symmetry makes states with different N share a τ, which is then a multiple solution of the quadratic equations.
+    Adding the linear equation that holds for one N alone to the last of them makes it simple again. The sum has
+    false solutions too, at which neither holds.
+    """
+
+    def __init__(self, L: int, values: Array) -> None:
+        self._all, self._values = Equations(L, values), _conserving_values(L, values)
+        self._powers = objects((1 + values[0]) ** k for k in range(L + 1))
+        self._last: tuple[Array | None, Array] = (None, self._powers)
+
+    def _target(self, particles: Number) -> Number:
+        target = self._values[0]
+        for count, value in enumerate(self._values[1:]):
+            target = where(particles.real > count + 0.5, value, target)
+        return target - self._powers[-1]
+
+    def _split(self, unknowns: Array) -> Array:
+        """Return x, as the same array for the same unknowns, so that its series is worked out once."""
+        if unknowns is not self._last[0]:
+            self._last = unknowns, unknowns[1:]
+        return self._last[1]
+
+    def residual(self, unknowns: Array) -> Array:
+        x = self._split(unknowns)
+        *others, last = self._all.residual(x)
+        return objects([0, *others, self._powers[:-1] @ x - self._target(unknowns[0]) + last * _MIX])
+
+    def jacobian(self, unknowns: Array) -> Array:
+        matrix = np.eye(len(unknowns), dtype=int).astype(object)
+        matrix[1:, 1:] = self._all.jacobian(self._split(unknowns))
+        matrix[-1, 1:] = self._powers[:-1] + np.multiply(matrix[-1, 1:], _MIX)
+        return matrix
+
+    def term_sizes(self, unknowns: Array) -> Array:
+        x = self._split(unknowns)
+        *others, last = self._all.term_sizes(x)
+        return objects([0, *others, np.abs(self._powers[:-1] * x).sum() + last + 1])
+
+
+def equations_for(L: int, conserving: bool, values: Array) -> Equations | ConservingEquations:
+    """Return the equations that a problem's paths follow. They have L + `conserving` unknowns."""
+    return ConservingEquations(L, values) if conserving else Equations(L, values)

@@ -13,9 +13,8 @@ from functools import cache, lru_cache
 import numpy as np
 from flint import acb
 
-from physics.bethe.fusion import PARAMETERS, Equations, parameters
+from physics.bethe.fusion import PARAMETERS, Equations, equations_for
 from physics.bethe.sample import Sample
-from physics.constraints import Constraint
 from physics.exact import occupations
 from physics.numerics.newton import Correction, Solutions, correct
 from physics.numerics.polynomials import coefficients_from_roots
@@ -23,7 +22,7 @@ from physics.numerics.precision import Array, Number, objects, working_precision
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
 from physics.numerics.wide import BITS, LIMBS, more_limbs, widen
-from physics.point import Line, nudge
+from physics.point import Chart, Line
 
 _DIRECTION = np.exp(0.7j) / 2  # from which κ comes in: off the real axis, where levels collide
 _BEND = 0.5j  # between real parameters a straight line would run into those collisions
@@ -115,12 +114,12 @@ def _tracker_from_infinity(L: int) -> Tracker:
 
 def from_infinity(end: Sample, progress: Progress) -> Solutions:
     """Return every solution at a sample."""
-    L, (t, *_, kappa) = end.model.L, end.parameters[0]
-    radius = max(abs(1 + t), abs(kappa) ** (1 / (L + 1)))  # of τ's zeros
+    L, (t, *_, kappa) = end.problem.L, end.parameters[0]
+    radius = max(1 + abs(t), abs(kappa) ** (1 / (L + 1)))  # of τ's zeros
     zeros = ((-1) ** L * 4 * _DIRECTION**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
     zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / _DIRECTION).real)  # P(0) = 2κ fixes the last sign
-    start = (1 + t) * coefficients_from_roots(radius * zeros)[:, 1:-1]
+    start = coefficients_from_roots(radius * zeros)[:, 1:-1]
     stride = 0.005 if radius < 1e3 else 0.1  # with a huge κ, a short first step would overflow
     paths = Paths.starting(start[None], 1, stride, np.ones(2**L, dtype=int))
     constants = np.column_stack([end.parameters, _wide(_DIRECTION * radius ** (L + 1))])
@@ -128,41 +127,46 @@ def from_infinity(end: Sample, progress: Progress) -> Solutions:
 
 
 @lru_cache(maxsize=64)
-def _tracker_along_a_line(L: int, surface: Constraint | None) -> Tracker:
+def _tracker_along_a_line(chart: Chart, conserving: bool) -> Tracker:
     def corrector(constants: Array, rounding: Number, projections: int) -> Corrector:
-        line, bend = Line(L, surface, constants[:PARAMETERS], constants[PARAMETERS:-1]), constants[-1]
+        line, bend = Line(chart, constants[: chart.size], constants[chart.size : -1]), constants[-1]
 
         def at(z: Number, x: Array) -> Correction:
-            return correct(Equations(L, parameters(line.at(z + bend * z * (1 - z)))), x, rounding, projections)
+            equations = equations_for(chart.L, conserving, line.parameters(z + bend * z * (1 - z)))
+            return correct(equations, x, rounding, projections)
 
         return at
 
-    return Tracker(corrector, 2 * PARAMETERS + 1, L)
+    return Tracker(corrector, 2 * chart.size + 1, chart.L + conserving)
 
 
-def _along(line: Line, bend: complex = 0) -> Homotopy:
+def _along(line: Line, conserving: bool, bend: complex = 0) -> Homotopy:
     constants = widen(np.concatenate([line.base, line.direction, [acb(bend)]]), LIMBS[-1])
-    return Homotopy(_tracker_along_a_line(line.L, line.surface), constants)
+    return Homotopy(_tracker_along_a_line(line.chart, conserving), constants)
 
 
 def along_the_nudge(sample: Sample) -> Homotopy:
     """Return the homotopy whose parameter is the nudge of a sample's model."""
     with working_precision(BITS):
-        return _along(Line.through(sample.model, sample.constraint))
+        return _along(sample.problem.line(), sample.by_particles)
 
 
 def from_sample(origin: Sample, solutions: Solutions, end: Sample, progress: Progress) -> Solutions:
     """Return the solutions at one sample carried to another, which may be of another model."""
     with working_precision(BITS):
-        line = Line.through(end.model, end.constraint)
-        homotopy = _along(replace(line, base=line.coordinates(nudge(end.level))).towards(origin.point), _BEND)
-    paths = Paths.starting(
-        solutions.x,
-        1,
-        1,
-        np.where(solutions.errors < _WELL_CONDITIONED, solutions.limbs - (solutions.limbs == 2), solutions.limbs),
-    )
-    return homotopy.follow(paths, _wide(0), end, progress)[1]
+        line = Line.between(end.problem.chart_between_models(), end.point, origin.point)
+        homotopy = _along(line, end.by_particles, _BEND)
+    return homotopy.follow(_setting_out(solutions, 1), _wide(0), end, progress)[1]
+
+
+def inwards(origin: Sample, solutions: Solutions, end: Sample, progress: Progress) -> Solutions:
+    """Return the solutions at one sample carried to a smaller nudge of the same model."""
+    return along_the_nudge(end).follow(_setting_out(solutions, 2.0**-origin.level), end.nudge, end, progress)[1]
+
+
+def _setting_out(solutions: Solutions, z: float) -> Paths:
+    easy = (solutions.errors < _WELL_CONDITIONED) & (solutions.limbs == 2)
+    return Paths.starting(solutions.x, z, z, solutions.limbs - easy)
 
 
 def _wide(value: complex) -> Array:

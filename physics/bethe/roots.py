@@ -5,17 +5,15 @@ Each Q comes with a rival, a second estimate of it. Roots stand only if the riva
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from physics.bethe.sample import Sample
+from physics.bethe.sample import Sample, particle_numbers
 from physics.numerics.newton import Solutions
 from physics.numerics.polynomials import wide_roots
 from physics.numerics.precision import Array
-from physics.numerics.tape import Program
 from physics.numerics.wide import LIMBS, largest, with_limbs
-from physics.sectors import Sector, sectors_of
+from physics.sectors import Sector
 
 ROOT_TOLERANCE = 1e-8
 ENERGY_TOLERANCE = 1e-10
@@ -34,8 +32,12 @@ class RootSet:
     energy: complex
     error: float
 
+    def with_idle_roots(self) -> Array:
+        """Return as many root energies as the constraint's sector has."""
+        return np.append(self.root_energies, np.zeros(self.sector.idle)) if self.sector.idle else self.root_energies
 
-def _clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
+
+def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
     """Return for each solution which of several equations it satisfies, with as many digits as it takes to tell."""
     best, rows = np.full(len(solutions.limbs), UNKNOWN), np.flatnonzero(solutions.found)
     solutions = solutions[rows]
@@ -51,31 +53,13 @@ def _clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solut
 
 
 def sector_indices(sample: Sample, solutions: Solutions) -> Array:
-    """Return the index in `sectors_of` of the sector whose T-Q relation each solution satisfies, or UNKNOWN."""
-    sectors = sectors_of(sample.model.L, sample.constraint)
+    """Return the index among the problem's sectors of the one whose T-Q relation a solution satisfies, or UNKNOWN."""
+    sectors = sample.problem.sectors
+    if sample.problem.conserving:
+        return np.where(solutions.found, particle_numbers(solutions), UNKNOWN)
     if len(sectors) == 1:
         return np.where(solutions.found, 0, UNKNOWN)
-    return _clear_best(sample, solutions, lambda some: np.column_stack([sample.q(each, some)[1] for each in sectors]))
-
-
-@cache
-def _lowest_order(L: int) -> Program:
-    return Program(lambda row, x: list(row[L:] + row[:L] @ x), 2 * L + 1, L)
-
-
-def particle_numbers(sample: Sample, solutions: Solutions) -> Array:
-    """Return the number of particles in each state of a closed chain, or UNKNOWN.
-
-    Where no particle can enter, a state of N particles has Q = Λ^(L-N)·(N roots). The T-Q relation's lowest
-    order tells the power: τ - A_k vanishes at order Λ for k = L - N.
-    """
-    L, (sector,) = sample.model.L, sectors_of(sample.model.L, None)
-
-    def residuals(some: Solutions) -> Array:
-        limbs = some.limbs.max()
-        return np.abs(_lowest_order(L)(sample.table(sector, limbs)[:, 1], some.x, limbs)[0, :, ::-1])
-
-    return _clear_best(sample, solutions, residuals)
+    return clear_best(sample, solutions, lambda some: np.column_stack([sample.q(each, some)[1] for each in sectors]))
 
 
 def confirmed(monic: Array, rival: Array, residuals: Array) -> tuple[Array, Array, Array]:

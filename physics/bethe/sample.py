@@ -4,36 +4,45 @@ from functools import cache, partial
 
 import numpy as np
 
-from physics.bethe.fusion import PARAMETERS, Equations, parameters
+from physics.bethe.fusion import PARAMETERS, equations_for, particle_residuals
 from physics.bethe.tq import tq_program, tq_table
-from physics.constraints import Constraint
-from physics.model import Model
 from physics.numerics.newton import Polisher, Solutions
 from physics.numerics.precision import Array, objects, working_precision
 from physics.numerics.wide import BITS, LIMBS, by_limbs, largest, more_limbs, put, widen, with_limbs
-from physics.point import Point, nudge
+from physics.point import nudge
+from physics.problem import Problem
 from physics.sectors import Sector, vacuum_energy
 
 _NOT_LARGE = 3
+_FITS = 1e-13  # of the size of an equation's terms, in doubles
+
+
+def particle_numbers(solutions: Solutions) -> Array:
+    """Return the first unknown of a chain that conserves its particles. It is 0 where there is no solution."""
+    return np.where(solutions.found, solutions.x[0, :, 0].real, 0).round().astype(int)
 
 
 @cache
-def _polisher(L: int) -> Polisher:
-    return Polisher(partial(Equations, L), PARAMETERS, L)
+def _polisher(L: int, conserving: bool) -> Polisher:
+    return Polisher(partial(equations_for, L, conserving), PARAMETERS, L + conserving)
 
 
 class Sample:
-    """The model nudged by 2^-level·e^(2πi·turn). Its constants are worked out in flint and then rounded."""
+    """A problem's model, nudged by 2^-level·e^(2πi·turn). Its constants are worked out in flint and then rounded.
 
-    def __init__(self, model: Model, constraint: Constraint | None, level: float, turn: float = 0) -> None:
-        self.model, self.constraint, self.level, self.turn = model, constraint, level, turn
+    Where particles are conserved, their number is among the unknowns, unless `by_particles` is turned off.
+    """
+
+    def __init__(self, problem: Problem, level: float, turn: float = 0, *, by_particles: bool = True) -> None:
+        self.problem, self.level, self.turn = problem, level, turn
+        self.by_particles = by_particles and problem.conserving
         self._tables: dict[Sector, tuple[int, Array]] = {}
         with working_precision(self._bits(LIMBS[-1])):
-            self.point = Point.near(model, constraint, level, turn)
-            wide = widen(objects([*parameters(self.point), nudge(level, turn)]), LIMBS[-1])
+            self.point = problem.point(level, turn)
+            wide = widen(objects([*self.point.parameters, nudge(level, turn)]), LIMBS[-1])
         self.parameters, self.nudge = wide[:, :-1], wide[:, -1]
         # At a large κ, τ's zeros and the roots lie about this far out.
-        doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (model.L + 1)
+        doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (problem.L + 1)
         self.radius = 2.0**doublings if doublings > _NOT_LARGE else 1.0
 
     def _bits(self, limbs: int) -> int:
@@ -42,8 +51,16 @@ class Sample:
 
     def polish(self, x: Array, limbs: Array, accuracy: float = 0, *, rough: bool = False) -> Solutions:
         """Return the simple solutions of the quadratic equations next to the wide x."""
-        units = self.radius ** np.arange(self.model.L, 0, -1)
-        return _polisher(self.model.L).polish(self.parameters, units, x, limbs, accuracy, rough=rough)
+        units = self.radius ** np.arange(x.shape[2], 0, -1)
+        polisher = _polisher(self.problem.L, self.by_particles)
+        found = polisher.polish(self.parameters, units, x, limbs, accuracy, rough=rough)
+        if self.by_particles:  # turn the false solutions away
+            x = found.x[0, :, 1:]
+            left_over = np.choose(particle_numbers(found), particle_residuals(self.parameters[0], x.T))
+            found.errors[~(np.abs(left_over) < _FITS * largest(x) * (2 + abs(self.parameters[0, 0])) ** x.shape[1])] = (
+                np.inf
+            )
+        return found
 
     def raised(self, solutions: Solutions) -> Solutions:
         """Return the solutions in the next higher precision."""
@@ -67,12 +84,12 @@ class Sample:
         Given a rough Q in doubles, each equation is weighted by the size of its own terms. That keeps the
         digits of tiny coefficients, on which roots that crowd at Λ = 0 depend.
         """
-        L, N, count = self.model.L, sector.root_count, len(solutions.limbs)
+        L, N, count = self.problem.L, sector.root_count, len(solutions.limbs)
         powers = self.radius ** (np.arange(L + N + 3) - N)  # Λ^k at the radius, over Q's leading term
         weights = np.tile(powers, (1, count, 1))
         if rough is not None:
             weights[0, :, :N] /= np.clip(np.fmax.accumulate(np.abs(rough) * powers[:N], axis=1), 1e-150, 1)
-        inputs = np.concatenate([solutions.x, with_limbs(weights, len(solutions.x))], axis=2)
+        inputs = np.concatenate([solutions.x[:, :, -L:], with_limbs(weights, len(solutions.x))], axis=2)
         monic, leftovers = np.zeros((2, count, N), dtype=complex), np.zeros(count)
         for limbs, rows in by_limbs(solutions.limbs):
             table = self.table(sector, solutions.limbs.max())

@@ -10,18 +10,17 @@ from functools import lru_cache
 import numpy as np
 from flint import acb, arb
 
-from physics.bethe.fusion import Equations, parameters
+from physics.bethe.fusion import equations_for
 from physics.bethe.tq import solve_tq, tq_table
-from physics.constraints import Constraint
-from physics.model import Model
-from physics.numerics.newton import MOST_STRAIN, correct
+from physics.numerics.newton import MOST_STRAIN, System, correct
 from physics.numerics.precision import Array, log2, midpoints, size, working_precision
 from physics.numerics.tracker import extrapolate
 from physics.numerics.wide import to_flint
-from physics.point import Point
+from physics.problem import Problem
 from physics.sectors import Sector
 
 _MEMORY = 12
+_FIRST_STRIDE = 1 / 32  # in levels. With nothing to extrapolate from, a long step may land on another state's path.
 _MOST_TRIALS = 400
 _MOST_ROUNDS = 12  # each multiplies the digits by four
 _SPARE_BITS = 192
@@ -39,8 +38,7 @@ class Branch:
     A regular path has none. Its x is at the model, and within Newton's reach from that level on.
     """
 
-    model: Model
-    constraint: Constraint | None
+    problem: Problem
     x: Array
     level: float
     winding: int | None
@@ -51,26 +49,32 @@ class Branch:
         return [(self.level + 36) * 2**k for k in range(6)]
 
 
-class _Midpoints(Equations):
-    """The equations with no error bounds, which would grow from one of Newton's steps to the next."""
+@dataclass(frozen=True)
+class _Midpoints:
+    """Equations with no error bounds, which would grow from one of Newton's steps to the next."""
+
+    system: System
 
     def residual(self, x: Array) -> Array:
-        return midpoints(super().residual(midpoints(x)))
+        return midpoints(self.system.residual(midpoints(x)))
 
     def jacobian(self, x: Array) -> Array:
-        return midpoints(super().jacobian(midpoints(x)))
+        return midpoints(self.system.jacobian(midpoints(x)))
+
+    def term_sizes(self, x: Array) -> Array:
+        return self.system.term_sizes(x)
 
 
 @lru_cache(maxsize=256)
-def _equations(model: Model, constraint: Constraint | None, level: float, bits: int) -> Equations:
+def _equations(problem: Problem, level: float, bits: int) -> System:
     with working_precision(bits):
-        return _Midpoints(model.L, parameters(Point.near(model, constraint, level)))
+        return _Midpoints(equations_for(problem.L, problem.conserving, problem.point(level).parameters))
 
 
 @lru_cache(maxsize=64)
-def _table(model: Model, constraint: Constraint | None, sector: Sector, level: float, bits: int) -> Array:
+def _table(problem: Problem, sector: Sector, level: float, bits: int) -> Array:
     with working_precision(bits):
-        return tq_table(Point.near(model, constraint, level), sector)
+        return tq_table(problem.point(level), sector)
 
 
 class PowerSeries:
@@ -79,7 +83,7 @@ class PowerSeries:
     def __init__(self, branch: Branch) -> None:
         self.branch = branch
         self._history: list[tuple[float, Array]] = []  # newest first
-        self._stride, self._trials, self._projections = 1.0, 0, 0
+        self._stride, self._trials, self._projections = _FIRST_STRIDE, 0, 0
         # The bits that the equations lose grow in proportion to the level. The tracker's limbs are a first guess.
         self._lost_per_level = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.level * bool(branch.winding)
         self._fewest_bits = _SPARE_BITS + 53 * int(np.count_nonzero(branch.x.any(axis=1)))
@@ -104,9 +108,9 @@ class PowerSeries:
         """Return the coefficients of the state's Q in a sector."""
         x, branch = self.at(level, bits), self.branch
         doubled = 2 * max(bits, self.bits(level))  # the normal equations cost half of the digits
-        table = _table(branch.model, branch.constraint, sector, level, doubled)
+        table = _table(branch.problem, sector, level, doubled)
         with working_precision(doubled):
-            return solve_tq(table, x)[0]
+            return solve_tq(table, x[-branch.problem.L :])[0]
 
     def _refined(self, level: float, x: Array, bits: int) -> Array:
         refined = self._solution_near(level, x, bits)
@@ -116,7 +120,7 @@ class PowerSeries:
 
     def _solution_near(self, level: float, x: Array, bits: int) -> Array | None:
         """Return the solution to which Newton's method converges without strain, or None."""
-        equations, projections = _equations(self.branch.model, self.branch.constraint, level, bits), self._projections
+        equations, projections = _equations(self.branch.problem, level, bits), self._projections
         with working_precision(bits):
             for _ in range(_MOST_ROUNDS):
                 found = correct(equations, x, arb(2) ** -bits, projections)

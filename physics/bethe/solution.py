@@ -8,11 +8,10 @@ import numpy as np
 
 from physics.bethe.roots import ENERGY_TOLERANCE, RootSet
 from physics.bethe.series import Branch
-from physics.constraints import Constraint
-from physics.model import Model
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.wide import largest
+from physics.problem import Problem, mean_energy
 
 BOUNDARY_LEVEL = 20  # the endgame's boundary is at a nudge of 2^-level. A generic model is one step from there.
 _SAME_TAU = 1e-12
@@ -37,14 +36,13 @@ class Solution:
     radius is 2^-level, is in `on_circles`.
     """
 
-    model: Model
-    constraint: Constraint | None
+    problem: Problem
     method: str
     continued: bool
+    at_entry: Solutions  # where the paths joined the nudge's line, and another model's can go on from
     at_boundary: Solutions
     endings: Array = field(init=False)
     root_sets: list[RootSet | None] = field(init=False)
-    particles: Array | None = None
 
     def __post_init__(self) -> None:
         count = len(self.at_boundary.limbs)
@@ -55,21 +53,20 @@ class Solution:
     @property
     def x(self) -> Array:
         """Each τ's unknowns in doubles."""
-        return np.asarray(self.ends[0])
+        return np.ascontiguousarray(self.ends[0, :, -self.problem.L :])
 
     def branch(self, row: int) -> Branch:
         winding = int(self.windings[row]) or None
         x = (self.on_circles if winding else self.ends)[:, row]
-        return Branch(self.model, self.constraint, x, int(self.levels[row]), winding)
+        return Branch(self.problem, x, int(self.levels[row]), winding)
 
     def sharing_tau(self, row: int) -> Array:
-        """Return the rows that end on the same τ as this one, and in a closed chain have as many particles."""
+        """Return the rows that end on the same τ as this one, and have as many particles where those are conserved."""
         if self.endings[row] is not Ending.SINGULAR:
             return np.array([row])
-        same = (np.abs(self.x - self.x[row]).max(axis=1) < _SAME_TAU * largest(self.x[row])) & (
-            self.endings == Ending.SINGULAR
-        )
-        return np.flatnonzero(same if self.particles is None else same & (self.particles == self.particles[row]))
+        ends = self.ends[0]
+        same = np.abs(ends - ends[row]).max(axis=1) < _SAME_TAU * largest(ends[row])
+        return np.flatnonzero(same & (self.endings == Ending.SINGULAR))
 
     @property
     def fingerprints(self) -> Array:
@@ -84,9 +81,9 @@ class Solution:
     @property
     def complete(self) -> bool:
         """Whether every state is solved, each sector has its size, and the energies add up to W's trace."""
-        m, found = self.model, [root_set for root_set in self.root_sets if root_set]
+        m, found = self.problem, [root_set for root_set in self.root_sets if root_set]
         sizes = all(count == sector.size(m.L) for sector, count in Counter(each.sector for each in found).items())
         energies = np.array([each.energy for each in found])
-        trace = -(2**m.L) * ((m.alpha + m.beta + m.gamma + m.delta) / 2 + (m.L - 1) * (m.p + m.q) / 4) / m.p
+        trace = 2**m.L * mean_energy(m.L, m.parameters)
         tolerance = (10 * ENERGY_TOLERANCE + 1e-14 * 2**m.L) * (np.abs(energies).max(initial=0) + 1)
         return not self.unsolved and sizes and bool(abs(energies.sum() - trace) < tolerance)

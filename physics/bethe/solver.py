@@ -12,17 +12,17 @@ from functools import partial
 
 import numpy as np
 
+from physics.bethe.conserving import ENTRY_LEVEL, Route, with_particle_numbers
 from physics.bethe.endgame import Endgame
-from physics.bethe.homotopy import from_infinity, from_sample
-from physics.bethe.roots import UNKNOWN, particle_numbers, sector_indices
+from physics.bethe.homotopy import from_infinity, from_sample, inwards
+from physics.bethe.roots import UNKNOWN, sector_indices
 from physics.bethe.sample import Sample
 from physics.bethe.solution import BOUNDARY_LEVEL, Ending, Solution
 from physics.bethe.transfer import transfer_solutions
-from physics.constraints import Constraint
 from physics.exact import MAX_DENSE_SITES
-from physics.model import Model, is_closed
 from physics.numerics.newton import Solutions
 from physics.numerics.threads import Progress, part_of
+from physics.problem import Problem
 
 _CIRCLE_LEVELS = (26, 38, 52, 70, 94, 124, 160)  # a circle's radius is 2^-level
 _TRANSFER_LEVEL = 2  # LAPACK needs the eigenvectors much further apart than they are at the boundary
@@ -31,20 +31,16 @@ _TRACKING_SHARE = 0.6  # of the progress bar
 
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
 def find_all(
-    model: Model,
-    constraint: Constraint | None,
+    problem: Problem,
     method: str,
     start: Solution | None,
     progress: Progress,
     preview: Callable[[Solution], object] | None,
 ) -> Solution:
     """Return every state's root set, or the reason why it has none. `preview` sees the regular ones first."""
-    boundary = Sample(model, constraint, BOUNDARY_LEVEL)
+    boundary = Sample(problem, BOUNDARY_LEVEL)
     solution = _track(boundary, method, start, part_of(progress, 0, _TRACKING_SHARE))
     indices = sector_indices(boundary, solution.at_boundary)
-    if is_closed(model):
-        solution.particles = particle_numbers(boundary, solution.at_boundary)
-        indices[solution.particles == UNKNOWN] = UNKNOWN
     solution.endings[indices == UNKNOWN] = Ending.NO_SECTOR
     solution.endings[~solution.at_boundary.found] = Ending.LOST
 
@@ -62,23 +58,31 @@ def find_all(
 
 def _track(boundary: Sample, method: str, start: Solution | None, progress: Progress) -> Solution:
     """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
-    model, constraint = boundary.model, boundary.constraint
+    problem = boundary.problem
+    entry = Sample(problem, ENTRY_LEVEL) if problem.conserving else boundary
+
+    def afresh(route: Route) -> Solutions:
+        return with_particle_numbers(route, entry, progress) if problem.conserving else route(entry, progress)
 
     def routes() -> Iterator[tuple[str, bool, Solutions]]:
         if method == "matrix-free":
-            if start is not None and start.at_boundary.found.all():
-                origin = Sample(start.model, start.constraint, BOUNDARY_LEVEL)
-                yield method, True, from_sample(origin, start.at_boundary, boundary, progress)
-            yield method, False, from_infinity(boundary, progress)
-        if model.L <= MAX_DENSE_SITES:
-            origin = Sample(model, constraint, _TRANSFER_LEVEL)
-            guesses = transfer_solutions(origin.point.in_doubles())
-            seeds = origin.polish(guesses[None], np.full(len(guesses), 3), rough=True)
-            yield "transfer", False, from_sample(origin, seeds, boundary, progress)
+            if start is not None and start.at_entry.found.all() and start.problem.conserving == problem.conserving:
+                yield method, True, from_sample(Sample(start.problem, entry.level), start.at_entry, entry, progress)
+            yield method, False, afresh(from_infinity)
+        if problem.L <= MAX_DENSE_SITES:
+            yield "transfer", False, afresh(_from_the_transfer_matrix)
 
     tried = []
-    for route in routes():
-        tried.append(route)
-        if route[2].found.all():
+    for name, continued, at_entry in routes():
+        at_boundary = at_entry if entry is boundary else inwards(entry, at_entry, boundary, part_of(progress, 1, 1))
+        tried.append(Solution(problem, name, continued, at_entry, at_boundary))
+        if at_boundary.found.all():
             break
-    return Solution(model, constraint, *max(tried, key=lambda route: route[2].found.sum()))
+    return max(tried, key=lambda solution: solution.at_boundary.found.sum())
+
+
+def _from_the_transfer_matrix(end: Sample, progress: Progress) -> Solutions:
+    origin = Sample(end.problem, _TRANSFER_LEVEL, by_particles=False)
+    guesses = transfer_solutions(origin.point.in_doubles())
+    seeds = origin.polish(guesses[None], np.full(len(guesses), 3), rough=True)
+    return from_sample(origin, seeds, end, progress)

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from flint import acb_poly
 
-from physics.bethe.fusion import known_part, parameters
+from physics.bethe.fusion import tau_parts
 from physics.numerics.linear import null_vector, product
 from physics.numerics.precision import Array, Number
 from physics.numerics.tape import Program
@@ -45,9 +45,8 @@ def _right_side(point: Point, sector: Sector) -> list[Number]:
         terms = (common * flip(t, w) ** (N - k)).coeffs()
         sides.append(sum(quotients[L - 2 - N + k + j] * term for j, term in enumerate(terms)))
     if sector.name == "inhomogeneous":
-        # -(1 - t^L·e^-s)·(αβ·e^s - γδ/t)·Q(0)·(1 + t - 2w)·(1 + t - 2w̄)
-        z = point.fugacity
-        strength = (1 - t**L / z) * (point.alpha * point.beta * z - point.gamma * point.delta / t)
+        # -(κ - αβ·t^L - γδ/t)·Q(0)·(1 + t - 2w)·(1 + t - 2w̄)
+        strength = point.parameters[-1] - point.alpha * point.beta * t**L - point.gamma * point.delta / t
         sides[0] += (energy * 2 * (1 + t) + (1 - t) * (1 - t)) * strength
     return sides
 
@@ -55,10 +54,10 @@ def _right_side(point: Point, sector: Sector) -> list[Number]:
 def tq_table(point: Point, sector: Sector) -> Array:
     """Return the coefficients in Λ of what each x_i adds to τ (L columns), then of τ - A_k at x = 0."""
     L, t = point.L, point.t
-    constant, slope, middle = known_part(L, parameters(point))
     energy = acb_poly([0, 1])
-    basis = [energy * (energy - middle) * (energy + 1 + t) ** i for i in range(L + 1)]
-    fixed = basis.pop() * (1 + t) + energy * slope + constant
+    known, factor = tau_parts(L, point.parameters, energy)
+    basis = [factor * (energy + 1 + t) ** i for i in range(L + 1)]
+    fixed = basis.pop() + known
     columns = basis + [fixed - side for side in _right_side(point, sector)]
     return np.array([_column(column, L + 3) for column in columns], dtype=object).T
 

@@ -6,8 +6,8 @@ This route diagonalises W, so its agreement with W's eigenvalues is no independe
 import numpy as np
 import scipy.linalg
 
-from physics.bethe.fusion import known_part, parameters
-from physics.exact import balanced, balancing
+from physics.bethe.fusion import tau_parts
+from physics.exact import markov_operator
 from physics.numerics.precision import Array, Number
 from physics.point import Point
 from physics.sectors import outer_root, wall
@@ -40,15 +40,15 @@ def row_times_transfer(point: Point, row: Array, w: complex) -> Array:
 def transfer_solutions(point: Point) -> Array:
     """Return the unknowns x of every τ at a point in doubles, one row for each eigenvector of W."""
     L, t = point.L, point.t
-    vectors = scipy.linalg.eig(balanced(point).toarray(), overwrite_a=True)[1]
-    scale = balancing(point)
+    operator = markov_operator(point)
+    vectors, scale = scipy.linalg.eig(operator.balanced.toarray(), overwrite_a=True)[1], operator.scale
     probes = np.random.default_rng(0).standard_normal((2, 2**L))
-    eta = 1.1 * abs(1 + t) * np.exp(2j * np.pi * (np.arange(L) + 0.3) / L)
+    eta = 1.1 * (1 + abs(t)) * np.exp(2j * np.pi * (np.arange(L) + 0.3) / L)
     energy = eta - 1 - t
     rows = [[row_times_transfer(point, probe / scale, w) * scale for w in outer_root(t, energy)] for probe in probes]
     # τ(w) = l·T(w)·v / l·v, fitted over two rows l in case one is nearly orthogonal to v.
     overlaps = (probes @ vectors)[:, None, :]
     tau = ((np.array(rows) @ vectors) * overlaps.conj()).sum(axis=0) / (np.abs(overlaps) ** 2).sum(axis=0)
-    constant, slope, middle = known_part(L, parameters(point))
-    unknown = (tau.T - constant - slope * energy) / (energy * (energy - middle)) - (1 + t) * eta**L
+    known, factor = tau_parts(L, point.parameters, energy)
+    unknown = (tau.T - known) / factor - eta**L
     return np.linalg.solve(np.vander(eta, increasing=True), unknown.T).T

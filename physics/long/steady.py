@@ -16,6 +16,7 @@ from physics.constraints import Constraint
 from physics.model import BOUNDARY_RATES, Model, require_open, require_size
 from physics.numerics.precision import Array, as_meant, log2, objects, working_precision
 from physics.point import Point
+from physics.problem import Process
 
 MAX_PROBABILITY_SITES = 16
 _GOOD_BITS = 56
@@ -90,7 +91,7 @@ def _real_point(model: Model) -> Point:
     if not all(getattr(model, name) for name in BOUNDARY_RATES):
         # A closed door can make the current as small as t^L, and the nudge's leak must stay below that.
         level += model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
-    return Point.near(model, Constraint("--", model.L - 1), math.ceil(level)).real_part()
+    return Process(model, Constraint("--", model.L - 1)).point(math.ceil(level)).real_part()
 
 
 def require_one_steady_state(model: Model) -> None:

@@ -60,6 +60,11 @@ def rounded(values: Number) -> Array:
     return np.asarray(values, dtype=object).astype(complex)
 
 
+def tidy(values: Array, unit: float = 1) -> Array:
+    """Drop imaginary parts that are rounding error, so that a real number is not put on a side by chance."""
+    return np.where(np.abs(values.imag) < 1e-14 * np.maximum(np.abs(values.real), unit), values.real + 0j, values)
+
+
 def size(values: Iterable[Number]) -> Number:
     """Return the largest modulus, as an exact flint real that neither overflows nor underflows."""
     return max((abs(value.mid()).mid() for value in values), default=arb(0))

@@ -62,6 +62,11 @@ QUANTITIES = {
         100 * np.average([y == x + 1 for x, y in s.psi], weights=np.abs(list(s.psi.values())) ** 2)
     ),
     "mirror_sum": lambda s: s.model.s + locate(step_settings(s.settings.lesson, s.settings.step - 1)).model.s,
+    "real_rapidities": lambda s: np.count_nonzero(s.state.rapidities.imag == 0),
+    "imaginary_rapidity": lambda s: s.state.rapidities / 1j,
+    "string_step": lambda s: np.diff(np.sort(s.state.rapidities / 1j)),
+    "spin_z": lambda s: s.state.spin_z,
+    "first_spin": lambda s: s.state.magnetisation()[0, 2],
     "gap_slope": Shown.gap_slope,
     "slope": Shown.slope,
 }

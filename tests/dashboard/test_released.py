@@ -25,7 +25,8 @@ def assert_same_rows(new, old):
 def test_a_link_opens_whole(link):
     settings, problems = links.read(links.arguments_of(link))
     assert not problems
-    assert links.arguments_of(links.query(settings)).items() >= links.arguments_of(link).items()
+    assert (links.arguments_of(links.query(settings)) | {"v": [b"1"]}).items() >= links.arguments_of(link).items()
+    assert settings.system == "particles"
 
 
 @pytest.mark.parametrize("form", ["csv", "json"])

@@ -46,7 +46,7 @@ def test_a_link_of_format_1_opens_whole():
     settings, problems = links.read(arguments(link))
     assert not problems
     assert (settings.q, settings.family, settings.snap, settings.state) == (1 / 3, "*+-", False, 77)
-    assert arguments(links.query(settings)).items() >= arguments(link).items()
+    assert (arguments(links.query(settings)) | {"v": [b"1"]}).items() >= arguments(link).items()
 
 
 def test_each_bad_value_is_named_and_the_good_ones_apply():

@@ -60,6 +60,7 @@ def test_the_transfer_matrix_gives_the_same_roots(L, n, q, family):
 def test_matrix_free_builds_no_matrix_until_the_comparison_is_asked_for(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(exact, "generator", None)
+        exact.operator_of.cache_clear()
         patch.setattr(scipy.linalg, "eig", None)
         spectrum = solved(6, 3)
     assert spectrum.complete

@@ -83,7 +83,7 @@ class AlgebraView(View):
     topics: ClassVar = {"position"}
 
     def refresh(self) -> None:
-        model = self.session.position.model
+        model = self.session.particles.model
         self.screen.show("find_matrices", hidden=finite_representation(model) is not None)
         for element, describe, check in (
             ("spin_chain", spin_chain_text, spin_chain),

@@ -8,6 +8,8 @@ from dashboard.page.views.plane import Frame
 from dashboard.text import number
 from physics.toolkit import Array
 
+PARTICLES, SPINS, EXCITATIONS = "○●", "↑↓", "·◆"  # how a site's 0 and 1 are written
+_MARKERS = {"○": "circle", "●": "circle", "↑": "triangle", "↓": "inverted_triangle", "·": "diamond", "◆": "diamond"}
 MOST_BARS = 64
 LARGEST = 48  # how many are shown when there are more than MOST_BARS
 
@@ -24,8 +26,8 @@ def largest(values: Array) -> Array:
 class Amplitudes:
     """Real values are signed bars. Complex ones are bars of their modulus under a needle that shows the phase."""
 
-    def __init__(self, theme: Theme, name: str, marker: str, signs: str) -> None:
-        self._theme, self._signs = theme, signs
+    def __init__(self, theme: Theme, name: str) -> None:
+        self._theme = theme
         self.plot = plot = theme.figure("", "amplitude", zoom="width")
         plot.xaxis.visible = plot.xgrid.visible = False
         plot.yaxis.ticker, plot.yaxis.formatter = FixedTicker(ticks=[]), PrintfTickFormatter(format="%.3g")
@@ -33,11 +35,11 @@ class Amplitudes:
         self._bars = ColumnDataSource({key: [] for key in ("x", "y", "pattern", "value")}, name=f"{name}.bars")
         self._exact = ColumnDataSource({"x": [], "y": []}, name=f"{name}.exact")
         self._needles = ColumnDataSource({"x": [], "y": [], "text": [], "angle": []}, name=f"{name}.phases")
-        self._dots = ColumnDataSource({"x": [], "y": [], "filled": []})
+        self._dots = ColumnDataSource({"x": [], "y": [], "filled": [], "marker": []})
         self._sites = ColumnDataSource({"x": [], "y": [], "text": []})
         self._tiles = ColumnDataSource({"x": [], "y": [], "height": []})
         self._columns, self._rings = VBar(width=0.72, top="y", line_width=0.5), Scatter(fill_color=None)
-        self._marks = Scatter(marker=marker, fill_alpha="filled", line_width=0.7, line_alpha=0.6)
+        self._marks = Scatter(marker="marker", fill_alpha="filled", line_width=0.7, line_alpha=0.6)
         hover(plot, theme.draw(plot, self._bars, self._columns), ("sites", "@pattern"), ("value", "@value"))
         plot.tools[-1].mode = "vline"
         theme.draw(plot, self._exact, self._rings, line_color="ink", line_width=1.2)
@@ -50,14 +52,14 @@ class Amplitudes:
         empty(self._bars, self._exact, self._needles, self._dots, self._tiles, self._sites)
         self.plot.yaxis.visible = self.plot.ygrid.visible = False
 
-    def show(self, patterns: Array, values: Array, exact: Array | None, sector: str, label: str) -> bool:
+    def show(self, patterns: Array, values: Array, exact: Array | None, sector: str, label: str, signs: str) -> bool:
         """Draw values over rows of 0 and 1, with rings at the exact ones. Return whether they are complex."""
         count, L = patterns.shape
         x, twisted = np.arange(count, dtype=float), bool(np.abs(values.imag).max() > 1e-9 * np.abs(values).max())
         heights = np.abs(values) if twisted else values.real.copy()
         low, high = min(heights.min(), 0), max(heights.max(), 1e-300)
         span, crowded = high - low, count > MOST_BARS
-        texts = ["".join(self._signs[bit] for bit in row) for row in patterns.tolist()]
+        texts = ["".join(signs[bit] for bit in row) for row in patterns.tolist()]
         self._bars.data = {"x": x, "y": heights, "pattern": texts, "value": [number(value, 8) for value in values]}
         self._theme.bind(self._columns, fill_color=sector, line_color=sector)
         rings = np.empty(0) if exact is None else np.abs(exact) if twisted else exact.real.copy()
@@ -75,9 +77,16 @@ class Amplitudes:
         pitch = span * min(0.085, 0.75 / L)
         rows = low - 0.05 * span - pitch * (np.arange(L) + 0.5)
         few = patterns[: 0 if crowded else count]
-        self._dots.data = {"x": np.repeat(x[: len(few)], L), "y": np.tile(rows, len(few)), "filled": few.ravel() * 1.0}
+        self._dots.data = {
+            "x": np.repeat(x[: len(few)], L),
+            "y": np.tile(rows, len(few)),
+            "filled": few.ravel() * 1.0,
+            "marker": [_MARKERS[signs[bit]] for bit in few.ravel().tolist()],
+        }
         dot = 6.5 if count > 32 else 8
-        self._theme.bind(self._marks, size=dot if self._signs[0] == "○" else 1.45 * dot)
+        self._theme.bind(
+            self._marks, size=dot if signs == PARTICLES else 1.45 * dot if signs == EXCITATIONS else 1.1 * dot
+        )
         # Too many dots would merge into lines. Tiles shade to grey instead, and part again under the zoom.
         columns, sites = np.nonzero(patterns if crowded else few[:0])
         if crowded or len(self._tiles.data["x"]):

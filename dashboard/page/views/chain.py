@@ -59,7 +59,7 @@ class ChainView(View):
 
     def refresh(self) -> None:
         self.screen.show("chain", **number_row(self.session.settings.chain))
-        model = self.session.position.process
+        model = self.session.process
         try:
             self._draw_phases(model)
         except ValueError as error:

@@ -43,7 +43,9 @@ class ConstraintMap(View):
         self.session.move(**on_the_sliders({"s": place.real, self.session.settings.map: place.imag}))
 
     def refresh(self) -> None:
-        settings, position = self.session.settings, self.session.position
+        if self.session.spins:
+            return
+        settings, position = self.session.settings, self.session.particles
         name, top = settings.map, LIMITS[settings.map][1]
         asked = requested(settings)
         model, constraint = position.model, position.constraint

@@ -9,12 +9,13 @@ from dashboard.page.markup import prose
 from dashboard.page.position import allowed_values
 from dashboard.page.session import Session, View
 from dashboard.page.views.lattice import lattice
-from dashboard.settings import LIMITS, Settings, changed, family_code, parse
+from dashboard.settings import FIELDS, LIMITS, Settings, changed, family_code, parse
 from dashboard.text import field_value, number, symbol, tex
 from physics import Constraint, Model
 from physics.toolkit import BOUNDARY_RATES, adjustable, boundary_value
 
 _NUMBERS = ("L", "q", *BOUNDARY_RATES, "n", "s")
+SPIN_NUMBERS = ("anisotropy", *FIELDS)
 _USUAL_S = (-6, 2)  # the slider's ends, unless a surface lies beyond them
 
 
@@ -44,13 +45,17 @@ def _why_only_some(family: str) -> str:
 
 
 class Controls(View):
-    topics: ClassVar = {"position", "snap", "family", "vary", *_NUMBERS}
+    """Those of the particles, and those that both systems share."""
+
+    topics: ClassVar = {"position", "system", "snap", "family", "vary", *_NUMBERS, *SPIN_NUMBERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._preset: tuple[str, Settings] | None = None
         self.screen.on("preset", self._go_to_preset)
-        self.screen.on("reset", lambda: session.jump(Settings(tab=session.settings.tab)))
+        self.screen.on(
+            "reset", lambda: session.jump(Settings(tab=session.settings.tab, system=session.settings.system))
+        )
         self.screen.on("type", self._take_typed)
         self.screen.on("hop", self._hop)
 
@@ -78,7 +83,7 @@ class Controls(View):
         self.session.move(n=parse("n", n), **{name: round(min(max(float(value), low), high), 12)})
 
     def _rows(self) -> dict[str, dict[str, Any]]:
-        settings, position = self.session.settings, self.session.position
+        settings, position = self.session.settings, self.session.particles
         rows = {name: number_row(getattr(settings, name)) for name in _NUMBERS}
         marks = allowed_values(settings) if settings.snap else {}
         # A free s may lie on a surface other than the one last chosen.
@@ -93,15 +98,21 @@ class Controls(View):
         return rows
 
     def refresh(self) -> None:
-        settings, position, show = self.session.settings, self.session.position, self.screen.show
-        for name, row in self._rows().items():
-            show(name, **row)
-        if self._preset and any(
-            getattr(self._preset[1], name) != getattr(settings, name) for name in (*_NUMBERS, "snap", "family")
-        ):
+        settings, show = self.session.settings, self.screen.show
+        names = (*_NUMBERS, *SPIN_NUMBERS, "J", "system", "snap", "family")
+        if self._preset and any(getattr(self._preset[1], name) != getattr(settings, name) for name in names):
             self._preset = None
         show("preset_title", text=self._preset[0] if self._preset else "Go to a preset…")
+        show("system", value=settings.system.replace("twin", ""))
+        show("twin", pressed=settings.system == "twin")
         show("snap", checked=settings.snap)
+        if settings.system != "spins":
+            self._show_particles()
+
+    def _show_particles(self) -> None:
+        settings, position, show = self.session.settings, self.session.particles, self.screen.show
+        for name, row in self._rows().items():
+            show(name, **row)
         family = position.constraint.family if position.constraint and not settings.snap else settings.family
         show("family", value=family_code(family))
         options = [(name, symbol(name)) for name in adjustable(settings.family)]

@@ -41,7 +41,7 @@ class GapView(View):
         theme.draw(plot, self._gaps, Line(), line_color="coordinate", line_width=2)
         points = theme.draw(plot, self._gaps, Scatter(marker="triangle"), size=11, **look)
         hover(plot, points, ("L", "@x"), ("gap", "@y{0.0000000000}"))
-        self._frames = Frame(roots, round=True), Frame(plot)
+        self._frames = Frame(roots, round=("",)), Frame(plot)
         self._frames[1].fit((5, 120, 1e-3, 1))
         self._channel = self.channel("Following the roots up in L")
         self._drawn: Model | None = None
@@ -49,7 +49,7 @@ class GapView(View):
         self.place("gap", plot)
 
     def _rates(self) -> Model:
-        return replace(self.session.position.process, L=1)
+        return replace(self.session.process, L=1)
 
     def up_to_date(self) -> bool:
         return self._drawn == self._rates()

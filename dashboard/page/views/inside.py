@@ -10,14 +10,19 @@ from dashboard.page import jobs, notices
 from dashboard.page.markup import move_button
 from dashboard.page.session import Session, View
 from dashboard.page.theme import ACCENT, empty
-from dashboard.page.views.amplitudes import Amplitudes, largest
+from dashboard.page.views.amplitudes import EXCITATIONS, Amplitudes, largest
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.selection import detail_lane, state_title, step_state
 from dashboard.page.worker import Request
-from physics.toolkit import Anatomy, Array, is_closed
+from physics.toolkit import Anatomy, Array
 
 # The picture's columns: those that have left, the chain, and the bar of each row's share.
 _WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0
+_WITH_NO_WAY_OUT = (
+    f"In a closed chain no excitation can leave. {move_button('Set α = 0.1', alpha=0.1)}",
+    "With no field across z, no excitation can leave. "
+    + move_button("Tilt the left field", left_strength=0.8, left_theta=60),
+)
 
 
 def _as_arrays(weights: dict[tuple[int, ...], complex], L: int) -> tuple[Array, Array]:
@@ -59,7 +64,7 @@ class InsideView(View):
             theme.draw(plot, source, glyph)
         theme.label(plot, self._texts, size=14, text_align="align")
         self.on_click(plot, self._tap)
-        self._wave = Amplitudes(theme, "weights", "diamond", "·◆")
+        self._wave = Amplitudes(theme, "weights")
         self._channel = self.channel("Taking the Ansatz apart")
         self.place("parts", plot)
         self.place("weights", self._wave.plot)
@@ -82,11 +87,11 @@ class InsideView(View):
         if (picture := pictures.settled) is None:
             return None
         position, rank = picture.position, pictures.rank
-        if is_closed(position.model):
-            self._clear(f"In a closed chain no excitation can leave. {move_button('Set α = 0.1', alpha=0.1)}")
+        if picture.particles is not None:
+            self._clear(_WITH_NO_WAY_OUT[self.session.settings.system == "spins"])
             return None
         if position.constraint is None:
-            snap = move_button("Snap to family −−", snap=True, family="--")
+            snap = move_button("Snap to a surface", snap=True, family="--")
             self._clear(f"These waves of excitations exist on the constraint surfaces only. {snap}")
             return None
         work, show = partial(jobs.anatomy, picture.pickled, rank), partial(self._show, picture, rank)
@@ -109,7 +114,7 @@ class InsideView(View):
         self._draw_rows(L, anatomy, sector)
         self._band.data = {"y": [-chosen]}
         background = "a matrix product" if sector == "matrix" else "a plain product of sites"
-        if picture.position.constraint and picture.position.constraint.starred:
+        if picture.position.constraint and picture.position.constraint.starred and not self.session.spins:
             background += ", with particles and holes swapped"
         cancelled = anatomy.cancelled_digits
         cancelling = (
@@ -125,7 +130,7 @@ class InsideView(View):
         self.screen.show("departed", options=options, value=chosen, hidden=False)
         patterns, values = _as_arrays(anatomy.weights[chosen], L)
         rows = largest(values)
-        twisted = self._wave.show(patterns[rows], values[rows], None, sector, "ψ")
+        twisted = self._wave.show(patterns[rows], values[rows], None, sector, "ψ", EXCITATIONS)
         part = f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else ""
         note = (
             f"One bar for each way to place {_plural(N - chosen)} on {L} sites, scaled so that the largest is 1."

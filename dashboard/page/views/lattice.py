@@ -2,12 +2,12 @@
 
 from dashboard.settings import Settings
 
-_WIDTH, _LEFT, _RIGHT, _MIDDLE = 268, 40, 228, 44
+WIDTH, LEFT, RIGHT, MIDDLE = 268, 40, 228, 44
 
 
 def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str:
     side = -1 if above else 1
-    y, middle, way = _MIDDLE + 12 * side, (start + end) / 2, 1 if end > start else -1
+    y, middle, way = MIDDLE + 12 * side, (start + end) / 2, 1 if end > start else -1
     head = f"M{end - 7 * way} {y + side}L{end} {y}l{-way} {7 * side}"
     return (
         f'<g opacity="{1 if rate else 0.3}"><path d="M{start} {y}Q{middle} {y + 22 * side} {end} {y}{head}" '
@@ -21,16 +21,16 @@ def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str
 def lattice(settings: Settings) -> str:
     """Return the diagram as SVG."""
     L = settings.L
-    pitch = (_RIGHT - _LEFT) / L
-    sites = [_LEFT + pitch * (k + 0.5) for k in range(L)]
+    pitch = (RIGHT - LEFT) / L
+    sites = [LEFT + pitch * (k + 0.5) for k in range(L)]
     parts = [
-        f'<rect x="{x}" y="{_MIDDLE - 9}" width="26" height="18" rx="5" fill="var(--rim)"/>' for x in (0, _WIDTH - 26)
+        f'<rect x="{x}" y="{MIDDLE - 9}" width="26" height="18" rx="5" fill="var(--rim)"/>' for x in (0, WIDTH - 26)
     ]
-    parts.append(f'<path d="M26 {_MIDDLE}H{_WIDTH - 26}" stroke="var(--rim)" stroke-width="2"/>')
+    parts.append(f'<path d="M26 {MIDDLE}H{WIDTH - 26}" stroke="var(--rim)" stroke-width="2"/>')
     for k, x in enumerate(sites):
         fill = "var(--ink)" if (k - (L - 1) // 2) % 3 == 0 else "var(--card)"
         parts.append(
-            f'<circle cx="{x:.1f}" cy="{_MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" '
+            f'<circle cx="{x:.1f}" cy="{MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" '
             f'fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
         )
     first, last = min(sites[0], 128), max(sites[-1], 140)
@@ -40,4 +40,4 @@ def lattice(settings: Settings) -> str:
         here, there = sites[(L - 1) // 2 : (L + 3) // 2]
         parts += [_arrow(here, there, True, "p = 1", 1), _arrow(there, here, False, "q", settings.q)]
     label = f"A chain of {L} sites between two reservoirs"
-    return f'<svg viewBox="0 -2 {_WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'

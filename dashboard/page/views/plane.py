@@ -10,11 +10,11 @@ from physics.toolkit import Array
 
 
 class Frame:
-    """Keeps a plot fitted to a box, until the visitor pans or zooms. With `round`, circles stay circles."""
+    """Keeps a plot fitted to a box, until the visitor pans or zooms. In the `round` kinds, circles stay so."""
 
-    def __init__(self, plot: Any, *, round: bool = False) -> None:
+    def __init__(self, plot: Any, *, round: tuple[str, ...] = ()) -> None:
         self._plot = plot
-        fit = CustomJS(args={"plot": plot, "round": round}, code=asset("scripts/frame.js"))
+        fit = CustomJS(args={"plot": plot, "roundKinds": list(round)}, code=asset("scripts/frame.js"))
         for attribute in ("tags", "inner_width", "inner_height"):
             plot.js_on_change(attribute, fit)
         for event in ("reset", *(("pan", "wheel", "pinch") if plot.tools else ())):

@@ -12,22 +12,16 @@ from dashboard.page.markup import badge
 from dashboard.page.session import Session, View
 from dashboard.page.theme import MARKERS, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
+from dashboard.places import PLANES, bulk, free_waves
 from dashboard.text import number, small
-from physics.toolkit import Array, band_edges
+from physics import Model
+from physics.toolkit import Array
 
-_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
-_GUIDES = {"z": "Dashed: the unit circle, where a root is a free wave.", "energy": "Dashed: the band of free waves."}
-
-
-def _bulk(values: Array, always: Array) -> Array:
-    """Return the values that the frame should hold. A few far roots are left out, or they would squash the rest."""
-    finite = values[np.isfinite(values)]
-    if not len(finite):
-        return always
-    near = np.ones(len(finite), dtype=bool)
-    for distances in (np.abs(finite.real - np.median(finite.real)), np.abs(finite.imag)):
-        near &= distances <= 1.3 * np.quantile(distances, 0.9) + 0.6
-    return np.concatenate([finite[near], always])
+_GUIDES = {
+    "z": "Dashed: the unit circle, where a root is a free wave.",
+    "energy": "Dashed: the band of free waves.",
+    "rapidity": "Dashed: real λ, a free wave. A string stands upright, in steps of i.",
+}
 
 
 def _opacity(count: int, *, selected: bool) -> float:
@@ -36,14 +30,14 @@ def _opacity(count: int, *, selected: bool) -> float:
 
 
 class RootsView(View):
-    topics: ClassVar = {"picture", "state", "plane", "hide"}
+    topics: ClassVar = {"picture", "state", "plane", "spin_plane", "hide"}
 
     def __init__(self, session: Session, tab: str, name: str) -> None:
         super().__init__(session)
         self.tab, self._values, theme = tab, np.empty(0, dtype=complex), session.theme
         self._drawn: tuple[Picture | None, str, str] = (None, "", "")
         self._plot = plot = theme.figure("Re z", "Im z")
-        self._frame = Frame(plot, round=True)
+        self._frame = Frame(plot, round=("z", "energy"))
         self._guide = ColumnDataSource({"x": [], "y": []})
         theme.draw(plot, self._guide, Line(line_dash="dashed"), line_color="muted", line_width=1.5)
         # The larger sector lies below the smaller, which it would otherwise bury.
@@ -61,7 +55,7 @@ class RootsView(View):
         self._chosen = ColumnDataSource({key: [] for key in ("x", "y", "z", "energy")}, name=f"{name}.selected")
         self._bold = Scatter()
         bold = theme.draw(plot, self._chosen, self._bold, size=14, line_color="ink", line_width=2)
-        hover(plot, bold, ("z", "@z"), ("Λ", "@energy"))
+        hover(plot, bold, ("Re", "@x{0.00000000}"), ("Im", "@y{0.00000000}"), ("z", "@z"), ("Λ", "@energy"))
         self._arrows = self._point_at_far_roots(name)
         self.on_click(plot, self._tap)
         self.place(name, plot)
@@ -89,9 +83,9 @@ class RootsView(View):
                 self.session.move(state=int(picture.owners[visible[index]]) + 1)
 
     def _draw_all(self, picture: Picture, plane: str, hidden: str) -> None:
-        model, letter = picture.position.model, "z" if plane == "z" else "Λ"
-        self._values = values = picture.roots if plane == "z" else picture.root_energies
-        guide = _CIRCLE if plane == "z" else np.array(band_edges(model), dtype=complex)
+        model, letter = picture.position.model, PLANES[plane]
+        self._values = values = {"z": picture.roots, "energy": picture.root_energies}.get(plane, picture.rapidities)
+        guide = free_waves(model, plane)
         if plane != "z" or self._drawn[1] != "z":
             self._guide.data = {"x": guide.real.copy(), "y": guide.imag.copy()}
         self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = f"Re {letter}", f"Im {letter}"
@@ -107,14 +101,16 @@ class RootsView(View):
                 self.session.theme.bind(
                     layer.glyph, fill_color=sector, size=float(np.clip(12 - 0.75 * model.L, 3.5, 8))
                 )
-        self._frame.fit(padded(around(_bulk(values, guide), 1), 0.05), plane, steady=True)
+        framed = np.append(bulk(values), [0, 0.6j] if plane == "rapidity" else guide)
+        self._frame.fit(padded(around(framed, 1), 0.05), plane, steady=True)
 
     def refresh(self) -> None:
         picture, rank, settings = self.session.pictures.shown, self.session.pictures.rank, self.session.settings
         if picture is None:
             return
-        forced = picture.position.model.q == 0
-        plane, before = "energy" if forced else settings.plane, self._drawn[0]
+        model, before = picture.position.model, self._drawn[0]
+        forced = isinstance(model, Model) and model.q == 0
+        plane = "energy" if forced else settings.plane if isinstance(model, Model) else settings.spin_plane
         if before is None or picture.roots is not before.roots or (plane, settings.hide) != self._drawn[1:]:
             self._draw_all(picture, plane, settings.hide)
             self._drawn = picture, plane, settings.hide
@@ -132,7 +128,7 @@ class RootsView(View):
             "energy": [number(value, 9) for value in picture.root_energies[own]],
         }
         if self.tab == "explore":
-            self.screen.show("plane", value=plane, disabled=forced)
+            self.screen.show("plane" if isinstance(model, Model) else "spin_plane", value=plane, disabled=forced)
             second = "At q = 0 every z is infinite, so this shows Λ instead." if forced else _GUIDES[plane]
             self.screen.show("roots_note", html=f"{_description(picture, rank, places)}<br>{second}")
 

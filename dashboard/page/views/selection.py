@@ -5,7 +5,8 @@ from dataclasses import replace
 from dashboard.page import jobs, worker
 from dashboard.page.markup import badge
 from dashboard.page.session import Session
-from dashboard.text import energy
+from dashboard.text import energy, half_integer
+from physics import XXZ
 from physics.toolkit import Processes
 
 _QUICK_VECTOR_SITES = 7
@@ -16,10 +17,14 @@ def state_title(picture: jobs.Picture, rank: int) -> str:
     name, sector = f"State {rank + 1} of {len(picture.energies)}", str(picture.sectors[rank])
     if sector == "provisional":
         return f"<b>{name}</b>, {badge(sector)}, E ≈ {energy(picture.energies[rank].round(2))}"
-    if picture.particles is not None and (count := picture.particles[rank]) is not None:
-        name += f", {count} particle{'s' * int(count != 1)}"
+    model, count = picture.position.model, -1 if picture.particles is None else int(picture.particles[rank])
+    if isinstance(model, XXZ):
+        name = name if rank else "Ground state"
+        name += f", S<sup>z</sup> = {half_integer(model.L / 2 - count)}" * (count >= 0)
+    elif count >= 0:
+        name += f", {count} particle{'s' * (count != 1)}"
     elif rank == 0:
-        name = "Steady state" if picture.position.model.s == 0 else "Leading state"
+        name = "Steady state" if model.s == 0 else "Leading state"
     shared = f", shared by {picture.multiplicities[rank]} states" if picture.multiplicities[rank] > 1 else ""
     return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
 
@@ -35,5 +40,7 @@ def step_state(session: Session, by: str) -> None:
 def detail_lane(picture: jobs.Picture, rank: int) -> Processes:
     """Return the lane for work on one state's vector. Limits and degeneracies need thousands of bits."""
     model = picture.position.model
-    quick = model.L <= _QUICK_VECTOR_SITES and model.q > 0 and picture.multiplicities[rank] == 1
+    quick = (
+        model.L <= _QUICK_VECTOR_SITES and (isinstance(model, XXZ) or model.q > 0) and picture.multiplicities[rank] == 1
+    )
     return worker.QUICK if quick else worker.DETAILS

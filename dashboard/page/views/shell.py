@@ -6,7 +6,7 @@ from dashboard.formats import links
 from dashboard.page import notices
 from dashboard.page.markup import warning
 from dashboard.page.session import TABS_WITH_A_SPECTRUM, Session, View
-from dashboard.settings import Settings, parse
+from dashboard.settings import TABS_OF, Settings, parse
 
 _TABS_WITH_A_SURFACE = (*TABS_WITH_A_SPECTRUM, "algebra", "theory")
 
@@ -37,7 +37,12 @@ class ShellView(View):
 
     def refresh(self) -> None:
         session, settings, query = self.session, self.session.settings, links.query(self.session.settings)
-        self.screen.show("page", tab=settings.tab, vector=settings.vector, query=query)
+        looks = {
+            "vector": settings.vector,
+            "system": settings.system,
+            "plots": "spins" if session.spins else "particles",
+        }
+        self.screen.show("page", tab=settings.tab, tabs=TABS_OF[settings.system], data=looks, query=query)
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
         self.screen.show(
             "busy",
@@ -52,5 +57,5 @@ class ShellView(View):
             self._noticed = settings, reason
             notice = notices.failure(reason, settings) if reason else ""
             if not notice and settings.tab in _TABS_WITH_A_SURFACE:
-                notice = notices.detour(settings, session.position)
+                notice = notices.detour(settings, session.particles)
             self.screen.show("notice", html=notice)

@@ -4,25 +4,26 @@ from functools import partial
 from typing import ClassVar
 
 import numpy as np
-from bokeh.models import CategoricalColorMapper, ColumnDataSource, Scatter
+from bokeh.models import CategoricalColorMapper, ColumnDataSource, FixedTicker, Scatter, Segment
 from bokeh.transform import factor_mark, transform
 
 from dashboard.page import jobs, worker
 from dashboard.page.jobs import Picture
 from dashboard.page.markup import badge, warning
 from dashboard.page.notices import reason_alone
-from dashboard.page.position import Position
+from dashboard.page.position import AnyPosition
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, MARKERS, hover
+from dashboard.page.theme import ACCENT, MARKERS, empty, hover
 from dashboard.page.views.plane import Frame, around, clicked, padded
 from dashboard.page.worker import Request
+from dashboard.places import COLUMN, level_diagram
 from dashboard.settings import CHOICES
 from dashboard.text import small
 from physics.toolkit import Array
 
 _ROUTES = {
-    "matrix-free": "The roots were found with no matrix. The rings are an independent check.",
-    "transfer": "Fallback: the roots came by diagonalising, so the rings are no independent check.",
+    "matrix-free": "Found with no matrix: a real check.",
+    "transfer": "Fallback: found by diagonalising, so this is no independent check.",
 }
 
 
@@ -56,7 +57,7 @@ def summary(picture: Picture, hidden: str, proof: str) -> str:
     line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
     remarks = [proof or _ROUTES[picture.method]]
     if check is None:
-        line += ", rings to follow"
+        line += ", exact values to follow"
     elif (trusted := solved & ~check.poor).any():
         line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
     if not picture.complete:
@@ -86,22 +87,26 @@ class SpectrumView(View):
         super().__init__(session)
         self.tab, self._name, theme = tab, name, session.theme
         self._drawn: tuple[Picture | None, str] = (None, "")
-        self._ranks = np.empty(0, dtype=int)
+        self._ranks, self._places = np.empty(0, dtype=int), np.empty(0, dtype=complex)
         self._plot = plot = theme.figure("Re E", "Im E")
         self._frame = Frame(plot)
         self._exact = ColumnDataSource({"x": [], "y": [], "dash": []}, name=f"{name}.exact")
         self._bethe = ColumnDataSource(
-            {key: [] for key in ("x", "y", "sector", "mismatch", "error", "state")}, name=f"{name}.bethe"
+            {key: [] for key in ("x", "y", "real", "imaginary", "sector", "mismatch", "error", "state")},
+            name=f"{name}.bethe",
         )
         self._chosen = ColumnDataSource({"x": [], "y": []}, name=f"{name}.selected")
         self._rings = Scatter(fill_color=None, line_dash="dash")
         theme.draw(plot, self._exact, self._rings, line_color="muted", line_width=1.1)
+        self._levels = ColumnDataSource({"x0": [], "x1": [], "y": []}, name=f"{name}.levels")
+        theme.draw(plot, self._levels, Segment(y0="y", y1="y", line_alpha=0.6), line_color="muted", line_width=1)
+        self._tickers = plot.xaxis[0].ticker, FixedTicker(ticks=[])
         sectors = list(MARKERS)
         colours = CategoricalColorMapper(factors=sectors, palette=[ACCENT] * len(sectors))
         theme.bind(colours, palette=tuple(sectors))
         markers = factor_mark("sector", list(MARKERS.values()), sectors)
         self._markers = Scatter(marker=markers, fill_color=transform("sector", colours), line_color=None)
-        rows = [("state", "@state, @sector"), ("Re E", "@x{0.0000000000}"), ("Im E", "@y{0.0000000000}")]
+        rows = [("state", "@state, @sector"), ("Re E", "@real{0.0000000000}"), ("Im E", "@imaginary{0.0000000000}")]
         hover(
             plot,
             theme.draw(plot, self._bethe, self._markers),
@@ -114,7 +119,7 @@ class SpectrumView(View):
         )
         self.on_click(plot, self._tap)
         self.place(name, plot)
-        self._proof: tuple[Position | None, str] = (None, "")
+        self._proof: tuple[AnyPosition | None, str] = (None, "")
         self._proving = self.channel("Proving each solution")
         if tab == "explore":
             self.screen.on("prove", self._prove)
@@ -123,8 +128,7 @@ class SpectrumView(View):
         return self.session.pictures.current
 
     def _tap(self, place: complex) -> None:
-        picture = self._drawn[0]
-        if picture is not None and (index := clicked(self._plot, place, picture.energies[self._ranks])) is not None:
+        if (index := clicked(self._plot, place, self._places[self._ranks])) is not None:
             self.session.move(state=int(self._ranks[index]) + 1)
 
     def refresh(self) -> None:
@@ -133,18 +137,19 @@ class SpectrumView(View):
             return
         if self._drawn[0] is not None and picture.position != self._drawn[0].position:
             self._proving.drop()
-        chosen = picture.energies[rank : rank + 1]
-        self._chosen.data = {"x": chosen.real.copy(), "y": chosen.imag.copy()}
         if picture is not self._drawn[0] or hidden != self._drawn[1]:
             self._drawn, self._ranks = (picture, hidden), _drawing_order(picture, hidden)
             self._draw(picture, self._ranks)
+        chosen = self._places[rank : rank + 1]
+        self._chosen.data = {"x": chosen.real.copy(), "y": chosen.imag.copy()}
         if self.tab == "explore":
+            self.screen.show("exact_key", text="― exact" if picture.real_levels else "○ exact")
             proof = self._proof[1] if self._proof[0] == picture.position else ""
             self.screen.show("spectrum_note", html=summary(picture, hidden, proof))
             self.screen.show("prove", disabled=self.session.pictures.settled is None)
 
     def _prove(self) -> None:
-        def show(position: Position, text: str) -> None:
+        def show(position: AnyPosition, text: str) -> None:
             self._proof = position, text
             self.refresh()
 
@@ -158,23 +163,50 @@ class SpectrumView(View):
 
     def _draw(self, picture: Picture, ranks: Array) -> None:
         energies, check = picture.energies[ranks], picture.check
-        exact = np.concatenate([check.partners[ranks], check.unmatched]) if check else np.empty(0, dtype=complex)
-        poor = np.pad(check.poor[ranks], (0, len(check.unmatched))) if check else np.empty(0)
         ring = float(np.clip(24 - 1.7 * picture.position.model.L, 5, 17)) * (1 if self.tab == "explore" else 0.7)
         self.session.theme.bind(self._rings, size=ring)
         self.session.theme.bind(self._markers, size=0.56 * ring)
-        self._exact.data = {
-            "x": exact.real.copy(),
-            "y": exact.imag.copy(),
-            "dash": ["dotted" if flag else "solid" for flag in poor],
-        }
+        (self._draw_levels if picture.real_levels else self._draw_rings)(picture, ranks)
         self._bethe.data = {
-            "x": energies.real.copy(),
-            "y": energies.imag.copy(),
+            "x": self._places[ranks].real.copy(),
+            "y": self._places[ranks].imag.copy(),
+            "real": energies.real.copy(),
+            "imaginary": energies.imag.copy(),
             "sector": picture.sectors[ranks].tolist(),
             "mismatch": np.abs(energies - check.partners[ranks]) if check else np.full(len(ranks), np.nan),
             "error": np.where(np.isfinite(picture.errors), picture.errors, np.nan)[ranks],
             "state": ranks.astype(np.int32) + 1,
         }
+
+    def _label_axes(self, x_label: str, y_label: str, columns: list[str]) -> None:
+        self._tickers[1].ticks = list(range(len(columns)))
+        self._plot.xaxis.update(
+            axis_label=x_label, ticker=self._tickers[bool(columns)], major_label_overrides=dict(enumerate(columns))
+        )
+        self._plot.yaxis.axis_label, self._plot.grid.visible = y_label, not columns
+
+    def _draw_rings(self, picture: Picture, ranks: Array) -> None:
+        self._places, check = picture.energies, picture.check
+        exact = np.concatenate([check.partners[ranks], check.unmatched]) if check else np.empty(0, dtype=complex)
+        poor = np.pad(check.poor[ranks], (0, len(check.unmatched))) if check else np.empty(0)
+        self._exact.data = {
+            "x": exact.real.copy(),
+            "y": exact.imag.copy(),
+            "dash": ["dotted" if flag else "solid" for flag in poor],
+        }
+        empty(self._levels)
+        self._label_axes("Re E", "Im E", [])
         everything = np.concatenate([picture.energies[np.isfinite(picture.energies)], exact])
-        self._frame.fit(padded(around(everything, 0.4), 0.04), steady=True)
+        self._frame.fit(padded(around(everything, 0.4), 0.04), "plane", steady=True)
+
+    def _draw_levels(self, picture: Picture, ranks: Array) -> None:
+        levels = level_diagram(picture.position.model.L, picture.energies, picture.sectors, picture.particles)
+        self._places, known = levels.places, ranks if picture.check else ranks[:0]
+        exact = picture.check.partners.real if picture.check else picture.energies
+        columns = levels.columns[known]
+        self._levels.data = {"x0": columns - COLUMN / 2, "x1": columns + COLUMN / 2, "y": exact[known].real.copy()}
+        empty(self._exact)
+        self._label_axes(levels.label, "E", levels.names)
+        low, high = np.nanmin(levels.places.imag, initial=-0.2), np.nanmax(levels.places.imag, initial=0.2)
+        margin = 0.05 * (high - low)
+        self._frame.fit((-0.5, len(levels.names) - 0.5, low - margin, high + margin), str(levels.names), steady=True)

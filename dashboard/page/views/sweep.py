@@ -13,14 +13,15 @@ from bokeh.models.annotations.legends import ColorBar
 from dashboard.formats import export
 from dashboard.page.markup import badge, command_button, move_button, warning
 from dashboard.page.session import Session, View
-from dashboard.page.sweeps import FORM, FormError, Run, sweep_plan, usual_range
+from dashboard.page.sweeps import FORM, FormError, Run, axes_of, heat_map_quantity, sweep_plan, usual_range
 from dashboard.page.theme import ACCENT
 from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import clicked
-from dashboard.page.views.sweep_plots import LABELS, compose, trajectories
+from dashboard.page.views.sweep_plots import compose, plot_names, trajectories
 from dashboard.settings import changed, checked, parse
 from dashboard.text import cause, number, symbol
-from physics.sweeps import Plan, Row
+from physics import XXZ
+from physics.sweeps import STEADY, Plan, Row
 
 _FRAME_SECONDS = 0.2
 _DRAWING_SHARE = 0.2  # of the time of the event loop, which all visitors share
@@ -45,10 +46,11 @@ def caption(run: Run, rows: list[Row]) -> str:
     """Return the lines under a sweep's plot, as HTML."""
     if not rows:
         return warning(run.failure) if run.failure else "Cancelled." if run.cancelled else "Computing the first points…"
-    how = "In the steady state." if run.plot in ("current", "density") else "Here s is free."
+    spins = isinstance(run.plan.model, XXZ)
+    how = "In the steady state." if run.plot in STEADY else "The fields are free." if spins else "Here s is free."
     if run.plan.constraint is not None:
-        how = f"Snapped at each point by moving {symbol(run.plan.adjust)}."
-    colour = f"Colour: <b>{LABELS[run.plot]}</b>." * (len(run.plan.axes) == 2)
+        how = f"Snapped at each point by moving {'the right field' if spins else symbol(run.plan.adjust)}."
+    colour = f"Colour: <b>{plot_names(spins)[run.plot]}</b>." * (len(run.plan.axes) == 2)
     parts = [colour, how, _key(run, rows), "Click to move there.", "Cancelled." * run.cancelled]
     if failed := [row for row in rows if row.error]:
         where = ", ".join(f"{symbol(name)} = {number(value)}" for name, value in failed[0].point.items())
@@ -58,7 +60,7 @@ def caption(run: Run, rows: list[Row]) -> str:
 
 class SweepView(View):
     tab = "sweep"
-    topics: ClassVar = {"position", "snap", "family", "n", "vary", *FORM}
+    topics: ClassVar = {"position", "system", "snap", "family", "n", "vary", *FORM}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -87,13 +89,13 @@ class SweepView(View):
         settings, name = self.session.settings, parse(f"sweep_{axis}", typed)
         changes: dict[str, Any] = {f"sweep_{axis}": name, **usual_range(settings, axis, name)}
         if axis == "y" and name != "none" and settings.sweep_plot in ("flow", "roots"):
-            changes["sweep_plot"] = "current"
+            changes["sweep_plot"] = heat_map_quantity(settings)
         self.session.move(**changes)
 
     def _plan(self) -> tuple[Plan | None, str]:
         """Return the form's sweep, or else what is wrong with the form, as HTML."""
         try:
-            return sweep_plan(self.session.settings, self.session.position), ""
+            return sweep_plan(self.session.settings, self.session.particles), ""
         except FormError as error:
             return None, f"<span>{escape(str(error))}</span> {move_button(error.label, **error.changes)}"
         except ValueError as error:
@@ -101,8 +103,10 @@ class SweepView(View):
 
     def refresh(self) -> None:
         settings, run, show = self.session.settings, self._run, self.screen.show
-        for name in FORM[:3]:
-            show(name, value=getattr(settings, name))
+        axes = [(name, symbol(name)) for name in axes_of(settings)]
+        show("sweep_x", options=axes, value=settings.sweep_x)
+        show("sweep_y", options=[("none", "nothing else"), *axes], value=settings.sweep_y)
+        show("sweep_plot", options=list(plot_names(settings.system == "spins").items()), value=settings.sweep_plot)
         for name in FORM[3:]:
             swept = getattr(settings, f"sweep_{name[0]}")
             unused = swept == "none" or (swept in ("L", "n") and name.endswith("points"))
@@ -130,7 +134,7 @@ class SweepView(View):
         if plan is None:
             return None
         if settings.sweep_plot == "roots":
-            self.session.move(plane="energy")  # the plot beside it then shows the same variable
+            self.session.move(plane="energy", spin_plane="energy")  # the plot beside it then shows the same variable
         self._run, self._rows, self._next_draw = Run(plan, settings), [], 0.0
         self._followed = complex(pictures.shown.energies[pictures.rank]) if pictures.shown else 0j
         self._frame, self._playing = -1, False

@@ -8,10 +8,11 @@ import numpy as np
 
 from dashboard.page.theme import ACCENT, MARKERS, Theme
 from dashboard.text import symbol
-from physics.sweeps import Plan, Row
+from physics import XXZ, Model
+from physics.sweeps import STEADY, Plan, Row
 from physics.toolkit import Array
 
-LABELS = {
+_NAMES = {
     "flow": "Eigenvalue flow",
     "roots": "Root trajectories",
     "leading": "Leading eigenvalue E(s)",
@@ -27,6 +28,13 @@ _AXIS_LABELS = {
     "current": "current",
     "density": "mean density",
 }
+
+
+def plot_names(spins: bool) -> dict[str, str]:
+    """Return what each kind of plot is called, for particles or for spins."""
+    if not spins:
+        return _NAMES
+    return {name: label for name, label in _NAMES.items() if name not in STEADY} | {"leading": "Ground-state energy"}
 
 
 def _value(row: Row, plot: str) -> float:
@@ -100,7 +108,7 @@ def _curve(theme: Theme, plan: Plan, rows: list[Row], plot: str, marks: list[Row
         return layers + _markers(theme, x, y, np.array([row.sector for row in rows]), 8)
     layers.append(hv.Scatter((x, y)).opts(color=ACCENT, size=5 * theme.scale, tools=["hover"]))
     marked = [row for row in marks if row.model is not None and row.leading is not None]
-    s = np.array([row.model.s.real for row in marked if row.model])
+    s = np.array([row.model.s.real for row in marked if isinstance(row.model, Model)])
     return layers + _markers(
         theme, s, np.array([_value(row, plot) for row in marked]), np.array([row.sector for row in marked]), 13
     )
@@ -112,7 +120,11 @@ def _heat_map(theme: Theme, plan: Plan, rows: list[Row], plot: str) -> list[Any]
     for row in rows:
         grid[row.index] = _value(row, plot) if plot != "sector" else sectors.index(row.sector) if row.sector else np.nan
     names = [symbol(name) for name in plan.axes]
-    mesh = hv.QuadMesh((x, y, grid.reshape(len(y), len(x))), names, vdims=[hv.Dimension("value", label=LABELS[plot])])
+    mesh = hv.QuadMesh(
+        (x, y, grid.reshape(len(y), len(x))),
+        names,
+        vdims=[hv.Dimension("value", label=plot_names(isinstance(plan.model, XXZ))[plot])],
+    )
     if plot == "sector":
         return [
             mesh.opts(cmap=[theme.colour(sector) for sector in sectors], clim=(-0.5, len(sectors) - 0.5), line_alpha=0)
@@ -124,6 +136,8 @@ def compose(theme: Theme, plan: Plan, rows: list[Row], plot: str, marks: list[Ro
     """Return the Bokeh figure of the rows finished so far."""
     names = list(plan.axes)
     options: dict[str, Any] = {"xlabel": symbol(names[0]), "ylabel": _AXIS_LABELS.get(plot, "Re E")}
+    if isinstance(plan.model, XXZ) and plot != "gap":
+        options["ylabel"] = "E"
     if len(names) == 2:
         layers, options["ylabel"] = _heat_map(theme, plan, rows, plot), symbol(names[1])
     elif plot == "roots":

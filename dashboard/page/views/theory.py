@@ -9,15 +9,24 @@ from dashboard.page.position import Position
 from dashboard.page.session import View
 from dashboard.page.views.controls import constraint_formula
 from dashboard.text import tex
-from physics.toolkit import BOUNDARY_RATES, sector_constants
+from physics import XXZ, Model
+from physics.toolkit import BOUNDARY_RATES, SIDES, sector_constants
 
 
 class _Page(Template):
     delimiter = "@"  # $ belongs to the formulas
 
 
-def theory_text(position: Position) -> str:
-    """Return the page as Markdown."""
+def spin_theory_text(chain: XXZ) -> str:
+    """Return the page of a spin chain as Markdown."""
+    fields = {side: ", ".join(tex(part, 3) for part in getattr(chain, side)) for side in SIDES}
+    return _Page(asset("theory-spins.md")).substitute(
+        fields, L=chain.L, J=tex(chain.J), anisotropy=tex(chain.anisotropy)
+    )
+
+
+def theory_text(position: Position[Model]) -> str:
+    """Return the page of a process as Markdown."""
     model, constraint = position.model, position.constraint
     lines = [
         rf"{badge(sector.name)}: {sector.size(model.L)} states with $$N = {sector.root_count}$$ roots, "
@@ -40,4 +49,6 @@ class TheoryView(View):
     topics: ClassVar = {"position"}
 
     def refresh(self) -> None:
-        self.screen.show("theory", html=prose(theory_text(self.session.position)))
+        model = self.session.position.model
+        text = spin_theory_text(model) if isinstance(model, XXZ) else theory_text(self.session.particles)
+        self.screen.show("theory", html=prose(text))

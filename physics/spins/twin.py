@@ -10,8 +10,7 @@ import scipy.sparse
 from physics.exact import markov_matrix, occupations, require_moderate_field
 from physics.model import Model
 from physics.numerics.precision import Array
-
-Field = tuple[complex, complex, complex]
+from physics.spins.chain import XXZ, Field
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,12 @@ class SpinChain:
     right_field: Field
     constant: float
     gauge: complex
+
+    @property
+    def xxz(self) -> XXZ:
+        """The same chain as an XXZ, whose signs are the opposite. Its energies are H's less the `constant`."""
+        left, right = ((-x, -y, -z) for x, y, z in (self.left_field, self.right_field))
+        return XXZ(self.model.L, -self.coupling, self.anisotropy, left, right)
 
     def similarity(self) -> Array:
         """Return the diagonal of S."""

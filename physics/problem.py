@@ -1,0 +1,219 @@
+"""What the solver is given: a process or a spin chain, on a constraint or off them all.
+
+The solver works with rates in units of p, which for a spin chain are complex. A problem says how to get there and back.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import acb
+
+from physics.constraints import Constraint, require_on, surface_through
+from physics.exact import over_occupied_sites, require_moderate_field
+from physics.model import BOUNDARY_RATES, Model, is_closed
+from physics.numerics.precision import Array, Number, as_meant, objects, precise, rounded, tidy, working_precision
+from physics.point import Line, Plain, Point, Rates, nudge
+from physics.sectors import Sector, conserving_sectors, paper_roots, sector_points, sectors_of, vacuum_energy
+from physics.spins.branches import Fields, conserves_spin, located
+from physics.spins.chain import XXZ
+from physics.spins.rapidities import wave_factors
+
+_NO_ENTRY = (1, 4, 5)  # the places of α, δ and κ among τ's parameters. While they are 0, no particle can enter.
+
+
+@dataclass(frozen=True)
+class Problem(ABC):
+    """The model's eigenvalues are those of W/p times the `unit`, plus a constant."""
+
+    model: Model | XXZ
+    constraint: Constraint | None
+
+    @property
+    def L(self) -> int:
+        return self.model.L
+
+    @property
+    @abstractmethod
+    def conserving(self) -> bool:
+        """Whether each state has a number of particles, or of down spins."""
+
+    @property
+    @abstractmethod
+    def unit(self) -> complex:
+        """p."""
+
+    @abstractmethod
+    def precise_energy(self, in_units_of_p: Number) -> Number:
+        """Return the model's own eigenvalue in flint."""
+
+    @abstractmethod
+    def line(self) -> Line:
+        """Return the line along which the model is nudged. Call it inside `working_precision`."""
+
+    @abstractmethod
+    def roots(self, root_energies: Array) -> Array:
+        """Return z = e^{ik} for root energies in units of p."""
+
+    def chart_between_models(self) -> Rates | Plain:
+        """Return the chart in which a straight line leads from another model to this one."""
+        return Plain(self.L)
+
+    def in_own_basis(self, amplitudes: Array, level: float, left: bool) -> Array:
+        """Return the model's eigenvector from that of W at a nudge."""
+        return amplitudes
+
+    def root_of_t(self, level: float) -> Number:
+        """Return the √t in w = √t·z, at a nudge."""
+        return self.point(level).t.sqrt()
+
+    @cached_property
+    def sectors(self) -> tuple[Sector, ...]:
+        return (conserving_sectors if self.conserving else sectors_of)(self.L, self.surface)
+
+    @property
+    def surface(self) -> Constraint | None:
+        """The constraint, as the rates satisfy it."""
+        return self.constraint
+
+    def point(self, level: float, turn: float = 0) -> Point:
+        """Return a generic point within 2^-level of the model, on the constraint if there is one.
+
+        Call it inside `working_precision`. `turn` takes the nudge round the model in the complex plane, as a
+        fraction of a full circle.
+        """
+        line = self.line()
+        return line.chart.point(line.coordinates(nudge(level, turn))).mapped(acb.mid)
+
+    @cached_property
+    def parameters(self) -> Array:
+        """τ's parameters at the model itself, in doubles."""
+        with working_precision(256):
+            return rounded(self.line().parameters(acb(0)))
+
+    @property
+    def one_way(self) -> bool:
+        """Whether q = 0."""
+        return not self.parameters[0]
+
+    @cached_property
+    def _constant(self) -> complex:
+        with working_precision(256):
+            return complex(self.precise_energy(acb(0)))
+
+    def energies(self, in_units_of_p: Array) -> Array:
+        """Return the model's own eigenvalues."""
+        return np.asarray(self.unit * in_units_of_p + self._constant)
+
+    def root_energies(self, in_units_of_p: Array) -> Array:
+        """Return the model's own root energies. An infinite one stays so."""
+        finite = np.isfinite(in_units_of_p)
+        return np.where(finite, tidy(self.unit * np.where(finite, in_units_of_p, 0), abs(self.unit)), np.inf)
+
+
+@dataclass(frozen=True)
+class Process(Problem):
+    """An exclusion process. On a surface, e^s is taken from there, since the model's s is rounded."""
+
+    model: Model
+
+    @property
+    def conserving(self) -> bool:
+        return is_closed(self.model)
+
+    @property
+    def unit(self) -> complex:
+        return self.model.p
+
+    def precise_energy(self, in_units_of_p: Number) -> Number:
+        return in_units_of_p * self.model.p
+
+    def chart_between_models(self) -> Rates | Plain:
+        return Plain(self.L) if self.conserving else Rates(self.L, self.constraint or surface_through(self.model))
+
+    def line(self) -> Line:
+        model, chart = self.model, self.chart_between_models()
+        rates = [precise(as_meant(getattr(model, name) / model.p)) for name in ("q", *BOUNDARY_RATES)]
+        if isinstance(chart, Plain):
+            return Line.generic(chart, objects([*rates, acb(0)]), _NO_ENTRY)
+        factor = acb(1) if chart.surface else acb(complex(model.s)).exp()
+        return Line.generic(chart, objects([*rates, factor]), [len(rates)] if self.constraint else [])
+
+    def roots(self, root_energies: Array) -> Array:
+        return paper_roots(self.model.q / self.model.p, root_energies)
+
+
+@dataclass(frozen=True)
+class Spins(Problem):
+    """A spin chain. The eight families are one, seen from the eight branches, so its rates always satisfy "--"."""
+
+    model: XXZ
+
+    @cached_property
+    def conserving(self) -> bool:
+        return conserves_spin(self.model)
+
+    @property
+    def surface(self) -> Constraint | None:
+        return None if self.constraint is None else Constraint("--", self.constraint.n)
+
+    @property
+    def unit(self) -> complex:
+        return complex(located(self.model, self.constraint)[1])
+
+    def precise_energy(self, in_units_of_p: Number) -> Number:
+        mean = mean_energy(self.L, self.line().parameters(acb(0)))
+        return (in_units_of_p - mean) * located(self.model, self.constraint)[1]  # H has no trace
+
+    def _in_fields(self) -> Line:
+        n = None if self.constraint is None or self.conserving else self.constraint.n
+        return Line.generic(Fields(self.L, n), located(self.model, self.constraint)[0])
+
+    def line(self) -> Line:
+        line = self._in_fields()
+        return Line.generic(Plain(self.L), line.parameters(acb(0)), _NO_ENTRY) if self.conserving else line
+
+    def roots(self, root_energies: Array) -> Array:
+        return wave_factors(self.model, self.root_energies(root_energies))
+
+    def root_of_t(self, level: float) -> Number:
+        return self._in_fields().coordinates(0 if self.conserving else nudge(level))[0].mid()
+
+    def in_own_basis(self, amplitudes: Array, level: float, left: bool) -> Array:
+        line, r = self._in_fields(), self.root_of_t(level)
+        assert isinstance(line.chart, Fields)
+        gauge = acb(1) if self.conserving else line.chart.gauge(line.coordinates(nudge(level)))
+        similarity = [(gauge / r**site) ** (1 if left else -1) for site in range(self.L)]
+        return np.asarray(amplitudes * over_occupied_sites([factor.mid() for factor in similarity]))
+
+
+def mean_energy(L: int, parameters: Array) -> Number:
+    """Return the trace of W/p, over the number of states."""
+    t, *rates, _ = parameters
+    return -sum(rates) / 2 - (L - 1) * (1 + t) / 4
+
+
+def problem_of(model: Model | XXZ, constraint: Constraint | None) -> Problem:
+    """Return the problem, or refuse a model that is off its constraint."""
+    if constraint is not None and not isinstance(constraint, Constraint):
+        raise ValueError(f"constraint must be a Constraint or None, got {constraint!r:.60}.")
+    if isinstance(model, XXZ):
+        if constraint is not None:
+            constraint.power(model.L)  # refuses an n that is too large
+        located(model, constraint)
+        return Spins(model, constraint)
+    require_moderate_field(model)
+    if constraint is not None:
+        require_on(model, constraint)
+    return Process(model, constraint)
+
+
+def sector_constants(model: Model, constraint: Constraint | None) -> list[tuple[Sector, float, list[float]]]:
+    """Return each sector with its vacuum energy and its four boundary points, in doubles."""
+    with working_precision(256):
+        point = Process(model, constraint).point(120).real_part()
+        return [
+            (sector, model.p * float(vacuum_energy(point, sector)), [float(w) for w in sector_points(point, sector)])
+            for sector in sectors_of(model.L, constraint)
+        ]

@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+from playwright.sync_api import expect
+
+from physics import XXZ, solve, spin_chain
+from tests.physics.oracles import solved
+
+
+def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
+    v = visit("L=4&n=1")
+    v.press("Spins")
+    v.until(system="spins")
+    expect(v.slider("alpha")).to_be_hidden()
+    expect(v.page.locator("#map")).to_be_hidden()
+    expect(v.page.get_by_role("button", name="Long chains")).to_be_hidden()
+    expect(v.page.locator("#spectrum_note")).to_contain_text("5 coordinate + 11 matrix")
+
+    v.page.locator("#snap").click()
+    for name, text in (("left_theta", "90"), ("right_theta", "0"), ("right_strength", "1"), ("anisotropy", "-0,4")):
+        v.type(name, text)
+    v.press("J = −1")
+    v.until(J=-1, anisotropy=-0.4)
+    spectrum = solve(XXZ(4, -1, -0.4, (0.8, 0, 0), (0, 0, 1)))
+    np.testing.assert_allclose(v.data("spectrum.bethe")["y"], spectrum.exact, atol=1e-10)
+    np.testing.assert_allclose(np.sort(v.data("spectrum.levels")["y"]), spectrum.exact, atol=1e-12)
+    v.click_at("spectrum", v.points("spectrum.bethe")[0])
+    v.until(state=1)
+    np.testing.assert_allclose(v.points("roots.selected"), spectrum.states[0].rapidities, atol=1e-9)
+    np.testing.assert_allclose(v.data("magnetisation.spins")["x"], spectrum.states[0].magnetisation()[:, 0], atol=1e-12)
+    assert v.data("vector.bars")["pattern"][1] == "↑↑↑↓"
+
+    v.choose_preset("Heisenberg, free ends")
+    expect(v.page.locator("#vector_note")).to_contain_text("Ground state, Sz = 0")
+    v.page.evaluate("document.querySelector('nav [value=export]').click()")
+    assert len(json.loads(v.download(v.page.locator("#magnetisation_json")))["rows"]) == 6
+
+    v.press("Explore")
+    v.page.locator("#snap").click()
+    v.press("The rates’ chain")
+    v.until(system="twin", snap=1)
+    process = solved(6, 3)
+    energies = v.points("spectrum.bethe") + spin_chain(process.model).constant
+    np.testing.assert_allclose(energies, -process.energies.conj(), atol=1e-10)
+    v.type("q", "0")
+    expect(v.page.locator("#notice")).to_contain_text("Δ is infinite")
