@@ -21,7 +21,7 @@ from physics.spins.chain import XXZ
 from physics.state import SpinState, State
 
 MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
-_REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps it, and shows that it is wrong
+_REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps it, and is not complete
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Spectrum:
     @property
     def complete(self) -> bool:
         """Whether 2^L different solutions were found, and each sector has its right size."""
-        return self._solution.complete
+        return self._solution.complete and not (has_real_levels(self.model) and np.iscomplexobj(self.energies))
 
     @property
     def counts(self) -> dict[str, int]:

@@ -11,6 +11,7 @@ from physics.numerics.tape import Program
 from physics.numerics.wide import BITS, LIMBS, widen
 
 NODES = 8  # in one turn. The mean's error is (radius / distance to the nearest singularity)^NODES.
+_ORDERS = 2  # negative powers down to z^-2 are looked for. A function that is even in z has no z^-1 to betray it.
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Laurent:
         limbs, cycles, count, functions = samples.shape
         program, turns = _fourier(count // NODES)
         powers = program(turns, samples.transpose(0, 1, 3, 2).reshape(limbs, -1, count), limbs)
-        powers = powers.reshape(limbs, cycles, functions, count // NODES + 1)
+        powers = powers.reshape(limbs, cycles, functions, powers.shape[-1])
         rounding = 2.0 ** (-52 * limbs) * np.abs(samples[0]).max(axis=1)
         negative = np.nan_to_num(np.abs(powers[0, :, :, 1:]).max(axis=2), nan=np.inf)
         spread = np.abs(samples[0] - powers[0, :, None, :, 0]).max(axis=1)
@@ -43,7 +44,7 @@ def _fourier(winding: int) -> tuple[Program, Array]:
     count = winding * NODES
 
     def formula(turns: Array, samples: Array) -> list[Number]:
-        return [samples @ turns[np.arange(count) * k % count] for k in range(winding + 1)]
+        return [samples @ turns[np.arange(count) * k % count] for k in range(_ORDERS * winding + 1)]
 
     with working_precision(BITS):
         turns = objects((acb(2 * k) / count).exp_pi_i() / count for k in range(count))

@@ -67,6 +67,13 @@ def test_long_chains_with_no_fields(anisotropy):
     ]
 
 
+def test_mirror_pairs_that_nearly_meet_are_not_blurred():
+    # They lie 1e-7 apart and are even in the nudge, so the mean over a circle was 3e-9 out with no sign of it.
+    spectrum = solve(XXZ(10, 0.25, 2.5, (-0.25, 0.01, 2.71), (-0.25, 0.01, 2.71)))
+    assert spectrum.complete
+    assert np.abs(spectrum.energies - np.linalg.eigvalsh(spectrum.model.hamiltonian().toarray())).max() < 1e-11
+
+
 def test_degenerate_states_of_the_xx_chain_are_independent():
     assert_solved(XXZ(4, 1, 0))
 
