@@ -1,6 +1,6 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: twelve generic textbook spins hard vectors chains sweep fourteen.
+Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sweep fourteen.
 """
 
 import resource
@@ -15,7 +15,20 @@ import scipy.linalg
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import seconds, usual
-from physics import XXZ, Constraint, Model, Spectrum, exact, gap, markov_matrix, snap, solve, steady_state, sweep
+from physics import (
+    XXZ,
+    Constraint,
+    Model,
+    Spectrum,
+    evolve,
+    exact,
+    gap,
+    markov_matrix,
+    snap,
+    solve,
+    steady_state,
+    sweep,
+)
 from physics.numerics.precision import Array
 from physics.numerics.processes import Processes
 
@@ -83,7 +96,7 @@ SPIN_CHAINS = {
 
 def spins() -> None:
     for L in (8, 10, 12):
-        plain = processor_seconds(partial(whole, usual(L)[0]))
+        plain = processor_seconds(partial(whole, *usual(L)))
         print(f"L={L}: a generic process {plain:.2f} s")
         for name, chain in SPIN_CHAINS.items():
             print(f"   {name}: {processor_seconds(partial(whole, XXZ(L, 1, *chain))) / plain:.1f}x", flush=True)
@@ -149,6 +162,12 @@ def vectors() -> None:
     print(f"   a left vector at q = 0: {left / plain:.0f}x")
 
 
+def modes() -> None:
+    for q in (0.4, 0):
+        work = partial(evolve, usual(8, q, 7)[0], [0] * 8, np.linspace(0, 40, 100), modes=8)
+        print(f"eight modes at L=8, q={q}: {seconds(work, 3):.2f} s")
+
+
 def chains() -> None:
     phases = {
         "low density": (0.1, 0.6, 0.2, 0.1),
@@ -184,6 +203,7 @@ PARTS = {
     "spins": spins,
     "hard": hard,
     "vectors": vectors,
+    "modes": modes,
     "chains": chains,
     "sweep": sweep_speed,
     "fourteen": fourteen,

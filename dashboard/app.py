@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import panel as pn
@@ -18,6 +19,8 @@ from dashboard.page.views.downloads import DownloadsView
 from dashboard.page.views.gap import GapView
 from dashboard.page.views.inside import InsideView
 from dashboard.page.views.lessons import LessonBanner
+from dashboard.page.views.motion import MotionView
+from dashboard.page.views.relaxation import RelaxationView
 from dashboard.page.views.roots import RootsView
 from dashboard.page.views.shell import ShellView
 from dashboard.page.views.spectrum import SpectrumView
@@ -32,6 +35,8 @@ gc.freeze()
 gc.set_threshold(20_000, 20, 20)
 
 _TABS: dict[str, Callable[[Session], list[View]]] = {
+    "motion": lambda s: [MotionView(s)],
+    "relax": lambda s: [RelaxationView(s)],
     "explore": lambda s: [
         SpectrumView(s, "explore", "spectrum"),
         RootsView(s, "explore", "roots"),
@@ -60,6 +65,10 @@ def build_page() -> pn.Template:
     assert document is not None
     document.add_next_tick_callback(worker.warm_up)
     settings, problems = links.read(pn.state.session_args)
-    session = Session(document, settings, partial(_views_of, problems))
+    first_visit = links.is_first_visit(pn.state.session_args)
+    session = Session(
+        document, replace(settings, tab="motion") if first_visit else settings, partial(_views_of, problems)
+    )
+    session.screen.show("welcome", hidden=not first_visit)
     document.on_session_destroyed(lambda _: session.close())
     return page_for(session.screen)

@@ -1,5 +1,6 @@
 """Everything that a visitor can set, and the values that each setting may take."""
 
+import re
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from dashboard.text import number, parse_number, shortened, symbol
 from physics.sweeps import AXES
 from physics.toolkit import BOUNDARY_RATES, FAMILIES, POLAR, SIDES
 
-TABS = ("explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
+TABS = ("motion", "relax", "explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
 SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "sector")
 STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
 FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
@@ -66,6 +67,11 @@ class Settings:
     right_theta: float = 35.0
     right_phi: float = 120.0
     spin_plane: str = "rapidity"
+    sites: int = 24
+    speed: str = "1"
+    start: str = "empty"
+    modes: int = 2
+    asking: bool = False
 
 
 TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
@@ -81,6 +87,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "state": (1, 4096),
     "departed": (0, 11),
     "chain": (1, 1000),
+    "sites": (1, 200),
+    "modes": (1, 64),
     **dict.fromkeys(("x_points", "y_points"), (2, 400)),
     "lesson": (0, 99),
     "step": (1, 99),
@@ -96,6 +104,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "tab": TABS,
     "system": tuple(TABS_OF),
     "J": ("1", "-1"),
+    "speed": ("1", "10", "100", "1000"),
+    "start": ("empty", "full", "step"),
     "spin_plane": ("rapidity", "z", "energy"),
     "sweep_x": (*AXES, *SPIN_AXES[:-2]),
     "sweep_y": ("none", *AXES, *SPIN_AXES[:-2]),
@@ -106,6 +116,13 @@ CHOICES: dict[str, tuple[str, ...]] = {
 def step_of(name: str) -> float:
     """Return the step of a setting's slider."""
     return 1 if TYPES[name] is int or name.endswith(("theta", "phi")) else STEP
+
+
+def initial_sites(settings: Settings) -> str:
+    """Return the start of the relaxation as L zeros and ones."""
+    L = settings.L
+    named = {"empty": "", "full": "1" * L, "step": "1" * ((L + 1) // 2)}
+    return named.get(settings.start, settings.start)[:L].ljust(L, "0")
 
 
 def family_code(family: str) -> str:
@@ -146,6 +163,8 @@ def parse(name: str, typed: str) -> Any:
         return checked(name, parse_number(typed))
     if name == "family":
         return parse_family(typed)
+    if name == "start" and re.fullmatch(f"[01]{{1,{LIMITS['L'][1]}}}", typed):  # a start made by hand
+        return typed
     allowed = CHOICES.get(name, ("0", "1"))
     if typed not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(allowed)}, got “{shortened(typed)}”.")

@@ -3,6 +3,7 @@
 from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint
 from physics.errors import UnsolvedError
+from physics.evolution import evolve
 from physics.exact import markov_matrix
 from physics.long.phases import phase
 from physics.long.relaxation import gap
@@ -22,6 +23,7 @@ __all__ = [
     "Spectrum",
     "State",
     "UnsolvedError",
+    "evolve",
     "finite_representation",
     "gap",
     "markov_matrix",

@@ -139,6 +139,8 @@ def operator_of(model: Model | XXZ) -> Operator:
     bias = np.zeros(model.L + 1)
     for door, way, (x, y, _) in ((0, 1, model.left), (-1, -1, model.right)):
         lowering, raising = _floored((x + 1j * y) / model.J, (x - 1j * y) / model.J)
+        # The smaller is a difference of x and y, and balancing it further would only magnify their rounding.
+        lowering, raising = max(lowering, _FLOOR * raising), max(raising, _FLOOR * lowering)
         bias[door] = way * np.log(lowering / raising) / 2
     return Operator(model.hamiltonian() / unit_of(model), bias)
 

@@ -3,8 +3,14 @@
 import cmath
 import math
 import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Protocol
+
+import numpy as np
+
+from physics.numerics.precision import Array
 
 MAX_SITES = 1000
 MAX_SPARSE_SITES = 20
@@ -58,6 +64,20 @@ def checked_length(L: int) -> int:
     if not is_integer(L) or not 1 <= L <= MAX_SITES:
         raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {L!r}.")
     return int(L)
+
+
+def configuration(L: int, given: object, name: str) -> Array:
+    """Return L occupations, given as zeros and ones in a list or a string, or refuse the argument with this name."""
+    listed = list(islice(given, L + 1)) if isinstance(given, Iterable) and getattr(given, "ndim", None) != 0 else []
+    if len(listed) != L or not all(np.isscalar(site) and site in (0, 1, "0", "1") for site in listed):
+        raise ValueError(f"{name} must be L = {L} zeros and ones, got {given!r:.60}.")
+    return np.array([int(site) for site in listed])
+
+
+def require_process(model: object, purpose: str) -> None:
+    """Refuse a spin chain, or anything else, where only a process has a meaning."""
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a Model for {purpose}, got {type(model).__name__}.")
 
 
 def is_closed(model: Model) -> bool:

@@ -16,6 +16,7 @@ from physics.model import BOUNDARY_RATES, Model, is_closed
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, rounded, tidy, working_precision
 from physics.point import Line, Plain, Point, Rates, nudge
 from physics.sectors import Sector, conserving_sectors, paper_roots, sector_points, sectors_of, vacuum_energy
+from physics.snapping import snap
 from physics.spins.branches import Fields, conserves_spin, located
 from physics.spins.chain import XXZ
 from physics.spins.rapidities import wave_factors
@@ -67,6 +68,11 @@ class Problem(ABC):
     def root_of_t(self, level: float) -> Number:
         """Return the √t in w = √t·z, at a nudge."""
         return self.point(level).t.sqrt()
+
+    @cached_property
+    def as_solved(self) -> Model | XXZ:
+        """The model, moved onto its constraint if it was only within the tolerance of it."""
+        return self.model if self.constraint is None else snap(self.model, self.constraint)
 
     @cached_property
     def sectors(self) -> tuple[Sector, ...]:

@@ -4,6 +4,7 @@ from physics.ansatz.anatomy import Anatomy
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.comparison import match
 from physics.constraints import FAMILIES, adjustable, boundary_value, surface_curve, surface_through
+from physics.evolution import Modes, slowest_modes
 from physics.exact import MAX_DENSE_SITES, MAX_FIELD, eigenvector, has_real_levels, occupations, residual
 from physics.long.phases import coexistence_line, doors
 from physics.long.relaxation import Gap
@@ -34,6 +35,7 @@ __all__ = [
     "Field",
     "Gap",
     "Job",
+    "Modes",
     "Processes",
     "SpinState",
     "adjustable",
@@ -59,6 +61,7 @@ __all__ = [
     "residual",
     "sector_constants",
     "share",
+    "slowest_modes",
     "surface_curve",
     "surface_through",
 ]

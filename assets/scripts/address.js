@@ -3,8 +3,9 @@ const DELAY = 120;  // browsers limit how often the address may change
 let query = null, timer;
 
 function address() {
-  const theme = new URLSearchParams(location.search).has("theme") ? `&theme=${document.documentElement.dataset.theme}` : "";
-  return query === null ? location.search : `?${query}${theme}`;
+  const now = new URLSearchParams(location.search), seed = now.has("seed") ? `&seed=${Number(now.get("seed"))}` : "";
+  const theme = now.has("theme") ? `&theme=${document.documentElement.dataset.theme}` : "";
+  return query === null ? location.search : `?${query}${theme}${seed}`;
 }
 
 function write() {

@@ -2,6 +2,7 @@
 // `data-command` is a command and its arguments for the server, and `data-action` is done in the browser.
 import * as address from "address";
 import { send } from "connection";
+import { MOTION_ACTIONS } from "motion";
 import { enlarge, savePlot, undoZoom } from "plots";
 
 const root = document.documentElement;
@@ -33,6 +34,9 @@ function closeMenus(except = null) {
 }
 
 const ACTIONS = {
+  ...MOTION_ACTIONS,
+  dismiss(button) { button.closest(".notice").hidden = true; },
+  everything(button) { button.ariaPressed = String(document.body.classList.toggle("all-plots")); },
   theme() {
     root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
     address.keepTheme(root.dataset.theme);

@@ -1,9 +1,12 @@
 // Applies the server's changes to the page's elements, which it names by id.
 import * as address from "address";
+import { setPace, setProcess } from "motion";
 import { NumberRow } from "number-row";
+import { showRuns } from "runs";
 
 export const rows = new Map([...document.querySelectorAll(".number")].map((row) => [row.id, new NumberRow(row)]));
 
+const tabButtons = document.querySelectorAll("[data-setting=tab] button");
 const BUSY_DELAY = 300;  // a quick step shows no progress bar, whose animation would only slow it down
 let busySoon = null;
 
@@ -40,6 +43,10 @@ const PROPERTIES = {
   },
   // of a plot's box
   stale(element, stale) { element.dataset.stale = stale; },
+  // of the simulations
+  process: (_, model) => setProcess(model),
+  pace: (_, pace) => setPace(pace),
+  runs: (_, task) => showRuns(task),
   // of the busy indicator
   state(element, state) {
     element.dataset.state = state;
@@ -59,12 +66,16 @@ const PROPERTIES = {
   // of the whole page
   query: (_, query) => address.show(query),
   data(element, values) { Object.assign(element.dataset, values); },
+  focus(_, plots) {
+    for (const card of document.querySelectorAll(".grid > .card")) card.classList.toggle("focused", plots.some((id) => card.querySelector(`#${id}`)));
+    document.querySelector("#lesson_all").hidden = !plots.length;
+  },
   tabs(_, tabs) {
-    for (const button of document.querySelectorAll("nav button")) button.hidden = !tabs.includes(button.value);
+    for (const button of tabButtons) button.hidden = !tabs.includes(button.value);
   },
   tab(element, tab) {
     element.dataset.tab = tab;
-    for (const button of document.querySelectorAll("nav button")) button.ariaCurrent = button.value === tab ? "page" : null;
+    for (const button of tabButtons) button.ariaCurrent = (button.dataset.tabs ?? button.value).split(" ").includes(tab) ? "page" : null;
     for (const panel of document.querySelectorAll("[data-panel]")) panel.hidden = panel.dataset.panel !== tab;
   },
 };

@@ -1,10 +1,9 @@
 // Fits a plot to the box in its tags, until the visitor pans or zooms. A new kind of box fits it again.
 const seen = new WeakMap();
 
-export default ({ plot, roundKinds }, event) => {
+export default ({ plot }, event) => {
   if (!plot.tags.length) return;
-  const [kind, left, right, bottom, top] = plot.tags;
-  const round = roundKinds.includes(kind);
+  const [kind, round, left, right, bottom, top] = plot.tags;
   const state = seen.get(plot) ?? { kind, zoomed: false };
   seen.set(plot, state);
   if (["pan", "wheel", "pinch"].includes(event.event_name)) state.zoomed = true;

@@ -3,6 +3,7 @@ import * as address from "address";
 import { connect, send } from "connection";
 import { listen, reportLook, shrinkPlot } from "controls";
 import { change, keepingFocus, rows } from "elements";
+import { startMotion } from "motion";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
 
 const page = document.querySelector("#page");
@@ -14,6 +15,8 @@ const EVENTS = {
     for (const row of rows.values()) row.refuse("");
     undoZoom();
   },
+  // On a small screen the step and its plot may be out of sight.
+  step: () => requestAnimationFrame(() => document.querySelector("#lesson").scrollIntoView({ block: "start" })),
   refuse: ({ name, reason }) => rows.get(name).refuse(reason),
   save: ({ name, text }) => saveFile(name, new Blob([text])),
 };
@@ -37,6 +40,7 @@ function onMessage({ events = [], elements = {} }) {
 }
 
 listen();
+startMotion();
 boxNewPlots();
 address.onBackOrForward((query) => send("restore", query));
 connect({

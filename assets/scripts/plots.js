@@ -12,6 +12,13 @@ export function boxNewPlots() {
   }).observe(document.body, { childList: true });
 }
 
+// Fills a layer that the browser measures. Returns whether its plot has arrived.
+export function fillSource(name, data) {
+  const source = window.Bokeh?.documents[0]?.get_model_by_name(name);
+  if (source && JSON.stringify(data) !== JSON.stringify(source.data)) source.setv({ data }, { sync: false });
+  return Boolean(source);
+}
+
 export function undoZoom(card = document.body) {
   for (const view of viewsIn(card)) view.reset();
 }

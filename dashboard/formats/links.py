@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
+from dashboard.lessons import step_settings
 from dashboard.settings import TYPES, Settings, changed, family_code, parse
 from dashboard.text import shortened
 
@@ -32,6 +33,11 @@ def arguments_of(query: str) -> dict[str, list[bytes]]:
     return {key: [value.encode() for value in values] for key, values in found.items()}
 
 
+def is_first_visit(arguments: Mapping[str, list[bytes]]) -> bool:
+    """Return whether an address names no setting."""
+    return not any(key == "v" or key in TYPES for key in arguments)
+
+
 def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
     """Return the settings in an address, and a sentence for each value that had to be left out."""
     values, problems = {}, []
@@ -45,6 +51,8 @@ def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
             except ValueError as error:
                 problems.append(f"The link's {key} was left out: {error}")
     settings = changed(Settings(), **values)
+    if settings.lesson and "v" not in arguments:  # a short link to a step stands for that step's picture
+        settings = changed(step_settings(settings.lesson, settings.step, settings.asking), **values)
     problems += [
         f"The link's {key} = {values[key]} is too large for its other settings, so it is {getattr(settings, key)}."
         for key in ("state", "lesson", "step")

@@ -8,6 +8,7 @@ from bokeh.document import Document
 from bokeh.events import Tap
 
 from dashboard.page import worker
+from dashboard.page.live import LivePlot
 from dashboard.page.pictures import Pictures
 from dashboard.page.position import Position, locate, locate_process, moved
 from dashboard.page.screen import Screen
@@ -39,6 +40,12 @@ class View:
     def place(self, name: str, plot: Any | None) -> None:
         self.plots += [name] * (name not in self.plots)
         self.screen.place(name, plot)
+
+    def live(self, name: str, **options: Any) -> LivePlot:
+        """Return a new plot, in the box with this id."""
+        plot = LivePlot(self.session.theme, name, **options)
+        self.place(name, plot.plot)
+        return plot
 
     def on_click(self, plot: Any, action: Callable[[complex], None]) -> None:
         """Run an action with the place x + iy of each click on a plot."""

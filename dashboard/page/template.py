@@ -11,11 +11,24 @@ import segno
 from dashboard import room
 from dashboard.assets import asset, entries
 from dashboard.formats.export import TABLES
+from dashboard.lessons import course
 from dashboard.page.screen import Screen
 from dashboard.settings import CHOICES, LIMITS, family_code, step_of
 from dashboard.text import family_name, symbol
 
-_SCRIPTS = ("address", "connection", "controls", "elements", "main", "number-row", "plots")
+_SCRIPTS = (
+    "address",
+    "connection",
+    "controls",
+    "elements",
+    "main",
+    "motion",
+    "motion-canvas",
+    "number-row",
+    "plots",
+    "process",
+    "runs",
+)
 
 
 @cache
@@ -27,7 +40,7 @@ def _template(address: str | None) -> jinja2.Template:
         "logo": asset("logo.svg"),
         "import_map": json.dumps({"imports": modules}),
         "presets": entries("preset"),
-        "lessons": entries("lesson"),
+        "lessons": [(number, entries("lesson")[number - 1]) for number in course()],
         "tables": TABLES,
         "choices": CHOICES,
         "limits": LIMITS,

@@ -5,40 +5,11 @@ from typing import Any
 from bokeh.models import HoverTool, PanTool, Range1d, Text, WheelZoomTool
 from bokeh.plotting import figure
 
-MARKERS = {
-    "coordinate": "triangle",
-    "matrix": "square",
-    "inhomogeneous": "circle",
-    "provisional": "plus",
-    "unsolved": "x",
-}
-SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
-ACCENT = "#9a63d8"
-# Each component of a spin has a colour's name, a marker and a dash pattern.
-SPIN_STYLES = {
-    "x": ("accent", "diamond", "dashed"),
-    "y": ("muted", "inverted_triangle", "dotted"),
-    "z": ("ink", "circle", "solid"),
-}
-FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
+from dashboard.drawings.styles import COLOURS, FONT
 
-# The first four match assets/page.css. The sectors have the blue, orange and green of Okabe and Ito's
-# palette for colour-blind readers, lighter on a dark page.
-_LIGHT_AND_DARK = {
-    "ink": ("#1b2230", "#eef1f6"),
-    "muted": ("#596273", "#a9b2c1"),
-    "line": ("#e4e7ed", "#2e3644"),
-    "card": ("#ffffff", "#1a202b"),
-    "accent": (ACCENT, "#bd94f0"),
-    "coordinate": ("#1f86d1", "#62bdfb"),
-    "matrix": ("#e5720b", "#f58a2a"),
-    "inhomogeneous": ("#0aa37a", "#35cba0"),
-    "provisional": ("#8b929e", "#8b929e"),
-    "unsolved": ("#8b929e", "#8b929e"),
-}
 _WHOLE_PIXELS = ("min_border_left", "min_border_right", "width")
 
-Role = str | float | tuple[str, ...]
+Role = str | float | tuple[str, ...] | None
 
 
 class Theme:
@@ -52,16 +23,18 @@ class Theme:
         self._bound: dict[tuple[Any, str], Role] = {}
 
     def colour(self, role: str) -> str:
-        return _LIGHT_AND_DARK[role][self.dark]
+        return COLOURS[role][self.dark]
 
     def bind(self, model: Any, **roles: Role) -> None:
         """Set a Bokeh model's properties by role: a colour's name, a palette of names, or a size in pixels."""
         for name, role in roles.items():
-            if self._bound.get((model, name)) != role:
+            if self._bound.get((model, name), ...) != role:
                 self._bound[model, name] = role
                 setattr(model, name, self._value(name, role))
 
     def _value(self, name: str, role: Role) -> Any:
+        if role is None:
+            return None
         if isinstance(role, str):
             return self.colour(role)
         if isinstance(role, tuple):

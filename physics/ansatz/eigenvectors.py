@@ -162,7 +162,7 @@ def _from_the_limits(builder: Builder) -> Iterator[Found]:
 def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
     """Return the first vector that is an eigenvector of W."""
     for found in chain(*attempts):
-        if residual(recipe.branch.problem.model, recipe.energy, found.vector, left) < RESIDUAL:
+        if residual(recipe.branch.problem.as_solved, recipe.energy, found.vector, left) < RESIDUAL:
             return found
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {_MOST_BITS} bits.")
 

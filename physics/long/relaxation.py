@@ -17,7 +17,7 @@ from physics.constraints import Constraint
 from physics.errors import UnsolvedError
 from physics.exact import by_falling_real_part
 from physics.long.steady import require_one_steady_state
-from physics.model import Model, require_size
+from physics.model import Model, require_process, require_size
 from physics.numerics.newton import Correction
 from physics.numerics.precision import Array, Number
 from physics.numerics.tracker import Options, Path, Stop, advance
@@ -219,6 +219,7 @@ def gap(model: Model) -> Gap:
     >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
     0.7
     """
+    require_process(model, "the gap")
     require_size(model, MAX_SITES, "the gap")
     require_one_steady_state(model)
     m = replace(model, s=0)

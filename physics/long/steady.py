@@ -13,7 +13,7 @@ import numpy as np
 
 from physics.ansatz.algebra import Algebra
 from physics.constraints import Constraint
-from physics.model import BOUNDARY_RATES, Model, require_open, require_size
+from physics.model import BOUNDARY_RATES, Model, require_open, require_process, require_size
 from physics.numerics.precision import Array, as_meant, log2, objects, working_precision
 from physics.point import Point
 from physics.problem import Process
@@ -44,6 +44,7 @@ def steady_state(model: Model) -> SteadyState:
     >>> round(steady_state(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).current, 12)
     0.3
     """
+    require_process(model, "a steady state")
     model = replace(model, s=0)
     require_one_steady_state(model)
     t, alpha, beta, gamma, delta = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))

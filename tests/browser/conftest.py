@@ -29,7 +29,7 @@ def visit(browser, server):
     """Open pages. Afterwards none may have had an error, or have asked another origin for anything."""
     visitors, logged = [], len(server.output())
 
-    def open_page(query="", **options):
+    def open_page(query="tab=explore", **options):
         visitors.append(Visitor(browser, server.url, query, **options))
         return visitors[-1]
 

@@ -54,7 +54,7 @@ def serving(command=PANEL_SERVE, cwd=ROOT, port=None):
 
 
 class Visitor:
-    def __init__(self, browser, url, query="", **options):
+    def __init__(self, browser, url, query="tab=explore", **options):
         self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **options})
         self.page.set_default_timeout(60_000)
         self.errors, self.outside, origin = [], [], url.rsplit("/", 1)[0]
@@ -132,6 +132,8 @@ class Visitor:
         self.page.mouse.click(*self.pixel(name, value))
 
     def press(self, label):
+        if label in ("Theory", "XXZ & matrices", "Export"):
+            self.page.locator("#more summary").click()
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def choose_preset(self, title):

@@ -78,7 +78,7 @@ def test_jumps_clear_the_zoom_and_back_undoes_them(visit):
     v.until(L=8)
     assert whole()
     v.press("Lessons")
-    v.press("Start lesson 2")
+    v.press("Start: Why two sectors")
     v.until(lesson=2, step=1)
     zoomed_in()
     v.page.locator("#lesson_next").click()

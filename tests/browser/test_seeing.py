@@ -5,7 +5,17 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-TABS = ["Inside the Ansatz", "Long chains", "XXZ & matrices", "Sweep", "Theory", "Lessons", "Export"]
+TABS = [
+    "In motion",
+    "Relaxation",
+    "Inside the Ansatz",
+    "Long chains",
+    "XXZ & matrices",
+    "Sweep",
+    "Theory",
+    "Lessons",
+    "Export",
+]
 
 
 @pytest.mark.parametrize(("theme", "tabs"), [("light", TABS), ("dark", ["Sweep"])])
@@ -13,6 +23,7 @@ def test_axe_finds_nothing(visit, theme, tabs):
     v = visit(f"theme={theme}&lesson=2&L=3&n=3&chain=10&x_points=3")
     for tab in ["Explore", *tabs]:
         v.press(tab)
+        v.page.evaluate("document.body.classList.add('all-plots')")
         if tab == "Sweep":
             v.press("Run")
             expect(v.page.locator("#sweep_note")).to_contain_text("Click to move")
@@ -35,11 +46,12 @@ def test_the_keyboard_keeps_its_place_and_loads_no_preset_by_accident(visit):
     v.settle()
     assert (v.settings["q"], v.settings["n"]) == ("0.4", "3")
 
-    v.page.get_by_role("button", name="Start lesson 7").press("Enter")
+    v.page.get_by_role("button", name="Start: Leaving the surface").press("Enter")
     for step in (1, 2, 3):
         v.until(lesson=7, step=step)
         expect(v.page.locator("#lesson_next")).to_be_focused()
         v.page.keyboard.press("Enter")
+    v.until(lesson=8, step=1)
     v.page.locator("#lesson_close").press("Enter")
     expect(v.page.get_by_role("button", name="Explore")).to_be_focused()
 

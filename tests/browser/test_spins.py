@@ -32,7 +32,7 @@ def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
 
     v.choose_preset("Heisenberg, free ends")
     expect(v.page.locator("#vector_note")).to_contain_text("Ground state, Sz = 0")
-    v.page.evaluate("document.querySelector('nav [value=export]').click()")
+    v.press("Export")
     assert len(json.loads(v.download(v.page.locator("#magnetisation_json")))["rows"]) == 6
 
     v.press("Explore")

@@ -40,10 +40,13 @@ def test_the_other_tabs_follow_the_settings(visit):
 
 def test_a_lesson_from_the_keyboard(visit):
     v = visit("tab=lessons")
-    v.page.get_by_role("button", name="Start lesson 2").press("Enter")
+    v.page.get_by_role("button", name="Start: Why two sectors").press("Enter")
     expect(v.page.locator("#lesson_text")).to_contain_text("Why two sectors, 1/4")
     v.page.locator("#lesson_next").press("Enter")
-    v.until(step=2, n=4, state=1)
+    v.until(step=2, n=5, asking=1)
+    v.page.get_by_role("button", name="Still 1").press("Enter")
+    v.until(step=2, n=4, state=1, asking=0)
+    expect(v.page.locator("#lesson_text")).to_contain_text("Not quite.")
     expect(v.page.locator("#spectrum_note")).to_contain_text("57 coordinate + 7 matrix")
     v.page.locator("#lesson_back").press("Enter")
     v.until(step=1, n=5, state=2)

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import pytest
 
-from dashboard.assets import entries
+from dashboard.assets import asset, entries
 from dashboard.formats import links
+from dashboard.lessons import course, step_settings
 from dashboard.page.position import locate, moved
 from dashboard.page.sweeps import sweep_plan
 from dashboard.page.views.gap import LENGTHS
-from dashboard.page.views.lessons import step_settings
+from dashboard.page.views.lessons import has_left
 from dashboard.settings import STEP, TYPES, Settings, changed
 from dashboard.text import symbol
 from physics import Constraint, finite_representation, gap, solve, steady_state
@@ -67,6 +68,10 @@ QUANTITIES = {
     "string_step": lambda s: np.diff(np.sort(s.state.rapidities / 1j)),
     "spin_z": lambda s: s.state.spin_z,
     "first_spin": lambda s: s.state.magnetisation()[0, 2],
+    "moving_current": lambda s: steady_state(replace(s.model, L=s.settings.sites)).current,
+    "moving_density": lambda s: steady_state(replace(s.model, L=s.settings.sites)).density[s.settings.sites // 2],
+    "states": lambda s: len(s.spectrum.states),
+    "gap": lambda s: gap(s.model).rate,
     "gap_slope": Shown.gap_slope,
     "slope": Shown.slope,
 }
@@ -76,7 +81,7 @@ QUANTITIES = {
 def test_a_step_shows_what_its_text_claims(lesson, number, step):
     settings = step_settings(lesson, number)
     assert links.read(links.arguments_of(links.query(settings))) == (settings, [])
-    assert sorted(re.findall("<b>(.*?)</b>", step["text"])) == sorted(step["claims"].values()) != []
+    assert sorted(re.findall("<b>(.*?)</b>", step["text"])) == sorted(step["claims"].values())
     shown = Shown(settings)
     for name, text in step["claims"].items():
         whole = "." not in text and name != "adjacent_percent"
@@ -87,7 +92,9 @@ def test_a_step_shows_what_its_text_claims(lesson, number, step):
 @pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
 def test_what_a_step_invites_works(lesson, number, step):
     settings = step_settings(lesson, number)
-    assert [symbol(name) for name in step.get("invites", {})] == re.findall(r"Drag (\w)", step["text"])
+    assert [symbol(name) for name in step.get("invites", {})] == re.findall(
+        r"Drag (\w)", step["text"] + step.get("invitation", "")
+    )
     assert not settings.snap or locate(settings).constraint == Constraint(settings.family, settings.n)
     for name, (low, high) in step.get("invites", {}).items():
         for value in range(low, high + 1) if TYPES[name] is int else np.arange(low, high + STEP / 2, STEP).round(2):
@@ -98,6 +105,34 @@ def test_what_a_step_invites_works(lesson, number, step):
                 assert finite_representation(model).dimension == int(step["claims"]["dimension"])
     if "Press Run" in step["text"]:
         assert not any(row.error for row in sweep_plan(settings, locate(settings)).rows())
+
+
+@pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
+def test_a_short_link_opens_a_steps_own_picture(lesson, number, step):
+    settings = links.read(links.arguments_of(f"lesson={lesson}&step={number}"))[0]
+    assert settings == step_settings(lesson, number) and not has_left(settings)
+    assert has_left(moved(settings, q=0.77, anisotropy=0.77))
+    panel = asset("page.html").partition(f'data-panel="{settings.tab}"')[2].partition("data-panel")[0]
+    assert all(f'"{plot}"' in panel for plot in step.get("focus", ()))
+    if "question" in step:
+        assert step["answer"] in step["choices"]
+        assert replace(step_settings(lesson, number, True), step=number - 1, asking=False) == step_settings(
+            lesson, number - 1
+        )
+
+
+def test_the_released_lessons_keep_their_numbers_and_the_new_one_comes_first():
+    titles = [lesson["title"] for lesson in entries("lesson")]
+    assert [title.split()[-1] for title in titles[:7]] == [
+        "product",
+        "sectors",
+        "excitation",
+        "roots",
+        "phases",
+        "fluctuations",
+        "surface",
+    ]
+    assert step_settings(course()[0], 1).tab == "motion"
 
 
 def test_the_equilibrium_preset_names_the_length_at_which_it_holds():

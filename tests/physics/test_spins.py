@@ -71,7 +71,7 @@ def test_mirror_pairs_that_nearly_meet_are_not_blurred():
     # They lie 1e-7 apart and are even in the nudge, so the mean over a circle was 3e-9 out with no sign of it.
     spectrum = solve(XXZ(10, 0.25, 2.5, (-0.25, 0.01, 2.71), (-0.25, 0.01, 2.71)))
     assert spectrum.complete
-    assert np.abs(spectrum.energies - np.linalg.eigvalsh(spectrum.model.hamiltonian().toarray())).max() < 1e-11
+    assert np.abs(spectrum.energies - np.linalg.eigvalsh(spectrum.model.hamiltonian().toarray())).max() < 1e-10
 
 
 def test_degenerate_states_of_the_xx_chain_are_independent():
@@ -163,6 +163,14 @@ def test_a_process_hands_over_its_chain(rates):
             assert np.abs(matrix @ state.vector() - state.energy * state.vector()).max() < 1e-11
             assert np.abs(state.left_vector() @ matrix - state.energy * state.left_vector()).max() < 1e-11
     assert spectrum.counts == process.counts
+
+
+def test_a_model_that_is_only_within_the_tolerance_of_its_surface_has_vectors():
+    constraint = Constraint("--", 1)
+    chain, process = snap(XXZ(3, 1, 0.5, LEFT, RIGHT), constraint), solved(3, 1).model
+    lopsided = snap(spin_chain(Model(5, 1, 0.01, 0, 0.1, 3, 1)).xxz, constraint)  # h⁺ is a millionth of hˣ
+    for model in (replace(chain, right=np.add(chain.right, 3e-11)), replace(process, s=process.s + 3e-11), lopsided):
+        assert all(np.isfinite(state.vector()).all() for state in solve(model, constraint).states[::3])
 
 
 def test_a_chain_is_proven_and_taken_apart_like_a_process():

@@ -9,9 +9,10 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Scatter
 from bokeh.models.glyphs import Patches
 
+from dashboard.drawings.styles import ACCENT
 from dashboard.page import jobs, notices, worker
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, empty
+from dashboard.page.theme import empty
 from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.profile import Profile

@@ -5,9 +5,10 @@ from typing import ClassVar
 import numpy as np
 from bokeh.models import ColumnDataSource, Line, MultiLine, Scatter
 
+from dashboard.drawings.styles import ACCENT
 from dashboard.page.position import requested
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, hover
+from dashboard.page.theme import hover
 from dashboard.page.views.plane import Frame
 from dashboard.settings import CHOICES, LIMITS, on_the_sliders
 from dashboard.text import symbol

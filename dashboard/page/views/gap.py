@@ -7,11 +7,12 @@ from typing import ClassVar
 import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, Line, NumeralTickFormatter, Scatter
 
+from dashboard.drawings.parts import around, padded
 from dashboard.page import worker
 from dashboard.page.session import Session, View
 from dashboard.page.theme import empty, hover
 from dashboard.page.views.chain import RATE_TOPICS, long_chain_failure
-from dashboard.page.views.plane import Frame, around, padded
+from dashboard.page.views.plane import Frame
 from dashboard.page.worker import Request
 from dashboard.text import number
 from physics import Model, gap
@@ -41,7 +42,7 @@ class GapView(View):
         theme.draw(plot, self._gaps, Line(), line_color="coordinate", line_width=2)
         points = theme.draw(plot, self._gaps, Scatter(marker="triangle"), size=11, **look)
         hover(plot, points, ("L", "@x"), ("gap", "@y{0.0000000000}"))
-        self._frames = Frame(roots, round=("",)), Frame(plot)
+        self._frames = Frame(roots), Frame(plot)
         self._frames[1].fit((5, 120, 1e-3, 1))
         self._channel = self.channel("Following the roots up in L")
         self._drawn: Model | None = None
@@ -74,7 +75,7 @@ class GapView(View):
         L, rates = last.model.L, np.array([each.rate for each in found])
         roots = last.root_energies[np.isfinite(last.root_energies)]
         self._roots.data = {"x": roots.real.copy(), "y": roots.imag.copy()}
-        self._frames[0].fit(padded(around(roots, 0.01), 0.08))
+        self._frames[0].fit(padded(around(roots, 0.01), 0.08), round=True)
         note = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."
         self.screen.show("gap_roots_note", html=note)
         ends = np.array([LENGTHS[0], LENGTHS[-1]])

@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 from bokeh.models import ColumnDataSource, HBar, MultiLine, Scatter
 
+from dashboard.drawings.styles import ACCENT
 from dashboard.page import jobs, notices
 from dashboard.page.markup import move_button
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, empty
+from dashboard.page.theme import empty
 from dashboard.page.views.amplitudes import EXCITATIONS, Amplitudes, largest
 from dashboard.page.views.plane import Frame
 from dashboard.page.views.selection import detail_lane, state_title, step_state

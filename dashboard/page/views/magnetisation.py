@@ -3,7 +3,8 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, Line, Scatter
 
-from dashboard.page.theme import SPIN_STYLES, Theme, empty, hover
+from dashboard.drawings.styles import SPIN_STYLES
+from dashboard.page.theme import Theme, empty, hover
 from dashboard.page.views.plane import Frame
 from physics.toolkit import Array
 

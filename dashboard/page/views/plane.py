@@ -6,42 +6,32 @@ import numpy as np
 from bokeh.models import CustomJS
 
 from dashboard.assets import asset
+from dashboard.drawings.parts import Box, padded
 from physics.toolkit import Array
 
 
 class Frame:
-    """Keeps a plot fitted to a box, until the visitor pans or zooms. In the `round` kinds, circles stay so."""
+    """Keeps a plot fitted to a box, until the visitor pans or zooms."""
 
-    def __init__(self, plot: Any, *, round: tuple[str, ...] = ()) -> None:
+    def __init__(self, plot: Any) -> None:
         self._plot = plot
-        fit = CustomJS(args={"plot": plot, "roundKinds": list(round)}, code=asset("scripts/frame.js"))
+        fit = CustomJS(args={"plot": plot}, code=asset("scripts/frame.js"))
         for attribute in ("tags", "inner_width", "inner_height"):
             plot.js_on_change(attribute, fit)
         for event in ("reset", *(("pan", "wheel", "pinch") if plot.tools else ())):
             plot.js_on_event(event, fit)
 
-    def fit(self, box: tuple[float, float, float, float], kind: str = "", *, steady: bool = False) -> None:
-        """Show (left, right, bottom, top). A new `kind` undoes the zoom. If `steady`, small changes are ignored."""
-        if steady and self._plot.tags[:1] == [kind]:
-            old = self._plot.tags[1:]
+    def fit(self, box: Box, kind: str = "", *, steady: bool = False, round: bool = False) -> None:
+        """Show a box. A new `kind` undoes the zoom. If `steady`, small changes are ignored.
+
+        If `round`, circles stay circles.
+        """
+        if steady and self._plot.tags[:2] == [kind, round]:
+            old = self._plot.tags[2:]
             inside = old[0] <= box[0] and box[1] <= old[1] and old[2] <= box[2] and box[3] <= old[3]
             if inside and all(box[k + 1] - box[k] > 0.72 * (old[k + 1] - old[k]) for k in (0, 2)):
                 return
-        self._plot.tags = [kind, *map(float, padded(box, 0.03) if steady else box)]
-
-
-def padded(box: tuple[float, float, float, float], share: float) -> tuple[float, float, float, float]:
-    """Return a box grown on each side by a share of its size."""
-    across, up = share * (box[1] - box[0]), share * (box[3] - box[2])
-    return box[0] - across, box[1] + across, box[2] - up, box[3] + up
-
-
-def around(values: Array, least: float) -> tuple[float, float, float, float]:
-    """Return a box round complex values, symmetric about the real axis and at least this wide and high."""
-    low, high = (values.real.min(), values.real.max()) if len(values) else (0, 0)
-    middle, half = (low + high) / 2, max(high - low, least) / 2
-    height = max(np.abs(values.imag).max(initial=0), least / 2)
-    return float(middle - half), float(middle + half), -float(height), float(height)
+        self._plot.tags = [kind, round, *map(float, padded(box, 0.03) if steady else box)]
 
 
 def clicked(plot: Any, place: complex, values: Array, reach: float = 20) -> int | None:

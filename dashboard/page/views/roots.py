@@ -7,12 +7,14 @@ import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS, Line, Scatter
 
 from dashboard.assets import asset
+from dashboard.drawings.parts import around, padded
+from dashboard.drawings.places import PLANES, bulk, free_waves
+from dashboard.drawings.styles import MARKERS
 from dashboard.page.jobs import Picture
 from dashboard.page.markup import badge
 from dashboard.page.session import Session, View
-from dashboard.page.theme import MARKERS, hover
-from dashboard.page.views.plane import Frame, around, clicked, padded
-from dashboard.places import PLANES, bulk, free_waves
+from dashboard.page.theme import hover
+from dashboard.page.views.plane import Frame, clicked
 from dashboard.text import number, small
 from physics import Model
 from physics.toolkit import Array
@@ -37,7 +39,7 @@ class RootsView(View):
         self.tab, self._values, theme = tab, np.empty(0, dtype=complex), session.theme
         self._drawn: tuple[Picture | None, str, str] = (None, "", "")
         self._plot = plot = theme.figure("Re z", "Im z")
-        self._frame = Frame(plot, round=("z", "energy"))
+        self._frame = Frame(plot)
         self._guide = ColumnDataSource({"x": [], "y": []})
         theme.draw(plot, self._guide, Line(line_dash="dashed"), line_color="muted", line_width=1.5)
         # The larger sector lies below the smaller, which it would otherwise bury.
@@ -99,10 +101,12 @@ class RootsView(View):
             if sector is not None:
                 layer.glyph.marker = MARKERS[sector]
                 self.session.theme.bind(
-                    layer.glyph, fill_color=sector, size=float(np.clip(12 - 0.75 * model.L, 3.5, 8))
+                    layer.glyph, fill_color=sector, size=float(np.clip(14 - 2.8 * np.log10(own.sum() + 1), 3.5, 10))
                 )
-        framed = np.append(bulk(values), [0, 0.6j] if plane == "rapidity" else guide)
-        self._frame.fit(padded(around(framed, 1), 0.05), plane, steady=True)
+        framed = np.append(
+            bulk(values[picture.sectors[picture.owners] != hidden]), [0, 0.6j] if plane == "rapidity" else guide
+        )
+        self._frame.fit(padded(around(framed, 1), 0.05), plane, steady=True, round=plane != "rapidity")
 
     def refresh(self) -> None:
         picture, rank, settings = self.session.pictures.shown, self.session.pictures.rank, self.session.settings

@@ -42,6 +42,9 @@ class ShellView(View):
             "system": settings.system,
             "plots": "spins" if session.spins else "particles",
         }
+        looks["bound"] = str(settings.snap and settings.vary != "s").lower()  # whether a rate follows the surface
+        if settings.lesson or settings.tab != "motion":
+            self.screen.show("welcome", hidden=True)
         self.screen.show("page", tab=settings.tab, tabs=TABS_OF[settings.system], data=looks, query=query)
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
         self.screen.show(

@@ -7,16 +7,18 @@ import numpy as np
 from bokeh.models import CategoricalColorMapper, ColumnDataSource, FixedTicker, Scatter, Segment
 from bokeh.transform import factor_mark, transform
 
+from dashboard.drawings.parts import around, padded
+from dashboard.drawings.places import COLUMN, level_diagram
+from dashboard.drawings.styles import ACCENT, MARKERS
 from dashboard.page import jobs, worker
 from dashboard.page.jobs import Picture
 from dashboard.page.markup import badge, warning
 from dashboard.page.notices import reason_alone
 from dashboard.page.position import AnyPosition
 from dashboard.page.session import Session, View
-from dashboard.page.theme import ACCENT, MARKERS, empty, hover
-from dashboard.page.views.plane import Frame, around, clicked, padded
+from dashboard.page.theme import empty, hover
+from dashboard.page.views.plane import Frame, clicked
 from dashboard.page.worker import Request
-from dashboard.places import COLUMN, level_diagram
 from dashboard.settings import CHOICES
 from dashboard.text import small
 from physics.toolkit import Array

@@ -10,11 +10,11 @@ import numpy as np
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.legends import ColorBar
 
+from dashboard.drawings.styles import ACCENT
 from dashboard.formats import export
 from dashboard.page.markup import badge, command_button, move_button, warning
 from dashboard.page.session import Session, View
 from dashboard.page.sweeps import FORM, FormError, Run, axes_of, heat_map_quantity, sweep_plan, usual_range
-from dashboard.page.theme import ACCENT
 from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import clicked
 from dashboard.page.views.sweep_plots import compose, plot_names, trajectories

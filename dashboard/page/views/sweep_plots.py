@@ -6,7 +6,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the renderer without hv.extension's notebook set-up
 import numpy as np
 
-from dashboard.page.theme import ACCENT, MARKERS, Theme
+from dashboard.drawings.styles import ACCENT, MARKERS
+from dashboard.page.theme import Theme
 from dashboard.text import symbol
 from physics import XXZ, Model
 from physics.sweeps import STEADY, Plan, Row

@@ -1,0 +1,69 @@
+"""What a simulation is compared with. The browser fills in the layers that are measured."""
+
+import numpy as np
+
+from dashboard.drawings.parts import Drawing, Layer, around, holding, line, padded, points
+from physics.toolkit import Array
+
+_NOTHING = np.empty(0)
+_SMALLEST = 1e-4  # a distance from the steady state below which the plot ends
+_DIGITS = "{0.00000000}"
+
+
+def _measured(label: str, size: float) -> Layer:
+    return Layer("measured", "points", _NOTHING, _NOTHING, "coordinate", label, size)
+
+
+def settling_profile(density: Array, sites: int) -> Drawing:
+    exact = line("exact", np.arange(1, len(density) + 1), density, colour="matrix", label="exact", size=2.5)
+    return Drawing(
+        [exact, _measured("measured", 7 if sites <= 60 else 3.5)], "site", "density", (0.5, sites + 0.5, -0.03, 1.03)
+    )
+
+
+def settling_current(current: float | None) -> Drawing:
+    level = [] if current is None else [current] * 2
+    exact = line("exact", [1, 1e9][: len(level)], level, colour="matrix", size=2.5)
+    reach = max(0.6 * abs(current or 0), 0.12)
+    box = (1, 1e5, (current or 0) - reach, (current or 0) + reach)
+    return Drawing([exact, _measured("", 4)], "time", "current", box, logarithmic="x")
+
+
+def relaxing_density(times: Array, exact: Array, modes: Array, count: int) -> Drawing:
+    """Return the mean density against time: of many runs, exactly, and as a sum of modes."""
+    layers = [
+        line("exact", times, exact, label="exact"),
+        line(
+            "modes",
+            times[: len(modes)],
+            modes,
+            colour="accent",
+            label=f"{count} mode{'s' * (count > 1)}" * bool(len(modes)),
+            size=3,
+            dash="dashed",
+        ),
+        _measured("mean of many runs", 6),
+    ]
+    _, _, low, high = padded(holding(times, exact, 0.05), 0.1)
+    return Drawing(layers, "time", "mean density", (-0.02 * times[-1], times[-1], low, high))
+
+
+def relaxing_distance(times: Array, exact: Array, modes: Array, final: float) -> Drawing:
+    """Return the distance from the final density, on a logarithmic axis."""
+    exact, modes = (np.maximum(np.abs(curve - final), _SMALLEST / 10) for curve in (exact, modes))
+    layers = [
+        line("exact", times, exact),
+        line("modes", times[: len(modes)], modes, colour="accent", size=3, dash="dashed"),
+        _measured("", 6),
+    ]
+    return Drawing(layers, "time", "|density − final|", (-0.02 * times[-1], times[-1], _SMALLEST, 1), logarithmic="y")
+
+
+def mode_spectrum(energies: Array, count: int) -> Drawing:
+    """Return the energies at s = 0, with the modes of the sum picked out."""
+    hover = [("Re E", f"@x{_DIGITS}"), ("Im E", f"@y{_DIGITS}")]
+    layers = [
+        points("others", energies[count:], colour="muted", label="left out", size=6, alpha=0.6, hover=hover),
+        points("modes", energies[:count], colour="accent", label="in the sum", marker="diamond", size=14, hover=hover),
+    ]
+    return Drawing(layers, "Re E", "Im E", padded(around(energies, 0.4), 0.06))

@@ -1,0 +1,41 @@
+"""The colours and markers of all pictures. Each sector keeps its own, and can be told by shape alone."""
+
+MARKERS = {
+    "coordinate": "triangle",
+    "matrix": "square",
+    "inhomogeneous": "circle",
+    "provisional": "plus",
+    "unsolved": "x",
+}
+SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
+MARKER_SIGNS = {
+    "circle": "●○",
+    "square": "■□",
+    "triangle": "▲△",
+    "inverted_triangle": "▼▽",
+    "diamond": "◆◇",
+}  # filled, hollow
+LINE_SIGNS = {"solid": "━━", "dashed": "╍╍", "dotted": "┅┅"}
+ACCENT = "#9a63d8"
+# Each component of a spin has a colour's name, a marker and a dash pattern.
+SPIN_STYLES = {
+    "x": ("accent", "diamond", "dashed"),
+    "y": ("muted", "inverted_triangle", "dotted"),
+    "z": ("ink", "circle", "solid"),
+}
+FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
+
+# Each is for a light and for a dark page. The first four match assets/page.css. The sectors have the blue, orange and green of Okabe and Ito's
+# palette for colour-blind readers, lighter on a dark page.
+COLOURS = {
+    "ink": ("#1b2230", "#eef1f6"),
+    "muted": ("#596273", "#a9b2c1"),
+    "line": ("#e4e7ed", "#2e3644"),
+    "card": ("#ffffff", "#1a202b"),
+    "accent": (ACCENT, "#bd94f0"),
+    "coordinate": ("#1f86d1", "#62bdfb"),
+    "matrix": ("#e5720b", "#f58a2a"),
+    "inhomogeneous": ("#0aa37a", "#35cba0"),
+    "provisional": ("#8b929e", "#8b929e"),
+    "unsolved": ("#8b929e", "#8b929e"),
+}
