@@ -1,6 +1,7 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sweep fourteen.
+Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors fluctuations sweep
+ fourteen.
 """
 
 import resource
@@ -183,6 +184,28 @@ def chains() -> None:
         )
 
 
+def sectors() -> None:
+    for L, roots in ((100, 1), (500, 1), (40, 2), (100, 2)):
+        work = partial(solve, *usual(L, n=L - 1 - roots), sector="matrix")
+        took, spectrum = seconds(work, 3), work()
+        assert spectrum.complete
+        profile = max(seconds(spectrum.states[k].profile, 1) for k in (0, L // 2, -1))
+        print(f"{roots} roots at L={L}: {len(spectrum.states)} states in {took:.2f} s, a profile in {profile:.2f} s")
+
+
+def fluctuations() -> None:
+    phases = {"maximal current": (0.4, 0.7, 0.55, 0.2, 0.13), "low density": (0.4, 0.1, 0.8, 0.2, 0.13)}
+    phases |= {"coexistence": (0.4, 0.1, 0.1, 0.2, 0.2), "q = p": (1, 0.7, 0.55, 0.2, 0.13)}
+    for name, rates in phases.items():
+        report = f"{name}: cumulants L=100 {seconds(partial(cumulants, Model(100, 1, *rates)), 3):.2f} s"
+        for L in (50, 100):
+            models = [Model(L, 1, *rates, s) for s in np.linspace(-2, 2, 100)]
+            report += f"; curve L={L} {seconds(lambda models=models: list(map(leading, models)), 1):.1f} s"
+        print(report, flush=True)
+    print(f"cumulants L=500: {seconds(partial(cumulants, usual(500)[0]), 1):.1f} s")
+    print(f"leading L=50, s=100: {seconds(partial(leading, replace(usual(50)[0], s=100)), 1):.1f} s")
+
+
 def sweep_speed() -> None:
     model, constraint = usual(8)
     times = []
@@ -205,6 +228,8 @@ PARTS = {
     "vectors": vectors,
     "modes": modes,
     "chains": chains,
+    "sectors": sectors,
+    "fluctuations": fluctuations,
     "sweep": sweep_speed,
     "fourteen": fourteen,
 }

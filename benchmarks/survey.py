@@ -1,10 +1,10 @@
 """Solve seeded positions, judge each against W, and count the outcomes.
 
-    python -m benchmarks.survey [sliders | hard | spins | gap] [number of positions] [first seed]
+    python -m benchmarks.survey [sliders | hard | spins | gap | sectors] [number of positions] [first seed]
 
 `sliders` draws from the page's own grid, round values favoured. `hard` ties rates to each other, spreads them from
 1e-9 to 1e3, and goes up to L = 12. `spins` draws XXZ chains, symmetric ones favoured. `gap` surveys
- the slowest mode of long chains.
+ the slowest mode of long chains, and `sectors` their sectors with two roots.
 """
 
 import signal
@@ -162,11 +162,31 @@ def gap_outcome(_, seed: int) -> tuple[str, float, str]:
     )
 
 
+def sector_outcome(_, seed: int) -> tuple[str, float, str]:
+    """A sector with two roots on a long chain. It is complete if it has as many different solutions as states."""
+    random = np.random.default_rng(seed)
+    L, rates = int(random.choice([15, 25, 40, 100])), [slider(random, name) for name in ("q", *BOUNDARY_RATES)]
+    if random.random() < 0.3:
+        rates[2], rates[4] = rates[1], rates[3]
+    sector = str(random.choice(["matrix", "coordinate"]))
+    constraint = Constraint(str(random.choice([*FAMILIES, *["--"] * 6])), 2 if sector == "coordinate" else L - 3)
+    where, start = f"L={L} rates={rates} {constraint} {sector}", time.process_time()
+    try:
+        spectrum = solve(snap(Model(L, 1, *rates), constraint), constraint, sector=sector)
+    except ValueError:
+        return "refused", 0, where
+    return "complete" if spectrum.complete else "UNSOLVED", time.process_time() - start, f"{where} {spectrum.counts}"
+
+
 def main(part: str = "sliders", count: str = "1000", first: str = "0") -> None:
     from benchmarks import survey  # workers cannot import from __main__
 
-    draw = {"sliders": survey.from_the_sliders, "hard": survey.hard, "spins": survey.spin_chains, "gap": None}[part]
-    outcome = survey.spectrum_outcome if draw else survey.gap_outcome
+    draw = {
+        "sliders": survey.from_the_sliders,
+        "hard": survey.hard,
+        "spins": survey.spin_chains,
+    }.get(part)
+    outcome = survey.spectrum_outcome if draw else {"gap": survey.gap_outcome, "sectors": survey.sector_outcome}[part]
     with Processes(cores()) as pool:
         jobs = {pool.submit(outcome, draw, seed): seed for seed in range(int(first), int(first) + int(count))}
         for job in as_completed(jobs):

@@ -16,6 +16,8 @@ from dashboard.page.views.chain import ChainView
 from dashboard.page.views.constraint_map import ConstraintMap
 from dashboard.page.views.controls import Controls
 from dashboard.page.views.downloads import DownloadsView
+from dashboard.page.views.excited import ExcitedView
+from dashboard.page.views.fluctuations import FluctuationsView
 from dashboard.page.views.gap import GapView
 from dashboard.page.views.inside import InsideView
 from dashboard.page.views.lessons import LessonBanner
@@ -45,6 +47,8 @@ _TABS: dict[str, Callable[[Session], list[View]]] = {
     ],
     "inside": lambda s: [InsideView(s)],
     "chain": lambda s: [ChainView(s), GapView(s)],
+    "excited": lambda s: [ExcitedView(s)],
+    "fluctuations": lambda s: [FluctuationsView(s)],
     "algebra": lambda s: [AlgebraView(s)],
     "sweep": lambda s: [SweepView(s), SpectrumView(s, "sweep", "sweep_spectrum"), RootsView(s, "sweep", "sweep_roots")],
     "theory": lambda s: [TheoryView(s)],

@@ -9,8 +9,22 @@ from dashboard.text import number, parse_number, shortened, symbol
 from physics.sweeps import AXES
 from physics.toolkit import BOUNDARY_RATES, FAMILIES, POLAR, SIDES
 
-TABS = ("motion", "relax", "explore", "inside", "chain", "algebra", "sweep", "theory", "lessons", "export")
-SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "sector")
+TABS = (
+    "motion",
+    "relax",
+    "explore",
+    "inside",
+    "chain",
+    "excited",
+    "fluctuations",
+    "algebra",
+    "sweep",
+    "theory",
+    "lessons",
+    "export",
+)
+SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "variance", "sector")
+STEADY_PLOTS = ("current", "density", "variance")  # these belong to s = 0
 STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
 FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
 SPIN_AXES = ("anisotropy", *FIELDS, "L", "n")
@@ -72,6 +86,11 @@ class Settings:
     start: str = "empty"
     modes: int = 2
     asking: bool = False
+    excited_sites: int = 40
+    excited_sector: str = "matrix"
+    excited_roots: str = "2"
+    excited_state: int = 1
+    counted_sites: int = 20
 
 
 TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
@@ -88,6 +107,9 @@ LIMITS: dict[str, tuple[float, float]] = {
     "departed": (0, 11),
     "chain": (1, 1000),
     "sites": (1, 200),
+    "excited_sites": (15, 100),
+    "excited_state": (1, 5051),
+    "counted_sites": (2, 100),
     "modes": (1, 64),
     **dict.fromkeys(("x_points", "y_points"), (2, 400)),
     "lesson": (0, 99),
@@ -104,6 +126,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "tab": TABS,
     "system": tuple(TABS_OF),
     "J": ("1", "-1"),
+    "excited_sector": ("matrix", "coordinate"),
+    "excited_roots": ("1", "2"),
     "speed": ("1", "10", "100", "1000"),
     "start": ("empty", "full", "step"),
     "spin_plane": ("rapidity", "z", "energy"),

@@ -5,6 +5,8 @@ from physics.constraints import Constraint, nearest_constraint
 from physics.errors import UnsolvedError
 from physics.evolution import evolve
 from physics.exact import markov_matrix
+from physics.long.cumulants import cumulants
+from physics.long.leading import leading
 from physics.long.phases import phase
 from physics.long.relaxation import gap
 from physics.long.steady import steady_state
@@ -23,9 +25,11 @@ __all__ = [
     "Spectrum",
     "State",
     "UnsolvedError",
+    "cumulants",
     "evolve",
     "finite_representation",
     "gap",
+    "leading",
     "markov_matrix",
     "nearest_constraint",
     "phase",

@@ -215,6 +215,12 @@ def _rate_for(model: Model, constraint: Constraint, name: str, side: int, c: flo
     return float(forward_rate(c, y, drift) if forward else (x * c + x - drift) * c / (1 + c))
 
 
+def surface_points(model: Model, family: str) -> dict[int, float]:
+    """Return, by n, the real s at which the model's rates lie on a family's surfaces."""
+    fields = {each.n: surface_s(model, each) for each in surfaces(model, [family])}
+    return {n: s.real for n, s in fields.items() if not s.imag}
+
+
 def surfaces(model: Model, families: Iterable[str]) -> dict[Constraint, float]:
     """Return the distance in s to each surface of these families that lies at a finite s."""
     found = {}

@@ -15,8 +15,8 @@ import scipy.sparse.linalg
 from physics.comparison import DEGENERATE
 from physics.constraints import Constraint
 from physics.errors import UnsolvedError
-from physics.exact import markov_matrix, occupations
-from physics.model import Model, configuration, is_integer, require_process, require_size
+from physics.exact import index_of, markov_matrix, occupations
+from physics.model import Model, checked_sites, is_integer, require_process, require_size
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.spectrum import solve
@@ -150,7 +150,7 @@ def evolve(model: Model, initial: Iterable[int], times: Iterable[float], modes: 
     require_process(model, "evolve")
     require_size(model, MAX_SITES, "the evolution")
     start, checked = (
-        int(configuration(model.L, initial, "initial") @ 2 ** np.arange(model.L)[::-1]),
+        index_of(checked_sites(model.L, initial, "initial")),
         _checked_times(times),
     )
     if modes is None:

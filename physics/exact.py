@@ -29,6 +29,11 @@ def occupations(L: int) -> Array:
     return (np.arange(2**L)[:, None] >> np.arange(L - 1, -1, -1)) & 1
 
 
+def index_of(sites: Array) -> int:
+    """Return the place of a configuration among the `occupations`."""
+    return int(sites @ 2 ** np.arange(len(sites))[::-1])
+
+
 def over_occupied_sites(factors: list[Number]) -> Array:
     """Return, for each configuration, the product of its occupied sites' factors."""
     products = np.ones(1, dtype=object)

@@ -66,7 +66,7 @@ def checked_length(L: int) -> int:
     return int(L)
 
 
-def configuration(L: int, given: object, name: str) -> Array:
+def checked_sites(L: int, given: object, name: str) -> Array:
     """Return L occupations, given as zeros and ones in a list or a string, or refuse the argument with this name."""
     listed = list(islice(given, L + 1)) if isinstance(given, Iterable) and getattr(given, "ndim", None) != 0 else []
     if len(listed) != L or not all(np.isscalar(site) and site in (0, 1, "0", "1") for site in listed):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,12 +11,16 @@ from physics.bethe.fusion import energy_of
 from physics.bethe.solution import Solution
 from physics.bethe.solver import find_all
 from physics.comparison import Comparison, match
-from physics.constraints import Constraint
+from physics.constraints import Constraint, require_on
 from physics.exact import MAX_DENSE_SITES, has_real_levels, leading_first, unit_of
-from physics.model import Model, require_size
+from physics.long.sector import MAX_SITES as FEW_ROOTS
+from physics.long.sector import SectorSolution, find_sector
+from physics.long.state import LongState
+from physics.model import Model, is_closed, require_size
 from physics.numerics.precision import Array, tidy
 from physics.numerics.threads import Progress
-from physics.problem import problem_of
+from physics.problem import Problem, Process, problem_of
+from physics.sectors import Sector, sectors_of
 from physics.spins.chain import XXZ
 from physics.state import SpinState, State
 
@@ -26,7 +30,10 @@ _REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps i
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found their τ."""
+    """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found them.
+
+    With a `sector`, it has that sector's states alone.
+    """
 
     model: Model | XXZ
     constraint: Constraint | None
@@ -36,10 +43,11 @@ class Spectrum:
     _solution: Solution = field(repr=False)
     _labels: Array = field(repr=False)
     _comparison: Comparison = field(repr=False)
+    sector: str | None = None
 
     @property
     def complete(self) -> bool:
-        """Whether 2^L different solutions were found, and each sector has its right size."""
+        """Whether as many different solutions were found as there are states, and each sector has its right size."""
         return self._solution.complete and not (has_real_levels(self.model) and np.iscomplexobj(self.energies))
 
     @property
@@ -50,7 +58,7 @@ class Spectrum:
     @property
     def energies(self) -> Array:
         """The states' energies."""
-        return self._comparison.energies
+        return np.asarray(self._comparison.energies[[state._rank for state in self.states]])
 
     @property
     def fingerprints(self) -> Array:
@@ -68,7 +76,9 @@ class Spectrum:
         The proof is in ball arithmetic, on the quadratic equations for τ. The radius is inf where it fails,
         as it must for states that share a τ. If all are finite, the spectrum is proven complete.
         """
-        by_row = self.energies[np.argsort(self._order)]
+        require_size(self.model, MAX_SITES["matrix-free"], "the proof")
+        by_row = np.full(len(self._solution.root_sets), np.nan, dtype=complex)
+        by_row[self._order] = self.energies
         return np.asarray(proven_radii(self._solution, by_row, progress or _silent)[self._order])
 
 
@@ -76,6 +86,7 @@ def solve(
     model: Model | XXZ,
     constraint: Constraint | None = None,
     *,
+    sector: str | None = None,
     method: str = "matrix-free",
     start: Spectrum | None = None,
     progress: Progress | None = None,
@@ -83,6 +94,7 @@ def solve(
 ) -> Spectrum:
     """Return every state with its Bethe roots: in two sectors on a constraint, in one with none.
 
+    With a `sector`, only its states are returned, and a chain may be long if that sector has at most two roots.
     "matrix-free" builds no matrix, and falls back on "transfer" if it cannot find 2^L solutions. `start`,
     a spectrum of the same L nearby, saves time and passes on its states' labels. `progress` is called
     with the fraction done, and may raise an exception to cancel. Where some states take much longer than the
@@ -96,6 +108,12 @@ def solve(
     """
     if method not in MAX_SITES:
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
+    if sector is not None:
+        wanted = _named_sector(model, constraint, sector)
+        if MAX_SITES["matrix-free"] < model.L and method == "matrix-free":
+            return _spectrum(
+                find_sector(_long_problem(model, constraint, wanted), wanted, progress or _silent), None, "unsolved"
+            )
     require_size(model, MAX_SITES[method], f"the {method} method")
     problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
@@ -103,7 +121,43 @@ def solve(
     before = start if start is not None and (type(start.model), start.model.L) == (type(model), model.L) else None
     show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
     solution = find_all(problem, method, before._solution if before else None, progress or _silent, show)
-    return _spectrum(solution, before, "unsolved")
+    return _restricted(_spectrum(solution, before, "unsolved"), sector)
+
+
+def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) -> Sector:
+    if name not in ("matrix", "coordinate"):
+        raise ValueError(f'sector must be "matrix" or "coordinate", got {name!r}.')
+    if not isinstance(constraint, Constraint):
+        raise ValueError(f"sector needs a constraint: off the surfaces there is no {name} sector.")
+    constraint.power(model.L)  # refuses an n that is too large
+    return next(sector for sector in sectors_of(model.L, constraint) if sector.name == name)
+
+
+def _long_problem(model: Model | XXZ, constraint: Constraint | None, sector: Sector) -> Problem:
+    """Return the problem of a long chain, or refuse a sector that has too many roots."""
+    if not isinstance(model, Model) or is_closed(model):
+        require_size(model, MAX_SITES["matrix-free"], "a sector of a spin chain or of a closed chain")
+    assert isinstance(model, Model) and constraint is not None
+    require_size(model, max(FEW_ROOTS.values()), "a sector")
+    if FEW_ROOTS.get(sector.root_count, 0) < model.L:
+        counts = [count for count, limit in FEW_ROOTS.items() if limit >= model.L]
+        ns = sorted(count if sector.name == "coordinate" else model.L - 1 - count for count in counts)
+        raise ValueError(
+            f"With n = {constraint.n} the {sector.name} sector has {sector.root_count} roots, and at L = {model.L} it "
+            f"may have at most {counts[-1]}. Take n = {', '.join(map(str, ns[:-1]))} or {ns[-1]}."
+        )
+    require_on(model, constraint)
+    return Process(model, constraint)
+
+
+def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
+    """Return a spectrum with one sector's states alone. Unsolved ones may belong to it, and stay."""
+    if sector is None:
+        return spectrum
+    kept = [rank for rank, state in enumerate(spectrum.states) if state.sector == sector or not state.solved]
+    return replace(
+        spectrum, states=tuple(spectrum.states[rank] for rank in kept), _order=spectrum._order[kept], sector=sector
+    )
 
 
 def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spectrum:
@@ -122,7 +176,10 @@ def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spe
     order = leading_first(model, energies, particles, _sector_names(solution), *solution.fingerprints.round(7).T)
     labels = np.argsort(order) if before is None else _inherited_labels(before, solution, constraint)
     comparison = Comparison(model, energies[order])
-    roots, kind = _roots(solution), SpinState if isinstance(model, XXZ) else State
+    kind: type[State] = SpinState if isinstance(model, XXZ) else State
+    roots, sector = _roots(solution), None
+    if isinstance(solution, SectorSolution):
+        kind, sector = LongState, solution.sector.name
     states = []
     for rank, row in enumerate(order.tolist()):
         found = solution.root_sets[row]
@@ -130,7 +187,7 @@ def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spe
         energy = comparison.energies[rank].item()
         z, root_energies = roots[row]
         states.append(kind(name, energy, z, root_energies, error, int(labels[row]), solution, row, comparison, rank))
-    return Spectrum(model, constraint, tuple(states), solution.method, order, solution, labels, comparison)
+    return Spectrum(model, constraint, tuple(states), solution.method, order, solution, labels, comparison, sector)
 
 
 def _silent(_: float) -> None:

@@ -1,17 +1,31 @@
 """One eigenstate: its Bethe roots, its energy, and its eigenvectors on demand."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from physics.ansatz.anatomy import Anatomy, anatomy
 from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
+from physics.bethe.roots import RootSet
 from physics.bethe.solution import Solution
 from physics.comparison import Comparison
 from physics.errors import UnsolvedError
-from physics.numerics.precision import Array
+from physics.exact import index_of, occupations, with_unit_norm
+from physics.model import checked_sites
+from physics.numerics.precision import Array, tidy
 from physics.spins.chain import XXZ, magnetisation
 from physics.spins.rapidities import rapidities
+
+_CANCELLED = 1e-14  # a sum that is so much smaller than its terms is rounding error
+
+
+def with_largest_one(values: Array) -> Array:
+    """Return values scaled so that the largest is 1, unless all are 0."""
+    if not values.any():
+        return values
+    unit = with_unit_norm(values)
+    return tidy(unit / np.abs(unit).max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +108,26 @@ class State:
             )
         return anatomy(self._recipe(self._row))
 
+    def profile(self) -> Array:
+        """Return Σ_C v(C)·n_x(C) for each site x, scaled to a largest entry of 1. It is 0 if those sums all vanish."""
+        sums = self._right @ occupations(self._solution.problem.L)
+        return with_largest_one(sums * (np.abs(sums).max() > _CANCELLED * np.abs(self._right).sum()))
+
+    def amplitude(self, configuration: object) -> complex:
+        """Return the amplitude of L zeros and ones, on a scale that is common to this state's amplitudes."""
+        return complex(self._right[index_of(checked_sites(self._solution.problem.L, configuration, "configuration"))])
+
+    @cached_property
+    def _right(self) -> Array:
+        return self.vector()
+
+    def _root_set(self, row: int) -> RootSet:
+        if (found := self._solution.root_sets[row]) is None:
+            raise UnsolvedError(f"This state has no roots to build a vector from: {self._solution.endings[row].value}.")
+        return found
+
     def _recipe(self, row: int) -> Recipe:
-        solution = self._solution
-        if (found := solution.root_sets[row]) is None:
-            raise UnsolvedError(f"This state has no roots to build a vector from: {solution.endings[row].value}.")
+        solution, found = self._solution, self._root_set(row)
         energy = complex(solution.problem.energies(np.array(found.energy)))
         return Recipe(solution.branch(row), found.sector, found.root_energies, energy)
 

@@ -8,13 +8,19 @@ from concurrent.futures import Executor, Future
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
 from physics.comparison import match, plane
 from physics.constraints import Constraint, require_adjustable
-from physics.long import relaxation
+from physics.errors import UnsolvedError
+from physics.long.cumulants import MAX_SITES as MAX_CUMULANT_SITES
+from physics.long.cumulants import cumulants
+from physics.long.leading import MAX_SITES as MAX_LEADING_SITES
+from physics.long.leading import leading
+from physics.long.relaxation import MAX_SITES as MAX_GAP_SITES
+from physics.long.relaxation import gap
 from physics.long.steady import steady_state
 from physics.model import BOUNDARY_RATES, MAX_SITES, Model
 from physics.numerics.precision import Array
@@ -27,8 +33,8 @@ from physics.spins.chain import FIELD_PARTS, POLAR, XXZ, is_hermitian, with_chan
 
 AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
 SUMMARY = ("leading", "gap", "current", "density", "sector")
-QUANTITIES = (*SUMMARY, "spectrum", "roots")
-STEADY = ("current", "density")
+QUANTITIES = (*SUMMARY, "cumulants", "spectrum", "roots")
+STEADY = ("current", "density", "cumulants")  # these belong to s = 0
 SPIN_AXES = ("anisotropy", "J", *FIELD_PARTS, "L", "n")
 SPIN_QUANTITIES = tuple(name for name in QUANTITIES if name not in STEADY)
 MAX_POINTS = 100_000
@@ -55,6 +61,7 @@ class Row:
     gap        how far the next eigenvalue's real part is from that one's
     current    the steady state's current, and `density` its mean density (both at s = 0)
     levels     every state, by label
+    cumulants  the first four of the current, at s = 0
     """
 
     index: int
@@ -68,6 +75,7 @@ class Row:
     sector: str | None = None
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
     error: str | None = None
+    cumulants: tuple[float, ...] | None = None
 
 
 class Plan:
@@ -115,11 +123,24 @@ class Plan:
                     f"Sweep it with no constraint{', or let another parameter give way' * (self.adjust != 'right')}."
                 )
 
+    def _longest_chain(self) -> int:
+        """Return the largest L at which all the quantities can be had."""
+        spectral, limit = (
+            set(self.quantities) - set(STEADY),
+            MAX_CUMULANT_SITES if "cumulants" in self.quantities else MAX_SITES,
+        )
+        if not spectral:
+            return limit
+        if isinstance(self.model, Model):
+            s = self.model.s if self.constraint is None or self.adjust != "s" else self.constraint.with_phase(0)
+            if spectral == {"gap"} and self.constraint is None and s == 0 and "s" not in self.axes:
+                return MAX_GAP_SITES
+            if spectral == {"leading"} and (not s.imag or "s" in self.axes):
+                return MAX_LEADING_SITES
+        return MAX_SOLVED_SITES["matrix-free"]
+
     def _require_short_chains(self) -> None:
-        lengths, spectral = self.axes.get("L", [self.model.L]), set(self.quantities) - set(STEADY)
-        limit = MAX_SOLVED_SITES["matrix-free"] if spectral else MAX_SITES
-        if spectral == {"gap"} and self.constraint is None and _is_plain_process(self.model) and "s" not in self.axes:
-            limit = relaxation.MAX_SITES
+        lengths, limit = self.axes.get("L", [self.model.L]), self._longest_chain()
         if max(lengths) > limit:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
         if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:
@@ -196,11 +217,6 @@ class Plan:
                 own.shutdown()
 
 
-def _is_plain_process(model: Model | XXZ) -> TypeGuard[Model]:
-    """Return whether a model is a process at s = 0."""
-    return isinstance(model, Model) and model.s == 0
-
-
 def require_small_grid(points: int) -> None:
     """Refuse a grid with too many points."""
     if points > MAX_POINTS:
@@ -216,6 +232,35 @@ def _axis(name: str, values: Iterable[float]) -> list[float]:
     return [int(value) if name in ("L", "n") else float(value) for value in listed]
 
 
+def _without_the_spectrum(model: Model | XXZ, wanted: set[str]) -> dict[str, object] | None:
+    """Return the spectral quantities by a method for long chains, if there is one."""
+    if isinstance(model, Model) and wanted == {"gap"} and model.s == 0:
+        return {"gap": gap(model).rate}
+    if isinstance(model, Model) and wanted == {"leading"} and not model.s.imag:
+        try:
+            return {"leading": complex(leading(model).energy)}
+        except UnsolvedError:
+            if MAX_SOLVED_SITES["matrix-free"] < model.L:
+                raise
+    return None
+
+
+def _from_the_spectrum(spectrum: Spectrum, with_roots: bool) -> dict[str, object]:
+    if not spectrum.complete:
+        raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
+    top, second = spectrum.states[:2]
+    levels = tuple(
+        Level(state.label, state.sector, state.energy, state.root_energies if with_roots else None)
+        for state in sorted(spectrum.states, key=lambda state: state.label)
+    )
+    return {
+        "leading": top.energy,
+        "sector": top.sector,
+        "gap": abs((top.energy - second.energy).real),
+        "spectrum": levels,
+    }
+
+
 def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tuple[Row, Spectrum | None]:
     """Fill in a located row, and return the spectrum to continue from."""
     if row.model is None:
@@ -223,25 +268,18 @@ def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tup
     values: dict[str, object] = {}
     errors, spectral = [], set(quantities) - set(STEADY)
     try:
-        if spectral == {"gap"} and _is_plain_process(row.model):
-            values["gap"] = relaxation.gap(row.model).rate
-        elif spectral:
-            start = spectrum = solve(row.model, row.constraint, start=start)
-            if not spectrum.complete:
-                raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
-            top, second = spectrum.states[:2]
-            values |= {"leading": top.energy, "sector": top.sector, "gap": abs((top.energy - second.energy).real)}
-            values["spectrum"] = tuple(
-                Level(state.label, state.sector, state.energy, state.root_energies if "roots" in quantities else None)
-                for state in sorted(spectrum.states, key=lambda state: state.label)
-            )
+        if spectral and not (values := _without_the_spectrum(row.model, spectral) or {}):
+            start = solve(row.model, row.constraint, start=start)
+            values = _from_the_spectrum(start, "roots" in quantities)
     except (ValueError, ArithmeticError) as error:
         errors.append(str(error))
     try:
-        if isinstance(row.model, Model) and set(STEADY) & set(quantities):
+        if isinstance(row.model, Model) and "cumulants" in quantities:
+            values["cumulants"] = tuple(cumulants(row.model).tolist())
+        if isinstance(row.model, Model) and {"current", "density"} & set(quantities):
             steady = steady_state(row.model)
             values |= {"current": steady.current, "density": float(steady.density.mean())}
-    except ValueError as error:
+    except (ValueError, ArithmeticError) as error:
         errors.append(str(error))
     kept = {"levels" if name == "spectrum" else name: value for name, value in values.items() if name in quantities}
     return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **kept), start  # type: ignore[arg-type]
@@ -281,8 +319,8 @@ def sweep(
     """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
 
     With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
-    "leading", "gap", "current", "density", "sector", "spectrum", "roots"; by default those of the first five that the
-    model has. The work runs on all cores, or on any `executor`. `on_row` sees each row as it is finished.
+    "leading", "gap", "current", "density", "sector", "cumulants", "spectrum", "roots". By default they are those of the
+    first five that the model has. The work runs on all cores, or on any `executor`. `on_row` sees each finished row.
     """
     rows = []
     with closing(Plan(model, vary, constraint, adjust, quantities).rows(executor)) as finished:

@@ -3,9 +3,12 @@
 from physics.ansatz.anatomy import Anatomy
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.comparison import match
-from physics.constraints import FAMILIES, adjustable, boundary_value, surface_curve, surface_through
+from physics.constraints import FAMILIES, adjustable, boundary_value, surface_curve, surface_points, surface_through
 from physics.evolution import Modes, slowest_modes
 from physics.exact import MAX_DENSE_SITES, MAX_FIELD, eigenvector, has_real_levels, occupations, residual
+from physics.long.cumulants import gaussian_rate
+from physics.long.leading import MAX_SITES as MAX_LEADING_SITES
+from physics.long.leading import Leading
 from physics.long.phases import coexistence_line, doors
 from physics.long.relaxation import Gap
 from physics.long.steady import require_one_steady_state
@@ -27,6 +30,7 @@ __all__ = [
     "MAX_DENSE_SITES",
     "MAX_DIMENSION",
     "MAX_FIELD",
+    "MAX_LEADING_SITES",
     "MAX_SITES",
     "POLAR",
     "SIDES",
@@ -35,6 +39,7 @@ __all__ = [
     "Field",
     "Gap",
     "Job",
+    "Leading",
     "Modes",
     "Processes",
     "SpinState",
@@ -48,6 +53,7 @@ __all__ = [
     "doors",
     "eigenvector",
     "field_from_angles",
+    "gaussian_rate",
     "has_real_levels",
     "is_closed",
     "is_hermitian",
@@ -63,5 +69,6 @@ __all__ = [
     "share",
     "slowest_modes",
     "surface_curve",
+    "surface_points",
     "surface_through",
 ]

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from dashboard.drawings.parts import Drawing, Layer, around, holding, line, padded, points
+from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
 from physics.toolkit import Array
 
 _NOTHING = np.empty(0)
 _SMALLEST = 1e-4  # a distance from the steady state below which the plot ends
-_DIGITS = "{0.00000000}"
 
 
 def _measured(label: str, size: float) -> Layer:
@@ -61,7 +60,7 @@ def relaxing_distance(times: Array, exact: Array, modes: Array, final: float) ->
 
 def mode_spectrum(energies: Array, count: int) -> Drawing:
     """Return the energies at s = 0, with the modes of the sum picked out."""
-    hover = [("Re E", f"@x{_DIGITS}"), ("Im E", f"@y{_DIGITS}")]
+    hover = [("Re E", f"@x{DIGITS}"), ("Im E", f"@y{DIGITS}")]
     layers = [
         points("others", energies[count:], colour="muted", label="left out", size=6, alpha=0.6, hover=hover),
         points("modes", energies[:count], colour="accent", label="in the sum", marker="diamond", size=14, hover=hover),

@@ -9,6 +9,7 @@ import numpy as np
 from physics.toolkit import Array
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
+DIGITS = "{0.00000000}"  # the format of a number under the pointer
 Kind = Literal["points", "line", "bars", "area", "patch", "text"]
 
 

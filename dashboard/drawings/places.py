@@ -8,6 +8,7 @@ from dashboard.text import half_integer
 from physics import XXZ, Model
 from physics.toolkit import Array, band_edges
 
+UNIT_CIRCLE: Array = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 PLANES = {"z": "z", "energy": "Λ", "rapidity": "λ"}
 COLUMN = 0.86  # the width of a level, as a share of the distance between columns
 _SLOTS = 9  # neighbouring levels have their markers at different places along the line
@@ -41,7 +42,7 @@ def level_diagram(L: int, energies: Array, sectors: Array, down_spins: Array | N
 def free_waves(model: Model | XXZ, plane: str) -> Array:
     """Return the curve on which a root with a real wave number lies. In λ it goes on without end."""
     if plane == "z":
-        return np.asarray(np.exp(2j * np.pi * np.linspace(0, 1, 121)))
+        return UNIT_CIRCLE
     if plane == "rapidity":
         return np.array([0, 1e3], dtype=complex)
     edges = band_edges(model)

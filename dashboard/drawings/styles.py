@@ -8,13 +8,8 @@ MARKERS = {
     "unsolved": "x",
 }
 SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
-MARKER_SIGNS = {
-    "circle": "●○",
-    "square": "■□",
-    "triangle": "▲△",
-    "inverted_triangle": "▼▽",
-    "diamond": "◆◇",
-}  # filled, hollow
+# Each marker as text, filled and hollow.
+MARKER_SIGNS = {"circle": "●○", "square": "■□", "triangle": "▲△", "inverted_triangle": "▼▽", "diamond": "◆◇"}
 LINE_SIGNS = {"solid": "━━", "dashed": "╍╍", "dotted": "┅┅"}
 ACCENT = "#9a63d8"
 # Each component of a spin has a colour's name, a marker and a dash pattern.
@@ -25,8 +20,8 @@ SPIN_STYLES = {
 }
 FONT = "Segoe UI, Helvetica Neue, Roboto, Arial, sans-serif"
 
-# Each is for a light and for a dark page. The first four match assets/page.css. The sectors have the blue, orange and green of Okabe and Ito's
-# palette for colour-blind readers, lighter on a dark page.
+# Each is for a light and for a dark page. The first four match assets/page.css. The sectors have the blue, orange and
+# green of Okabe and Ito's palette for colour-blind readers, lighter on a dark page.
 COLOURS = {
     "ink": ("#1b2230", "#eef1f6"),
     "muted": ("#596273", "#a9b2c1"),

@@ -128,6 +128,8 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
     record |= {name: getattr(row, name) for name in ("gap", "current", "density") if name in asked}
     if "sector" in asked:
         record["leading_sector"] = row.sector
+    if "cumulants" in asked:
+        record |= {f"cumulant{k + 1}": row.cumulants[k] if row.cumulants else None for k in range(4)}
     record["error"] = row.error
     if "spectrum" not in asked:
         return [record]

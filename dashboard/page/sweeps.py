@@ -10,16 +10,16 @@ import numpy as np
 
 from dashboard.page import worker
 from dashboard.page.position import Position, requested, requested_chain
-from dashboard.settings import FIELDS, LIMITS, SPIN_AXES, Settings, changed
+from dashboard.settings import FIELDS, LIMITS, SPIN_AXES, STEADY_PLOTS, Settings, changed
 from dashboard.text import symbol
 from physics import Constraint, Model
-from physics.sweeps import AXES, STEADY, Plan, Row
-from physics.toolkit import BOUNDARY_RATES, MAX_SITES
+from physics.sweeps import AXES, Plan, Row
+from physics.toolkit import BOUNDARY_RATES, MAX_LEADING_SITES, MAX_SITES, surface_points
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
 FORM = ("sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")))
 
-_QUANTITIES = {"flow": ("spectrum",), "leading": ("leading", "sector"), "sector": ("leading", "sector")}
+_QUANTITIES = {"flow": ("spectrum",), "variance": ("cumulants",), "sector": ("leading", "sector")}
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 _SWEPT = (*AXES, *SPIN_AXES, "family", "system", "J")  # the settings that a sweep depends on
 _SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
@@ -80,10 +80,11 @@ def _axes(settings: Settings) -> dict[str, list[float]]:
 def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
     """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
     size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
-    spectral = settings.sweep_plot not in STEADY
-    if spectral and MAX_SITES["matrix-free"] < L:
+    alone = settings.sweep_plot == "leading" and settings.system != "spins"  # it needs no other state
+    spectral, longest = settings.sweep_plot not in STEADY_PLOTS and not alone, MAX_SITES["matrix-free"]
+    if (spectral or alone) and (longest := MAX_LEADING_SITES if alone else longest) < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
-        raise FormError(f"This plot goes up to L = {MAX_SITES['matrix-free']}.", "Take the usual range", **usual)
+        raise FormError(f"This plot goes up to L = {longest}.", "Take the usual range", **usual)
     most = min(MAX_POINTS, MAX_STATES // 2 ** max(L, 0)) if spectral else MAX_POINTS
     if size <= most:
         return
@@ -105,7 +106,7 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
 
 def _spin_plan(settings: Settings, axes: dict[str, list[float]], quantities: tuple[str, ...]) -> Plan:
     """Sweeping the right field sets it free."""
-    if settings.sweep_plot in STEADY:
+    if settings.sweep_plot in STEADY_PLOTS:
         raise FormError("A spin chain has no steady state.", "Plot the gap", sweep_plot="gap")
     free = any(name.startswith("right") for name in axes)
     if free and "n" in axes:
@@ -136,7 +137,7 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
     chosen = Constraint(settings.family, settings.n)
     if "n" in axes:
         return Plan(requested(settings), axes, chosen, settings.vary, quantities)
-    if settings.snap and settings.vary not in axes and (plot not in STEADY or settings.vary != "s"):
+    if settings.snap and settings.vary not in axes and (plot not in STEADY_PLOTS or settings.vary != "s"):
         shown = position.constraint
         for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
             plan = Plan(requested(settings), axes, constraint, settings.vary, quantities)
@@ -150,11 +151,11 @@ def _constraint_marks(plan: Plan, family: str) -> Plan | None:
     """Return the sweep over a family's surfaces that belongs on a free curve E(s), if this is one."""
     if list(plan.axes) != ["s"] or plan.constraint is not None or "leading" not in plan.quantities:
         return None
-    constraint, s = Constraint(family, 0), plan.axes["s"]
-    every = Plan(plan.model, {"n": range(plan.model.L)}, constraint, "s", plan.quantities)
-    fields = {n: model.s for n in range(every.size) if isinstance(model := every.located(n).model, Model)}
-    within = [n for n, field in fields.items() if not field.imag and min(s) <= field.real <= max(s)]
-    return Plan(plan.model, {"n": within}, constraint, "s", plan.quantities) if within else None
+    if not isinstance(plan.model, Model):
+        return None
+    low, high = min(plan.axes["s"]), max(plan.axes["s"])
+    within = [n for n, s in surface_points(plan.model, family).items() if low <= s <= high]
+    return Plan(plan.model, {"n": within}, Constraint(family, 0), "s", ("leading", "sector")) if within else None
 
 
 class Run:
@@ -165,7 +166,7 @@ class Run:
         # The settings that, with a point's values, put the sliders on that point.
         self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*_SWEPT, "vary")}
         self.origin["snap"] = settings.snap and settings.vary not in plan.axes
-        if plan.constraint is None and self.plot not in STEADY:
+        if plan.constraint is None and self.plot not in STEADY_PLOTS:
             self.origin["snap"] = False
         if not self.origin["snap"] and isinstance(plan.model, Model):
             self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}

@@ -95,7 +95,7 @@ def forget() -> None:
 class Request:
     """Run `work` in a lane and hand its result to `deliver`, or a reason to `fail`. Equal keys share a result.
 
-    An interim result is delivered too. If the work raises TooSlowError, `instead` is run in its place.
+    Interim results are delivered too. If the work raises TooSlowError, `instead` is run in its place.
     """
 
     key: Hashable
@@ -178,12 +178,12 @@ class Channel:
         job, waiting = _RUNNING[request.job_key]
         waiting.add(self)
         self._running, self._started, self.job = request, time.monotonic(), job
-        job.interim.add_done_callback(lambda _: self._post(partial(self._show_interim, request, job)))
+        job.on_interim(lambda: self._post(partial(self._show_interim, request, job)))
         job.add_done_callback(lambda _: self._post(partial(self._finish, request, job)))
 
     def _show_interim(self, request: Request, job: Job[Any]) -> None:
         if request is self._running and not job.done() and (self._next is None or self._show_outdated):
-            request.deliver(job.interim.result())
+            request.deliver(job.interim)
 
     def _finish(self, request: Request, job: Job[Any]) -> None:
         if request is not self._running:

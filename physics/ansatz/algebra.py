@@ -44,6 +44,15 @@ class Algebra:
             result[:-1] += one
         return result
 
+    def apply_to_bra(self, bra: Array, one: Array, *, letter: str) -> Array:
+        """Return bra·e or bra·d, plus the bra `one`. The result is one shorter in k."""
+        if letter == "e":
+            return np.asarray(one[:-1] + bra[1:])
+        along = (slice(len(bra) - 1), *[None] * (bra.ndim - 1))
+        result = one[:-1] + self.up[along] * bra[1:] + self.stay[along] * bra[:-1]
+        result[1:] += self.down[along][1:] * bra[:-2]
+        return np.asarray(result)
+
     def close(self, ket: Array) -> Array:
         """Return ⟨⟨V₁|ket⟩."""
         return np.tensordot(self.bra[: len(ket)], ket, axes=1)

@@ -11,16 +11,19 @@ import numpy as np
 
 from physics.constraints import Constraint, c_star
 from physics.exact import over_occupied_sites
-from physics.numerics.precision import Array
+from physics.numerics.precision import Array, Number
 from physics.point import Point
 from physics.sectors import Sector
 
 
 def from_partner(point: Point, amplitudes: Array) -> Array:
     """Return a left eigenvector from a right one of the `partner`. Wᵀ = M⁻¹·W'·M with a diagonal M."""
-    # Dividing by M would spoil flint's midpoints where the error bounds are wide.
-    inverse = [point.beta / point.delta / point.t ** (point.L - site) for site in range(1, point.L + 1)]
-    return np.asarray(amplitudes * over_occupied_sites(inverse))
+    return np.asarray(amplitudes * over_occupied_sites(_partner_factors(point)))
+
+
+def _partner_factors(point: Point) -> list[Number]:
+    """Return each site's factor in M⁻¹. Dividing by M would spoil flint's midpoints where the error bounds are wide."""
+    return [point.beta / point.delta / point.t ** (point.L - site) for site in range(1, point.L + 1)]
 
 
 class Unflipped:
@@ -39,6 +42,11 @@ class Unflipped:
         fugacity = (point.partner() if left != self._starred else point).fugacity / (near * self._far)
         rates = point.alpha * near, point.beta * self._far, point.gamma / near, point.delta / self._far
         self.point = Point(point.L, point.t, *rates, fugacity)
+
+    def site_factors(self) -> tuple[bool, list[Number]]:
+        """Return `restore` for a right vector, site by site: whether holes are particles, and a particle's factor."""
+        others = _partner_factors(self._original) if self._starred else [1] * self.point.L
+        return self._starred, [self._far * other for other in others]
 
     def restore(self, amplitudes: Array) -> Array:
         """Return the eigenvector of W itself."""

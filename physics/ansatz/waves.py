@@ -5,6 +5,7 @@ a = v_{N-j} if it is excited and a = u_{N-j+1} if not. Its (empty, occupied) com
 (a + e, 1 + a·d) between ⟨⟨V₁| and |V₂⟩⟩ in the matrix sector, and (1, a·t^(1-x)) in the coordinate one.
 """
 
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -27,17 +28,17 @@ class Waves:
         vN = right * (point.beta / point.delta if matrix else t ** (point.L - 1))
         self.u = {k: (u1 * t ** (k - 1)).mid() for k in range(1, N + 3)}
         self.v = {k: (vN * t ** (k - N)).mid() for k in range(N + 2)}
-        self.weights = self._weights(root_energies)
+        self._energies = root_energies
 
-    def _departure(self, k: int) -> Number:
+    def departure(self, k: int) -> Number:
         """Return D_k, the amplitude for the k-th excitation to leave through the left boundary."""
         p, v = self.point, self.v[k]
         A, B = (p.alpha * p.fugacity, p.gamma / p.fugacity)[:: 1 if self.matrix else -1]
         return (A * v * v + (p.gamma - p.alpha + 1 - p.t) * v - B) / (v - self.u[k + 1])
 
-    def _single_waves(self, energies: Array) -> tuple[Array, Array]:
+    def single_waves(self) -> tuple[Array, Array]:
         """Return g(y)·y^x indexed [root, way, x], and b(Λ_i, y) indexed [root, way, i]. The ways are w and w̄."""
-        t, u2, v1, N = self.point.t, self.u[2], self.v[1], len(energies)
+        t, u2, v1, N, energies = self.point.t, self.u[2], self.v[1], self.root_count, self._energies
         waves, scattering = np.empty((N, 2, self.point.L + 1), dtype=object), np.ones((N, 2, N), dtype=object)
         for root, energy in enumerate(energies):
             w = outer_root(t, energy).mid()
@@ -51,18 +52,19 @@ class Waves:
                         scattering[root, way, i] = b.mid()
         return waves, scattering
 
-    def _weights(self, energies: Array) -> Array:
-        """Return ψ for each set of excited sites, indexed like the configurations.
+    @cached_property
+    def weights(self) -> Array:
+        """ψ for each set of excited sites, indexed like the configurations.
 
         Excitations are placed from the right. Each factor depends only on the set of roots still to its
         left, so a sum over subsets replaces the paper's 2^N·N! terms.
         """
-        L, N = self.point.L, len(energies)
-        waves, scattering = self._single_waves(energies)
+        L, N = self.point.L, self.root_count
+        waves, scattering = self.single_waves()
         weights = np.zeros(2**L, dtype=object)
         patterns, sets, partial = np.array([0]), {tuple(range(N)): 0}, np.ones((1, 1), dtype=object)
         for left in range(N, -1, -1):
-            weights[patterns] = partial.sum(axis=1) * np.prod(objects(map(self._departure, range(1, left + 1))))
+            weights[patterns] = partial.sum(axis=1) * np.prod(objects(map(self.departure, range(1, left + 1))))
             if left == 0:
                 break
             smaller = list(combinations(range(N), left - 1))

@@ -9,6 +9,7 @@ Along a line: all parameters move at once, and stay on the constraint, which kee
 
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from typing import Protocol
 
 import numpy as np
 from flint import acb
@@ -33,6 +34,16 @@ _RETRIES = (
 )
 
 
+class End(Protocol):
+    """The equations where some paths end."""
+
+    def polish(self, x: Array, limbs: Array) -> Solutions: ...
+
+    def raised(self, solutions: Solutions) -> Solutions: ...
+
+    def doubtful(self, solutions: Solutions) -> Array: ...
+
+
 @dataclass(frozen=True)
 class Homotopy:
     """A tracker with the wide constants of one family of equations."""
@@ -44,7 +55,7 @@ class Homotopy:
         self,
         paths: Paths,
         goal: Array,
-        end: Sample,
+        end: End,
         progress: Progress,
         *,
         least_limbs: Array | int = 1,
@@ -59,9 +70,9 @@ class Homotopy:
         solutions = polished(ends, end, least_limbs)
         retries, least_limbs = np.zeros(len(paths.limbs), dtype=int), solutions.limbs
         while True:
-            if len(close := solutions.doubtful):  # with more digits, only copies of one solution stay close
+            if len(close := end.doubtful(solutions)):  # with more digits, only copies of one solution stay close
                 solutions = solutions.replaced(close, end.raised(solutions[close]))
-                close = solutions.doubtful
+                close = end.doubtful(solutions)
             suspects = np.union1d(close, np.flatnonzero(~solutions.found))
             fewest = retries[suspects].min(initial=len(_RETRIES))
             if fewest == len(_RETRIES):
@@ -82,7 +93,7 @@ class Homotopy:
         return self.tracker.track(paths, self.constants, goal, options, progress)
 
 
-def polished(paths: Paths, end: Sample, least_limbs: Array | int = 1) -> Solutions:
+def polished(paths: Paths, end: End, least_limbs: Array | int = 1) -> Solutions:
     """Return the solutions at a sample of those paths that have arrived there."""
     arrived = paths.stops == Stop.ARRIVED
     solutions = end.polish(np.where(arrived[:, None], paths.x, np.nan), paths.limbs)
@@ -122,8 +133,8 @@ def from_infinity(end: Sample, progress: Progress) -> Solutions:
     start = coefficients_from_roots(radius * zeros)[:, 1:-1]
     stride = 0.005 if radius < 1e3 else 0.1  # with a huge κ, a short first step would overflow
     paths = Paths.starting(start[None], 1, stride, np.ones(2**L, dtype=int))
-    constants = np.column_stack([end.parameters, _wide(_DIRECTION * radius ** (L + 1))])
-    return Homotopy(_tracker_from_infinity(L), constants).follow(paths, _wide(0), end, progress)[1]
+    constants = np.column_stack([end.parameters, wide_constant(_DIRECTION * radius ** (L + 1))])
+    return Homotopy(_tracker_from_infinity(L), constants).follow(paths, wide_constant(0), end, progress)[1]
 
 
 @lru_cache(maxsize=64)
@@ -156,18 +167,20 @@ def from_sample(origin: Sample, solutions: Solutions, end: Sample, progress: Pro
     with working_precision(BITS):
         line = Line.between(end.problem.chart_between_models(), end.point, origin.point)
         homotopy = _along(line, end.by_particles, _BEND)
-    return homotopy.follow(_setting_out(solutions, 1), _wide(0), end, progress)[1]
+    return homotopy.follow(setting_out(solutions, 1), wide_constant(0), end, progress)[1]
 
 
 def inwards(origin: Sample, solutions: Solutions, end: Sample, progress: Progress) -> Solutions:
     """Return the solutions at one sample carried to a smaller nudge of the same model."""
-    return along_the_nudge(end).follow(_setting_out(solutions, 2.0**-origin.level), end.nudge, end, progress)[1]
+    return along_the_nudge(end).follow(setting_out(solutions, 2.0**-origin.level), end.nudge, end, progress)[1]
 
 
-def _setting_out(solutions: Solutions, z: float) -> Paths:
+def setting_out(solutions: Solutions, z: float) -> Paths:
+    """Return new paths from solutions at this z."""
     easy = (solutions.errors < _WELL_CONDITIONED) & (solutions.limbs == 2)
     return Paths.starting(solutions.x, z, z, solutions.limbs - easy)
 
 
-def _wide(value: complex) -> Array:
+def wide_constant(value: complex) -> Array:
+    """Return a double as a wide number."""
     return np.asarray(np.eye(LIMBS[-1])[0] * value)

@@ -66,6 +66,10 @@ class Sample:
         """Return the solutions in the next higher precision."""
         return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
 
+    def doubtful(self, solutions: Solutions) -> Array:
+        """Return the rows whose solution is not clearly apart from every other."""
+        return solutions.doubtful
+
     def table(self, sector: Sector, limbs: int) -> Array:
         """Return a sector's `tq_table` as a wide array of at least this many limbs."""
         if self._tables.get(sector, (0,))[0] < limbs:

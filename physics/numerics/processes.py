@@ -28,12 +28,24 @@ _REPORT_SECONDS = 0.1  # a progress bar needs no more than ten updates a second
 
 
 class Job(Future[T], Generic[T]):
-    """A future with the `progress` that its function last reported, and the `interim` result that it may share."""
+    """A future with the `progress` that its function last reported, and the interim results that it may share."""
 
     def __init__(self) -> None:
         super().__init__()
         self.progress, self.aborted = 0.0, False
-        self.interim: Future[T] = Future()
+        self.interim: T | None = None  # the latest
+        self._listeners: list[Callable[[], object]] = []
+
+    def on_interim(self, listener: Callable[[], object]) -> None:
+        """Call a function after each interim result, and at once if there already is one."""
+        self._listeners.append(listener)
+        if self.interim is not None:
+            listener()
+
+    def set_interim(self, value: T) -> None:
+        self.interim = value
+        for listener in list(self._listeners):
+            listener()
 
     def abort(self) -> None:
         """Cancel the job, and end its process if it is running."""
@@ -67,8 +79,8 @@ class _Worker:
                 kind, value = self._reports.recv()
                 if kind == "progress":
                     job.progress = value
-                elif not job.interim.done():
-                    job.interim.set_result(value)
+                else:
+                    job.set_interim(value)
         if isinstance(future.exception(), BrokenExecutor):
             raise RuntimeError(DIED) from future.exception()
         return future
@@ -165,7 +177,7 @@ def report(fraction: float) -> None:
 
 
 def share(interim: object) -> None:
-    """Hand the job's owner an interim result, once. Outside a worker this does nothing."""
+    """Hand the job's owner an interim result. Outside a worker this does nothing."""
     _Owner.send("interim", interim)
 
 

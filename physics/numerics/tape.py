@@ -72,7 +72,8 @@ class Traced:
     def __pow__(self, exponent: float) -> "Traced":
         """Return a whole power ≥ 0, or the principal square root."""
         if exponent != 0.5:
-            return self ** (exponent - 1) * self if exponent else self.tape.one
+            half = self ** (exponent // 2) if exponent else self.tape.one
+            return half * half * self if exponent % 2 else half * half
         inverse = Traced(self.tape, Op.INVERT, Traced(self.tape, Op.ROOT, self))
         for _ in range(_REFINEMENTS):
             inverse += inverse * 0.5 * (1 - self * inverse * inverse)

@@ -199,14 +199,14 @@ def located(chain: XXZ, constraint: Constraint | None) -> tuple[Array, Number]:
     with working_precision(_BITS):
         branch = _branches(chain)[0]
         if constraint is not None and not conserves_spin(chain):
-            ways = _ways(chain, constraint)
-            fitting = [branch for branch, _, length in ways if length <= _tolerance(chain)]
-            if not fitting:
+            if not lies_on(chain, constraint):
                 raise ValueError(
                     f"chain is off the constraint with n = {constraint.n}: its right field would have to move by "
-                    f"{min(length for *_, length in ways):.3g}. Use snap(chain, constraint)."
+                    f"{min(length for *_, length in _ways(chain, constraint)):.3g}. Use snap(chain, constraint)."
                 )
-            return objects(map(acb.mid, fitting[0].coordinates(constraint.n))), fitting[0].p
+            ways = _ways(snap_chain(chain, constraint), constraint)
+            branch = next(branch for branch, _, length in ways if length <= _tolerance(chain) / 50)
+            return objects(map(acb.mid, branch.coordinates(constraint.n))), branch.p
         return objects(map(acb.mid, branch.coordinates(None))), branch.p
 
 

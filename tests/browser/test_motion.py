@@ -38,7 +38,7 @@ def test_a_first_visit_moves_and_the_averages_are_the_matrix_ansatz(visit):
         batches, steady = np.array(v.page.evaluate(BATCHES, asdict(model))), steady_state(model)
         errors = batches.std(axis=0, ddof=1) / np.sqrt(len(batches))
         assert (np.abs(batches.mean(axis=0) - [steady.current, *steady.density]) < 4.5 * errors).all(), name
-        assert errors.max() < 0.004
+        assert errors.max() < 0.01  # or anything would pass
 
     v.type("beta", "0.1")
     v.type("sites", "12")

@@ -43,7 +43,7 @@ def test_the_lecturer_is_served_while_a_class_arrives(server):
 def test_a_visitor_sees_that_the_picture_is_coming_before_the_libraries_have_loaded(browser, server):
     page, held = browser.new_page(), []
     page.route("**/bokeh.min.js*", lambda route: held.append(route))
-    page.goto(server.url, wait_until="commit")
+    page.goto(f"{server.url}?tab=explore", wait_until="commit")
     expect(page.locator("#coming")).to_be_visible()
     expect(page.locator("h1")).to_be_visible()
     while not held:

@@ -10,6 +10,8 @@ TABS = [
     "Relaxation",
     "Inside the Ansatz",
     "Long chains",
+    "Excited states",
+    "Fluctuations",
     "XXZ & matrices",
     "Sweep",
     "Theory",
@@ -20,7 +22,7 @@ TABS = [
 
 @pytest.mark.parametrize(("theme", "tabs"), [("light", TABS), ("dark", ["Sweep"])])
 def test_axe_finds_nothing(visit, theme, tabs):
-    v = visit(f"theme={theme}&lesson=2&L=3&n=3&chain=10&x_points=3")
+    v = visit(f"theme={theme}&lesson=2&L=3&n=3&chain=10&counted_sites=4&excited_roots=1&x_points=3")
     for tab in ["Explore", *tabs]:
         v.press(tab)
         v.page.evaluate("document.body.classList.add('all-plots')")

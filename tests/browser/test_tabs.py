@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from physics import gap, steady_state
+from physics import Constraint, cumulants, gap, snap, solve, steady_state
 from tests.physics.oracles import model_with, solved
 
 
@@ -96,3 +96,26 @@ def test_plots_and_numbers_can_be_taken_away(visit):
     np.testing.assert_allclose(amplitudes, solved(6, 3).states[3].vector(), atol=1e-14)
     assert document["settings"]["family"] == "mm"
     assert b"spectrum.states[3]" in v.download(v.page.locator("#script_file"))
+
+
+def test_excited_states_and_fluctuations_of_a_long_chain(visit):
+    v = visit("tab=chain&chain=10&excited_sites=20&counted_sites=8")
+    v.press("Excited states")
+    expect(v.page.locator("#excited_energies_note")).to_contain_text("211 of 211")
+    v.press("1 root")
+    v.until(excited_roots=1)
+    states = solve(snap(model_with(20), Constraint("--", 18)), Constraint("--", 18), sector="matrix").states
+    v.click_at("excited_energies", complex(9, states[8].energy.real))
+    v.until(excited_state=9)
+    np.testing.assert_allclose(v.data("excited_profile.real")["y"], states[8].profile().real, atol=1e-12)
+    v.type("q", "0")
+    v.press("Set q = 0.1")
+    v.type("q", "0.4")
+
+    v.press("Fluctuations")
+    expect(v.page.locator("#variance_note")).to_contain_text("L = 250")
+    v.settle()
+    marks = v.data("leading.marks")
+    assert sorted(marks["n"]) == [4, 5, 6, 7]
+    np.testing.assert_allclose(marks["y"], [solved(8, int(n)).energies[0].real for n in marks["n"]], atol=1e-11)
+    assert v.data("variance.points")["y"][4] == pytest.approx(cumulants(model_with(10))[1])

@@ -10,13 +10,15 @@ import pytest
 from dashboard.assets import asset, entries
 from dashboard.formats import links
 from dashboard.lessons import course, step_settings
+from dashboard.page.long_jobs import sector_picture
 from dashboard.page.position import locate, moved
 from dashboard.page.sweeps import sweep_plan
+from dashboard.page.views.excited import long_surface
 from dashboard.page.views.gap import LENGTHS
 from dashboard.page.views.lessons import has_left
 from dashboard.settings import STEP, TYPES, Settings, changed
 from dashboard.text import symbol
-from physics import Constraint, finite_representation, gap, solve, steady_state
+from physics import Constraint, cumulants, finite_representation, gap, leading, solve, steady_state
 from physics.constraints import distance
 
 STEPS = [(i, j, step) for i, lesson in enumerate(entries("lesson"), 1) for j, step in enumerate(lesson["step"], 1)]
@@ -72,6 +74,11 @@ QUANTITIES = {
     "moving_density": lambda s: steady_state(replace(s.model, L=s.settings.sites)).density[s.settings.sites // 2],
     "states": lambda s: len(s.spectrum.states),
     "gap": lambda s: gap(s.model).rate,
+    "long_states": lambda s: len(sector_picture(*long_surface(s.settings, s.model), "matrix").energies),
+    "variance": lambda s: cumulants(replace(s.model, L=s.settings.counted_sites))[1],
+    "variance_slope": lambda s: (
+        np.diff(np.log([cumulants(replace(s.model, L=L), 2)[1] for L in (160, 250)])) / np.log(250 / 160)
+    ),
     "gap_slope": Shown.gap_slope,
     "slope": Shown.slope,
 }
@@ -133,6 +140,13 @@ def test_the_released_lessons_keep_their_numbers_and_the_new_one_comes_first():
         "surface",
     ]
     assert step_settings(course()[0], 1).tab == "motion"
+
+
+def test_a_high_current_is_rarer_than_a_low_one():
+    model = replace(locate(step_settings(6, 5)).model, L=20)
+    curve, mean = [leading(replace(model, s=s)) for s in np.linspace(-3, 5, 81)], cumulants(model)[0]
+    low, high = np.interp([0.5 * mean, 1.5 * mean], [point.current for point in curve], [point.rate for point in curve])
+    assert curve[-1].current > 1.5 * mean and high > low
 
 
 def test_the_equilibrium_preset_names_the_length_at_which_it_holds():

@@ -22,6 +22,13 @@ ROOT = Path(__file__).parents[2]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
 
 
+def first_interim(job):
+    arrived = threading.Event()
+    job.on_interim(arrived.set)
+    assert arrived.wait(60)
+    return job.interim
+
+
 def endless():
     report(0.5)
     share(os.getpid())
@@ -33,7 +40,7 @@ def test_worker_processes_survive_errors_aborts_and_deaths():
         with pytest.raises(ZeroDivisionError):
             pool.submit(divmod, 1, 0).result()
         job = pool.submit(endless)
-        pid = job.interim.result()
+        pid = first_interim(job)
         assert job.progress == 0.5
         job.abort()
         with pytest.raises(CancelledError):
@@ -53,7 +60,7 @@ def python(script, **options):
 
 
 def test_a_worker_ends_when_its_owner_is_killed():
-    script = f"from {__name__} import *; print(Processes(1).submit(endless).interim.result(), flush=True)"
+    script = f"from {__name__} import *; print(first_interim(Processes(1).submit(endless)), flush=True)"
     with python(script, stderr=subprocess.DEVNULL) as owner:
         worker = psutil.Process(int(owner.stdout.readline()))
         owner.kill()

@@ -16,6 +16,8 @@ _DETAILS = {
     "explore": ("state",),
     "inside": ("state", "departed"),
     "chain": ("chain",),
+    "excited": ("excited_sites", "excited_sector", "excited_roots", "excited_state"),
+    "fluctuations": ("counted_sites",),
 }
 
 

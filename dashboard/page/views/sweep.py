@@ -18,10 +18,10 @@ from dashboard.page.sweeps import FORM, FormError, Run, axes_of, heat_map_quanti
 from dashboard.page.views.controls import number_row
 from dashboard.page.views.plane import clicked
 from dashboard.page.views.sweep_plots import compose, plot_names, trajectories
-from dashboard.settings import changed, checked, parse
+from dashboard.settings import STEADY_PLOTS, changed, checked, parse
 from dashboard.text import cause, number, symbol
 from physics import XXZ
-from physics.sweeps import STEADY, Plan, Row
+from physics.sweeps import Plan, Row
 
 _FRAME_SECONDS = 0.2
 _DRAWING_SHARE = 0.2  # of the time of the event loop, which all visitors share
@@ -47,7 +47,7 @@ def caption(run: Run, rows: list[Row]) -> str:
     if not rows:
         return warning(run.failure) if run.failure else "Cancelled." if run.cancelled else "Computing the first points…"
     spins = isinstance(run.plan.model, XXZ)
-    how = "In the steady state." if run.plot in STEADY else "The fields are free." if spins else "Here s is free."
+    how = "In the steady state." if run.plot in STEADY_PLOTS else "The fields are free." if spins else "Here s is free."
     if run.plan.constraint is not None:
         how = f"Snapped at each point by moving {'the right field' if spins else symbol(run.plan.adjust)}."
     colour = f"Colour: <b>{plot_names(spins)[run.plot]}</b>." * (len(run.plan.axes) == 2)

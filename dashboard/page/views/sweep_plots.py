@@ -8,9 +8,10 @@ import numpy as np
 
 from dashboard.drawings.styles import ACCENT, MARKERS
 from dashboard.page.theme import Theme
+from dashboard.settings import STEADY_PLOTS
 from dashboard.text import symbol
 from physics import XXZ, Model
-from physics.sweeps import STEADY, Plan, Row
+from physics.sweeps import Plan, Row
 from physics.toolkit import Array
 
 _NAMES = {
@@ -20,6 +21,7 @@ _NAMES = {
     "gap": "Gap",
     "current": "Current",
     "density": "Mean density",
+    "variance": "Variance of the current",
     "sector": "Which sector leads",
 }
 _AXIS_LABELS = {
@@ -28,6 +30,7 @@ _AXIS_LABELS = {
     "gap": "gap",
     "current": "current",
     "density": "mean density",
+    "variance": "variance",
 }
 
 
@@ -35,10 +38,14 @@ def plot_names(spins: bool) -> dict[str, str]:
     """Return what each kind of plot is called, for particles or for spins."""
     if not spins:
         return _NAMES
-    return {name: label for name, label in _NAMES.items() if name not in STEADY} | {"leading": "Ground-state energy"}
+    return {name: label for name, label in _NAMES.items() if name not in STEADY_PLOTS} | {
+        "leading": "Ground-state energy"
+    }
 
 
 def _value(row: Row, plot: str) -> float:
+    if plot == "variance":
+        return row.cumulants[1] if row.cumulants else np.nan
     value = getattr(row, "leading" if plot == "sector" else plot)
     return np.nan if value is None else float(value.real)
 

@@ -1,0 +1,104 @@
+"""Long chains: one sector's roots and energies, and the fluctuations of the current."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
+from dashboard.drawings.places import UNIT_CIRCLE
+from dashboard.drawings.styles import MARKERS
+from physics.toolkit import Array, Leading, gaussian_rate
+
+_OFF_THE_CIRCLE = 1e-3  # a root with |z| larger than 1 by so much is bound
+_FRAMED = 2  # times the smallest bound root, beyond which a string is left out of the frame
+
+
+def are_bound(roots: Array) -> Array:
+    """Return which roots are no free waves."""
+    return np.asarray(np.abs(roots) > 1 + _OFF_THE_CIRCLE)
+
+
+def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
+    """Return the roots, given in a row for each state. A free wave is drawn both ways, as z and 1/z."""
+    free, hover = ~are_bound(roots), [("Re z", f"@x{DIGITS}"), ("Im z", f"@y{DIGITS}")]
+    waves, bound = np.unique(roots[free].round(3)), np.unique(roots[~free & np.isfinite(roots)].round(9))
+    chosen, marker = roots[rank][np.isfinite(roots[rank])], MARKERS[sector]
+    layers = [
+        line("circle", UNIT_CIRCLE.real, UNIT_CIRCLE.imag, colour="muted", size=1.5, dash="dashed"),
+        points("free", np.append(waves, waves.conj()), colour=sector, label="free waves", marker=marker, size=4),
+        points("bound", bound, colour="accent", label="strings and wall states", marker="diamond", size=8, hover=hover),
+        points("selected", chosen, colour=sector, edge="ink", marker=marker, size=14, hover=hover),
+    ]
+    framed = bound[np.abs(bound) < _FRAMED * np.abs(bound).min(initial=1e9)]
+    return Drawing(layers, "Re z", "Im z", padded(around(np.append(framed, UNIT_CIRCLE), 1), 0.05), round=True)
+
+
+def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Drawing:
+    """Return Re E against the state's number, with the states that have a bound root picked out."""
+    places, hover = np.arange(1, len(energies) + 1) + 1j * energies.real, [("state", "@x"), ("Re E", f"@y{DIGITS}")]
+    size = 6 if len(energies) < 200 else 3
+    layers = [
+        points("free", places[~bound], colour=sector, marker=MARKERS[sector], size=size, hover=hover),
+        points("bound", places[bound], colour="accent", marker="diamond", size=size + 3, hover=hover),
+        points("selected", places[rank : rank + 1], colour=None, edge="ink", size=20),
+    ]
+    return Drawing(layers, "state", "Re E", padded(holding(places.real, places.imag, 1), 0.04), str(len(energies)))
+
+
+def state_profile(profile: Array, sector: str) -> Drawing:
+    """Return a state's Σ v·n along the chain."""
+    sites, twisted = np.arange(1, len(profile) + 1), bool(np.abs(profile.imag).max() > 1e-9)
+    layers = [line("real", sites, profile.real, colour=sector, label="real part" * twisted, size=2.5)]
+    if twisted:
+        layers.append(line("imaginary", sites, profile.imag, colour="muted", label="imaginary part", dash="dashed"))
+    low = min(profile.real.min(), profile.imag.min(), 0)
+    return Drawing(layers, "site", "profile", (0.5, len(profile) + 0.5, low - 0.06, 1.06), str(len(profile)))
+
+
+def leading_curve(
+    curve: Sequence[Leading], marks: Mapping[int, Leading], family: str, ends: tuple[float, float]
+) -> Drawing:
+    s, energies = [point.model.s.real for point in curve], [point.energy for point in curve]
+    places = np.array([complex(point.model.s.real, point.energy) for point in marks.values()])
+    hover = [("surface", "n = @n"), ("s", f"@x{DIGITS}"), ("E", f"@y{DIGITS}")]
+    layers = [
+        line("curve", s, energies, size=2.5),
+        points(
+            "marks",
+            places,
+            colour="accent",
+            label=f"on a surface of family {family}",
+            marker="diamond",
+            size=13,
+            details={"n": list(marks)},
+            hover=hover,
+        ),
+    ]
+    return Drawing(layers, "s", "E(s)", holding(ends, energies, 0.01))
+
+
+def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
+    currents, rates = np.array([point.current for point in curve]), np.array([point.rate for point in curve])
+    layers = [line("exact", currents, rates, label="exact", size=2.5)]
+    if first_two[1] > 0:
+        grid = np.linspace(currents.min(), currents.max(), 101)
+        layers.append(
+            line("gaussian", grid, gaussian_rate(first_two, grid), colour="accent", label="Gaussian", dash="dashed")
+        )
+    return Drawing(layers, "current", "rate function", holding(currents, rates, 0.01))
+
+
+def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Drawing:
+    values = np.array(variances)
+    known, positive = np.array(lengths[: len(values)]), values[values > 0]
+    layers = [
+        line("curve", known, values),
+        Layer("points", "points", known, values, size=8, hover=[("L", "@x"), ("variance", f"@y{DIGITS}")]),
+    ]
+    box = (
+        0.8 * lengths[0],
+        1.25 * lengths[-1],
+        positive.min(initial=0.1) / 2,
+        2 * positive.max(initial=1e-300 if len(positive) else 1),
+    )
+    return Drawing(layers, "L", "variance", box, x_ticks={L: str(L) for L in lengths[::2]}, logarithmic="xy")

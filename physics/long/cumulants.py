@@ -1,0 +1,80 @@
+"""The cumulants of the current, by expanding the T-Q relation about the steady state in powers of ε.
+
+At order m, Σ_k Q_k^(m)·Λ^k·C_k - Λ^L·T^(m) = Σ_{0<i<m} T^(i)·Q^(m-i). The matrix on the left is Hessenberg and the same
+for all m, so it is eliminated once. It loses about four bits for each site, and two precisions must agree.
+"""
+
+import math
+
+import numpy as np
+from flint import arb, arb_poly
+
+from physics.errors import UnsolvedError
+from physics.long.relation import Relation, carries_no_current, exact
+from physics.model import Model, is_integer, require_process, require_size
+from physics.numerics.precision import Array, Number, log2, working_precision
+
+MAX_SITES, MAX_ORDER = 500, 12
+_GOOD_BITS = 56
+_VANISHING_BITS = 150  # a cumulant that is so much smaller than the largest is zero, as the odd ones in equilibrium
+_BITS_PER_SITE, _MOST_BITS = 4, 60_000
+
+
+def _energy_in_powers(relation: Relation, order: int) -> list[Number]:
+    """Return the coefficients of E in powers of ε."""
+    L = len(relation.columns)
+    # Column k less a multiple of the one before starts at the order Λ^(k+1). It is kept with that divided out.
+    reduced, multiples = [relation.columns[0].right_shift(1)], [arb(0)]
+    for column in relation.columns[1:]:
+        multiples.append((column[0].mid() / reduced[-1][0].mid()).mid())
+        reduced.append((column - reduced[-1] * multiples[-1]).right_shift(1))
+    qs, ts = list[Number](), list[Number]()
+    for m in range(1, order + 1):
+        known = sum((t * q for t, q in zip(ts, reversed(qs), strict=True)), arb_poly([-1] * (m == 1)).left_shift(L))
+        rest, weights = known.right_shift(1), []
+        for column in reduced:
+            weights.append((rest[0].mid() / column[0].mid()).mid())
+            rest = (rest - column * weights[-1]).right_shift(1)
+        for k in reversed(range(L - 1)):
+            weights[k] -= multiples[k + 1] * weights[k + 1]
+        qs.append(exact(arb_poly(weights)))
+        ts.append(exact(-rest.left_shift(1) - (m == 1)))
+    return [-q[L - 1] for q in qs]
+
+
+def _at_working_precision(model: Model, order: int) -> list[Number]:
+    relation = Relation(model)
+    drive, energy = arb_poly(relation.drive(arb(0), order)), arb_poly([])
+    for coefficient in reversed(_energy_in_powers(relation, order)):
+        energy = ((energy + coefficient) * drive).truncate(order + 1)
+    return [energy[m].mid() * math.factorial(m) for m in range(1, order + 1)]
+
+
+def cumulants(model: Model, order: int = 4) -> Array:
+    """Return E′(0), E″(0), …: the mean current, its variance and the higher cumulants, per unit time. s plays no part.
+
+    >>> cumulants(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).tolist()
+    [0.5, 0.25, 0.125, 0.0625]
+    """
+    require_process(model, "the cumulants")
+    require_size(model, MAX_SITES, "the cumulants")
+    if not is_integer(order) or not 1 <= order <= MAX_ORDER:
+        raise ValueError(f"order must be a whole number from 1 to {MAX_ORDER}, got {order!r}.")
+    if carries_no_current(model):
+        return np.zeros(order)
+    bits, before = 256 + _BITS_PER_SITE * model.L, None
+    while bits < _MOST_BITS:
+        with working_precision(bits):
+            values = _at_working_precision(model, max(order, 2))  # the variance never vanishes
+            sizes = np.array([log2(value) for value in values])
+            if before is not None:
+                errors = np.array([log2(value - other) for value, other in zip(values, before, strict=True)])
+                if (errors < np.maximum(sizes - _GOOD_BITS, sizes.max() - _VANISHING_BITS)).all():
+                    return model.p * np.where(errors < sizes - _GOOD_BITS, list(map(float, values)), 0)[:order]
+        bits, before = bits + 64 if before is None else 3 * bits // 2, values
+    raise UnsolvedError(f"The cumulants did not settle within {_MOST_BITS} bits.")
+
+
+def gaussian_rate(first_two: Array, current: Array) -> Array:
+    """Return the rate function that the current would have if its mean and its variance were all."""
+    return np.asarray((current - first_two[0]) ** 2 / (2 * first_two[1]))

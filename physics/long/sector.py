@@ -1,0 +1,262 @@
+"""Every state of a sector with at most two roots, at any length. The unknowns are the roots themselves.
+
+1. Track them from a start system to the model, nudged by so much that no two states coincide.
+2. Follow them to ever smaller nudges, until each one's roots have stopped moving.
+
+As many different solutions as the sector has states are all of them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import pairwise
+
+import numpy as np
+from flint import acb
+
+from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
+from physics.bethe.roots import ENERGY_TOLERANCE, ROOT_TOLERANCE, RootSet
+from physics.bethe.solution import Ending, Solution
+from physics.errors import UnsolvedError
+from physics.long.two_roots import PARAMETERS, START, Equations, invariants, start_solutions
+from physics.numerics.linear import Elimination
+from physics.numerics.newton import Correction, Polisher, Solutions, correct
+from physics.numerics.precision import Array, Number, log2, midpoints, objects, size, working_precision
+from physics.numerics.tape import Program
+from physics.numerics.threads import Progress, part_of
+from physics.numerics.tracker import Corrector, Tracker, extrapolate
+from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, put, to_flint, widen
+from physics.point import Point, nudge
+from physics.problem import Problem
+from physics.sectors import Sector, sector_points, vacuum_energy
+
+MAX_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
+# Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
+_LEVELS = (2, 8, 20, 60, 120, 240)
+_SHORTEST_LEG = 3
+_METHOD = "few roots"
+_SETTLED_LEVEL = 120  # before this a state may only seem to have stopped
+_ROUTES = 4  # from the start system, each with another swing into complex parameters
+_INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from level 120 on
+_CLEAR = 1e3  # times its error, from which a number is not zero
+_CROWDED_BITS, _FIRST_STRIDE, _LONGEST_STRIDE = 30, 1 / 32, 3  # strides are in levels
+_MOST_NEWTON_STEPS = 2000  # at a double root each gains only one bit
+
+
+def _parameters(point: Point, sector: Sector) -> Array:
+    root = point.t.sqrt()
+    return objects([root + 1 / root, *(omega / root for omega in sector_points(point, sector))])
+
+
+@cache
+def _tracker(L: int, N: int) -> Tracker:
+    """The parameters are base + z·direction + z·(1 - z)·swing."""
+
+    def corrector(constants: Array, rounding: Number, _: int) -> Corrector:
+        base, direction, swing = constants.reshape(3, PARAMETERS)
+
+        def at(z: Number, x: Array) -> Correction:
+            return correct(Equations(L, base + np.multiply(direction + np.multiply(swing, 1 - z), z)), x, rounding, 0)
+
+        return at
+
+    return Tracker(corrector, 3 * PARAMETERS, N)
+
+
+@cache
+def _programs(L: int, N: int) -> tuple[Polisher, Program]:
+    return Polisher(partial(Equations, L), PARAMETERS, N), Program(invariants, PARAMETERS, N)
+
+
+class _Sample:
+    """The equations at one set of parameters in flint."""
+
+    def __init__(self, L: int, N: int, parameters: Array) -> None:
+        self._L, self._N, self._exact = L, N, parameters
+        self._polisher, self._invariants = _programs(L, N)
+        with working_precision(BITS):
+            self._wide = widen(parameters, LIMBS[-1])
+
+    def invariants(self, solutions: Solutions) -> Array:
+        return self._invariants(self._wide, solutions.x, int(solutions.limbs.max(initial=2)))
+
+    def polish(self, x: Array, limbs: Array, *, rough: bool = False) -> Solutions:
+        found = self._polisher.polish(self._wide, np.ones(self._N), x, limbs, rough=rough)
+        least = np.abs(self.invariants(found)[0, :, 2 + self._N :]).min(axis=1)
+        found.errors[~(least > _CLEAR * found.errors * largest(found.x[0]))] = np.inf
+        return found
+
+    def raised(self, solutions: Solutions) -> Solutions:
+        return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
+
+    def with_absolute_accuracy(self, solutions: Solutions) -> Solutions:
+        """Return the solutions with enough digits for the sum of two huge roots, which is finite."""
+        while True:
+            poor = solutions.errors * largest(solutions.x[0]) > ENERGY_TOLERANCE / _CLEAR**2
+            if not len(rows := np.flatnonzero(poor & solutions.found & (solutions.limbs < LIMBS[-1]))):
+                return solutions
+            solutions = solutions.replaced(rows, self.raised(solutions[rows]))
+
+    def doubtful(self, solutions: Solutions) -> Array:
+        symmetric = self.invariants(solutions)[:, :, :2]
+        return Solutions(symmetric, solutions.limbs, _CLEAR * solutions.errors, np.ones(2)).doubtful
+
+    def reached_from(self, origin: "_Sample", solutions: Solutions, swing: Array, progress: Progress) -> Solutions:
+        """Return the solutions at another sample, carried to this one."""
+        with working_precision(BITS):
+            constants = widen(
+                objects([*self._exact, *(origin._exact - self._exact), *map(acb, swing.tolist())]), LIMBS[-1]
+            )
+        homotopy = Homotopy(_tracker(self._L, self._N), constants)
+        return homotopy.follow(setting_out(solutions, 1), wide_constant(0), self, progress)[1]
+
+
+@dataclass
+class SectorSolution(Solution):
+    """Its `ends` are the wide roots z, each at its own level."""
+
+    sector: Sector = field(kw_only=True)
+
+    @property
+    def x(self) -> Array:
+        """The symmetric functions of each state's root energies."""
+        rows = [each.root_energies if each else [np.nan] for each in self.root_sets]
+        with np.errstate(invalid="ignore"):
+            return np.array([[np.sum(row), np.prod(row)] for row in rows], dtype=complex)
+
+    @property
+    def complete(self) -> bool:
+        return not self.unsolved
+
+    def precise_roots(self, row: int, level: float, bits: int) -> tuple[Point, Array]:
+        """Return the nudged point and a state's root energies there. Call it inside that `working_precision`."""
+        point, z = self.problem.point(level), to_flint(self.ends[:, row])
+        if len(z):
+            start = float(self.levels[row])
+            z = self._walked(z, start, level) if level > start and _room(z) < -_CROWDED_BITS else z
+            z = self._refined(z, level, bits)
+        return point, midpoints(objects((root + 1 / root) * point.t.sqrt() - 1 - point.t for root in z))
+
+    def _refined(self, z: Array, level: float, bits: float) -> Array:
+        equations = Equations(self.problem.L, midpoints(_parameters(self.problem.point(level), self.sector)))
+        for _ in range(_MOST_NEWTON_STEPS):
+            step = midpoints(Elimination(midpoints(equations.jacobian(z))).solve(midpoints(equations.residual(z))))
+            z = midpoints(z - step)
+            if log2(size(step) / size(z)) < -0.6 * bits:  # the next would be as small as the square of this
+                return z
+        raise UnsolvedError("The state's roots could not be refined.")
+
+    def _walked(self, z: Array, start: float, end: float) -> Array:
+        """Return roots that lie next to a false solution at a deeper level. A long step would land on that one."""
+        history, stride = [(start, self._refined(z, start, 4 * end))], _FIRST_STRIDE
+        while history[0][0] < end:
+            level = min(history[0][0] + stride, end)
+            guess = midpoints(extrapolate(np.array([[nudge(at), *roots] for at, roots in history]), nudge(level)))
+            z = self._refined(guess, level, 4 * end)
+            if stride < _FIRST_STRIDE**2:
+                raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
+            if log2(size(z - guess)) < _room(z) - 4:
+                history, stride = [(level, z), *history[:3]], min(2 * stride, _LONGEST_STRIDE)
+            else:
+                stride /= 4
+        return history[0][1]
+
+
+def _room(z: Array) -> float:
+    """Return log2 of the distance from some roots in flint to the nearest false solution."""
+    return min(map(log2, invariants(objects([acb(0)]), z)[2 + len(z) :]))
+
+
+def _at_the_boundary(L: int, N: int, boundary: _Sample, progress: Progress) -> Solutions:
+    start, guesses = _Sample(L, N, objects(map(acb, START.tolist()))), start_solutions(L, N)
+    first, tried = start.polish(guesses[None], np.full(len(guesses), 2), rough=True), []
+    for route in range(_ROUTES):
+        # D stays off the real axis, where levels would collide, and each wall goes a way of its own.
+        walls = np.exp(2j * np.pi * np.random.default_rng(route).random(PARAMETERS - 1))
+        swing = (1 + route) * np.array([0.3j * START[0], *walls])
+        tried.append(boundary.reached_from(start, first, swing, progress))
+        if tried[-1].found.all():
+            break
+    return max(tried, key=lambda solutions: solutions.found.sum())
+
+
+class _Nudges:
+    """One sector's equations at any level of the nudge."""
+
+    def __init__(self, problem: Problem, sector: Sector) -> None:
+        self._problem, self._sector, self._samples = problem, sector, dict[int, _Sample]()
+
+    def at(self, level: int) -> _Sample:
+        if level not in self._samples:
+            with working_precision(BITS):
+                parameters = _parameters(self._problem.point(level), self._sector)
+            self._samples[level] = _Sample(self._problem.L, self._sector.root_count, parameters)
+        return self._samples[level]
+
+    def carried(self, solutions: Solutions, start: int, end: int, progress: Progress) -> Solutions:
+        """Return the solutions at one level carried to another.
+
+        In one long step a path may miss that it was about to turn, where the nudge gets as small as a string's
+        deviation. It then ends on a false solution, and is taken again in two halves.
+        """
+        found = self.at(end).reached_from(self.at(start), solutions, np.zeros(PARAMETERS), progress)
+        if len(rows := np.flatnonzero(~found.found & solutions.found)) and end - start > _SHORTEST_LEG:
+            halfway = self.carried(solutions[rows], start, (start + end) // 2, progress)
+            rows = rows[halfway.found]
+            if len(rows):
+                found = found.replaced(rows, self.carried(halfway[halfway.found], (start + end) // 2, end, progress))
+                found.errors[self.at(end).doubtful(found)] = np.inf
+        return found
+
+
+def _root_sets(
+    sector: Sector, vacuum: complex, root_of_t: complex, before: Array, after: Array, noise: Array
+) -> Iterator[tuple[int, RootSet]]:
+    """Yield, by row, the root sets that have not moved between two levels. Those have each state's `invariants`."""
+    roots = slice(2, 2 + sector.root_count)
+    after, moves = after * root_of_t, (np.abs(after - before) + noise[:, None]) * abs(root_of_t)
+    infinite = np.abs(after[:, roots]) > _INFINITE
+    errors = np.where(infinite, 0, moves[:, roots]).max(axis=1)
+    settled = (moves[:, 0] < ENERGY_TOLERANCE / 100) & (errors < ROOT_TOLERANCE / 100 * largest(after[:, roots]))
+    for row in np.flatnonzero(settled).tolist():
+        yield (
+            row,
+            RootSet(
+                sector, np.where(infinite[row], np.inf, after[row, roots]), vacuum + after[row, 0], float(errors[row])
+            ),
+        )
+
+
+@np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
+def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorSolution:
+    """Return every state's root set, or the reason why it has none."""
+    with working_precision(BITS):
+        limit = problem.point(_LEVELS[-1])
+        vacuum, root_of_t = complex(vacuum_energy(limit, sector)), complex(limit.t.sqrt())
+    if sector.root_count == 0:
+        nothing = Solutions(np.empty((1, 1, 0), dtype=complex), np.array([2]), np.zeros(1), np.empty(0))
+        solution = SectorSolution(problem, _METHOD, False, nothing, nothing, sector=sector)
+        solution.root_sets[0], solution.levels[0] = (
+            RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0),
+            _SETTLED_LEVEL,
+        )
+        return solution
+    nudges = _Nudges(problem, sector)
+    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(_LEVELS[0]), part_of(progress, 0, 0.6))
+    solution = SectorSolution(problem, _METHOD, False, solutions, solutions, sector=sector)
+    rows = np.arange(len(solutions.limbs))
+    for start, end in pairwise(_LEVELS):
+        rows, before = rows[solutions.found], solutions[solutions.found]
+        if not len(rows):
+            break
+        solutions = nudges.at(end).with_absolute_accuracy(nudges.carried(before, start, end, part_of(progress, 0.6, 1)))
+        solution.ends, solution.levels[rows] = put(solution.ends, rows, solutions.x), end
+        if end >= _SETTLED_LEVEL:
+            both = nudges.at(start).invariants(before)[0], nudges.at(end).invariants(solutions)[0]
+            for j, root_set in _root_sets(sector, vacuum, root_of_t, *both, solutions.errors * largest(solutions.x[0])):
+                solution.root_sets[rows[j]], solution.endings[rows[j]] = root_set, Ending.REGULAR
+            moving = solution.endings[rows] == Ending.OPEN
+            rows, solutions = rows[moving], solutions[moving]
+    solution.endings[rows[solutions.found]] = Ending.NO_LIMIT
+    solution.endings[solution.endings == Ending.OPEN] = Ending.LOST
+    return solution
