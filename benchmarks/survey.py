@@ -17,7 +17,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse.linalg
 
-from dashboard.page.position import Position, locate
+from dashboard.position import Position, locate
 from dashboard.settings import LIMITS, STEP, Settings
 from physics import XXZ, Constraint, Model, Spectrum, UnsolvedError, gap, markov_matrix, snap, solve, spin_chain
 from physics.constraints import FAMILIES

@@ -1,3 +1,16 @@
-"""The page and the command line. They hold no formula: data flows from settings through `physics` to views."""
+"""The page, the command line and the figures. They hold no formula: data flows from settings through `physics`."""
 
-__version__ = "0.2.0"
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.3.0"
+__all__ = ["figures", "read_sweep"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use. The plotting libraries take seconds, which workers and most commands need not wait for."""
+    if name == "figures":
+        return import_module("dashboard.figures")
+    if name == "read_sweep":
+        return import_module("dashboard.formats.sweep_reader").read_sweep
+    raise AttributeError(f"module 'dashboard' has no attribute {name!r}")

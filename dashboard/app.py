@@ -24,6 +24,7 @@ from dashboard.page.views.lessons import LessonBanner
 from dashboard.page.views.motion import MotionView
 from dashboard.page.views.relaxation import RelaxationView
 from dashboard.page.views.roots import RootsView
+from dashboard.page.views.saving import Saving
 from dashboard.page.views.shell import ShellView
 from dashboard.page.views.spectrum import SpectrumView
 from dashboard.page.views.spin_controls import SpinControls
@@ -60,7 +61,13 @@ _TABS: dict[str, Callable[[Session], list[View]]] = {
 def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
     if tab is not None:
         return _TABS[tab](session)
-    return [Controls(session), SpinControls(session), LessonBanner(session), ShellView(session, link_problems)]
+    return [
+        Controls(session),
+        SpinControls(session),
+        LessonBanner(session),
+        Saving(session),
+        ShellView(session, link_problems),
+    ]
 
 
 def build_page() -> pn.Template:

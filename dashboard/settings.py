@@ -6,8 +6,7 @@ from typing import Any
 
 from dashboard.assets import entries
 from dashboard.text import number, parse_number, shortened, symbol
-from physics.sweeps import AXES
-from physics.toolkit import BOUNDARY_RATES, FAMILIES, POLAR, SIDES
+from physics.toolkit import BOUNDARY_RATES, FAMILIES, POLAR, SIDES, family_code
 
 TABS = (
     "motion",
@@ -27,6 +26,7 @@ SWEEP_PLOTS = ("flow", "roots", "leading", "gap", "current", "density", "varianc
 STEADY_PLOTS = ("current", "density", "variance")  # these belong to s = 0
 STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
 FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
+AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")  # of a sweep on the page, where p = 1
 SPIN_AXES = ("anisotropy", *FIELDS, "L", "n")
 # A "twin" is the spin chain of the particles' rates.
 TABS_OF = {
@@ -91,6 +91,8 @@ class Settings:
     excited_roots: str = "2"
     excited_state: int = 1
     counted_sites: int = 20
+    x_log: bool = False
+    y_log: bool = False
 
 
 TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
@@ -147,15 +149,6 @@ def initial_sites(settings: Settings) -> str:
     L = settings.L
     named = {"empty": "", "full": "1" * L, "step": "1" * ((L + 1) // 2)}
     return named.get(settings.start, settings.start)[:L].ljust(L, "0")
-
-
-def family_code(family: str) -> str:
-    """Return a family in letters, which a shell, an address and a spreadsheet all leave alone.
-
-    >>> family_code("--"), family_code("*+-")
-    ('mm', 'spm')
-    """
-    return family.translate(str.maketrans("+-*", "pms"))
 
 
 def parse_family(typed: str) -> str:

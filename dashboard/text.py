@@ -4,6 +4,10 @@ import cmath
 import math
 import re
 import unicodedata
+from collections.abc import Container
+
+from physics import XXZ, Constraint, Model
+from physics.toolkit import BOUNDARY_RATES, SIDES
 
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
 _SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
@@ -98,6 +102,31 @@ def half_integer(value: float) -> str:
 def field_value(s: complex) -> str:
     """Return s, with + iπ where e^s is negative."""
     return number(s.real) + (" + iπ" if s.imag else "")
+
+
+def parameters(model: Model | XXZ, constraint: Constraint | None = None, without: Container[str] = ()) -> str:
+    """Return a model in a line, as a figure's title has it. Those parameters that it is `without` vary."""
+    if isinstance(model, XXZ):
+        values = {name: number(getattr(model, name)) for name in ("L", "J", "anisotropy")}
+        values |= {side: f"({', '.join(number(part, 3) for part in getattr(model, side))})" for side in SIDES}
+    else:
+        values = {name: number(getattr(model, name)) for name in ("L", "p", "q", *BOUNDARY_RATES)}
+        values["s"] = field_value(model.s) if model.s.imag == math.pi else number(model.s)
+    if constraint is not None:
+        values |= {"family": family_name(constraint.family)} if isinstance(model, Model) else {}
+        values["n"] = str(constraint.n)
+    return ", ".join(
+        f"{symbol(name)} = {value}".replace(" ", "\N{NO-BREAK SPACE}")
+        for name, value in values.items()
+        if name not in without
+    )
+
+
+def of_state(model: Model | XXZ, constraint: Constraint | None, place: int, value: complex) -> str:
+    """Return a model and one of its states in a line, as a figure's title has them."""
+    return f"{parameters(model, constraint)}; " + f"state {place}, E = {energy(value)}".replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )
 
 
 def family_name(family: str) -> str:

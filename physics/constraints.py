@@ -60,6 +60,15 @@ class Constraint:
         return self.n if self.starred else L - 1 - self.n
 
 
+def family_code(family: str) -> str:
+    """Return a family in letters, which a shell, an address and a spreadsheet all leave alone.
+
+    >>> family_code("--"), family_code("*+-")
+    ('mm', 'spm')
+    """
+    return family.translate(str.maketrans("+-*", "pms"))
+
+
 def c_plain(sign: int, x: Number, y: Number) -> Number:
     """Return c_+(x, y) = y/x or c_-(x, y) = -1."""
     return y / x if sign > 0 else -1

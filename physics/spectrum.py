@@ -1,8 +1,9 @@
 """The whole spectrum from the Bethe equations."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,13 +24,17 @@ from physics.problem import Problem, Process, problem_of
 from physics.sectors import Sector, sectors_of
 from physics.spins.chain import XXZ
 from physics.state import SpinState, State
+from physics.tables import Printed, Record, data_frame, table_records
+
+if TYPE_CHECKING:
+    import pandas
 
 MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
 _REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps it, and is not complete
 
 
-@dataclass(frozen=True, eq=False)
-class Spectrum:
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(Printed):
     """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found them.
 
     With a `sector`, it has that sector's states alone.
@@ -69,6 +74,27 @@ class Spectrum:
     def exact(self) -> Array:
         """The eigenvalues of W or H, from that matrix alone. The first use diagonalises it."""
         return self._comparison.exact
+
+    def to_dataframe(self, table: str = "spectrum", compare: bool = False) -> "pandas.DataFrame":
+        """Return the table "spectrum" or "roots", as the command line writes it. `compare` adds the exact values."""
+        return data_frame(table_records(self, table, compare))
+
+    def _summary(self) -> tuple[str, Sequence[State], Callable[[State], Record]]:
+        counts = " + ".join(f"{count} {sector}" for sector, count in self.counts.items())
+        title = (
+            f"{counts} states{', incomplete,' * (not self.complete)} of {self.model}"
+            + f" on {self.constraint}" * bool(self.constraint)
+        )
+        return (
+            title,
+            self.states,
+            lambda state: {
+                "state": state.number,
+                "sector": state.sector,
+                "energy": state.energy,
+                "roots": len(state.roots),
+            },
+        )
 
     def certify(self, progress: Progress | None = None) -> Array:
         """Return for each state a proven radius: its energy is that near to an eigenvalue of its own.

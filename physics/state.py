@@ -1,7 +1,9 @@
 """One eigenstate: its Bethe roots, its energy, and its eigenvectors on demand."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +12,17 @@ from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
 from physics.bethe.roots import RootSet
 from physics.bethe.solution import Solution
 from physics.comparison import Comparison
+from physics.constraints import Constraint
 from physics.errors import UnsolvedError
 from physics.exact import index_of, occupations, with_unit_norm
-from physics.model import checked_sites
+from physics.model import Model, checked_sites
 from physics.numerics.precision import Array, tidy
 from physics.spins.chain import XXZ, magnetisation
 from physics.spins.rapidities import rapidities
+from physics.tables import Printed, Record, data_frame, state_records
+
+if TYPE_CHECKING:
+    import pandas
 
 _CANCELLED = 1e-14  # a sum that is so much smaller than its terms is rounding error
 
@@ -28,8 +35,8 @@ def with_largest_one(values: Array) -> Array:
     return tidy(unit / np.abs(unit).max())
 
 
-@dataclass(frozen=True, eq=False)
-class State:
+@dataclass(frozen=True, eq=False, repr=False)
+class State(Printed):
     """A solution of the Bethe equations.
 
     sector         "matrix" or "coordinate"; "inhomogeneous" off the constraints; "unsolved" if it has no roots
@@ -50,6 +57,31 @@ class State:
     _row: int = field(repr=False)  # in the solution
     _comparison: Comparison = field(repr=False)
     _rank: int = field(repr=False)  # in the spectrum and the comparison
+
+    @property
+    def model(self) -> Model | XXZ:
+        """What this is a state of."""
+        return self._solution.problem.model
+
+    @property
+    def constraint(self) -> Constraint | None:
+        return self._solution.problem.constraint
+
+    @property
+    def number(self) -> int:
+        """The state's place among all that were solved together, from 1."""
+        return self._rank + 1
+
+    def to_dataframe(self, table: str = "roots", left: bool = False) -> "pandas.DataFrame":
+        """Return the table "roots", "vector", "profile" or "magnetisation", as the command line writes it."""
+        return data_frame(state_records(self, table, left))
+
+    def _summary(self) -> tuple[str, Sequence[int], Callable[[int], Record]]:
+        rapidities = {"λ": self.rapidities} if isinstance(self, SpinState) else {}
+        columns, count = {"z": self.roots, "Λ": self.root_energies} | rapidities, len(self.roots)
+        energy = np.real_if_close(self.energy)
+        title = f"State {self.number}, {self.sector}, E = {energy:.10g}, with {count} root{'s' * (count != 1)}"
+        return title, range(count), lambda k: {name: complex(values[k]) for name, values in columns.items()}
 
     @property
     def solved(self) -> bool:
@@ -141,14 +173,14 @@ class State:
         return np.asarray([*independent_vectors([*map(self._recipe, earlier), recipe], left)][-1])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SpinState(State):
     """A state of a spin chain. Its root energies are Λ_j = 4J·(cos k_j - Δ), and its `particles` are down spins."""
 
     @property
     def _chain(self) -> XXZ:
-        assert isinstance(self._solution.problem.model, XXZ)
-        return self._solution.problem.model
+        assert isinstance(self.model, XXZ)
+        return self.model
 
     @property
     def rapidities(self) -> Array:

@@ -3,7 +3,8 @@
 import * as address from "address";
 import { send } from "connection";
 import { MOTION_ACTIONS } from "motion";
-import { enlarge, savePlot, undoZoom } from "plots";
+import { enlarge, undoZoom } from "plots";
+import { upload } from "upload";
 
 const root = document.documentElement;
 const USUAL_FONT_SIZE = 14;
@@ -47,8 +48,7 @@ const ACTIONS = {
   sliders: () => document.body.classList.toggle("with-sliders"),
   enlarge: (button) => resize(button.closest(".card"), button.ariaPressed !== "true"),
   fit: (button) => undoZoom(button.closest(".card")),
-  png: (button) => savePlot(button.closest(".card"), "png"),
-  svg: (button) => savePlot(button.closest(".card"), "svg"),
+  open: () => document.querySelector("#sweep_file").click(),
 };
 
 function use(control, value) {
@@ -74,6 +74,7 @@ export function listen() {
   });
   document.addEventListener("change", ({ target }) => {
     if (target.matches("select")) use(target, target.value);
+    if (target.matches("[type=file]")) upload(target);
     if (target.matches("[type=checkbox]")) use(target, Number(target.checked));
   });
   document.addEventListener("focusin", ({ target }) => closeMenus(target.closest?.("details")));

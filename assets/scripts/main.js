@@ -7,6 +7,7 @@ import { startMotion } from "motion";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
 
 const page = document.querySelector("#page");
+const ALERT_TIME = 6000;
 let started = false, lost = false;
 
 const EVENTS = {
@@ -18,7 +19,11 @@ const EVENTS = {
   // On a small screen the step and its plot may be out of sight.
   step: () => requestAnimationFrame(() => document.querySelector("#lesson").scrollIntoView({ block: "start" })),
   refuse: ({ name, reason }) => rows.get(name).refuse(reason),
-  save: ({ name, text }) => saveFile(name, new Blob([text])),
+  save: ({ name, text, base64 }) => saveFile(name, new Blob([text ?? Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))])),
+  alert({ html }) {
+    change("alert", { html });
+    setTimeout(() => change("alert", { html: "" }), ALERT_TIME);
+  },
 };
 
 // The controls do nothing until the server has filled them in, nor while it is away, and must not look as if they did.

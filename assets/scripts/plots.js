@@ -1,4 +1,4 @@
-// Puts the plots in their boxes, and does what the buttons at their corners ask: undo the zoom, fill the screen, save.
+// Puts the plots in their boxes, and does what the buttons at their corners ask: undo the zoom, fill the screen.
 const isFigure = (view) => view.model.type === "Figure";
 const within = (node, card) => node && (node === card || within(node.parentNode ?? node.host, card));
 const viewsIn = (card) => [...Bokeh.index.query((view) => isFigure(view) && within(view.el, card))];
@@ -41,27 +41,4 @@ export function saveFile(name, blob) {
   const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10000);
-}
-
-// The plot on the page draws on a canvas, so draw it once more, out of sight, as vectors.
-async function asVectors(view) {
-  const stage = document.createElement("div");
-  stage.style.cssText = `position:fixed;left:-9999px;top:0;width:${view.el.offsetWidth}px;height:${view.el.offsetHeight}px`;
-  document.body.append(stage);
-  const quietly = { sync: false, silent: true };
-  view.model.setv({ output_backend: "svg" }, quietly);
-  const twin = await Bokeh.require("core/build_views").build_view(view.model, { parent: null });
-  view.model.setv({ output_backend: "canvas" }, quietly);
-  twin.render_to(stage);
-  await twin.ready;
-  await new Promise((done) => setTimeout(done, 100));
-  const blob = await twin.export("svg").to_blob();
-  twin.remove();
-  stage.remove();
-  return blob;
-}
-
-export async function savePlot(card, format) {
-  const name = card.querySelector(".plot").id, view = viewsIn(card).find((each) => each.model.name === name);
-  if (view) saveFile(`${name}.${format}`, await (format === "svg" ? asVectors(view) : view.export("png").to_blob()));
 }

@@ -2,17 +2,18 @@
 
 import argparse
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from dashboard import __version__
 from dashboard.cli.serve import USUAL_PORT
-from dashboard.formats.export import TABLES
-from dashboard.settings import CHOICES, Settings, family_code, parse_family
-from dashboard.text import parse_number
+from dashboard.formats.files import FORMATS
+from dashboard.settings import CHOICES, Settings, parse_family
+from dashboard.text import SYMBOLS, parse_number
 from physics.sweeps import QUANTITIES, SUMMARY
-from physics.toolkit import MAX_SITES, SIDES
+from physics.toolkit import MAX_SITES, SIDES, SPECTRUM_TABLES, STATE_TABLES, family_code
 
 _RATES = {
     "q": "hopping left",
@@ -21,6 +22,12 @@ _RATES = {
     "gamma": "leaving on the left",
     "delta": "entering on the right",
 }
+
+
+def canonical(typed: str, names: Sequence[str]) -> str:
+    """Return the name that was typed in any letter case or in Greek, or else what was typed."""
+    known = {name.lower(): name for name in names} | {letter: name for name, letter in SYMBOLS.items() if name in names}
+    return known.get(unicodedata.normalize("NFKC", typed).lower(), typed)
 
 
 def _explained(read: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -72,7 +79,11 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--n", type=int, help="which surface of the family (the nearest in s)")
     group.add_argument(
-        "--adjust", choices=CHOICES["vary"], default="s", help="the parameter that gives way (%(default)s)"
+        "--adjust",
+        type=lambda typed: canonical(typed, CHOICES["vary"]),
+        choices=CHOICES["vary"],
+        default="s",
+        help="the parameter that gives way (%(default)s)",
     )
     group = parser.add_argument_group("a spin chain", "Any of these makes the model an XXZ chain, which has no rates.")
     group.add_argument("--anisotropy", type=_explained(parse_number), metavar="DELTA", help="(1)")
@@ -81,8 +92,31 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{side}-field", type=_explained(_three_numbers), metavar="X,Y,Z", help="(0,0,0)")
     group = parser.add_argument_group("the output")
     group.add_argument("--output", "-o", type=Path, metavar="FILE", help="(standard output)")
-    group.add_argument("--format", choices=("csv", "json"), help="(by the file's ending, else csv)")
+    group.add_argument(
+        "--format",
+        choices=FORMATS,
+        type=str.lower,
+        help="a table, a figure or an offline page (by the file's ending, else csv)",
+    )
     group.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+
+
+def _add_solving(parser: argparse.ArgumentParser, sector: str | None) -> None:
+    parser.add_argument(
+        "--sector", choices=("matrix", "coordinate"), default=sector, help=f"only this sector ({sector or 'both'})"
+    )
+    parser.add_argument(
+        "--table",
+        choices=(*SPECTRUM_TABLES, *STATE_TABLES),
+        default="spectrum",
+        help="what to write or draw (%(default)s)",
+    )
+    parser.add_argument("--state", type=int, default=1, help="for a table of one state: which, from 1 (%(default)s)")
+    parser.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
+    parser.add_argument("--compare", action="store_true", help="also diagonalise W or H, and write its eigenvalues")
+    parser.add_argument(
+        "--method", choices=list(MAX_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -92,11 +126,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    serve, solve, sweep = (
+    serve, solve, sector, profile, gap, cumulants, sweep = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in (
             ("serve", "Serve the page."),
             ("solve", "Solve one model."),
+            ("sector", "Solve one sector alone. With one or two roots the chain may be long."),
+            ("profile", "The steady state's density at each site, and its current."),
+            ("gap", "The slowest rate of relaxation."),
+            ("cumulants", "The mean, the variance and the higher cumulants of the current."),
             ("sweep", "Vary one or two parameters."),
         )
     )
@@ -114,23 +152,18 @@ def _parser() -> argparse.ArgumentParser:
         help="a further name by which visitors reach this machine",
     )
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    _add_model(solve)
-    solve.add_argument("--table", choices=TABLES, default="spectrum", help="what to write (%(default)s)")
-    solve.add_argument(
-        "--state", type=int, default=1, help="for --table vector or magnetisation: which state, from 1 (%(default)s)"
-    )
-    solve.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
-    solve.add_argument("--compare", action="store_true", help="also diagonalise W or H, and write its eigenvalues")
-    solve.add_argument(
-        "--method", choices=list(MAX_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
-    )
-    _add_model(sweep)
+    for each in (solve, sector, profile, gap, cumulants, sweep):
+        _add_model(each)
+    _add_solving(solve, None)
+    _add_solving(sector, "matrix")
+    gap.add_argument("--roots", action="store_true", help="write a row for each of the slowest mode's roots")
+    cumulants.add_argument("--order", type=int, default=4, help="how many (%(default)s)")
     sweep.add_argument(
         "--vary",
         action="append",
         required=True,
         metavar="NAME=FROM:TO:POINTS",
-        help="once or twice; also NAME=A,B,C and L=FROM:TO",
+        help="once or twice; also NAME=FROM:TO:POINTS:log, NAME=A,B,C and L=FROM:TO",
     )
     sweep.add_argument("--quantities", help=f"some of {','.join(QUANTITIES)} (those of {','.join(SUMMARY)} that apply)")
     sweep.add_argument("--resume", action="store_true", help="go on from the points that the output file has")
@@ -143,6 +176,9 @@ def read_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse a command line. Values such as `--` and `-1e-3`, which look like options, are taken as values."""
     words: list[str] = []
     for word in arguments:
+        if word.startswith("--") and words[-1:] != ["--family"]:
+            name, equals, value = word[2:].partition("=")
+            word = f"--{canonical(name, ('L', 'J', 'p', 's', 'n', *_RATES))}{equals}{value}"
         if words and (words[-1] == "--family" or (re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-[\d.,]", word))):
             word = f"{words.pop()}={word}"
         if word.startswith("--family=") and word[9:] in CHOICES["family"]:

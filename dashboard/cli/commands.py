@@ -1,152 +1,118 @@
-"""The command `bethe-explorer`: serve the page, solve one model, or sweep."""
+"""The command `bethe-explorer`: serve the page, work on one model, or sweep."""
 
 import argparse
 import io
 import sys
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from tqdm import tqdm
 
+from dashboard.cli import models
 from dashboard.cli.arguments import read_arguments
+from dashboard.cli.output import chosen_format, write_drawings, write_result
 from dashboard.cli.serve import serve
+from dashboard.cli.sweep import sweep
+from dashboard.drawings import long, results
+from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
-from dashboard.formats.sweep_file import SweepFile, write_output
-from dashboard.text import parse_number
-from physics import XXZ, Constraint, Model, nearest_constraint, snap, solve
-from physics.sweeps import AXES, SPIN_AXES, Plan, require_small_grid
-from physics.toolkit import BOUNDARY_RATES, MAX_DENSE_SITES, cores, own_executor
+from dashboard.text import parameters
+from physics import Model, Spectrum, cumulants, gap, solve, steady_state
+from physics.toolkit import MAX_DENSE_SITES, MAX_SITES, Record, root_records, settings_record
 
 
-def _chain(options: argparse.Namespace) -> tuple[XXZ, Constraint | None]:
-    if rates := sorted(options.given & {f"--{name}" for name in ("p", "q", *BOUNDARY_RATES, "s", "adjust")}):
-        raise ValueError(f"A spin chain has no {', '.join(rates)}. Give either rates, or an anisotropy and fields.")
-    if options.family is not None and options.n is None:
-        raise ValueError("A spin chain is snapped with --n alone: its families are all the same.")
-    given = {"J": options.J, "anisotropy": options.anisotropy, "left": options.left_field, "right": options.right_field}
-    chain = replace(XXZ(options.L, 1, 1), **{name: value for name, value in given.items() if value is not None})
-    return chain, None if options.n is None else Constraint(options.family or "--", options.n)
-
-
-def _is_chain(options: argparse.Namespace) -> bool:
-    swept = {name.partition("=")[0] for name in getattr(options, "vary", ())}
-    return bool(
-        options.given & {"--J", "--anisotropy", "--left-field", "--right-field"} or swept & set(SPIN_AXES) - set(AXES)
-    )
-
-
-def _model(options: argparse.Namespace) -> tuple[Model | XXZ, Constraint | None]:
-    if _is_chain(options):
-        return _chain(options)
-    model = Model(options.L, options.p, options.q, options.alpha, options.beta, options.gamma, options.delta, options.s)
-    if options.family is None:
-        if options.n is not None or options.adjust != "s":
-            raise ValueError("--n and --adjust need a --family.")
-        return model, None
-    if not model.s.imag:
-        model = replace(model, s=Constraint(options.family, 0).with_phase(model.s.real))
-    return model, nearest_constraint(model, [options.family]) if options.n is None else Constraint(
-        options.family, options.n
-    )
-
-
-def _format(options: argparse.Namespace) -> str:
-    """Return the output's format, once it is clear that no file will be lost."""
-    path = options.output
-    if path is not None and not path.resolve().parent.is_dir():
-        raise ValueError(f"The folder {path.parent} does not exist.")
-    if path is not None and path.exists():
-        if not path.is_file():
-            raise ValueError(f"{path} is not a file.")
-        if not (options.overwrite or getattr(options, "resume", False)):
-            ways = "--resume or --overwrite" if options.command == "sweep" else "--overwrite"
-            raise ValueError(f"{path} exists. Choose another name, or add {ways}.")
-    return str(options.format or ("json" if path is not None and path.suffix.lower() == ".json" else "csv"))
+def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Drawing:
+    state = spectrum.states[options.state - 1]
+    chosen = state if "--state" in options.given else None
+    if table == "spectrum":
+        return results.spectrum(spectrum, chosen, options.compare or None)
+    if table == "roots":
+        return results.roots(spectrum, chosen, None)
+    return results.vector(state, options.left) if table == "vector" else results.profile(state)
 
 
 def _solve(options: argparse.Namespace) -> int:
-    form, (model, constraint) = _format(options), _model(options)
-    model = model if constraint is None else snap(model, constraint, options.adjust)
+    if options.command == "sector" and not models.is_chain(options):
+        options.family = options.family or "--"
+    form, (model, constraint), table = chosen_format(options), models.snapped(options), options.table
     if not 1 <= options.state <= 2**model.L:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
-    if options.table == "magnetisation" and isinstance(model, Model):
+    if table == "magnetisation" and isinstance(model, Model):
         raise ValueError("--table magnetisation needs a spin chain. Give an --anisotropy.")
+    if table == "vector" and options.sector and MAX_SITES["matrix-free"] < model.L:
+        raise ValueError(f"--table vector needs L ≤ {MAX_SITES['matrix-free']}, got {model.L}. Take --table profile.")
     if options.compare and model.L > MAX_DENSE_SITES:
         raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
     with tqdm(total=100, disable=None, leave=False, delay=1, bar_format="{l_bar}{bar}| {elapsed}") as bar:
         spectrum = solve(
-            model, constraint, method=options.method, progress=lambda done: bar.update(max(int(100 * done) - bar.n, 0))
+            model,
+            constraint,
+            sector=options.sector,
+            method=options.method,
+            progress=lambda done: bar.update(max(int(100 * done) - bar.n, 0)),
         )
-    records = export.table_records(spectrum, options.table, options.state - 1, options.left, options.compare)
-    text = export.as_text(form, options.table, export.settings_record(model, constraint), records)
-    write_output(options.output, text)
+    if options.state > len(spectrum.states):
+        raise ValueError(f"--state must be from 1 to {len(spectrum.states)} in this sector, got {options.state}.")
+    if form == "html":
+        write_drawings(
+            options,
+            form,
+            {name: _drawing(options, spectrum, name) for name in dict.fromkeys(("spectrum", "roots", table))},
+        )
+    else:
+        write_result(
+            options,
+            form,
+            table,
+            settings_record(model, constraint),
+            lambda: export.chosen_records(spectrum, table, options.state - 1, options.left, options.compare),
+            lambda: _drawing(options, spectrum, table),
+        )
     if not spectrum.complete:
         raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
     return 0
 
 
-def _axes(specifications: Sequence[str]) -> dict[str, list[float]]:
-    axes: dict[str, list[float]] = {}
-    for specification in specifications:
-        name, _, values = specification.partition("=")
-        parts = [parse_number(part) for part in values.split(":" if ":" in values else ",")] if values else []
-        if ":" in values and len(parts) == 2 and name in ("L", "n"):
-            parts.append(abs(parts[1] - parts[0]) + 1)
-        if name in axes or not parts or (":" in values and (len(parts) != 3 or parts[2] < 1 or parts[2] % 1)):
-            raise ValueError(
-                f"--vary takes each name once, as NAME=FROM:TO:POINTS, NAME=A,B,C or L=FROM:TO. Got {specification!r}."
-            )
-        if ":" in values:
-            require_small_grid(int(parts[2]))
-            parts = [float(f"{value:.14g}") for value in np.linspace(parts[0], parts[1], int(parts[2])).round(15)]
-        axes[name] = parts
-    return axes
+def _write(options: argparse.Namespace, form: str, model: Model, rows: list[Record], drawing: Drawing) -> int:
+    """Write the result of a command on the process itself."""
+    settings = settings_record(model, None)
+    titled = replace(drawing, title=parameters(model, without="s"))
+    write_result(options, form, options.command, settings, lambda: [settings | row for row in rows], lambda: titled)
+    return 0
 
 
-@contextmanager
-def _executor(options: argparse.Namespace) -> Iterator[Executor]:
-    if options.scheduler is None:
-        with own_executor(options.workers or cores()) as pool:
-            yield pool
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            '--scheduler needs Dask. Install the extra, from the checkout: pip install ".[dask]"'
-        ) from None
-    with Client(options.scheduler, timeout=10) as client:  # type: ignore[no-untyped-call]
-        yield client.get_executor(pure=False)
+def _profile(options: argparse.Namespace) -> int:
+    form, steady = chosen_format(options), steady_state(models.process(options))
+    rows = [
+        {"site": site, "density": density, "current": steady.current}
+        for site, density in enumerate(steady.density.tolist(), 1)
+    ]
+    return _write(options, form, steady.model, rows, results.profile(steady))
 
 
-def _sweep(options: argparse.Namespace) -> int:
-    form, axes = _format(options), _axes(options.vary)
-    if options.resume and options.output is None:
-        raise ValueError("--resume needs the --output file to resume.")
-    if "n" in axes and options.n is None and (options.family or _is_chain(options)):
-        options.n = 0
-    model, constraint = _model(options)
-    plan = Plan(
-        model, axes, constraint, options.adjust, None if options.quantities is None else options.quantities.split(",")
-    )
-    with _executor(options) as executor:
-        output = SweepFile(options.output, form, plan, resume=options.resume)
-        try:
-            with closing(plan.rows(executor, output.done, output.energies)) as rows:
-                for row in tqdm(rows, total=plan.size, initial=output.done, unit="point", disable=None):
-                    output.add(row)
-        except KeyboardInterrupt:
-            advice = f" They are in {options.output}: add --resume to go on." if options.output else ""
-            print(f"Stopped after {output.done} of {plan.size} points.{advice}", file=sys.stderr)
-            return 130
-        finally:
-            output.close()
-    if output.failed:
-        print(f"{output.failed} of {plan.size} points failed. The column 'error' says why.", file=sys.stderr)
-    return int(output.failed == plan.size)
+def _gap(options: argparse.Namespace) -> int:
+    form, found = chosen_format(options), gap(models.process(options))
+    row = {"gap": found.rate, "gap_error": found.error}
+    roots = root_records({"z": found.roots, "lambda": found.root_energies}) if options.roots else [{}]
+    return _write(options, form, found.model, [row | root for root in roots], long.gap_roots(found))
+
+
+def _cumulants(options: argparse.Namespace) -> int:
+    form, model = chosen_format(options), models.process(options)
+    values = cumulants(model, options.order)
+    rows = [{"order": order, "cumulant": value} for order, value in enumerate(values.tolist(), 1)]
+    return _write(options, form, model, rows, long.cumulant_bars(values))
+
+
+_COMMANDS = {
+    "serve": serve,
+    "solve": _solve,
+    "sector": _solve,
+    "profile": _profile,
+    "gap": _gap,
+    "cumulants": _cumulants,
+    "sweep": sweep,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -155,7 +121,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     options = read_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
-        return {"serve": serve, "solve": _solve, "sweep": _sweep}[options.command](options)
+        return _COMMANDS[options.command](options)
     except BrokenPipeError:  # as with `| head`
         sys.stdout = None
         return 141

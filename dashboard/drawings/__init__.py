@@ -1,1 +1,1 @@
-"""Each picture, described once. The page draws it with Bokeh, and `dashboard.figures` with HoloViews."""
+"""Each picture, described once. The page draws it with Bokeh, and `elements` turns it into HoloViews objects."""

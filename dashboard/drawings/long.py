@@ -7,7 +7,8 @@ import numpy as np
 from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
 from dashboard.drawings.places import UNIT_CIRCLE
 from dashboard.drawings.styles import MARKERS
-from physics.toolkit import Array, Leading, gaussian_rate
+from dashboard.text import parameters
+from physics.toolkit import Array, Gap, Leading, gaussian_rate
 
 _OFF_THE_CIRCLE = 1e-3  # a root with |z| larger than 1 by so much is bound
 _FRAMED = 2  # times the smallest bound root, beyond which a string is left out of the frame
@@ -48,7 +49,9 @@ def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Dr
 def state_profile(profile: Array, sector: str) -> Drawing:
     """Return a state's Σ v·n along the chain."""
     sites, twisted = np.arange(1, len(profile) + 1), bool(np.abs(profile.imag).max() > 1e-9)
-    layers = [line("real", sites, profile.real, colour=sector, label="real part" * twisted, size=2.5)]
+    layers = [
+        line("real", sites, profile.real, colour=sector, label="real part" if twisted else "Σ v(C)·n(C)", size=2.5)
+    ]
     if twisted:
         layers.append(line("imaginary", sites, profile.imag, colour="muted", label="imaginary part", dash="dashed"))
     low = min(profile.real.min(), profile.imag.min(), 0)
@@ -62,7 +65,7 @@ def leading_curve(
     places = np.array([complex(point.model.s.real, point.energy) for point in marks.values()])
     hover = [("surface", "n = @n"), ("s", f"@x{DIGITS}"), ("E", f"@y{DIGITS}")]
     layers = [
-        line("curve", s, energies, size=2.5),
+        line("curve", s, energies, size=2.5, label="E(s)"),
         points(
             "marks",
             places,
@@ -93,7 +96,15 @@ def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Dr
     known, positive = np.array(lengths[: len(values)]), values[values > 0]
     layers = [
         line("curve", known, values),
-        Layer("points", "points", known, values, size=8, hover=[("L", "@x"), ("variance", f"@y{DIGITS}")]),
+        Layer(
+            "points",
+            "points",
+            known,
+            values,
+            label="variance",
+            size=8,
+            hover=[("L", "@x"), ("variance", f"@y{DIGITS}")],
+        ),
     ]
     box = (
         0.8 * lengths[0],
@@ -102,3 +113,45 @@ def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Dr
         2 * positive.max(initial=1e-300 if len(positive) else 1),
     )
     return Drawing(layers, "L", "variance", box, x_ticks={L: str(L) for L in lengths[::2]}, logarithmic="xy")
+
+
+def gap_roots(gap: Gap) -> Drawing:
+    roots, hover = gap.root_energies[np.isfinite(gap.root_energies)], [("Re Λ", f"@x{DIGITS}"), ("Im Λ", f"@y{DIGITS}")]
+    layer = points(
+        "roots", roots, colour="coordinate", marker="triangle", size=7, label="the slowest mode", hover=hover
+    )
+    return Drawing([layer], "Re Λ", "Im Λ", padded(around(roots, 0.01), 0.08), round=True, title=parameters(gap.model))
+
+
+def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap]) -> Drawing:
+    """Return the gaps that are known so far, beside maximal current's power law through the last."""
+    known, rates, ends = (
+        np.array(lengths[: len(gaps)]),
+        np.array([gap.rate for gap in gaps]),
+        np.array([lengths[0], lengths[-1]]),
+    )
+    guide, hover = rates[-1] * (ends / known[-1]) ** -1.5, [("L", "@x"), ("gap", "@y{0.0000000000}")]
+    layers = [
+        line("guide", ends, guide, colour="muted", size=1.5, dash="dashed", label="slope −3/2"),
+        line("curve", known, rates, colour="coordinate"),
+        Layer("rates", "points", known, rates, "coordinate", "gap", 11, "triangle", hover=hover),
+    ]
+    box = (
+        ends[0] / 1.2,
+        1.2 * ends[1],
+        max(min(rates.min(), guide[1]), 1e-16) / 1.5,
+        1.5 * max(rates.max(), min(guide[0], 3)),
+    )
+    title = parameters(gaps[0].model, without=("L", "s"))
+    return Drawing(layers, "L", "gap", box, x_ticks={L: str(L) for L in lengths}, logarithmic="xy", title=title)
+
+
+def cumulant_bars(values: Array) -> Drawing:
+    orders = np.arange(1.0, len(values) + 1)
+    layer, (*_, low, high) = (
+        Layer("bars", "bars", orders, values, "accent", "of the current, per unit time"),
+        holding(orders, [0, *values]),
+    )
+    return Drawing(
+        [layer], "order", "cumulant", (0.4, len(values) + 0.6, low, high), x_ticks={k: f"{k:g}" for k in orders}
+    )

@@ -10,7 +10,8 @@ from physics.toolkit import Array
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 DIGITS = "{0.00000000}"  # the format of a number under the pointer
-Kind = Literal["points", "line", "bars", "area", "patch", "text"]
+Kind = Literal["points", "line", "bars", "area", "patch", "tiles", "text", "needles", "mesh"]
+BY_SECTOR = "sector"  # as a colour: each point has the colour and the marker of its sector, in that column
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class Layer:
 
     `colour` and `edge` are names in `styles.COLOURS`. `size` is a marker's, a line's or a text's, in pixels on the
     page. A layer with a `label` is in the legend. `details` has further columns, and `hover` names those to show.
+    Some kinds need one: "text"; "angle" for needles; "width" and "height" for tiles. Points may have a "size" each.
+    A "value" colours the points, or the cells of a mesh whose edges are x and y, on a scale that has the `label`.
     """
 
     name: str
@@ -35,6 +38,11 @@ class Layer:
     align: str = "center"
     details: Mapping[str, Sequence[Any] | Array] = field(default_factory=dict)
     hover: Sequence[tuple[str, str]] = ()
+
+    @property
+    def edge_width(self) -> float:
+        """The width of a marker's edge, in pixels."""
+        return 2.0 if self.edge == "ink" and self.size > 12 and self.colour else min(max(self.size / 12, 0.7), 3)
 
 
 def points(name: str, places: Array, **look: Any) -> Layer:
@@ -63,6 +71,7 @@ class Drawing:
     y_ticks: Mapping[float, str] | None = None
     grid: bool = True
     logarithmic: str = ""
+    title: str = ""  # the parameters, which a printed figure must carry
 
 
 def padded(box: Box, share: float) -> Box:
@@ -87,3 +96,11 @@ def holding(x: Any, y: Any, least: float = 1e-9) -> Box:
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
         ends += [low - least * (low == high), high + least * (low == high)]
     return padded((ends[0], ends[1], ends[2], ends[3]), 0.04)
+
+
+def including(box: Box, layer: Layer) -> Box:
+    """Return a box grown to hold a layer's finite marks too. On paper nobody can zoom out to them."""
+    if not (finite := np.isfinite(layer.x)).any():
+        return box
+    left, right, bottom, top = holding(layer.x[finite], layer.y[finite])
+    return min(box[0], left), max(box[1], right), min(box[2], bottom), max(box[3], top)

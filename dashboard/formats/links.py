@@ -6,8 +6,9 @@ from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from dashboard.lessons import step_settings
-from dashboard.settings import TYPES, Settings, changed, family_code, parse
+from dashboard.settings import TYPES, Settings, changed, parse
 from dashboard.text import shortened
+from physics.toolkit import family_code
 
 VERSION = 2
 _READ = ("1", "2")  # version 2 only added keys

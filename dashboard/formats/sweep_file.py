@@ -1,120 +1,151 @@
 """A sweep's output file, written point by point so that an interrupted sweep can be resumed."""
 
-import csv
-import io
-import json
 import math
 import time
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from dashboard.formats import export
-from dashboard.formats.export import Record
-from physics.sweeps import Plan, Row
-from physics.toolkit import Array
+from dashboard.formats.files import write_output
+from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
+from dashboard.formats.sweep_reader import QUANTITY_COLUMNS, family_at, results_of, whole_points
+from physics.sweeps import Plan, Row, measured, place_record, sweep_records, sweep_settings
+from physics.toolkit import Array, Record, family_code
 
 _JSON_SECONDS = 5  # a JSON file has to be rewritten whole, so it is not done at every point
+_SAME = {"rel_tol": 1e-12, "abs_tol": 1e-14}  # a spreadsheet that keeps 15 digits has lost nothing
+_FULL_DIGITS = 13
+_RESULTS = ("leading_re", "gap", "current", "density", "cumulant1", "cumulant2", "energy_re")
+_ADVICE = "Use the file as it was written, or have the spreadsheet show 15 digits before it saves."
 
 
-def write_output(path: Path | None, text: str) -> None:
-    """Print a text, or replace a file in one step: an interruption leaves the old text or the new, never a part."""
-    if path is None:
-        print(text, end="", flush=True)
-        return
-    path = path.resolve()
-    temporary = path.with_name(f".{path.name}.part")
-    try:
-        temporary.write_text(text, encoding="utf-8", newline="")
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+def _digits(value: float) -> int:
+    """Return the number of significant digits that a number is written with."""
+    return len(f"{abs(value):.15e}".partition("e")[0].replace(".", "").rstrip("0"))
 
 
-def _same(stored: object, expected: object) -> bool:
-    if isinstance(expected, int | float) and stored not in (None, ""):
-        return math.isclose(float(str(stored)), expected, rel_tol=1e-12, abs_tol=1e-14)
-    return (stored or None) == expected
+def _is_rounding(stored: float, value: float) -> bool:
+    """Return whether a stored number is another one, cut to fewer digits or decimals."""
+    return any(stored == round(value, decimals) for decimals in range(2, 40))
+
+
+def _require_place(line: Line, index: int, expected: Record) -> None:
+    """Refuse a point that is not where this sweep has it."""
+    for name, value in expected.items():
+        stored = ((family := family_at(line)) and family_code(family)) if name == "family" else line.value(name)
+        if isinstance(stored, float) and isinstance(value, int | float):
+            if math.isclose(stored, value, **_SAME):
+                continue
+            if _digits(value) > 6 and _is_rounding(stored, value):
+                raise CellError(line, name, f"digits were lost: it has {line.text(name)} for {value!r}. {_ADVICE}")
+        if stored != value:
+            raise CellError(line, name, f"point {index} has {name} = {line.text(name)}, where this sweep has {value}.")
+
+
+def _require_digits(plan: Plan, firsts: dict[int, Line]) -> None:
+    """Refuse results that were rounded. Short numbers may be exact, so the longest is worked out again."""
+    for name in _RESULTS:
+        values = {index: value for index, line in firsts.items() if (value := line.value(name)) is not None}
+        index = max(values, key=lambda index: _digits(values[index]), default=None)
+        if index is not None and _digits(values[index]) < _FULL_DIGITS:
+            fresh = [record[name] for record in sweep_records(plan, measured(plan, index)) if record[name] is not None]
+            nearest = min(fresh, key=lambda value: abs(value - values[index]), default=values[index])
+            if not math.isclose(nearest, values[index], rel_tol=1e-11, abs_tol=1e-13):
+                problem = f"digits were lost: it has {firsts[index].text(name)} for {nearest!r}."
+                raise CellError(firsts[index], name, f"{problem} {_ADVICE}")
 
 
 class SweepFile:
-    """With no path it is standard output. `done` counts the finished points; `energies` has theirs by label."""
+    """With no path it is standard output. `done` counts the finished points; `energies` has theirs by label.
+
+    A resumed file keeps its dialect, its order of columns, and any that its owner has added.
+    """
 
     def __init__(self, path: Path | None, form: str, plan: Plan, *, resume: bool) -> None:
         self.path, self._form, self._plan = path, form, plan
+        self._own = list(sweep_records(plan, plan.located(0))[0])
+        self._columns, self._dialect = [name.lower() for name in self._own], Dialect()
         self._records: list[Record] = []
         self.done, self.failed, self.energies = 0, 0, dict[int, Array]()
         self._saved = time.monotonic()
-        if resume and path and path.exists() and path.stat().st_size:
+        start = self._dialect.encoded([self._own])
+        if resume and path and path.exists() and not start.startswith(content := path.read_bytes()):
             try:
-                self._take_over(self._read(path))
-            except (ValueError, KeyError, TypeError, AttributeError, csv.Error) as error:
+                start = self._take_over(read_stored(content))
+            except ValueError as error:
                 raise ValueError(f"{path} cannot be resumed, and is left as it is: {error}") from None
-        if path or form == "csv":
+        if form == "csv":
+            write_output(path, start if path else start.decode())
+        elif path:
             self._save()
 
-    def _read(self, path: Path) -> list[Record]:
-        text = path.read_text(encoding="utf-8-sig")
-        if self._form == "json":
-            return list(json.loads(text)["rows"])
-        whole, end, cut = text.rpartition("\n")  # a line with no end was cut short
-        if not end and not cut.startswith("version,"):
-            raise ValueError("it is not a sweep.")
-        return list(csv.DictReader(io.StringIO(whole + end))) or self._require_header(whole)
+    def _take_over(self, stored: Stored) -> bytes:
+        """Check the finished points against the plan, and return the start of the CSV file that holds them."""
+        if (found := "csv" if stored.document is None else "json") != self._form:
+            raise ValueError(f"it is {found.upper()}. Add --format {found}.")
+        self._require_columns(stored)
+        points = self._finished(stored)
+        for index, lines in points.items():
+            _require_place(lines[0], index, place_record(self._plan, self._plan.located(index)))
+            row = results_of(index, lines)
+            if row.levels:
+                self.energies[index] = np.array([level.energy for level in row.levels])
+            self.done, self.failed = index + 1, self.failed + bool(row.error)
+        _require_digits(self._plan, {index: lines[0] for index, lines in points.items()})
+        kept = sum(map(len, points.values()))  # what was left out is at the end
+        if stored.document is not None:
+            self._records = stored.document["rows"][:kept]
+            return b""
+        self._columns, self._dialect = stored.columns, stored.dialect
+        text = stored.text[: stored.lines[kept].start] if kept < len(stored.lines) else stored.text
+        text += stored.dialect.ending * (not text.endswith(("\n", "\r")))
+        return stored.dialect.mark + text.encode(stored.dialect.encoding)
 
-    def _columns(self) -> list[str]:
-        return list(export.sweep_records(self._plan, self._plan.located(0))[0])
+    def _require_columns(self, stored: Stored) -> None:
+        missing = [name for name in self._own if name.lower() not in stored.columns]
+        if missing and stored.columns:
+            raise ValueError(
+                f"it has no column {missing[0]}. Put that back, or ask for the quantities that the file has."
+            )
+        others = [name for name in QUANTITY_COLUMNS.values() if name in stored.columns and name not in self._own]
+        if others:
+            raise ValueError(
+                f"it has the column {others[0]}, which this sweep does not fill. Ask for the same quantities."
+            )
 
-    def _require_header(self, header: str) -> list[Record]:
-        if header and header.strip().split(",") != self._columns():
-            raise ValueError("its columns are not this sweep's.")
-        return []
-
-    def _take_over(self, records: list[Record]) -> None:
-        plan, columns = self._plan, self._columns()
-        if any(list(record) != columns for record in records):
-            raise ValueError("its columns are not this sweep's. Ask for the same quantities.")
-        groups = [list(group) for _, group in groupby(records, key=lambda record: record["point"])]
-        if len(groups) > plan.size:
-            raise ValueError(f"it has {len(groups)} points, and this sweep only {plan.size}.")
-        for index, group in enumerate(groups):
-            for name, expected in export.place_record(plan, plan.located(index)).items():
-                if not _same(group[0][name], expected):
-                    raise ValueError(
-                        f"its point {index} has {name} = {group[0][name]}, where this sweep has {expected}."
-                    )
-            if group[0].get("label") not in (None, ""):
-                if len(group) != 2 ** int(group[0]["L"]):
-                    if group is groups[-1]:
-                        break  # it was being written
-                    raise ValueError(f"its point {index} has {len(group)} states.")
-                self.energies[index] = np.array([complex(float(r["energy_re"]), float(r["energy_im"])) for r in group])
-            self._records += group
-            self.done, self.failed = index + 1, self.failed + bool(group[0]["error"])
+    def _finished(self, stored: Stored) -> dict[int, list[Line]]:
+        points = whole_points(stored)
+        last = max(points, default=None)
+        # A last line with no end may have been cut short within its last cell. If that is the sweep's own, do it again.
+        unended = stored.document is None and not stored.text.endswith(("\n", "\r")) and stored.columns == self._columns
+        if unended and last is not None and points[last][-1] is stored.lines[-1]:
+            del points[last]
+        if len(points) > self._plan.size:
+            raise ValueError(f"it has {len(points)} points, and this sweep only {self._plan.size}.")
+        for expected, index in enumerate(points):
+            if index != expected:
+                raise CellError(points[index][0], "point", f"point {index} follows, but point {expected} is missing.")
+        return points
 
     def _save(self) -> None:
-        records, settings = self._records, export.sweep_settings(self._plan)
-        if self._form == "json":
-            write_output(self.path, export.as_json("sweep", settings, records))
-        else:  # what was read is text already, and must not be quoted again
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows([self._columns(), *(record.values() for record in records)])
-            write_output(self.path, text.getvalue())
-            self._records = []
+        write_output(self.path, export.as_json("sweep", sweep_settings(self._plan), self._records))
         self._saved = time.monotonic()
 
     def add(self, row: Row) -> None:
-        records = export.sweep_records(self._plan, row)
-        if self._form == "csv" and self.path is None:
-            write_output(None, export.as_csv(records, header=False))
-        elif self._form == "csv" and self.path:
-            with self.path.open("a", encoding="utf-8", newline="") as file:
-                file.write(export.as_csv(records, header=False))
-        else:
+        records = sweep_records(self._plan, row)
+        if self._form == "json":
             self._records += records
             if self.path and time.monotonic() > self._saved + _JSON_SECONDS:
                 self._save()
+        else:
+            lowered = ({name.lower(): value for name, value in record.items()} for record in records)
+            content = self._dialect.encoded([record.get(name) for name in self._columns] for record in lowered)
+            if self.path is None:
+                write_output(None, content.decode())
+            else:
+                with self.path.open("ab") as file:
+                    file.write(content)
         self.done, self.failed = self.done + 1, self.failed + bool(row.error)
 
     def close(self) -> None:

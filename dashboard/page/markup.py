@@ -43,7 +43,7 @@ def key(drawing: Drawing) -> str:
     """Return the legend of a drawing."""
     entries = []
     for layer in drawing.layers:
-        if layer.label:
+        if layer.label and (len(layer.x) or layer.name == "measured"):
             sign = LINE_SIGNS[layer.dash] if layer.kind == "line" else MARKER_SIGNS[layer.marker][layer.colour is None]
             colour = layer.colour or layer.edge
             entries.append(f'<span class="entry"><i style="color: var(--{colour})">{sign}</i> {layer.label}</span>')

@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import Any
 
 from dashboard.page.markup import command_button, move_button, warning
-from dashboard.page.position import Position, locate_process, on_chosen_surface, requested
 from dashboard.page.worker import CANCELLED
+from dashboard.position import Position, locate_process, on_chosen_surface, requested
 from dashboard.settings import STEP, Settings
 from dashboard.text import cause, family_name, number, symbol
 from physics import Constraint, Model

@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from dashboard.drawings.picture import Check, Picture
 from dashboard.page import jobs, worker
-from dashboard.page.position import AnyPosition
 from dashboard.page.worker import Channel, Request
+from dashboard.position import AnyPosition
 from physics.toolkit import match
 
 _QUICK_SECONDS = 0.8  # a short chain that takes longer moves to the heavy lane, where it holds up no slider
@@ -22,11 +23,11 @@ class Pictures:
     """
 
     def __init__(self, post: Callable[[Callable[[], None]], None], changed: Callable[[str], None], state: int) -> None:
-        self.shown: jobs.Picture | None = None
+        self.shown: Picture | None = None
         self.rank, self.failure = 0, ""
         self._changed = changed
         self._target: AnyPosition | None = None
-        self._settled: jobs.Picture | None = None
+        self._settled: Picture | None = None
         self._wanted: int | None = state - 1  # the rank to select in the next picture, instead of following
         self._solving = Channel("Solving the Bethe equations", post, show_outdated=True)
         self._checking = Channel("Diagonalising W to compare", post)
@@ -38,7 +39,7 @@ class Pictures:
         return self.shown is not None and self.shown.position == self._target
 
     @property
-    def settled(self) -> jobs.Picture | None:
+    def settled(self) -> Picture | None:
         """The picture, if it is current and holds nothing provisional."""
         return self.shown if self.current and self.shown and not self.shown.provisional else None
 
@@ -79,7 +80,7 @@ class Pictures:
         self.failure = reason
         self._changed("picture")
 
-    def _show(self, picture: jobs.Picture) -> None:
+    def _show(self, picture: Picture) -> None:
         rank = self._followed(picture) if self._wanted is None else self._wanted
         self.shown, self.rank = picture, min(rank, len(picture.energies) - 1)
         if not picture.provisional:
@@ -89,7 +90,7 @@ class Pictures:
             self._checking.request(self._check_request)
         self._changed("picture")
 
-    def _followed(self, picture: jobs.Picture) -> int:
+    def _followed(self, picture: Picture) -> int:
         """Return the rank that the selected state has in a new picture. The ground state stays the ground state."""
         shown = self.shown
         if shown is None or len(shown.energies) != len(picture.energies) or picture.real_levels:
@@ -107,7 +108,7 @@ class Pictures:
         if shown is None or shown.check is not None:
             return None
 
-        def deliver(check: jobs.Check) -> None:
+        def deliver(check: Check) -> None:
             if self.shown is shown:
                 self.shown = replace(shown, check=check)
                 self._changed("check")

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 from bokeh.document import Document
 from bokeh.events import Tap
 
+from dashboard.drawings.parts import Drawing
 from dashboard.page import worker
 from dashboard.page.live import LivePlot
 from dashboard.page.pictures import Pictures
-from dashboard.page.position import Position, locate, locate_process, moved
 from dashboard.page.screen import Screen
 from dashboard.page.theme import Theme
 from dashboard.page.worker import Channel
+from dashboard.position import Position, locate, locate_process, moved
 from dashboard.settings import TYPES, Settings, changed
 from physics import Model
 
@@ -45,6 +46,7 @@ class View:
         """Return a new plot, in the box with this id."""
         plot = LivePlot(self.session.theme, name, **options)
         self.place(name, plot.plot)
+        self.session.drawings[name] = lambda: plot.drawing
         return plot
 
     def on_click(self, plot: Any, action: Callable[[complex], None]) -> None:
@@ -82,6 +84,7 @@ class Session:
         self.settings, self.position, self.theme = settings, locate(settings), Theme()
         self.screen = Screen(document, self._paint)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
+        self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
         self._views_of, self._views = views_of, list[View]()
         self._built: set[str | None] = set()
         self._stale: set[View] = set()

@@ -8,18 +8,25 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.drawings.sweeps import PLOTS
 from dashboard.page import worker
-from dashboard.page.position import Position, requested, requested_chain
-from dashboard.settings import FIELDS, LIMITS, SPIN_AXES, STEADY_PLOTS, Settings, changed
+from dashboard.position import Position, requested, requested_chain, settings_of
+from dashboard.settings import AXES, FIELDS, LIMITS, SPIN_AXES, STEADY_PLOTS, Settings, changed, checked
 from dashboard.text import symbol
 from physics import Constraint, Model
-from physics.sweeps import AXES, Plan, Row
+from physics.sweeps import Plan, Row, Sweep, logarithmic_values
 from physics.toolkit import BOUNDARY_RATES, MAX_LEADING_SITES, MAX_SITES, surface_points
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
-FORM = ("sweep_x", "sweep_y", "sweep_plot", *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")))
+FORM = (
+    "sweep_x",
+    "sweep_y",
+    "sweep_plot",
+    *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")),
+    "x_log",
+    "y_log",
+)
 
-_QUANTITIES = {"flow": ("spectrum",), "variance": ("cumulants",), "sector": ("leading", "sector")}
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 _SWEPT = (*AXES, *SPIN_AXES, "family", "system", "J")  # the settings that a sweep depends on
 _SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
@@ -70,7 +77,13 @@ def _axes(settings: Settings) -> dict[str, list[float]]:
         if low == high:
             usual = usual_range(settings, axis, name)
             raise FormError(f"{symbol(name)} must run between two different values.", "Take the usual range", **usual)
-        if name in ("L", "n"):
+        if getattr(settings, f"{axis}_log"):
+            if min(low, high) <= 0:
+                raise FormError(
+                    f"A logarithmic axis must have {symbol(name)} > 0.", "Make it linear", **{f"{axis}_log": False}
+                )
+            axes[name] = logarithmic_values(name, low, high, count)
+        elif name in ("L", "n"):
             axes[name] = list(range(round(min(low, high)), round(max(low, high)) + 1))
         else:
             axes[name] = np.linspace(low, high, count).round(12).tolist()
@@ -131,7 +144,7 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
     if "n" in axes and settings.vary in axes:
         raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
     _require_within_limit(settings, axes)
-    quantities = _QUANTITIES.get(plot, (plot,))
+    quantities = (PLOTS[plot][0], *["leading"] * (plot == "sector"))
     if settings.system == "spins":
         return _spin_plan(settings, axes, quantities)
     chosen = Constraint(settings.family, settings.n)
@@ -190,6 +203,10 @@ class Run:
             names.discard("n")
         return all(any(getattr(now, name) != getattr(then, name) for name in names) for then in (start, self._settings))
 
+    def settings_at(self, row: Row) -> dict[str, Any]:
+        """Return the changes that put the sliders on a point, or raise a ValueError if they do not reach it."""
+        return self.origin | {name: checked(name, round(value, 12)) for name, value in row.point.items()}
+
     def cancel(self) -> None:
         self.cancelled = True
         self._lease.shutdown()
@@ -203,3 +220,24 @@ class Run:
             pass
         except RuntimeError as error:
             self.failure = str(error)
+
+
+class Opened:
+    """A sweep from a file. It stands where a Run would, finished."""
+
+    running = cancelled = False
+    failure = ""
+
+    def __init__(self, name: str, rows: Sweep, plot: str) -> None:
+        self.name, self.plan, self.rows, self.plot, self.marks = name, rows.plan, rows, plot, list[Row]()
+
+    def outdated(self, now: Settings) -> bool:
+        return False
+
+    def cancel(self) -> None:
+        pass
+
+    def settings_at(self, row: Row) -> dict[str, Any]:
+        if row.model is None:
+            raise ValueError(row.error)
+        return settings_of(Position(row.model, row.constraint), self.plan.adjust)

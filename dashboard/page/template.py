@@ -10,24 +10,17 @@ import segno
 
 from dashboard import room
 from dashboard.assets import asset, entries
-from dashboard.formats.export import TABLES
 from dashboard.lessons import course
 from dashboard.page.screen import Screen
-from dashboard.settings import CHOICES, LIMITS, family_code, step_of
+from dashboard.page.views.downloads import TABLES
+from dashboard.page.views.opening import MAX_BYTES
+from dashboard.settings import CHOICES, LIMITS, step_of
 from dashboard.text import family_name, symbol
+from physics.toolkit import family_code
 
 _SCRIPTS = (
-    "address",
-    "connection",
-    "controls",
-    "elements",
-    "main",
-    "motion",
-    "motion-canvas",
-    "number-row",
-    "plots",
-    "process",
-    "runs",
+    *("main", "address", "connection", "controls", "elements", "number-row", "plots", "upload"),
+    *("motion", "motion-canvas", "process", "runs"),
 )
 
 
@@ -41,6 +34,7 @@ def _template(address: str | None) -> jinja2.Template:
         "import_map": json.dumps({"imports": modules}),
         "presets": entries("preset"),
         "lessons": [(number, entries("lesson")[number - 1]) for number in course()],
+        "largest_file": MAX_BYTES,
         "tables": TABLES,
         "choices": CHOICES,
         "limits": LIMITS,

@@ -23,7 +23,7 @@ _NEGLIGIBLE_BITS = 1100  # an amplitude that is so far below the common scale is
 _NUDGE_BITS = 30
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LongState(State):
     """It has `profile` and `amplitude`, but no vector."""
 

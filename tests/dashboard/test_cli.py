@@ -13,7 +13,7 @@ import pytest
 from dashboard.cli import main
 from dashboard.formats import export
 from dashboard.page import jobs
-from dashboard.page.position import locate
+from dashboard.position import locate
 from dashboard.settings import Settings
 from tests.physics.oracles import solved
 

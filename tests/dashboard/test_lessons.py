@@ -11,11 +11,11 @@ from dashboard.assets import asset, entries
 from dashboard.formats import links
 from dashboard.lessons import course, step_settings
 from dashboard.page.long_jobs import sector_picture
-from dashboard.page.position import locate, moved
 from dashboard.page.sweeps import sweep_plan
 from dashboard.page.views.excited import long_surface
 from dashboard.page.views.gap import LENGTHS
 from dashboard.page.views.lessons import has_left
+from dashboard.position import locate, moved
 from dashboard.settings import STEP, TYPES, Settings, changed
 from dashboard.text import symbol
 from physics import Constraint, cumulants, finite_representation, gap, leading, solve, steady_state

@@ -9,8 +9,8 @@ import pytest
 
 from dashboard.formats import links
 from dashboard.page import notices
-from dashboard.page.position import locate, moved
 from dashboard.page.sweeps import FormError, sweep_plan, usual_range
+from dashboard.position import locate, moved
 from dashboard.settings import Settings, changed, parse
 from physics import Constraint, snap
 from physics.constraints import FAMILIES, adjustable, distance

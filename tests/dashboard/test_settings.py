@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.formats import links
 from dashboard.formats.links import arguments_of as arguments
-from dashboard.page.position import locate, moved
+from dashboard.position import locate, moved
 from dashboard.settings import Settings, changed
 from dashboard.text import parse_number
 from physics import Constraint

@@ -8,8 +8,8 @@ import pytest
 from dashboard.cli import main
 from dashboard.drawings.places import level_diagram
 from dashboard.formats import export, links
-from dashboard.page.position import locate, locate_process, moved
 from dashboard.page.sweeps import FormError, sweep_plan
+from dashboard.position import locate, locate_process, moved
 from dashboard.settings import FIELDS, Settings
 from physics import XXZ, Constraint, snap, solve, spin_chain
 from tests.dashboard.test_cli import rows_of

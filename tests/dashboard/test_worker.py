@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 
 from dashboard.page import jobs, worker
-from dashboard.page.position import locate
 from dashboard.page.worker import Channel, Request
+from dashboard.position import locate
 from dashboard.settings import Settings
 
 

@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 
 from dashboard.assets import entries
 from dashboard.page.markup import prose
-from dashboard.page.position import allowed_values
 from dashboard.page.session import Session, View
 from dashboard.page.views.lattice import lattice
-from dashboard.settings import FIELDS, LIMITS, Settings, changed, family_code, parse
+from dashboard.position import allowed_values
+from dashboard.settings import FIELDS, LIMITS, Settings, changed, parse
 from dashboard.text import field_value, number, symbol, tex
 from physics import Constraint, Model
-from physics.toolkit import BOUNDARY_RATES, adjustable, boundary_value
+from physics.toolkit import BOUNDARY_RATES, adjustable, boundary_value, family_code
 
 _NUMBERS = ("L", "q", *BOUNDARY_RATES, "n", "s")
 SPIN_NUMBERS = ("anisotropy", *FIELDS)

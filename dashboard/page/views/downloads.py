@@ -9,7 +9,8 @@ from dashboard.page.session import Session, View
 from dashboard.page.views.selection import state_title
 from dashboard.page.worker import Request
 
-_FILES = [(table, form) for table in export.TABLES for form in ("csv", "json")]
+TABLES = ("spectrum", "roots", "vector", "magnetisation")
+_FILES = [(table, form) for table in TABLES for form in ("csv", "json")]
 
 
 class DownloadsView(View):

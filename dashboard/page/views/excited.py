@@ -9,15 +9,15 @@ import numpy as np
 
 from dashboard.drawings.long import are_bound, sector_energies, sector_roots, state_profile
 from dashboard.page import notices, worker
+from dashboard.page.frame import clicked
 from dashboard.page.long_jobs import SectorPicture, sector_picture, sector_profile
 from dashboard.page.markup import badge, key, warning
 from dashboard.page.session import Session, View
 from dashboard.page.views.chain import RATE_TOPICS
 from dashboard.page.views.controls import number_row
-from dashboard.page.views.plane import clicked
 from dashboard.page.worker import Request
 from dashboard.settings import Settings
-from dashboard.text import energy, family_name, field_value
+from dashboard.text import energy, family_name, field_value, of_state, parameters
 from physics import Constraint, Model, snap
 from physics.toolkit import Array
 
@@ -84,21 +84,24 @@ class ExcitedView(View):
     def _show(self, picture: SectorPicture) -> None:
         self._shown, rank, sector = picture, self._rank(picture), picture.sector
         roots = sector_roots(picture.roots, sector, rank)
-        self._roots.show(roots)
-        self._energies.show(sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank))
+        about = f"{parameters(picture.model, picture.constraint)}; {sector} sector"
+        self._roots.show(roots, about)
+        self._energies.show(
+            sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank), about
+        )
         surface = f"Family {escape(family_name(picture.constraint.family))}, n = {picture.constraint.n}"
         self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
         unsolved = picture.size - len(picture.energies)
         count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
         self.screen.show("excited_energies_note", html=f"{count} {warning(f'{unsolved} unsolved.') * bool(unsolved)}")
-        title = f"<b>State {rank + 1}, E = {energy(picture.energies[rank], 6)}</b>"
-        work, show = partial(sector_profile, picture.pickled, rank), partial(self._show_profile, title, sector)
+        work, show = partial(sector_profile, picture.pickled, rank), partial(self._show_profile, picture, rank)
         request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, self._fail_profile)
         self._summing.request(lambda: request)
 
-    def _show_profile(self, title: str, sector: str, profile: Array) -> None:
-        drawing = state_profile(profile, sector)
-        self._profile.show(drawing)
+    def _show_profile(self, picture: SectorPicture, rank: int, profile: Array) -> None:
+        title = f"<b>State {rank + 1}, E = {energy(picture.energies[rank], 6)}</b>"
+        drawing = state_profile(profile, picture.sector)
+        self._profile.show(drawing, of_state(picture.model, picture.constraint, rank + 1, picture.energies[rank]))
         self.screen.show("excited_profile_note", html=f"{title} {key(drawing) if profile.any() else 'has no profile.'}")
 
     def _fail_profile(self, reason: str) -> None:

@@ -12,7 +12,7 @@ from dashboard.page.session import Session, View
 from dashboard.page.views.chain import RATE_TOPICS
 from dashboard.page.views.controls import number_row
 from dashboard.page.worker import Request
-from dashboard.text import family_name, number
+from dashboard.text import family_name, number, parameters
 from physics import Model
 
 
@@ -50,8 +50,8 @@ class FluctuationsView(View):
         self._drawn = model
         energy = leading_curve(curve.points, curve.marks, family_name(family), S_RANGE)
         rate, (mean, variance) = rate_function(curve.points, curve.first_two), map(number, curve.first_two)
-        self._energy.show(energy)
-        self._rate.show(rate)
+        self._energy.show(energy, parameters(model, without="s"))
+        self._rate.show(rate, parameters(model, without="s"))
         self.screen.show(
             "leading_note", html=f"{key(energy)}<br>The slope at s = 0 is the mean current, <b>{mean}</b>."
         )
@@ -66,7 +66,9 @@ class FluctuationsView(View):
         self.screen.show("leading_note", html=notices.failure(reason, self.session.settings))
 
     def _show_variances(self, variances: list[float]) -> None:
-        self._variance.show(variance_by_length(LENGTHS, variances))
+        self._variance.show(
+            variance_by_length(LENGTHS, variances), parameters(self.session.process, without=("L", "s"))
+        )
         self.screen.show(
             "variance_note", html=f"Per unit time: <b>{number(variances[-1])}</b> at L = {LENGTHS[len(variances) - 1]}."
         )

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 from dashboard.assets import entries
 from dashboard.lessons import course, step_settings, steps_of
 from dashboard.page.markup import command_button
-from dashboard.page.position import locate
 from dashboard.page.session import Session, View
+from dashboard.position import locate
 from dashboard.settings import TYPES, Settings
 
 # On each tab, the settings besides the model that a step's numbers depend on.

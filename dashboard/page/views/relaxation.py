@@ -7,14 +7,14 @@ from typing import ClassVar
 
 from dashboard.drawings.motion import mode_spectrum, relaxing_density, relaxing_distance
 from dashboard.page import jobs, notices, worker
+from dashboard.page.frame import clicked
 from dashboard.page.markup import key, move_button
 from dashboard.page.relaxing import Relaxation, relaxation, suffice
 from dashboard.page.session import Session, View
 from dashboard.page.views.controls import number_row
-from dashboard.page.views.plane import clicked
 from dashboard.page.worker import Request
 from dashboard.settings import LIMITS, changed, initial_sites
-from dashboard.text import cause, number
+from dashboard.text import cause, number, parameters
 from physics import Model
 from physics.toolkit import BOUNDARY_RATES
 
@@ -89,7 +89,7 @@ class RelaxationView(View):
         density, spectrum = relaxing_density(*curves, result.count), mode_spectrum(result.modes.spectrum, result.count)
         self._density.show(density)
         self._distance.show(relaxing_distance(*curves, result.final))
-        self._spectrum.show(spectrum)
+        self._spectrum.show(spectrum, parameters(model))
         for plot in (self._density, self._distance):
             plot.source("measured").syncable = False
         runs = {

@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
-from dashboard.page import jobs, worker
+from dashboard.drawings.picture import Picture
+from dashboard.page import worker
 from dashboard.page.markup import badge
 from dashboard.page.session import Session
-from dashboard.text import energy, half_integer
+from dashboard.text import energy, half_integer, of_state
 from physics import XXZ
 from physics.toolkit import Processes
 
 _QUICK_VECTOR_SITES = 7
 
 
-def state_title(picture: jobs.Picture, rank: int) -> str:
+def state_title(picture: Picture, rank: int) -> str:
     """Return a state's name, sector and energy, as HTML."""
     name, sector = f"State {rank + 1} of {len(picture.energies)}", str(picture.sectors[rank])
     if sector == "provisional":
@@ -29,6 +30,11 @@ def state_title(picture: jobs.Picture, rank: int) -> str:
     return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
 
 
+def state_parameters(picture: Picture, rank: int) -> str:
+    """Return the title of a printed figure of one state."""
+    return of_state(picture.position.model, picture.position.constraint, rank + 1, picture.energies[rank])
+
+
 def step_state(session: Session, by: str) -> None:
     """Select the previous or the next state."""
     if (picture := session.pictures.shown) is not None:
@@ -37,7 +43,7 @@ def step_state(session: Session, by: str) -> None:
         session.apply(replace(session.settings, state=state, vector=vector), select=True)
 
 
-def detail_lane(picture: jobs.Picture, rank: int) -> Processes:
+def detail_lane(picture: Picture, rank: int) -> Processes:
     """Return the lane for work on one state's vector. Limits and degeneracies need thousands of bits."""
     model = picture.position.model
     quick = (

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.page.position import requested_chain
 from dashboard.page.session import View
 from dashboard.page.views.controls import SPIN_NUMBERS, number_row
 from dashboard.page.views.lattice import LEFT, MIDDLE, RIGHT, WIDTH
+from dashboard.position import requested_chain
 from dashboard.text import number
 from physics import XXZ
 from physics.toolkit import Field, angles_of, conserves_spin

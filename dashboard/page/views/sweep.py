@@ -6,29 +6,34 @@ from functools import partial
 from html import escape
 from typing import Any, ClassVar
 
-import numpy as np
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the renderer without hv.extension's notebook set-up
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.legends import ColorBar
 
+from dashboard.drawings import sweeps
+from dashboard.drawings.elements import Look, overlay
+from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import ACCENT
+from dashboard.drawings.sweeps import nearest_value, plot_names, possible_plots, trajectories
 from dashboard.formats import export
+from dashboard.page.frame import clicked
 from dashboard.page.markup import badge, command_button, move_button, warning
 from dashboard.page.session import Session, View
-from dashboard.page.sweeps import FORM, FormError, Run, axes_of, heat_map_quantity, sweep_plan, usual_range
+from dashboard.page.sweeps import FORM, FormError, Opened, Run, axes_of, heat_map_quantity, sweep_plan, usual_range
 from dashboard.page.views.controls import number_row
-from dashboard.page.views.plane import clicked
-from dashboard.page.views.sweep_plots import compose, plot_names, trajectories
-from dashboard.settings import STEADY_PLOTS, changed, checked, parse
+from dashboard.page.views.opening import Opening
+from dashboard.settings import STEADY_PLOTS, changed, parse
 from dashboard.text import cause, number, symbol
 from physics import XXZ
-from physics.sweeps import Plan, Row
+from physics.sweeps import Plan, Row, Sweep, sweep_settings
 
 _FRAME_SECONDS = 0.2
 _DRAWING_SHARE = 0.2  # of the time of the event loop, which all visitors share
 _FEWEST_SECONDS_BETWEEN_DRAWINGS = 0.6
 
 
-def _key(run: Run, rows: list[Row]) -> str:
+def _key(run: Run | Opened, rows: list[Row]) -> str:
     """Return what the colours and markers of a sweep's plot mean."""
     sectors = {level.sector for row in rows[:1] for level in row.levels or ()}
     sectors |= {row.sector for row in run.marks or rows if row.sector}
@@ -42,7 +47,7 @@ def _key(run: Run, rows: list[Row]) -> str:
     return f"{badges}." if run.plot in ("flow", "sector") and badges else ""
 
 
-def caption(run: Run, rows: list[Row]) -> str:
+def caption(run: Run | Opened, rows: list[Row]) -> str:
     """Return the lines under a sweep's plot, as HTML."""
     if not rows:
         return warning(run.failure) if run.failure else "Cancelled." if run.cancelled else "Computing the first points…"
@@ -51,7 +56,8 @@ def caption(run: Run, rows: list[Row]) -> str:
     if run.plan.constraint is not None:
         how = f"Snapped at each point by moving {'the right field' if spins else symbol(run.plan.adjust)}."
     colour = f"Colour: <b>{plot_names(spins)[run.plot]}</b>." * (len(run.plan.axes) == 2)
-    parts = [colour, how, _key(run, rows), "Click to move there.", "Cancelled." * run.cancelled]
+    source = f"From <b>{escape(run.name)}</b>." if isinstance(run, Opened) else ""
+    parts = [source, colour, how, _key(run, rows), "Click to move there.", "Cancelled." * run.cancelled]
     if failed := [row for row in rows if row.error]:
         where = ", ".join(f"{symbol(name)} = {number(value)}" for name, value in failed[0].point.items())
         parts.append(f"<br>{len(failed)} left out. At {where}: {escape(cause(failed[0].error or ''))}")
@@ -64,7 +70,13 @@ class SweepView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._run: Run | None = None
+        self._run: Run | Opened | None = None
+        self._drawing: Drawing | None = None
+        self._refusal = ""  # of a file or a click, as HTML. It stays until the next one.
+        session.drawings["sweep"] = lambda: self._drawing
+        opening = Opening(self.channel("Reading the file"), self._open, self._refuse)
+        self.screen.on("open_start", opening.start)
+        self.screen.on("open_piece", opening.add)
         self._plot: Any = None
         self._cursor: tuple[Any, ...] = ()
         self._rows: list[Row] = []  # those that are drawn
@@ -109,39 +121,70 @@ class SweepView(View):
         show("sweep_plot", options=list(plot_names(settings.system == "spins").items()), value=settings.sweep_plot)
         for name in FORM[3:]:
             swept = getattr(settings, f"sweep_{name[0]}")
-            unused = swept == "none" or (swept in ("L", "n") and name.endswith("points"))
-            show(name, **number_row(getattr(settings, name), disabled=unused))
+            unused = swept == "none" or (
+                swept in ("L", "n") and name.endswith("points") and not getattr(settings, f"{name[0]}_log")
+            )
+            value = getattr(settings, name)
+            show(name, **({"checked": value} if name.endswith("log") else number_row(value, disabled=unused)))
         plan, problem = self._plan()
+        if isinstance(run, Opened):
+            problem = ""  # the form is not what is shown
+            if settings.sweep_plot != run.plot and settings.sweep_plot in possible_plots(run.plan):
+                run.plot = settings.sweep_plot
+                self._draw(run, run.rows)
+            elif settings.sweep_plot != run.plot:
+                problem = "<span>The file does not hold the numbers for that plot.</span>"
         running = run is not None and run.running
         if not problem and not running and not self.up_to_date():
             problem = (
                 f"<span>The settings have changed since this sweep.</span> {command_button('Run again', 'sweep_run')}"
             )
-        show("sweep_notice", html=problem)
-        show("sweep_run", text="Cancel" if running else "Run", disabled=plan is None and not running)
+        show("sweep_notice", html=self._refusal or problem)
+        show(
+            "sweep_run",
+            text="Cancel" if running else "Run",
+            disabled=plan is None and not running and not isinstance(run, Opened),
+        )
         show("sweep_play", text="Pause" if self._playing else "Play", disabled=not self._rows)
         for form in ("csv", "json"):
             show(f"sweep_{form}", disabled=not self._rows)
         if run is not None:
             show("sweep_note", html=caption(run, self._rows))
             for span, name in zip(self._cursor, run.plan.axes, strict=False):
-                span.location = getattr(settings, name)
+                span.location = getattr(settings, name, None)
 
     def _start_or_cancel(self) -> None:
         if self._run is not None and self._run.running:
             return self._run.cancel()
-        settings, pictures, plan = self.session.settings, self.session.pictures, self._plan()[0]
+        settings, (plan, self._refusal) = self.session.settings, self._plan()
         if plan is None:
-            return None
+            return self.refresh()
         if settings.sweep_plot == "roots":
             self.session.move(plane="energy", spin_plane="energy")  # the plot beside it then shows the same variable
-        self._run, self._rows, self._next_draw = Run(plan, settings), [], 0.0
+        return self._begin(Run(plan, settings))
+
+    def _open(self, name: str, rows: Sweep) -> None:
+        possible, wanted = possible_plots(rows.plan), self.session.settings.sweep_plot
+        if self._run is not None:
+            self._run.cancel()
+        self._run = None
+        self.session.move(system="spins" if isinstance(rows.plan.model, XXZ) else "particles")
+        self.session.move(sweep_plot=wanted if wanted in possible else possible[0])
+        self._begin(Opened(name, rows, self.session.settings.sweep_plot))
+
+    def _refuse(self, reason: str) -> None:
+        self._refusal = warning(reason)
+        self.refresh()
+
+    def _begin(self, run: Run | Opened) -> None:
+        pictures = self.session.pictures
+        self._run, self._rows, self._next_draw, self._drawing, self._refusal = run, [], 0.0, None, ""
         self._followed = complex(pictures.shown.energies[pictures.rank]) if pictures.shown else 0j
         self._frame, self._playing = -1, False
         self._replace_plot(None)
-        return self._watch(self._run)
+        self._watch(run)
 
-    def _watch(self, run: Run) -> None:
+    def _watch(self, run: Run | Opened) -> None:
         if run is not self._run:
             return
         running, rows, started = run.running, list(run.rows), time.monotonic()
@@ -162,18 +205,27 @@ class SweepView(View):
         self._plot = plot
         self.place("sweep", plot)
 
-    def _draw(self, run: Run, rows: list[Row]) -> None:
+    def _draw(self, run: Run | Opened, rows: list[Row]) -> None:
         if run.plot == "roots":
             # Follow the state that was selected, from the point nearest to where the sliders stood.
             name = next(iter(run.plan.axes))
-            here = run.origin[name]
+            here = getattr(self.session.settings, name, 0)
             nearest = min(
                 (row for row in rows if row.levels), key=lambda row: abs(row.point[name] - here), default=None
             )
             if nearest is not None and nearest.levels:
                 self._label = min(nearest.levels, key=lambda level: abs(level.energy - self._followed)).label
         theme = self.session.theme
-        plot = compose(theme, run.plan, rows, run.plot, run.marks, self._label)
+        self._drawing = drawing = sweeps.sweep(run.plan, rows, run.plot, run.marks, self._label)
+        options = {
+            "show_legend": False,
+            "show_grid": drawing.grid,
+            "responsive": True,
+            "title": "",
+            "shared_axes": False,
+        }
+        layers = overlay(drawing, Look(theme.dark, theme.scale), ("bokeh",))
+        plot = hv.render(layers.opts(backend="bokeh", active_tools=["pan", "wheel_zoom"], **options), backend="bokeh")
         theme.dress(plot)
         for bar in plot.select(ColorBar):
             bar.update(bar_line_color=None, title=None)
@@ -191,23 +243,29 @@ class SweepView(View):
         self._rows = rows
         self._replace_plot(plot)
 
-    def _tap(self, run: Run, rows: list[Row], plot: Any, place: complex) -> None:
+    def _tap(self, run: Run | Opened, rows: list[Row], plot: Any, place: complex) -> None:
         if run.plot == "roots":
-            roots, owners = trajectories(run.plan, rows, self._label)
+            roots, owners = trajectories(rows, self._label)
             if (index := clicked(plot, place, roots)) is not None:
-                self._load(run, rows[owners[index]].point)
+                self._load(run, rows[owners[index]])
             return
-        axes = zip(run.plan.axes.items(), (place.real, place.imag), strict=False)
-        self._load(run, {name: values[int(np.abs(np.subtract(values, at)).argmin())] for (name, values), at in axes})
+        point = {
+            name: nearest_value(values, at)
+            for (name, values), at in zip(run.plan.axes.items(), (place.real, place.imag), strict=False)
+        }
+        if row := next((row for row in rows if row.point == point), None):
+            self._load(run, row)
 
-    def _load(self, run: Run, point: dict[str, float]) -> None:
+    def _load(self, run: Run | Opened, row: Row) -> None:
         """Move the sliders to a point of the sweep."""
         try:
-            values = {name: checked(name, round(value, 12)) for name, value in point.items()}
+            changes = run.settings_at(row)
         except ValueError as error:
-            self.screen.show("sweep_notice", html=escape(f"The sliders do not reach that point: {error}"))
+            self._refusal = escape(f"The sliders do not reach that point: {error}")
+            self.refresh()
         else:
-            self.session.apply(changed(self.session.settings, **run.origin | values), select=False)
+            self._refusal = ""
+            self.session.apply(changed(self.session.settings, **changes), select=False)
 
     def _play_or_pause(self) -> None:
         self._playing = not self._playing
@@ -226,13 +284,13 @@ class SweepView(View):
                 self._frame, self._playing = -1, False
                 self.refresh()
             elif self._rows[self._frame].model is not None:
-                self._load(self._run, self._rows[self._frame].point)
+                self._load(self._run, self._rows[self._frame])
         self.screen.later(_FRAME_SECONDS, self._play)
 
     def _download(self, form: str) -> None:
-        def write(run: Run) -> None:
-            records = [record for row in list(run.rows) for record in export.sweep_records(run.plan, row)]
-            text = export.as_text(form, "sweep", export.sweep_settings(run.plan), records)
+        def write(run: Run | Opened) -> None:
+            records = Sweep(run.plan, run.rows).records()
+            text = export.as_text(form, "sweep", sweep_settings(run.plan), records)
             self.screen.post(partial(self.screen.tell, "save", name=f"sweep.{form}", text=text))
 
         if self._run is not None:

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from dashboard.assets import asset
 from dashboard.page.markup import badge, prose
-from dashboard.page.position import Position
 from dashboard.page.session import View
 from dashboard.page.views.controls import constraint_formula
+from dashboard.position import Position
 from dashboard.text import tex
 from physics import XXZ, Model
 from physics.toolkit import BOUNDARY_RATES, SIDES, sector_constants

@@ -6,15 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
+from dashboard.drawings import vectors
+from dashboard.drawings.picture import Picture
+from dashboard.drawings.vectors import MOST_BARS, PARTICLES, SPINS, is_complex, largest
 from dashboard.page import jobs, notices, worker
+from dashboard.page.live import LivePlot
 from dashboard.page.markup import waiting
 from dashboard.page.session import Session, View
-from dashboard.page.views.amplitudes import MOST_BARS, PARTICLES, SPINS, Amplitudes, largest
-from dashboard.page.views.magnetisation import Magnetisation
-from dashboard.page.views.profile import Profile
-from dashboard.page.views.selection import detail_lane, state_title, step_state
+from dashboard.page.views.selection import detail_lane, state_parameters, state_title, step_state
 from dashboard.page.worker import Request
-from dashboard.text import number, small
+from dashboard.text import number, parameters, small
 from physics.toolkit import Array, occupations, require_one_steady_state
 
 
@@ -24,13 +25,21 @@ class VectorView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._plot = Amplitudes(session.theme, "vector")
-        self._profile: Profile | None = None
-        self._spins: Magnetisation | None = None
+        self._plot = self.live("vector", zoom="width")
+        self._beside: dict[str, LivePlot] = {}  # the profile and the magnetisation, which few visitors need
         self._channel = self.channel("Building the eigenvector")
         self._drawn: Hashable = None
-        self.place("vector", self._plot.plot)
         self.screen.on("step", partial(step_state, session))
+
+    def _second(self, name: str) -> LivePlot:
+        if name not in self._beside:
+            self._beside[name] = self.live(name, zoom="width")
+        return self._beside[name]
+
+    def _clear(self) -> None:
+        for plot in (self._plot, *self._beside.values()):
+            plot.clear()
+        self._drawn = self._key()
 
     def _key(self) -> Hashable:
         """Return what the plot should show. The steady state needs no surface and no spectrum."""
@@ -46,12 +55,6 @@ class VectorView(View):
         settings = self.session.settings
         self.screen.show("vector_kind", value=settings.vector)
         self.screen.show("bars", value=settings.bars, hidden=2**settings.L <= MOST_BARS)
-        if settings.vector == "steady" and self._profile is None:
-            self._profile = Profile(self.session.theme, "profile")
-            self.place("profile", self._profile.plot)
-        if self.session.spins and self._spins is None:
-            self._spins = Magnetisation(self.session.theme)
-            self.place("magnetisation", self._spins.plot)
         self._channel.request(self._request)
 
     def _request(self) -> Request | None:
@@ -76,35 +79,32 @@ class VectorView(View):
         self.screen.show("vector_note", html=f"{title}<br>{text}")
 
     def _fail(self, title: str, reason: str) -> None:
-        self._plot.clear()
-        if self._spins is not None:
-            self._spins.show(None)
-        self._drawn = self._key()
+        self._clear()
         self._say(title, notices.failure(reason, self.session.settings))
 
     def _fail_steady(self, reason: str) -> None:
-        assert self._profile is not None
-        self._plot.clear()
-        self._profile.clear()
-        self._drawn = self._key()
+        self._clear()
         self._say("<b>Steady state</b>", notices.failure(reason, self.session.settings, require_one_steady_state))
 
-    def _draw(self, values: Array, exact: Array | None, sector: str, label: str) -> str:
+    def _draw(self, values: Array, exact: Array | None, sector: str, label: str, title: str) -> str:
         """Draw a vector, and return a remark on what is shown."""
         self._drawn = self._key()
         rows = largest(values) if self.session.settings.bars == "largest" else np.arange(len(values))
         patterns = occupations(len(values).bit_length() - 1)[rows]
         signs = SPINS if self.session.spins else PARTICLES
-        twisted = self._plot.show(patterns, values[rows], None if exact is None else exact[rows], sector, label, signs)
+        rings, twisted = None if exact is None else exact[rows], is_complex(values[rows])
+        self._plot.show(vectors.amplitudes(patterns, values[rows], rings, sector, label, signs), title)
         remark = " Arrows: phase." if twisted and len(rows) <= MOST_BARS else " Hover for the phase." * twisted
         if len(rows) > MOST_BARS:
             remark += " Scroll to zoom in."
         return remark + (f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else "")
 
-    def _show(self, picture: jobs.Picture, rank: int, vector: jobs.Vector) -> None:
-        remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), "amplitude")
-        if self._spins is not None:
-            self._spins.show(vector.magnetisation)
+    def _show(self, picture: Picture, rank: int, vector: jobs.Vector) -> None:
+        title = state_parameters(picture, rank)
+        label = "left amplitude" if self.session.settings.vector == "left" else "amplitude"
+        remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), label, title)
+        if vector.magnetisation is not None:
+            self._second("magnetisation").show(vectors.magnetisation(vector.magnetisation), title)
         rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
         rings = "none, since the matrix alone gives no good vector" if vector.exact is None else rings
         jordan = ", with a <b>Jordan block</b>" * vector.defective
@@ -112,9 +112,10 @@ class VectorView(View):
         self._say(state_title(picture, rank) + jordan, facts)
 
     def _show_steady(self, steady: jobs.Steady) -> None:
-        assert steady.probabilities is not None and self._profile is not None
-        remark = self._draw(steady.probabilities, steady.exact, "matrix", "probability")
-        self._profile.show(steady.density)
+        assert steady.probabilities is not None
+        title = parameters(self.session.process)
+        remark = self._draw(steady.probabilities, steady.exact, "matrix", "probability", title)
+        self._second("profile").show(vectors.density_profile(steady.density), title)
         if self.session.particles.model.s:
             remark += " Above: your s." if remark else " The plots above stay at your s."
         facts = f"current <b>J = {number(steady.current)}</b>, mean density <b>{number(steady.density.mean(), 3)}</b>"

@@ -1,12 +1,11 @@
-"""Vary one or two parameters over a grid, and follow each state from point to point."""
+"""A checked grid of points, and their rows in order."""
 
 import math
 import numbers
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
-from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -14,68 +13,21 @@ import numpy as np
 
 from physics.comparison import match, plane
 from physics.constraints import Constraint, require_adjustable
-from physics.errors import UnsolvedError
 from physics.long.cumulants import MAX_SITES as MAX_CUMULANT_SITES
-from physics.long.cumulants import cumulants
 from physics.long.leading import MAX_SITES as MAX_LEADING_SITES
-from physics.long.leading import leading
 from physics.long.relaxation import MAX_SITES as MAX_GAP_SITES
-from physics.long.relaxation import gap
-from physics.long.steady import steady_state
-from physics.model import BOUNDARY_RATES, MAX_SITES, Model
+from physics.model import MAX_SITES, Model
 from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores
 from physics.snapping import require_right_field, snap
 from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
-from physics.spectrum import Spectrum, solve
-from physics.spins.chain import FIELD_PARTS, POLAR, XXZ, is_hermitian, with_changes
+from physics.spins.chain import POLAR, XXZ, is_hermitian, with_changes
+from physics.sweeps.measure import measure_batch
+from physics.sweeps.rows import AXES, QUANTITIES, SPIN_AXES, SPIN_QUANTITIES, STEADY, SUMMARY, Row
 
-AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")
-SUMMARY = ("leading", "gap", "current", "density", "sector")
-QUANTITIES = (*SUMMARY, "cumulants", "spectrum", "roots")
-STEADY = ("current", "density", "cumulants")  # these belong to s = 0
-SPIN_AXES = ("anisotropy", "J", *FIELD_PARTS, "L", "n")
-SPIN_QUANTITIES = tuple(name for name in QUANTITIES if name not in STEADY)
 MAX_POINTS = 100_000
 MAX_STATES = 2_000_000
-
-
-@dataclass(frozen=True)
-class Level:
-    """One state at one point. Its `label` is the same all along its curve. root_energies needs "roots"."""
-
-    label: int
-    sector: str
-    energy: complex
-    root_energies: Array | None = None
-
-
-@dataclass(frozen=True)
-class Row:
-    """One point of a sweep. What was not asked for, or failed, is None, and `error` gives the reason.
-
-    point      the swept values
-    model      the model after snapping
-    leading    E(s), the eigenvalue with the largest real part, or a spin chain's ground energy; `sector` is its sector
-    gap        how far the next eigenvalue's real part is from that one's
-    current    the steady state's current, and `density` its mean density (both at s = 0)
-    levels     every state, by label
-    cumulants  the first four of the current, at s = 0
-    """
-
-    index: int
-    point: dict[str, float]
-    model: Model | XXZ | None = None
-    constraint: Constraint | None = None
-    leading: complex | None = None
-    gap: float | None = None
-    current: float | None = None
-    density: float | None = None
-    sector: str | None = None
-    levels: tuple[Level, ...] | None = field(default=None, repr=False)
-    error: str | None = None
-    cumulants: tuple[float, ...] | None = None
 
 
 class Plan:
@@ -201,7 +153,7 @@ class Plan:
                 for neighbour, indices in islice(batches, queued - len(pending)):
                     lead = None if neighbour is None else self.located(neighbour)
                     points = [self.located(index) for index in indices]
-                    pending.append((neighbour, pool.submit(_measure_batch, lead, points, self.quantities)))
+                    pending.append((neighbour, pool.submit(measure_batch, lead, points, self.quantities)))
                 if not pending:
                     return
                 lead, rows = pending[0][1].result()
@@ -223,6 +175,14 @@ def require_small_grid(points: int) -> None:
         raise ValueError(f"vary asks for {points:,} points or more, and the limit is {MAX_POINTS:,}.")
 
 
+def logarithmic_values(name: str, first: float, last: float, count: int) -> list[float]:
+    """Return values that are spaced by a constant factor. Those of L and n are rounded, and come once each."""
+    if not (first > 0 and last > 0):
+        raise ValueError(f"A logarithmic axis of {name} must run between values > 0, got {first:g} and {last:g}.")
+    values = [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
+    return list(dict.fromkeys(float(round(value)) for value in values)) if name in ("L", "n") else values
+
+
 def _axis(name: str, values: Iterable[float]) -> list[float]:
     listed = list(islice(values, MAX_POINTS + 1)) if isinstance(values, Iterable) else []
     if not listed or not all(isinstance(value, numbers.Real) and math.isfinite(value) for value in listed):
@@ -230,69 +190,6 @@ def _axis(name: str, values: Iterable[float]) -> list[float]:
     if name in ("L", "n") and any(value != int(value) for value in listed):
         raise ValueError(f"vary must give {name} whole numbers, got {listed!r:.60}.")
     return [int(value) if name in ("L", "n") else float(value) for value in listed]
-
-
-def _without_the_spectrum(model: Model | XXZ, wanted: set[str]) -> dict[str, object] | None:
-    """Return the spectral quantities by a method for long chains, if there is one."""
-    if isinstance(model, Model) and wanted == {"gap"} and model.s == 0:
-        return {"gap": gap(model).rate}
-    if isinstance(model, Model) and wanted == {"leading"} and not model.s.imag:
-        try:
-            return {"leading": complex(leading(model).energy)}
-        except UnsolvedError:
-            if MAX_SOLVED_SITES["matrix-free"] < model.L:
-                raise
-    return None
-
-
-def _from_the_spectrum(spectrum: Spectrum, with_roots: bool) -> dict[str, object]:
-    if not spectrum.complete:
-        raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
-    top, second = spectrum.states[:2]
-    levels = tuple(
-        Level(state.label, state.sector, state.energy, state.root_energies if with_roots else None)
-        for state in sorted(spectrum.states, key=lambda state: state.label)
-    )
-    return {
-        "leading": top.energy,
-        "sector": top.sector,
-        "gap": abs((top.energy - second.energy).real),
-        "spectrum": levels,
-    }
-
-
-def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tuple[Row, Spectrum | None]:
-    """Fill in a located row, and return the spectrum to continue from."""
-    if row.model is None:
-        return row, start
-    values: dict[str, object] = {}
-    errors, spectral = [], set(quantities) - set(STEADY)
-    try:
-        if spectral and not (values := _without_the_spectrum(row.model, spectral) or {}):
-            start = solve(row.model, row.constraint, start=start)
-            values = _from_the_spectrum(start, "roots" in quantities)
-    except (ValueError, ArithmeticError) as error:
-        errors.append(str(error))
-    try:
-        if isinstance(row.model, Model) and "cumulants" in quantities:
-            values["cumulants"] = tuple(cumulants(row.model).tolist())
-        if isinstance(row.model, Model) and {"current", "density"} & set(quantities):
-            steady = steady_state(row.model)
-            values |= {"current": steady.current, "density": float(steady.density.mean())}
-    except (ValueError, ArithmeticError) as error:
-        errors.append(str(error))
-    kept = {"levels" if name == "spectrum" else name: value for name, value in values.items() if name in quantities}
-    return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **kept), start  # type: ignore[arg-type]
-
-
-def _measure_batch(lead: Row | None, rows: list[Row], quantities: Sequence[str]) -> tuple[Row | None, list[Row]]:
-    spectrum, measured = None, []
-    if lead is not None:
-        lead, spectrum = _measure(lead, ("spectrum",), None)
-    for row in rows:
-        row, spectrum = _measure(row, quantities, spectrum)
-        measured.append(row)
-    return lead, measured
 
 
 def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> Iterator[Row]:
@@ -304,28 +201,3 @@ def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> It
             levels = (replace(level, label=int(labels[level.label])) for level in row.levels)
             row = replace(row, levels=tuple(sorted(levels, key=lambda level: level.label)))
         yield row
-
-
-def sweep(
-    model: Model | XXZ,
-    vary: Mapping[str, Iterable[float]],
-    constraint: Constraint | None = None,
-    *,
-    adjust: str = "s",
-    quantities: Iterable[str] | None = None,
-    executor: Executor | None = None,
-    on_row: Callable[[Row], object] | None = None,
-) -> list[Row]:
-    """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
-
-    With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
-    "leading", "gap", "current", "density", "sector", "cumulants", "spectrum", "roots". By default they are those of the
-    first five that the model has. The work runs on all cores, or on any `executor`. `on_row` sees each finished row.
-    """
-    rows = []
-    with closing(Plan(model, vary, constraint, adjust, quantities).rows(executor)) as finished:
-        for row in finished:
-            rows.append(row)
-            if on_row is not None:
-                on_row(row)
-    return rows

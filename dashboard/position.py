@@ -4,10 +4,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from dashboard.settings import LIMITS, Settings, changed
+from dashboard.settings import FIELDS, LIMITS, Settings, changed, checked
 from dashboard.text import number, symbol
 from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
-from physics.toolkit import MAX_FIELD, POLAR, SIDES, adjustable, angles_of, field_from_angles, lies_on, surface_through
+from physics.toolkit import (
+    BOUNDARY_RATES,
+    MAX_FIELD,
+    POLAR,
+    SIDES,
+    adjustable,
+    angles_of,
+    field_from_angles,
+    is_hermitian,
+    lies_on,
+    surface_through,
+)
 
 MAX_SNAPPED_RATE = 100
 
@@ -84,6 +95,28 @@ def locate(settings: Settings) -> AnyPosition:
         return process
     twin = spin_chain(process.model).xxz
     return Position(twin, process.constraint if process.constraint and lies_on(twin, process.constraint) else None)
+
+
+def settings_of(position: AnyPosition, vary: str) -> dict[str, Any]:
+    """Return the settings that show a position in units of p or |J|, or raise a ValueError if none do."""
+    model, constraint = position.model, position.constraint
+    if isinstance(model, XXZ):
+        if not is_hermitian(model):
+            raise ValueError("its fields are complex.")
+        polar = [
+            (strength / abs(model.J), theta, phi) for strength, theta, phi in map(angles_of, (model.left, model.right))
+        ]
+        numbers = {"anisotropy": model.anisotropy, **dict(zip(FIELDS, (*polar[0], *polar[1]), strict=True))}
+        choices: dict[str, Any] = {"system": "spins", "J": "1" if model.J > 0 else "-1"}
+    else:
+        if model.s.imag and constraint is None:
+            raise ValueError("its s is complex.")
+        numbers = {name: getattr(model, name) / model.p for name in ("q", *BOUNDARY_RATES)} | {"s": model.s.real}
+        choices = {"system": "particles"} | ({"family": constraint.family, "vary": vary} if constraint else {})
+        if constraint is not None:  # what gives way finds its own value, which may be beyond its slider
+            del numbers[vary]
+    numbers |= {"L": model.L} | ({"n": constraint.n} if constraint else {})
+    return choices | {"snap": constraint is not None} | {name: checked(name, value) for name, value in numbers.items()}
 
 
 def moved(settings: Settings, **changes: Any) -> Settings:

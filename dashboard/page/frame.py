@@ -1,4 +1,4 @@
-"""What the plots of the complex plane share: the frame that they fit, and the point under a click."""
+"""The frame that a live plot fits, and the point under a click."""
 
 from typing import Any
 

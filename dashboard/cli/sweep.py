@@ -1,0 +1,137 @@
+"""The command `sweep`, on this machine's cores or on a Dask cluster."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import closing, contextmanager, suppress
+from typing import Any
+
+from tqdm import tqdm
+
+from dashboard.cli import models
+from dashboard.cli.arguments import canonical
+from dashboard.cli.output import chosen_format, write_drawings
+from dashboard.drawings import results
+from dashboard.drawings.sweeps import PLOTS, possible_plots
+from dashboard.formats.files import TABLE_FORMATS, write_output
+from dashboard.formats.sweep_file import SweepFile
+from physics.sweeps import QUANTITIES, Plan, Row, Sweep
+from physics.toolkit import Array, cores, own_executor
+
+
+class _SweepPicture:
+    """Gathers the rows for a figure or a page, and draws those that are finished when it is closed."""
+
+    def __init__(self, options: argparse.Namespace, form: str, plan: Plan, asked: list[str]) -> None:
+        self._options, self._form, self._rows = options, form, Sweep(plan)
+        self.done, self.failed, self.energies = 0, 0, dict[int, Array]()
+        if form == "html":
+            from dashboard.figures import offline  # it takes seconds to import
+
+            offline.require_small(plan)
+        possible = possible_plots(plan)
+        self._plot = next((plot for name in asked for plot in possible if PLOTS[plot][0] == name), possible[0])
+
+    def add(self, row: Row) -> None:
+        self._rows.append(row)
+        self.done, self.failed = self.done + 1, self.failed + bool(row.error)
+
+    def close(self) -> None:
+        if self.failed == self.done:
+            print(f"There is nothing to draw. {self._rows[0].error if self._rows else ''}", file=sys.stderr)
+        elif self._form == "html":
+            from dashboard.figures import offline
+
+            write_output(self._options.output, offline.of_sweep(self._rows))
+        else:
+            write_drawings(self._options, self._form, {"sweep": results.sweep(self._rows, self._plot, 0)})
+
+
+@contextmanager
+def _executor(options: argparse.Namespace) -> Iterator[Executor]:
+    if options.scheduler is None:
+        with own_executor(options.workers or cores()) as pool:
+            yield pool
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            '--scheduler needs Dask. Install the extra, from the checkout: pip install ".[dask]"'
+        ) from None
+    log = logging.getLogger("distributed")
+    level, log.level = log.level, logging.CRITICAL + 1  # a lost cluster is told in one line, and not in its log's fifty
+    try:
+        client: Any = Client(options.scheduler, timeout=10)  # type: ignore[no-untyped-call]
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            with suppress(Exception):
+                client.close()
+    finally:
+        log.setLevel(level)
+
+
+def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
+    axes, typed = models.axes(options), options.quantities
+    if "n" in axes and options.n is None and (options.family or models.is_chain(options)):
+        options.n = 0
+    asked = [] if typed is None else [canonical(name.strip(), QUANTITIES) for name in typed.split(",")]
+    usual = None if form in TABLE_FORMATS else ["leading"]
+    model, constraint = models.requested(options)
+    return Plan(model, axes, constraint, options.adjust, [*asked, "roots"] if form == "html" else asked or usual), asked
+
+
+def sweep(options: argparse.Namespace) -> int:
+    form = chosen_format(options)
+    plan, asked = _plan(options, form)
+    with _executor(options) as executor:
+        table = form in TABLE_FORMATS
+        output = (
+            SweepFile(options.output, form, plan, resume=options.resume)
+            if table
+            else _SweepPicture(options, form, plan, asked)
+        )
+
+        def stopped(reason: str, status: int) -> int:
+            advice = ": add --resume to go on." if table else "."
+            kept = f" They are in {options.output}{advice}" if options.output and output.done else ""
+            print(f"{reason} after {output.done} of {plan.size} points.{kept}", file=sys.stderr)
+            return status
+
+        try:
+            with closing(plan.rows(executor, output.done, output.energies)) as rows:
+                for row in tqdm(
+                    _on_the_cluster(rows) if options.scheduler else rows,
+                    total=plan.size,
+                    initial=output.done,
+                    unit="point",
+                    disable=None,
+                ):
+                    output.add(row)
+        except KeyboardInterrupt:
+            return stopped("Stopped", 130)
+        except _ClusterError as error:
+            return stopped(f"bethe-explorer: the Dask cluster at {options.scheduler} failed ({error})", 1)
+        finally:
+            output.close()
+    if output.failed:
+        where = "The column 'error' says why." if table else "A table's column 'error' would say why."
+        print(f"{output.failed} of {plan.size} points failed. {where}", file=sys.stderr)
+    return int(output.failed == plan.size)
+
+
+class _ClusterError(Exception):
+    pass
+
+
+def _on_the_cluster(rows: Iterator[Row]) -> Iterator[Row]:
+    """Yield the rows. A point's own failure is in its row, so any exception is the cluster's."""
+    try:
+        yield from rows
+    except CancelledError:
+        raise _ClusterError("its scheduler was lost, or cancelled the work") from None
+    except Exception as error:
+        raise _ClusterError(f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')[:120]}") from None

@@ -1,0 +1,153 @@
+"""A drawing as a HoloViews overlay, with options for both Bokeh and Matplotlib."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
+from dashboard.drawings.styles import COLOURS, MARKERS
+
+POINTS_PER_PIXEL = 0.45  # a plot of the page's, shrunk to a journal's column
+
+_COLOUR_MAP = "viridis"  # its lightness rises steadily, so it reads in grey too
+MATPLOTLIB_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle": "^",
+    "inverted_triangle": "v",
+    "diamond": "d",
+    "plus": "P",
+    "x": "X",
+}
+_BAR_WIDTH = 0.72
+Options = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Look:
+    """For a light or a dark page, with its marks `scale` times as large."""
+
+    dark: bool = False
+    scale: float = 1
+
+    def colour(self, name: str | None) -> str | None:
+        return None if name is None else COLOURS[name][self.dark]
+
+
+def _split(layer: Layer) -> Iterator[Layer]:
+    """Yield a layer, or one for each of its sectors."""
+    if layer.colour != BY_SECTOR:
+        yield layer
+        return
+    sectors = np.array(layer.details["sector"])
+    for sector in dict.fromkeys(sectors.tolist()):
+        own = sectors == sector
+        yield replace(
+            layer, x=layer.x[own], y=layer.y[own], colour=sector, marker=MARKERS[sector], label=sector, details={}
+        )
+
+
+def _points(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+    finite = np.isfinite(layer.x) & np.isfinite(layer.y)
+    places, marker = (layer.x[finite], layer.y[finite]), MATPLOTLIB_MARKERS[layer.marker]
+    fill, edge, size = look.colour(layer.colour), look.colour(layer.edge), layer.size
+    web: Options = {"marker": layer.marker, "fill_color": fill, "line_color": edge, "line_width": layer.edge_width}
+    paper: Options = {
+        "marker": marker,
+        "facecolors": fill or "none",
+        "edgecolors": edge or "none",
+        "linewidth": POINTS_PER_PIXEL * layer.edge_width,
+    }
+    element = hv.Points(places, label=layer.label)
+    if "value" in layer.details:
+        element = hv.Points(
+            (*places, np.asarray(layer.details["value"])[finite]), vdims=[hv.Dimension("value", label=layer.label)]
+        )
+        paper = {"color": "value", "cmap": _COLOUR_MAP}
+        web = paper | {"colorbar": True, "clabel": layer.label, "line_color": look.colour("muted"), "line_width": 0.5}
+    elif "size" in layer.details:
+        element, size = hv.Points((*places, layer.details["size"]), vdims=["size"]), hv.dim("size")
+    web |= {"size": size * look.scale, "alpha": layer.alpha, "tools": ["hover"] * bool(layer.hover)}
+    return element, web, paper | {"s": (size * POINTS_PER_PIXEL) ** 2, "alpha": layer.alpha}
+
+
+def _line(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+    both = {"color": look.colour(layer.colour), "alpha": layer.alpha}
+    web = both | {"line_width": layer.size * look.scale, "line_dash": layer.dash}
+    paper = both | {"linewidth": layer.size * POINTS_PER_PIXEL, "linestyle": layer.dash}
+    return hv.Curve((layer.x, layer.y), label=layer.label), web, paper
+
+
+def _filled(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+    x, y, fill, edge = layer.x, layer.y, look.colour(layer.colour), look.colour(layer.edge)
+    if layer.kind == "bars":
+        element = hv.Rectangles(
+            (x - _BAR_WIDTH / 2, np.minimum(y, 0), x + _BAR_WIDTH / 2, np.maximum(y, 0)), label=layer.label
+        )
+    elif layer.kind == "tiles":
+        across, up = (np.asarray(layer.details[name]) / 2 for name in ("width", "height"))
+        element = hv.Rectangles((x - across, y - up, x + across, y + up))
+    else:
+        outline = (x, y) if layer.kind == "patch" else (np.r_[x, x[-1], x[0]], np.r_[y, 0, 0])
+        element = hv.Polygons([np.column_stack(outline)])
+    web = {"fill_color": fill, "line_color": edge, "fill_alpha": layer.alpha}
+    paper = {"facecolor": fill, "edgecolor": edge or "none", "linewidth": 0.3, "alpha": layer.alpha}
+    return element, web, paper | {"color": fill}  # or Bokeh's default colour reaches Matplotlib, and wins
+
+
+def _text(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+    element, colour = hv.Labels((layer.x, layer.y, layer.details["text"]), vdims=["text"]), look.colour(layer.colour)
+    web = {"text_color": colour, "text_font_size": f"{layer.size * look.scale:g}px", "text_align": layer.align}
+    return element, web, {"color": colour, "size": layer.size * POINTS_PER_PIXEL, "horizontalalignment": layer.align}
+
+
+def _needles(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+    element = hv.VectorField((layer.x, layer.y, layer.details["angle"], np.ones(len(layer.x))))
+    both = {"color": look.colour(layer.colour), "pivot": "mid"}
+    return element, both, both | {"rescale_lengths": False, "scale": 1.1, "width": 0.1}  # in units of a bar's spacing
+
+
+def _mesh(layer: Layer, _: Look) -> tuple[Any, Options, Options]:
+    element = hv.QuadMesh((layer.x, layer.y, layer.details["value"]), vdims=[hv.Dimension("value", label=layer.label)])
+    web = {"cmap": _COLOUR_MAP, "colorbar": True, "clabel": layer.label, "line_alpha": 0, "tools": ["hover"]}
+    return (
+        element,
+        web,
+        {"cmap": _COLOUR_MAP, "edgecolors": "face", "linewidths": 0.2},
+    )  # or a PDF shows seams between the cells
+
+
+_ELEMENTS = {"points": _points, "line": _line, "text": _text, "needles": _needles, "mesh": _mesh}
+
+
+def visible_layers(drawing: Drawing) -> list[Layer]:
+    """Return the layers that have marks, with one for each sector."""
+    return [each for layer in drawing.layers if len(layer.x) for each in _split(layer)]
+
+
+def overlay(drawing: Drawing, look: Look, backends: tuple[str, ...]) -> Any:
+    """Return a drawing's layers and axes. The backends must have been imported."""
+    elements = []
+    for layer in visible_layers(drawing) or [Layer("nothing", "line", np.empty(0), np.empty(0))]:
+        element, web, paper = _ELEMENTS.get(layer.kind, _filled)(layer, look)
+        for backend in backends:
+            element = element.opts(backend=backend, **(web if backend == "bokeh" else paper))
+        elements.append(element)
+    left, right, bottom, top = drawing.box
+    options: Options = {
+        "xlabel": drawing.x_label,
+        "ylabel": drawing.y_label,
+        "xlim": (left, right),
+        "ylim": (bottom, top),
+    }
+    for axis, ticks in (("x", drawing.x_ticks), ("y", drawing.y_ticks)):
+        options[f"log{axis}"] = axis in drawing.logarithmic
+        if ticks is not None:
+            options |= {f"{axis}ticks": list(ticks.items())} if ticks else {f"{axis}axis": None}
+    result = hv.Overlay(elements)
+    for backend in backends:
+        result = result.opts(backend=backend, **options)
+    return result

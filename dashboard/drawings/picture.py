@@ -1,0 +1,117 @@
+"""A spectrum as plain arrays, which are cheap to send between processes and all that its drawings need."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dashboard.position import AnyPosition, Position
+from physics import Spectrum, State
+from physics.sweeps import Level
+from physics.toolkit import Array, SpinState, has_real_levels
+
+
+@dataclass(frozen=True)
+class Check:
+    """W's eigenvalue for each state, those that no state has, and which LAPACK gets poorly."""
+
+    partners: Array
+    unmatched: Array
+    poor: Array
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A spectrum as arrays by state. The roots of all states lie end to end, and `owners` has their states.
+
+    If it was continued from the position `origin`, `successors` has the state that each state there became.
+    A `provisional` picture is what is known so far: some of its states have an approximate energy and no roots.
+    """
+
+    position: AnyPosition
+    method: str
+    complete: bool
+    counts: dict[str, int]
+    energies: Array
+    sectors: Array
+    errors: Array
+    multiplicities: Array
+    particles: Array | None  # or down spins, where they are conserved; -1 for a state with no roots
+    fingerprints: Array
+    roots: Array
+    root_energies: Array
+    rapidities: Array  # of a spin chain
+    owners: Array
+    origin: AnyPosition | None
+    successors: Array | None
+    pickled: bytes = field(default=b"", repr=False)  # the settled Spectrum itself, which only workers open
+    check: Check | None = None
+
+    @property
+    def provisional(self) -> bool:
+        return "provisional" in self.counts
+
+    @property
+    def real_levels(self) -> bool:
+        """Whether it is a Hermitian spin chain's."""
+        return has_real_levels(self.position.model)
+
+
+def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
+    states, ranks = spectrum.states, np.argsort([state.label for state in spectrum.states])
+    particles = np.array([-1 if state.particles is None else state.particles for state in states])
+    return Picture(
+        position=Position(spectrum.model, spectrum.constraint),
+        method=spectrum.method,
+        complete=spectrum.complete,
+        counts=spectrum.counts,
+        energies=spectrum.energies,
+        sectors=np.array([state.sector for state in states]),
+        errors=np.array([state.error for state in states]),
+        multiplicities=np.array([state.multiplicity for state in states]),
+        particles=particles if (particles >= 0).any() else None,
+        fingerprints=spectrum.fingerprints,
+        roots=np.concatenate([state.roots for state in states]),
+        root_energies=np.concatenate([state.root_energies for state in states]),
+        rapidities=_rapidities(states),
+        owners=np.repeat(np.arange(len(states)), [len(state.roots) for state in states]),
+        origin=Position(start.model, start.constraint) if start else None,
+        successors=ranks[[state.label for state in start.states]] if start else None,
+    )
+
+
+def check_of(spectrum: Spectrum) -> Check:
+    """Diagonalise W or H. The other sector's eigenvalues are left over, if the spectrum is of one alone."""
+    partners = np.array([state.exact_energy for state in spectrum.states])
+    unmatched = spectrum.exact[~np.isin(spectrum.exact, partners)]
+    return Check(partners, unmatched, np.array([state.exact_is_poor for state in spectrum.states]))
+
+
+def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) -> Picture:
+    """Return what can be drawn of some states by themselves. Those of a sweep have only their roots' energies."""
+    groups = [np.empty(0) if level.root_energies is None else level.root_energies for level in levels]
+    sectors, root_energies = [level.sector for level in levels], np.concatenate(groups).astype(complex)
+    states = [level for level in levels if isinstance(level, State)]
+    return Picture(
+        position=position,
+        method="",
+        complete=True,
+        counts=dict(Counter(sectors)),
+        energies=np.array([level.energy for level in levels]),
+        sectors=np.array(sectors),
+        errors=np.full(len(levels), np.nan),
+        multiplicities=np.ones(len(levels)),
+        particles=None,
+        fingerprints=np.empty(0),
+        roots=np.concatenate([state.roots for state in states]) if states else np.full(len(root_energies), np.nan + 0j),
+        root_energies=root_energies,
+        rapidities=_rapidities(states),
+        owners=np.repeat(np.arange(len(levels)), list(map(len, groups))),
+        origin=None,
+        successors=None,
+    )
+
+
+def _rapidities(states: Sequence[State]) -> Array:
+    return np.concatenate([[], *(state.rapidities for state in states if isinstance(state, SpinState))])

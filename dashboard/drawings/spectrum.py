@@ -1,0 +1,142 @@
+"""The Bethe energies against the exact ones, and the Bethe roots."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dashboard.drawings.parts import BY_SECTOR, DIGITS, Drawing, Layer, around, line, padded, points
+from dashboard.drawings.picture import Picture
+from dashboard.drawings.places import COLUMN, PLANES, bulk, free_waves, level_diagram
+from dashboard.drawings.styles import MARKERS
+from dashboard.text import number, parameters
+from physics import Model
+from physics.toolkit import Array
+
+_ENERGY_HOVER = [
+    ("state", "@state, @sector"),
+    ("Re E", "@real{0.0000000000}"),
+    ("Im E", "@imaginary{0.0000000000}"),
+    ("mismatch", "@mismatch"),
+    ("root error", "@error"),
+]
+_PLACE_HOVER = [("Re", f"@x{DIGITS}"), ("Im", f"@y{DIGITS}")]
+
+
+def _by_size(picture: Picture, hidden: str) -> list[str]:
+    """Return the sectors to draw, the larger first so that it cannot bury the smaller."""
+    return sorted(set(picture.counts) - {hidden, "unsolved"}, key=lambda sector: (-picture.counts[sector], sector))
+
+
+def _bethe_layer(picture: Picture, places: Array, ranks: Array, size: float) -> Layer:
+    energies, check = picture.energies[ranks], picture.check
+    details = {
+        "real": energies.real.copy(),
+        "imaginary": energies.imag.copy(),
+        "sector": picture.sectors[ranks].tolist(),
+        "mismatch": np.abs(energies - check.partners[ranks]) if check else np.full(len(ranks), np.nan),
+        "error": np.where(np.isfinite(picture.errors), picture.errors, np.nan)[ranks],
+        "state": ranks.astype(np.int32) + 1,
+    }
+    return points("bethe", places[ranks], colour=BY_SECTOR, size=size, details=details, hover=_ENERGY_HOVER)
+
+
+def _rings(picture: Picture, ranks: Array, size: float) -> tuple[Drawing, Array]:
+    check, nothing = picture.check, np.empty(0, dtype=complex)
+    good = np.concatenate([check.partners[ranks][~check.poor[ranks]], check.unmatched]) if check else nothing
+    poor = check.partners[ranks][check.poor[ranks]] if check else nothing
+    layers = [
+        points("exact", good, colour=None, edge="muted", size=size, label="exact"),
+        points("poor", poor, colour=None, edge="muted", size=size, dash="dotted", label="exact, but poorly known"),
+    ]
+    everything = np.concatenate([picture.energies[np.isfinite(picture.energies)], good, poor])
+    return Drawing(layers, "Re E", "Im E", padded(around(everything, 0.4), 0.04), "plane"), picture.energies
+
+
+def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
+    levels = level_diagram(picture.position.model.L, picture.energies, picture.sectors, picture.particles)
+    known = ranks if picture.check else ranks[:0]
+    exact = picture.check.partners[known].real if picture.check else np.empty(0)
+    x = levels.columns[known, None] + np.array([-COLUMN / 2, COLUMN / 2, np.nan])
+    layer = line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact")
+    low, high = np.nanmin(levels.places.imag, initial=-0.2), np.nanmax(levels.places.imag, initial=0.2)
+    box = (-0.5, len(levels.names) - 0.5, low - 0.05 * (high - low), high + 0.05 * (high - low))
+    ticks = {float(column): name for column, name in enumerate(levels.names)}
+    return Drawing([layer], levels.label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
+
+
+def energies(picture: Picture, rank: int | None = None, hidden: str = "none", scale: float = 1) -> Drawing:
+    """Return the complex plane, or a level diagram if the energies are real. The state of this `rank` is ringed."""
+    ranks = np.concatenate(
+        [np.empty(0, dtype=int), *(np.flatnonzero(picture.sectors == name) for name in _by_size(picture, hidden))]
+    )
+    ring = scale * float(np.clip(24 - 1.7 * np.log2(len(picture.energies)), 5, 17))
+    drawing, places = _levels(picture, ranks) if picture.real_levels else _rings(picture, ranks, ring)
+    chosen = places[:0] if rank is None else places[rank : rank + 1]
+    selected = points("selected", chosen, colour=None, edge="accent", size=27, label=f"state {(rank or 0) + 1}")
+    layers = [*drawing.layers, _bethe_layer(picture, places, ranks, 0.56 * ring), selected]
+    return replace(drawing, layers=layers, title=parameters(picture.position.model, picture.position.constraint))
+
+
+def plane_for(picture: Picture, asked: str) -> str:
+    """Return the plane in which roots can be drawn. At q = 0 every z is infinite."""
+    model = picture.position.model
+    return "energy" if isinstance(model, Model) and model.q == 0 else asked
+
+
+def _cloud(name: str, picture: Picture, values: Array, sector: str | None, faint: bool) -> Layer:
+    """Return one sector's roots. A dense cloud is fainter, so that the bold roots show on it."""
+    own = (picture.sectors[picture.owners] == sector) & np.isfinite(values)
+    return points(
+        name,
+        values[own],
+        colour=sector,
+        label=sector or "",
+        marker=MARKERS[sector or "inhomogeneous"],
+        size=round(float(np.clip(14 - 2.8 * np.log10(own.sum() + 1), 3.5, 10)), 1),
+        alpha=(0.7 if own.sum() < 500 else 0.5) * (0.8 if faint else 1),
+        details={"state": picture.owners[own].astype(np.int32) + 1},
+        hover=[("root of state", "@state"), *_PLACE_HOVER],
+    )
+
+
+def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "none") -> Drawing:
+    """Return the roots of all states, with those of the state of this `rank` in bold."""
+    model, sector = picture.position.model, str(picture.sectors[rank or 0])
+    values = {"z": picture.roots, "energy": picture.root_energies}.get(plane, picture.rapidities)
+    guide, own = free_waves(model, plane), picture.owners == rank
+    below, above, *_ = *(name for name in _by_size(picture, hidden) if name != "provisional"), None, None
+    details = {
+        "z": [number(z, 9) for z in picture.roots[own]],
+        "energy": [number(each, 9) for each in picture.root_energies[own]],
+    }
+    infinite = np.isinf(values[own]).sum()
+    bold = {
+        "label": f"state {(rank or 0) + 1}" + f" (and {infinite} at ∞)" * bool(infinite),
+        "hover": [*_PLACE_HOVER, ("z", "@z"), ("Λ", "@energy")],
+    }
+    layers = [
+        line("guide", guide.real, guide.imag, colour="muted", size=1.5, dash="dashed", label="free waves"),
+        _cloud("below", picture, values, below, rank is not None and below != sector),
+        _cloud("above", picture, values, above, rank is not None and above != sector),
+        points(
+            "selected", values[own], colour=sector, edge="ink", marker=MARKERS[sector], size=14, details=details, **bold
+        ),
+    ]
+    framed = np.append(
+        bulk(values[picture.sectors[picture.owners] != hidden]), [0, 0.6j] if plane == "rapidity" else guide
+    )
+    letter, title = PLANES[plane], parameters(model, picture.position.constraint)
+    box = padded(around(framed, 1), 0.05)
+    return Drawing(layers, f"Re {letter}", f"Im {letter}", box, plane, round=plane != "rapidity", title=title)
+
+
+def roots_by_sector(picture: Picture) -> Drawing:
+    """Return all roots' energies in one layer, whose look stays right whichever sector is the larger."""
+    drawing, finite = roots(picture, "energy"), np.isfinite(picture.root_energies)
+    owners = picture.owners[finite]
+    details = {"sector": picture.sectors[owners].tolist(), "state": owners + 1}
+    guide, below, *_ = drawing.layers
+    cloud = points(
+        "roots", picture.root_energies[finite], colour=BY_SECTOR, size=below.size, details=details, hover=below.hover
+    )
+    return replace(drawing, layers=[guide, cloud])

@@ -1,0 +1,185 @@
+"""A sweep as a curve, a heat map, a flow of eigenvalues, or the trajectories of one state's roots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dashboard.drawings.parts import BY_SECTOR, DIGITS, Box, Drawing, Layer, holding, line
+from dashboard.text import parameters, symbol
+from physics import XXZ, Model
+from physics.sweeps import STEADY, Plan, Row
+from physics.toolkit import Array
+
+# Each plot's quantity in a sweep, its name in a menu, and its label on an axis.
+PLOTS = {
+    "flow": ("spectrum", "Eigenvalue flow", "Re E"),
+    "roots": ("roots", "Root trajectories", ""),
+    "leading": ("leading", "Leading eigenvalue E(s)", "Re E(s)"),
+    "gap": ("gap", "Gap", "gap"),
+    "current": ("current", "Current", "current"),
+    "density": ("density", "Mean density", "mean density"),
+    "variance": ("cumulants", "Variance of the current", "variance"),
+    "sector": ("sector", "Which sector leads", "Re E(s)"),
+}
+_HOVER = [("x", f"@x{DIGITS}"), ("y", f"@y{DIGITS}")]
+
+
+def plot_names(spins: bool) -> dict[str, str]:
+    """Return what each kind of plot is called, for particles or for spins."""
+    names = {plot: name for plot, (quantity, name, _) in PLOTS.items() if not (spins and quantity in STEADY)}
+    return names | {"leading": "Ground-state energy"} if spins else names
+
+
+def possible_plots(plan: Plan) -> list[str]:
+    """Return the plots that a sweep has the numbers for, the usual one first."""
+    flat = len(plan.axes) == 1
+    found = [plot for plot, (quantity, *_) in PLOTS.items() if quantity in plan.quantities]
+    return [plot for plot in found if flat or plot not in ("flow", "roots")] + ["leading"] * (
+        "spectrum" in plan.quantities and "leading" not in found
+    )
+
+
+def is_logarithmic(values: Sequence[float]) -> bool:
+    """Return whether values are spaced by a constant factor, over more than a decade."""
+    if len(values) < 3 or min(values) <= 0 or max(values) < 10 * min(values):
+        return False
+    return bool(np.ptp(np.diff(np.log(values))) < 1e-3)
+
+
+def nearest_value(values: Sequence[float], place: float) -> float:
+    """Return the value of an axis that is drawn nearest to a place on it."""
+    distances = np.log(np.divide(values, place)) if is_logarithmic(values) and place > 0 else np.subtract(values, place)
+    return values[int(np.abs(distances).argmin())]
+
+
+def _value(row: Row, plot: str) -> float:
+    if plot == "variance":
+        return row.cumulants[1] if row.cumulants else np.nan
+    value = getattr(row, "leading" if plot == "sector" else plot)
+    if value is None and plot in ("leading", "sector") and row.levels:
+        value = (min if isinstance(row.model, XXZ) else max)(level.energy.real for level in row.levels)
+    return np.nan if value is None else float(value.real)
+
+
+def _by_sector(name: str, x: Array, y: Array, sectors: Sequence[str | None], size: float) -> Layer:
+    known = np.array([sector is not None for sector in sectors], dtype=bool)
+    return Layer(
+        name,
+        "points",
+        x[known],
+        y[known],
+        BY_SECTOR,
+        size=size,
+        details={"sector": list(filter(None, sectors))},
+        hover=_HOVER,
+    )
+
+
+def _flow(name: str, rows: Sequence[Row]) -> list[Layer]:
+    levels = [
+        (row.point[name], level.energy.real, level.label, level.sector) for row in rows for level in row.levels or ()
+    ]
+    if not levels:
+        return []
+    x, y, labels, sectors = (np.array(column) for column in zip(*levels, strict=True))
+    if name in ("L", "n") or len(rows) == 1:
+        return [_by_sector("levels", x, y, sectors.tolist(), 6)]
+    layers = []
+    for sector in np.unique(sectors).tolist():
+        own = np.flatnonzero(sectors == sector)
+        own = own[np.argsort(labels[own], kind="stable")]
+        breaks, dash = np.flatnonzero(np.diff(labels[own])) + 1, "dashed" if sector == "matrix" else "solid"
+        curves = (np.insert(values[own].astype(float), breaks, np.nan) for values in (x, y))
+        layers.append(
+            line(sector, *curves, colour=sector, label=sector, size=1.6 if labels.max() < 128 else 0.6, dash=dash)
+        )
+    return layers
+
+
+def trajectories(rows: Sequence[Row], label: int) -> tuple[Array, Array]:
+    """Return the finite roots of the state with this label along the sweep, and the index of each one's row."""
+    groups = [
+        (k, row.levels[min(label, len(row.levels) - 1)].root_energies) for k, row in enumerate(rows) if row.levels
+    ]
+    pairs = [(root, k) for k, roots in groups if roots is not None for root in roots[np.isfinite(roots)]]
+    return np.array([root for root, _ in pairs], dtype=complex), np.array([k for _, k in pairs], dtype=int)
+
+
+def _roots(name: str, rows: Sequence[Row], label: int) -> Drawing:
+    roots, owners = trajectories(rows, label)
+    details = {"value": np.array([rows[k].point[name] for k in owners], dtype=float)}
+    layer = Layer("roots", "points", roots.real, roots.imag, label=symbol(name), size=7, details=details, hover=_HOVER)
+    return Drawing([layer], "Re Λ", "Im Λ", holding(roots.real, roots.imag, 0.1))
+
+
+def _curve(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row]) -> list[Layer]:
+    x, y = np.array([next(iter(row.point.values())) for row in rows]), np.array([_value(row, plot) for row in rows])
+    label = plot_names(isinstance(plan.model, XXZ))["leading" if plot == "sector" else plot]
+    curve = line("curve", x, y, colour="accent", size=2.5, label=label[0].lower() + label[1:])
+    if plot == "sector":
+        return [curve, _by_sector("points", x, np.nan_to_num(y), [row.sector for row in rows], 8)]
+    s = np.array([row.model.s.real if isinstance(row.model, Model) else np.nan for row in marks])
+    marked = _by_sector("marks", s, np.array([_value(row, plot) for row in marks]), [row.sector for row in marks], 13)
+    return [curve, Layer("points", "points", x, y, "accent", size=5, hover=_HOVER), marked]
+
+
+def _edges(values: Sequence[float]) -> Array:
+    """Return the borders of the cells round rising values."""
+    logarithmic = is_logarithmic(values)
+    places = np.log(values) if logarithmic else np.array(values, dtype=float)
+    outer = (
+        [2 * places[0] - places[1], 2 * places[-1] - places[-2]] if len(places) > 1 else places[0] + np.array([-1, 1])
+    )
+    edges = np.convolve([outer[0], *places, outer[1]], [0.5, 0.5], "valid")
+    return np.exp(edges) if logarithmic else edges
+
+
+def _heat_map(plan: Plan, rows: Sequence[Row], plot: str) -> Drawing:
+    (x_name, xs), (y_name, ys) = ((name, sorted(set(values))) for name, values in plan.axes.items())
+    places = np.array([[row.point[x_name], row.point[y_name]] for row in rows], dtype=float).reshape(-1, 2).T
+    x, y, grid = _edges(xs), _edges(ys), np.full((len(ys), len(xs)), np.nan)
+    if plot == "sector":
+        layer = _by_sector(
+            "sectors", places[0], places[1], [row.sector for row in rows], float(np.clip(300 / max(grid.shape), 2, 16))
+        )
+    else:
+        grid[np.searchsorted(ys, places[1]), np.searchsorted(xs, places[0])] = [_value(row, plot) for row in rows]
+        layer = Layer("cells", "mesh", x, y, label=_axis_label(plan, plot), details={"value": grid})
+    logarithmic = "x" * is_logarithmic(xs) + "y" * is_logarithmic(ys)
+    return Drawing(
+        [layer], symbol(x_name), symbol(y_name), (x[0], x[-1], y[0], y[-1]), grid=False, logarithmic=logarithmic
+    )
+
+
+def _axis_label(plan: Plan, plot: str) -> str:
+    return "E" if isinstance(plan.model, XXZ) and plot != "gap" else PLOTS[plot][2]
+
+
+def _box(values: Sequence[float], layers: Sequence[Layer]) -> Box:
+    left, right, bottom, top = holding(values, np.concatenate([[], *(layer.y for layer in layers)]), 0.1)
+    return (
+        (min(values) / 1.15, 1.15 * max(values), bottom, top) if is_logarithmic(values) else (left, right, bottom, top)
+    )
+
+
+def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (), label: int = 0) -> Drawing:
+    """Return the rows so far. `marks` are constraint points on E(s), and `label` is the state whose roots are shown."""
+    name, values = next(iter(plan.axes.items()))
+    if len(plan.axes) == 2:
+        drawing = _heat_map(plan, rows, plot)
+    elif plot == "roots":
+        drawing = _roots(name, rows, label)
+    else:
+        layers = _flow(name, rows) if plot == "flow" else _curve(plan, rows, plot, marks)
+        drawing = Drawing(
+            layers,
+            symbol(name),
+            _axis_label(plan, plot),
+            _box(values, layers),
+            logarithmic="x" * is_logarithmic(values),
+        )
+    varying = {name.partition("_")[0] for name in plan.axes} | ({plan.adjust} if plan.constraint else set())
+    return replace(
+        drawing, title=parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot][0] in STEADY else set()))
+    )

@@ -1,0 +1,130 @@
+"""A whole sweep, and its rows as a table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from physics.constraints import Constraint
+from physics.model import Model
+from physics.spins.chain import POLAR, XXZ
+from physics.sweeps.measure import measure_batch
+from physics.sweeps.plan import Plan
+from physics.sweeps.rows import Row
+from physics.tables import Printed, Record, complex_columns, data_frame, settings_record
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Sweep(Printed, list[Row]):
+    """A list of rows, with the `plan` that they follow."""
+
+    def __init__(self, plan: Plan, rows: Iterable[Row] = ()) -> None:
+        super().__init__(rows)
+        self.plan = plan
+
+    def records(self) -> list[Record]:
+        return [record for row in self for record in sweep_records(self.plan, row)]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """Return the table that the command line writes."""
+        return data_frame(self.records())
+
+    def _summary(self) -> tuple[str, Sequence[Row], Callable[[Row], Record]]:
+        asked = [name for name in self.plan.quantities if name not in ("spectrum", "roots", "cumulants")]
+
+        def columns(row: Row) -> Record:
+            own: Record = row.point | {name: getattr(row, name) for name in asked}
+            if "cumulants" in self.plan.quantities:
+                own["variance"] = row.cumulants and row.cumulants[1]
+            if "spectrum" in self.plan.quantities:
+                own["states"] = row.levels and len(row.levels)
+            return own | ({"error": (row.error or "")[:40]} if failed else {})
+
+        failed = sum(bool(row.error) for row in self)
+        return f"Sweep of {len(self)} points" + f", of which {failed} failed" * bool(failed), self, columns
+
+
+def place_record(plan: Plan, row: Row) -> Record:
+    """Return the columns that say where a sweep's point is. A failed point has its requested values.
+
+    A field's strength or angle is no column of the model's, and has one of its own where it is swept.
+    """
+    polar = {name: value for name, value in row.point.items() if name.endswith(POLAR)}
+    if row.model is not None:
+        return settings_record(row.model, row.constraint) | polar | {"point": row.index}
+    record = settings_record(plan.model, plan.constraint)
+    for name, value in row.point.items():
+        record[f"{name}_re" if f"{name}_re" in record else name] = value
+    if plan.constraint is not None:  # what gives way is not known
+        record |= {name: None for name in record if name.partition("_")[0] == plan.adjust and name not in polar}
+    return record | {"point": row.index}
+
+
+def sweep_records(plan: Plan, row: Row) -> list[Record]:
+    """Return a point's rows: one, or one for each state if the spectrum was asked for."""
+    record, asked = place_record(plan, row), plan.quantities
+    if "leading" in asked:
+        record |= complex_columns("leading", row.leading)
+    record |= {name: getattr(row, name) for name in ("gap", "current", "density") if name in asked}
+    if "sector" in asked:
+        record["leading_sector"] = row.sector
+    if "cumulants" in asked:
+        record |= {f"cumulant{k + 1}": row.cumulants[k] if row.cumulants else None for k in range(4)}
+    record["error"] = row.error
+    if "spectrum" not in asked:
+        return [record]
+    most = int(max(plan.axes.get("L", [plan.model.L]))) if "roots" in asked else 0
+    records = []
+    for level in row.levels or (None,):
+        own = record | {
+            "label": level and level.label,
+            "sector": level and level.sector,
+            **complex_columns("energy", level.energy if level else None),
+        }
+        roots = [] if level is None or level.root_energies is None else list(level.root_energies)
+        for k in range(most):
+            own |= complex_columns(f"lambda{k + 1}", roots[k] if k < len(roots) else None)
+        records.append(own)
+    return records
+
+
+def measured(plan: Plan, index: int) -> Row:
+    """Return one point's row, worked out in this process."""
+    return measure_batch(None, [plan.located(index)], plan.quantities)[1][0]
+
+
+def sweep_settings(plan: Plan) -> Record:
+    """Return what a sweep was asked to do."""
+    adjust = plan.adjust if plan.constraint else None
+    return settings_record(plan.model, plan.constraint) | {
+        "vary": plan.axes,
+        "adjust": adjust,
+        "quantities": list(plan.quantities),
+    }
+
+
+def sweep(
+    model: Model | XXZ,
+    vary: Mapping[str, Iterable[float]],
+    constraint: Constraint | None = None,
+    *,
+    adjust: str = "s",
+    quantities: Iterable[str] | None = None,
+    executor: Executor | None = None,
+    on_row: Callable[[Row], object] | None = None,
+) -> Sweep:
+    """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
+
+    With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
+    "leading", "gap", "current", "density", "sector", "cumulants", "spectrum", "roots". By default they are those of the
+    first five that the model has. The work runs on all cores, or on any `executor`. `on_row` sees each finished row.
+    """
+    rows = Sweep(Plan(model, vary, constraint, adjust, quantities))
+    with closing(rows.plan.rows(executor)) as finished:
+        for row in finished:
+            rows.append(row)
+            if on_row is not None:
+                on_row(row)
+    return rows
