@@ -40,8 +40,9 @@ def parse_number(typed: str) -> float:
 
 
 def shortened(typed: str) -> str:
-    """Return a user's text at a length that fits in a message."""
-    return typed if len(typed) <= 40 else typed[:39] + "…"
+    """Return a user's text on one line, at a length that fits in a message."""
+    shown = "".join(char if char.isprintable() else " " for char in typed[:41])
+    return shown if len(shown) <= 40 else shown[:39] + "…"
 
 
 def symbol(name: str) -> str:

@@ -1,17 +1,14 @@
 """The command `sweep`, on this machine's cores or on a Dask cluster."""
 
 import argparse
-import logging
 import sys
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
-from contextlib import closing, contextmanager, suppress
-from typing import Any
+from contextlib import closing
 
 from tqdm import tqdm
 
 from dashboard.cli import models
 from dashboard.cli.arguments import canonical
+from dashboard.cli.cluster import Cluster, ClusterError
 from dashboard.cli.output import chosen_format, write_drawings
 from dashboard.drawings import results
 from dashboard.drawings.sweeps import PLOTS, possible_plots
@@ -49,31 +46,6 @@ class _SweepPicture:
             write_drawings(self._options, self._form, {"sweep": results.sweep(self._rows, self._plot, 0)})
 
 
-@contextmanager
-def _executor(options: argparse.Namespace) -> Iterator[Executor]:
-    if options.scheduler is None:
-        with own_executor(options.workers or cores()) as pool:
-            yield pool
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            '--scheduler needs Dask. Install the extra, from the checkout: pip install ".[dask]"'
-        ) from None
-    log = logging.getLogger("distributed")
-    level, log.level = log.level, logging.CRITICAL + 1  # a lost cluster is told in one line, and not in its log's fifty
-    try:
-        client: Any = Client(options.scheduler, timeout=10)  # type: ignore[no-untyped-call]
-        try:
-            yield client.get_executor(pure=False)
-        finally:
-            with suppress(Exception):
-                client.close()
-    finally:
-        log.setLevel(level)
-
-
 def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
     axes, typed = models.axes(options), options.quantities
     if "n" in axes and options.n is None and (options.family or models.is_chain(options)):
@@ -87,7 +59,7 @@ def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
 def sweep(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     plan, asked = _plan(options, form)
-    with _executor(options) as executor:
+    with Cluster(options.scheduler) if options.scheduler else own_executor(options.workers or cores()) as executor:
         table = form in TABLE_FORMATS
         output = (
             SweepFile(options.output, form, plan, resume=options.resume)
@@ -103,17 +75,11 @@ def sweep(options: argparse.Namespace) -> int:
 
         try:
             with closing(plan.rows(executor, output.done, output.energies)) as rows:
-                for row in tqdm(
-                    _on_the_cluster(rows) if options.scheduler else rows,
-                    total=plan.size,
-                    initial=output.done,
-                    unit="point",
-                    disable=None,
-                ):
+                for row in tqdm(rows, total=plan.size, initial=output.done, unit="point", disable=None):
                     output.add(row)
         except KeyboardInterrupt:
             return stopped("Stopped", 130)
-        except _ClusterError as error:
+        except ClusterError as error:
             return stopped(f"bethe-explorer: the Dask cluster at {options.scheduler} failed ({error})", 1)
         finally:
             output.close()
@@ -121,17 +87,3 @@ def sweep(options: argparse.Namespace) -> int:
         where = "The column 'error' says why." if table else "A table's column 'error' would say why."
         print(f"{output.failed} of {plan.size} points failed. {where}", file=sys.stderr)
     return int(output.failed == plan.size)
-
-
-class _ClusterError(Exception):
-    pass
-
-
-def _on_the_cluster(rows: Iterator[Row]) -> Iterator[Row]:
-    """Yield the rows. A point's own failure is in its row, so any exception is the cluster's."""
-    try:
-        yield from rows
-    except CancelledError:
-        raise _ClusterError("its scheduler was lost, or cancelled the work") from None
-    except Exception as error:
-        raise _ClusterError(f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')[:120]}") from None

@@ -12,14 +12,14 @@ from bokeh.layouts import column, row
 from bokeh.models import CustomJS
 from bokeh.models.widgets.markups import Div
 from bokeh.models.widgets.sliders import Slider
-from bokeh.resources import INLINE
+from bokeh.resources import Resources
 
 from dashboard.assets import asset
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.elements import visible_layers
 from dashboard.drawings.parts import Box, Drawing
 from dashboard.drawings.picture import picture_of_levels
-from dashboard.drawings.styles import COLOURS
+from dashboard.drawings.styles import ACCENT, COLOURS
 from dashboard.page.live import LivePlot
 from dashboard.page.markup import key
 from dashboard.page.theme import Theme
@@ -60,7 +60,11 @@ def _panel(name: str, drawing: Drawing) -> tuple[LivePlot, Any]:
 
 
 def _page(*parts: Any) -> str:
-    return str(file_html(column(*parts, margin=20), INLINE, "Bethe Explorer"))
+    """Return the file. Bokeh's own choice of scripts would include Panel's, which are not there when it is opened."""
+    scripts = Resources(mode="inline", components=["bokeh", "bokeh-widgets"]).js_raw
+    template = "{% block js_resources %}{% for each in scripts %}<script>{{ each }}</script>{% endfor %}{% endblock %}"
+    layout = column(*parts, margin=20)
+    return str(file_html(layout, None, "Bethe Explorer", template=template, template_variables={"scripts": scripts}))
 
 
 def of_drawings(drawings: dict[str, Drawing]) -> str:
@@ -114,6 +118,8 @@ def of_sweep(rows: Sweep) -> str:
             value=0,
             step=1,
             show_value=False,
+            styles={**_STYLE},
+            stylesheets=[f".noUi-handle {{ background: {ACCENT} }}"],
             width=2 * _WIDTH,
             disabled=len(values) == 1,
             title=f"{symbol(name)} from {number(values[0])} to {number(values[-1])}",

@@ -25,6 +25,7 @@ _DELIMITERS = ",;\t|"
 _HEADER_NAMES = {"l", "point"}  # a line that has these is the header
 _MOST_TITLE_LINES = 30
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)", re.ASCII | re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = ("", "na", "n/a", "nan", "null", "none")
 
 
@@ -86,14 +87,14 @@ class Line:
         if not _NUMBER.fullmatch(text):
             raise CellError(self, column, f"“{shortened(text)}” is not a number.")
         if mark := "," * ("," in text) or "." * ("." in text):
-            self.dialect.decimal = self.dialect.decimal or mark
-            if mark != self.dialect.decimal:  # it may stand for thousands
-                raise CellError(
-                    self, column, f"“{text}” has “{mark}”, but the file's decimal mark is “{self.dialect.decimal}”."
-                )
+            self.dialect.decimal = usual = self.dialect.decimal or mark
+            if mark != usual and _THOUSANDS.fullmatch(text):
+                raise CellError(self, column, f"“{text}” may mean thousands, since the decimal mark is “{usual}”.")
         return float(text.replace(",", "."))
 
     def required(self, column: str) -> float:
+        if column.lower() not in self.cells:
+            raise CellError(self, column, "it is missing.")
         if (value := self.value(column)) is None or not math.isfinite(value):
             raise CellError(self, column, "it must hold a finite number.")
         return value
@@ -148,11 +149,11 @@ def _json(text: str) -> Stored:
         Line(number, {name.lower(): "" if value is None else str(value) for name, value in row.items()}, 0, dialect)
         for number, row in enumerate(rows, 1)
     ]
-    return Stored(list(lines[0].cells) if lines else [], lines, dialect, document=document)
+    return Stored(list({name: None for line in lines for name in line.cells}), lines, dialect, document=document)
 
 
 def _names(cells: list[str]) -> list[str]:
-    return [_plain(name).strip('"').lower() for name in cells]
+    return [_plain(name).strip('"').lower().replace(" ", "_") for name in cells]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str], int]]:

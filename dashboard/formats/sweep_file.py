@@ -22,7 +22,7 @@ _ADVICE = "Use the file as it was written, or have the spreadsheet show 15 digit
 
 def _digits(value: float) -> int:
     """Return the number of significant digits that a number is written with."""
-    return len(f"{abs(value):.15e}".partition("e")[0].replace(".", "").rstrip("0"))
+    return len(repr(abs(float(value))).partition("e")[0].replace(".", "").strip("0"))
 
 
 def _is_rounding(stored: float, value: float) -> bool:

@@ -23,11 +23,11 @@ def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
     v.until(J=-1, anisotropy=-0.4)
     spectrum = solve(XXZ(4, -1, -0.4, (0.8, 0, 0), (0, 0, 1)))
     np.testing.assert_allclose(v.data("spectrum.bethe")["y"], spectrum.exact, atol=1e-10)
-    np.testing.assert_allclose(np.sort(v.data("spectrum.levels")["y"]), spectrum.exact, atol=1e-12)
+    np.testing.assert_allclose(np.sort(v.data("spectrum.levels")["y"][::3]), spectrum.exact, atol=1e-12)
     v.click_at("spectrum", v.points("spectrum.bethe")[0])
     v.until(state=1)
     np.testing.assert_allclose(v.points("roots.selected"), spectrum.states[0].rapidities, atol=1e-9)
-    np.testing.assert_allclose(v.data("magnetisation.spins")["x"], spectrum.states[0].magnetisation()[:, 0], atol=1e-12)
+    np.testing.assert_allclose(v.data("magnetisation.x")["y"], spectrum.states[0].magnetisation()[:, 0], atol=1e-12)
     assert v.data("vector.bars")["pattern"][1] == "↑↑↑↓"
 
     v.choose_preset("Heisenberg, free ends")

@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.cli import main
 from physics import Constraint, cumulants, gap, snap, solve, steady_state
 from tests.physics.oracles import model_with, solved
 
 
 def test_the_other_tabs_follow_the_settings(visit):
     v = visit("tab=inside&state=5")
-    np.testing.assert_allclose(v.data("parts.shares")["share"], solved(6, 3).states[4].anatomy().shares, atol=1e-12)
+    widths = v.data("parts.shares")["width"]
+    np.testing.assert_allclose(widths / widths.sum(), solved(6, 3).states[4].anatomy().shares, atol=1e-12)
     v.click_at("parts", 40 - 2j)
     v.until(departed=2)
     assert len(v.data("weights.bars")["y"]) == 6
@@ -26,7 +28,7 @@ def test_the_other_tabs_follow_the_settings(visit):
     rates = {name: float(v.settings[name]) for name in ("alpha", "beta")}
     np.testing.assert_allclose(v.data("long_profile.density")["y"], steady_state(model_with(300, **rates)).density)
     assert v.data("gap.rates")["y"][-1] == pytest.approx(gap(model_with(100, **rates)).rate, rel=1e-8)
-    assert len(v.points("gap.roots")) == 99
+    assert len(v.points("gap_roots.roots")) == 99
 
     v.press("XXZ & matrices")
     expect(v.page.locator("#matrices")).to_contain_text("Here there are none")
@@ -83,13 +85,19 @@ def test_a_sweep_is_drawn_clicked_played_downloaded_and_cancelled(visit):
 
 
 def test_plots_and_numbers_can_be_taken_away(visit):
-    v = visit("state=4")
+    v = visit("state=4&vector=steady")
     card = v.page.locator(".card", has=v.page.locator("#spectrum"))
     card.locator("summary").click()
-    assert v.download(card.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
+    v.page.keyboard.press("Escape")
+    expect(card.get_by_role("button", name="PNG")).to_be_hidden()
     card.locator("summary").click()
-    drawing = v.download(card.get_by_role("button", name="SVG")).decode()
-    assert drawing.count("<path") > 128 and "Re E" in drawing and "<image" not in drawing
+    assert v.download(card.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
+    card = v.page.locator(".card", has=v.page.locator("#vector"))
+    card.locator("summary").click()
+    drawing = v.download(card.get_by_role("button", name="SVG").first).decode()
+    assert all(text in drawing for text in ("probability", "Ansatz", "0.55")) and "<image" not in drawing
+    v.page.get_by_text("Right", exact=True).click()
+    v.until(vector="right")
     v.press("Export")
     document = json.loads(v.download(v.page.locator("#vector_json")))
     amplitudes = [complex(row["amplitude_re"], row["amplitude_im"]) for row in document["rows"]]
@@ -119,3 +127,67 @@ def test_excited_states_and_fluctuations_of_a_long_chain(visit):
     assert sorted(marks["n"]) == [4, 5, 6, 7]
     np.testing.assert_allclose(marks["y"], [solved(8, int(n)).energies[0].real for n in marks["n"]], atol=1e-11)
     assert v.data("variance.points")["y"][4] == pytest.approx(cumulants(model_with(10))[1])
+
+
+def test_a_saved_sweep_is_opened_and_clicked(visit, tmp_path):
+    path, bad = tmp_path / "<i>run.csv", tmp_path / "bad.csv"
+    options = "-L 3 --family pp --n 1 --vary beta=0.01:1:3:log --quantities gap,current --workers 1"
+    assert main(["sweep", *options.split(), "-o", str(path)]) == 0
+    bad.write_text(path.read_text().replace("0.4", "<b>x</b>"))
+    v = visit("tab=sweep")
+    v.page.locator("#sweep_file").set_input_files(bad)
+    expect(v.page.locator("#sweep_notice")).to_contain_text("row 2, column q: “<b>x</b>” is not a number")
+    with v.page.expect_file_chooser() as chooser:
+        v.press("Open…")
+    chooser.value.set_files(path)
+    expect(v.page.locator("#sweep_note")).to_contain_text("From <i>run.csv")
+    v.settle()
+    assert v.plot("sweep", "plot.x_scale.type") == "LogScale"
+    row = list(csv.DictReader(io.StringIO(path.read_text())))[1]
+    v.click_at("sweep", complex(0.12, float(row["gap"])))
+    v.until(L=3, beta=0.1, family="pp", n=1)
+    first, second = v.points("sweep_spectrum.bethe")[:2]
+    assert (first - second).real == pytest.approx(float(row["gap"]), abs=1e-12)
+    assert v.download(v.page.locator("#sweep_csv")) == path.read_bytes()
+
+    with bad.open("wb") as file:
+        file.truncate(101 * 10**6)
+    v.page.locator("#sweep_file").set_input_files(bad)
+    expect(v.page.locator("#sweep_notice")).to_contain_text("has 101 MB, and the page opens up to 100 MB")
+    v.page.locator("#x_log").check()
+    v.type("x_points", "3")
+    v.until(x_log=1, x_points=3)
+    v.press("Run")
+    expect(v.page.locator("#sweep_note")).to_contain_text("Snapped at each point")
+    expect(v.page.locator("#sweep_note")).not_to_contain_text("From")
+    expect(v.page.locator("#sweep_run")).to_have_text("Run")
+    rows = csv.DictReader(io.StringIO(v.download(v.page.locator("#sweep_csv")).decode()))
+    assert [float(row["alpha"]) for row in rows] == pytest.approx([0.05, 0.1**0.5, 2])
+
+
+def test_an_offline_file_slides_through_a_sweep(browser, tmp_path):
+    path = tmp_path / "sweep.html"
+    assert (
+        main(
+            [
+                "sweep",
+                *["-L", "4", "--family", "mm", "--n", "1", "--vary", "alpha=0.5:1.5:3", "--workers", "1"],
+                "-o",
+                str(path),
+            ]
+        )
+        == 0
+    )
+    page, asked = browser.new_page(offline=True), []
+    page.on("request", lambda request: request.url.startswith("blob:") or asked.append(request.url))
+    page.on("pageerror", lambda error: asked.append(error))
+    page.goto(path.as_uri())
+    page.get_by_role("slider").press("ArrowRight")
+    expect(page.get_by_text("α = 1,")).to_be_visible()
+    spectrum = solved(4, 1, rates=(1, 0.55, 0.2, 0.13))
+    roots = np.concatenate([state.root_energies for state in spectrum.states])
+    for name, values in (("spectrum.bethe", spectrum.energies), ("roots.roots", roots)):
+        shown = page.evaluate("name => Bokeh.documents[0].get_model_by_name(name).data.x", name)
+        np.testing.assert_allclose(np.sort(shown), np.sort(values.real), atol=1e-10)
+    assert asked == [path.as_uri()]
+    page.close()

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,9 @@ from dashboard.formats import export
 from dashboard.page import jobs
 from dashboard.position import locate
 from dashboard.settings import Settings
-from tests.physics.oracles import solved
+from physics import cumulants, gap, steady_state
+from tests.browser.driver import free_port
+from tests.physics.oracles import model_with, solved
 
 ROOT = Path(__file__).parents[2]
 SWEEP = ["sweep", "-L", "3", "--family", "mm", "--n", "1", "--vary", "alpha=0.1:2:20", "--quantities", "roots,gap"]
@@ -38,6 +41,53 @@ def test_solve_writes_every_digit(family, capsys):
     assert float(rows[3]["exact_re"]) == pytest.approx(spectrum.energies[3].real, abs=1e-12)
 
 
+def column(command, name, capsys):
+    assert main(command.split()) == 0
+    return [float(row[name]) for row in rows_of(capsys.readouterr().out)]
+
+
+def test_the_commands_on_long_chains_write_the_librarys_numbers(capsys):
+    model = model_with(30)
+    assert column("profile -L 30", "density", capsys) == steady_state(model).density.tolist()
+    assert column("gap -L 30", "gap", capsys) == [gap(model).rate]
+    assert column("gap -L 30 --roots", "lambda_re", capsys) == gap(model).root_energies.real.tolist()
+    assert column("cumulants -L 30 --order 3 --format json", "cumulant", capsys) == cumulants(model, 3).tolist()
+    assert len(column("sector -L 30 --n 28", "energy_re", capsys)) == 31
+    coordinate = [state.energy.real for state in solved(4, 1).states if state.sector == "coordinate"]
+    assert column("sector -L 4 --n 1 --sector coordinate", "energy_re", capsys) == pytest.approx(coordinate, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "values"),
+    [
+        ("--vary alpha=1e-4:1:5:log", "alpha", [1e-4, 1e-3, 0.01, 0.1, 1]),
+        ("--vary l=1:100:3:LOG", "L", [1, 10, 100]),
+        ("--vary P=1:2:3", "p", [1, 1.5, 2]),
+        ("--vary β=0,5:1,5:2", "beta", [0.5, 1.5]),
+        ("--vary GAMMA=0.1 --α 0,5", "alpha", [0.5]),
+    ],
+)
+def test_ways_to_vary(options, name, values, capsys):
+    assert column(f"sweep --workers 1 --quantities Current {options}", name, capsys) == values
+
+
+@pytest.mark.parametrize(
+    ("vary", "doubt"), [("alpha=0,5", True), ("q=0.2,1,25", True), ("q=0.2,1", False), ("L=2,5", False)]
+)
+def test_a_comma_separates_values_and_a_doubtful_one_is_pointed_out(vary, doubt, capsys):
+    assert main(["sweep", "--workers", "1", "--quantities", "current", "--vary", vary]) == 0
+    captured = capsys.readouterr()
+    assert len(rows_of(captured.out)) == vary.count(",") + 1
+    assert ("was read as the" in captured.err) == doubt
+
+
+@pytest.mark.parametrize("table", ["spectrum", "roots", "vector", "profile"])
+def test_a_data_frame_is_the_exported_table(table, capsys):
+    assert main(["solve", "-L", "4", "--family", "mm", "--n", "1", "--table", table]) == 0
+    result = solved(4, 1) if table in ("spectrum", "roots") else solved(4, 1).states[0]
+    assert result.to_dataframe(table).to_csv(index=False, lineterminator="\n") == capsys.readouterr().out
+
+
 def test_the_columns_of_format_1():
     settings = "version,L,p,q,alpha,beta,gamma,delta,s_re,s_im,family,n,state,sector,energy_re,energy_im,"
     columns = {
@@ -46,7 +96,7 @@ def test_the_columns_of_format_1():
         "vector": "side,source,index,sites,amplitude_re,amplitude_im",
     }
     for table, own in columns.items():
-        assert export.as_csv(export.table_records(solved(2, 1), table)).splitlines()[0] == settings + own
+        assert export.as_csv(export.chosen_records(solved(2, 1), table)).splitlines()[0] == settings + own
 
 
 def test_json_is_strict_even_with_infinite_roots(capsys):
@@ -75,8 +125,16 @@ def test_text_cannot_pass_for_a_spreadsheet_formula():
         (["sweep", "--vary", "alpha=0:1:1e12"], "limit is 100,000"),
         (["sweep", "--vary", "alpha=0:1"], "--vary takes"),
         (["sweep", "--vary", "alpha=0:x:3"], "not a number"),
-        (["sweep", "--vary", "mass=1,2"], "vary must"),
-        (["sweep", "--vary", "q=1,2", "--resume"], "needs the --output"),
+        (["sweep", "--vary", "mass=1:2:2"], "vary must"),
+        (["sweep", "--vary", "q=0.1,0.2", "--resume"], "needs the --output"),
+        (["sweep", "--vary", "q=0:1:3:log"], "values > 0"),
+        (["sweep", "--vary", "q=0:1:3", "-o", "a.png", "--resume"], "Only a table"),
+        (["sweep", "-L", "12", "--vary", "q=0:1:30", "-o", "a.html"], "limit is 500,000"),
+        (["solve", "-o", "a.xlsx"], "promises a .xlsx file"),
+        (["solve", "--format", "png"], "needs an --output"),
+        (["sector", "-L", "60", "--n", "3"], "Take n = 57, 58 or 59"),
+        (["profile", "--anisotropy", "1"], "no steady state"),
+        (["cumulants", "--order", "13"], "order must"),
     ],
 )
 def test_errors_are_one_clear_line(arguments, message, capsys):
@@ -162,6 +220,30 @@ def test_a_dask_cluster_gives_the_same_sweep(tmp_path):
         assert main([*SWEEP, "-o", str(remote), "--scheduler", cluster.scheduler_address]) == 0
         assert cluster.scheduler.n_tasks == 20
     np.testing.assert_allclose(energies(remote), energies(local), atol=1e-12)
+
+
+def test_a_lost_cluster_is_one_line_and_the_sweep_resumes(tmp_path):
+    path, address = tmp_path / "long.csv", f"tcp://127.0.0.1:{free_port()}"
+    sweep = ["sweep", "-L", "5", "--vary", "alpha=0.1:2:3000", "--quantities", "current", "-o", str(path)]
+    dask, private = [sys.executable, "-m", "dask"], ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as running:
+
+        def start(*command, errors=subprocess.DEVNULL):
+            process = running.enter_context(subprocess.Popen(command, cwd=ROOT, stderr=errors, text=True))
+            running.callback(process.kill)
+            return process
+
+        scheduler = start(*dask, "scheduler", "--host", address, *private)
+        start(*dask, "worker", address, "--host", "127.0.0.1", "--no-nanny", "--nthreads", "1", *private)
+        client = start(sys.executable, "-m", "dashboard.cli", *sweep, "--scheduler", address, errors=subprocess.PIPE)
+        while client.poll() is None and not (path.exists() and path.read_text().count("\n") > 5):
+            time.sleep(0.01)
+        scheduler.kill()
+        message = client.communicate(timeout=90)[1]
+    assert (client.returncode, message.count("\n")) == (1, 1), message
+    assert address in message and "--resume" in message
+    assert main([*sweep, "--resume"]) == 0
+    assert [int(row["point"]) for row in rows_of(path.read_text())] == list(range(3000))
 
 
 @pytest.mark.parametrize("changes", [{}, {"family": "+-", "vector": "left"}, {"snap": False, "vector": "steady"}])

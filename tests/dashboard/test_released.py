@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from dashboard import read_sweep
 from dashboard.cli import main
 from dashboard.formats import links
 from tests.dashboard.test_cli import rows_of
@@ -48,3 +49,8 @@ def test_a_partial_sweep_resumes(form, tmp_path):
         main(["sweep", *MODEL, "--vary", "alpha=0.1:2:4", "--quantities", quantities, "-o", str(path), "--resume"]) == 0
     )
     assert_same_rows(rows_of(path.read_text()), rows_of(text))
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_a_sweep_opens_whole(form):
+    assert read_sweep(STORED / f"sweep.{form}").records() == rows_of((STORED / "sweep.json").read_text())
