@@ -163,6 +163,15 @@ def _box(values: Sequence[float], layers: Sequence[Layer]) -> Box:
     )
 
 
+def _round_ticks(low: float, high: float) -> dict[float, str] | None:
+    """Return ticks at 1, 2 and 5 for a logarithmic axis that is too short for its powers of ten to do."""
+    if high > 300 * low:
+        return None
+    powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))))
+    ticks = [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)]
+    return {tick: f"{tick:g}" for tick in ticks if low <= tick <= high}
+
+
 def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (), label: int = 0) -> Drawing:
     """Return the rows so far. `marks` are constraint points on E(s), and `label` is the state whose roots are shown."""
     name, values = next(iter(plan.axes.items()))
@@ -180,6 +189,7 @@ def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (),
             logarithmic="x" * is_logarithmic(values),
         )
     varying = {name.partition("_")[0] for name in plan.axes} | ({plan.adjust} if plan.constraint else set())
-    return replace(
-        drawing, title=parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot][0] in STEADY else set()))
-    )
+    title = parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot][0] in STEADY else set()))
+    x_ticks = _round_ticks(*drawing.box[:2]) if "x" in drawing.logarithmic else None
+    y_ticks = _round_ticks(*drawing.box[2:]) if "y" in drawing.logarithmic else None
+    return replace(drawing, title=title, x_ticks=x_ticks, y_ticks=y_ticks)

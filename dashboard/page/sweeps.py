@@ -29,6 +29,7 @@ FORM = (
 
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 _SWEPT = (*AXES, *SPIN_AXES, "family", "system", "J")  # the settings that a sweep depends on
+_LONGEST = LIMITS["L"][1]
 _SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
 
 
@@ -56,9 +57,8 @@ def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
     if name == "n":
         low, high = 0, max(settings.L - 1, 1)
     if name == "L":  # the surface n exists from L = n + 1 on
-        longest = LIMITS["L"][1]
-        low = min(settings.n + 1 if settings.snap else 1, longest - 1)
-        high = min(max(low + 2, 8), longest)
+        low = min(settings.n + 1 if settings.snap else 1, _LONGEST - 1)
+        high = min(max(low + 2, 8), _LONGEST)
     return {f"{axis}_from": float(low), f"{axis}_to": float(high)}
 
 
@@ -171,6 +171,12 @@ def _constraint_marks(plan: Plan, family: str) -> Plan | None:
     return Plan(plan.model, {"n": within}, Constraint(family, 0), "s", ("leading", "sector")) if within else None
 
 
+def _on_a_long_chain(model: Model) -> dict[str, Any]:
+    """Return the settings for a chain that is too long for the slider: its rates, and its length under Long chains."""
+    short = settings_of(Position(replace(model, L=1), None), "s")
+    return {name: value for name, value in short.items() if name != "L"} | {"chain": model.L}
+
+
 class Run:
     """One sweep, computed by a thread that only waits on the shared workers."""
 
@@ -205,6 +211,8 @@ class Run:
 
     def settings_at(self, row: Row) -> dict[str, Any]:
         """Return the changes that put the sliders on a point, or raise a ValueError if they do not reach it."""
+        if isinstance(row.model, Model) and row.model.L > _LONGEST:
+            return _on_a_long_chain(row.model)
         return self.origin | {name: checked(name, round(value, 12)) for name, value in row.point.items()}
 
     def cancel(self) -> None:
@@ -240,4 +248,6 @@ class Opened:
     def settings_at(self, row: Row) -> dict[str, Any]:
         if row.model is None:
             raise ValueError(row.error)
+        if isinstance(row.model, Model) and row.model.L > _LONGEST:
+            return _on_a_long_chain(row.model)
         return settings_of(Position(row.model, row.constraint), self.plan.adjust)

@@ -150,6 +150,15 @@ def test_a_saved_sweep_is_opened_and_clicked(visit, tmp_path):
     assert (first - second).real == pytest.approx(float(row["gap"]), abs=1e-12)
     assert v.download(v.page.locator("#sweep_csv")) == path.read_bytes()
 
+    assert (
+        main(
+            ["sweep", *["-L", "200", "--vary", "q=0.1:0.3:3", "--quantities", "current"], "-o", str(tmp_path / "long")]
+        )
+        == 0
+    )
+    v.page.locator("#sweep_file").set_input_files(tmp_path / "long")
+    v.until(L=3, q=0.1, chain=200, sweep_plot="current")
+
     with bad.open("wb") as file:
         file.truncate(101 * 10**6)
     v.page.locator("#sweep_file").set_input_files(bad)
@@ -158,7 +167,7 @@ def test_a_saved_sweep_is_opened_and_clicked(visit, tmp_path):
     v.type("x_points", "3")
     v.until(x_log=1, x_points=3)
     v.press("Run")
-    expect(v.page.locator("#sweep_note")).to_contain_text("Snapped at each point")
+    expect(v.page.locator("#sweep_note")).to_contain_text("In the steady state")
     expect(v.page.locator("#sweep_note")).not_to_contain_text("From")
     expect(v.page.locator("#sweep_run")).to_have_text("Run")
     rows = csv.DictReader(io.StringIO(v.download(v.page.locator("#sweep_csv")).decode()))

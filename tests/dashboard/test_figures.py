@@ -83,6 +83,7 @@ def test_bars_and_profiles_are_the_librarys_numbers():
 
 
 def test_a_heat_map_names_its_colours(heat_map):
+    assert hv.render(figures.sweep(heat_map), backend="bokeh").right[0].title == "current"
     paper, text = printed(figures.sweep(heat_map))
     plot, bar = paper.axes
     assert bar.get_ylabel() == "current" and bar.get_position().x0 > plot.get_position().x1

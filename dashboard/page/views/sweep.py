@@ -10,6 +10,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the renderer without hv.extension's notebook set-up
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.legends import ColorBar
+from bokeh.models.glyphs import Quad
 
 from dashboard.drawings import sweeps
 from dashboard.drawings.elements import Look, overlay
@@ -47,6 +48,10 @@ def _key(run: Run | Opened, rows: list[Row]) -> str:
     return f"{badges}." if run.plot in ("flow", "sector") and badges else ""
 
 
+def _where(row: Row) -> str:
+    return ", ".join(f"{symbol(name)} = {number(value)}" for name, value in row.point.items())
+
+
 def caption(run: Run | Opened, rows: list[Row]) -> str:
     """Return the lines under a sweep's plot, as HTML."""
     if not rows:
@@ -59,8 +64,7 @@ def caption(run: Run | Opened, rows: list[Row]) -> str:
     source = f"From <b>{escape(run.name)}</b>." if isinstance(run, Opened) else ""
     parts = [source, colour, how, _key(run, rows), "Click to move there.", "Cancelled." * run.cancelled]
     if failed := [row for row in rows if row.error]:
-        where = ", ".join(f"{symbol(name)} = {number(value)}" for name, value in failed[0].point.items())
-        parts.append(f"<br>{len(failed)} left out. At {where}: {escape(cause(failed[0].error or ''))}")
+        parts.append(f"<br>{len(failed)} left out. At {_where(failed[0])}: {escape(cause(failed[0].error or ''))}")
     return " ".join(filter(None, [*parts, run.failure and warning(run.failure)]))
 
 
@@ -170,7 +174,9 @@ class SweepView(View):
         self._run = None
         self.session.move(system="spins" if isinstance(rows.plan.model, XXZ) else "particles")
         self.session.move(sweep_plot=wanted if wanted in possible else possible[0])
-        self._begin(Opened(name, rows, self.session.settings.sweep_plot))
+        run = Opened(name, rows, self.session.settings.sweep_plot)
+        self._begin(run)
+        self._load(run, next(row for row in rows if row.model is not None))
 
     def _refuse(self, reason: str) -> None:
         self._refusal = warning(reason)
@@ -227,6 +233,8 @@ class SweepView(View):
         layers = overlay(drawing, Look(theme.dark, theme.scale), ("bokeh",))
         plot = hv.render(layers.opts(backend="bokeh", active_tools=["pan", "wheel_zoom"], **options), backend="bokeh")
         theme.dress(plot)
+        for cells in plot.select(Quad):
+            cells.update(line_color=cells.fill_color, line_alpha=1)  # or seams show between them
         for bar in plot.select(ColorBar):
             bar.update(bar_line_color=None, title=None)
             theme.bind(bar, background_fill_color="card", major_label_text_color="muted")
@@ -261,11 +269,13 @@ class SweepView(View):
         try:
             changes = run.settings_at(row)
         except ValueError as error:
-            self._refusal = escape(f"The sliders do not reach that point: {error}")
+            self._refusal = escape(f"The sliders do not reach the point {_where(row)}: {error}")
             self.refresh()
         else:
-            self._refusal = ""
+            shorter = f"The small plots keep L = {self.session.settings.L}. The tab Long chains shows this point."
+            self._refusal = shorter if "chain" in changes else ""
             self.session.apply(changed(self.session.settings, **changes), select=False)
+            self.refresh()
 
     def _play_or_pause(self) -> None:
         self._playing = not self._playing
