@@ -1,34 +1,31 @@
 """The leading eigenvalue E(s) of a long chain, by following its Q from the steady state along real s.
 
-With T = Λ·T̃ - ε, the relation says that N = (Σ_k Q_k·Λ^k·C_k + ε·Q)/Λ, less its term in 1/Λ, is T̃·Q. The L
-coefficients of the remainder of N by Q are the equations. Each step predicts Q by its Taylor series in s, and corrects
-it by Newton's method. By Perron and Frobenius no other level meets this one on the way.
+Each step predicts Q by its Taylor series in s (steps.py), and corrects it by Newton's method (divisibility.py). By
+Perron and Frobenius no other level meets this one on the way.
 """
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly, ctx
+from flint import arb, arb_poly
 
 from physics.errors import UnsolvedError
 from physics.exact import require_moderate_field
-from physics.long.relation import Relation, carries_no_current, exact
+from physics.long.divisibility import Equations
+from physics.long.relation import carries_no_current
+from physics.long.steps import ORDERS, Node, Piece, Tail
 from physics.model import Model, require_process, require_size
-from physics.numerics.precision import Array, Number, log2, working_precision
+from physics.numerics.precision import Number, working_precision
 from physics.numerics.threads import Progress
 
 MAX_SITES = 100
-_ORDERS = 32
-_STEP_BITS = 44  # a step is so long that the last term of each Q_k's series is 2^-this of Q_k
-_SETTLED = 0.6  # the share of the precision that a solution must keep, or its series would be noise
-_CONTRACTION_BITS, _MOST_JACOBIANS = 8, 12  # a round that gains fewer bits calls for a new Jacobian
 _BITS_PER_SITE, _MOST_BITS = 6, 30_000
 _MOST_STEPS = 2000
-_ROUNDING = 1e-15
+_FAR = 4  # so far from s = 0 and from the mirror point, ε is all but constant or all but an exponential
 _TRIES, _SHORTER, _LONGER = 4, 0.6, 1.05  # of a step. If the last try fails too, there are too few digits.
+_LEAST_SHARE = 0.1  # steps that have shrunk so far only creep up to where the digits run out
 
 
 @dataclass(frozen=True)
@@ -46,152 +43,28 @@ class Leading:
         return self.model.s.real * self.current - self.energy
 
 
-def _matrix(columns: list[Number], rows: int) -> Number:
-    padded = [[*column.coeffs(), *[0] * rows][:rows] for column in columns]
-    return arb_mat(padded).mid().transpose()
-
-
-def _times(matrix: Number, polynomial: Number) -> Number:
-    return arb_poly((matrix * _matrix([polynomial], matrix.ncols())).mid().entries())
-
-
-def _exponential(rate: Number, orders: int) -> Number:
-    """Return the Taylor series of e^(rate·h)."""
-    return arb_poly(list(accumulate(range(1, orders), lambda last, m: last * rate / m, initial=arb(1))))
-
-
-class _Equations:
-    """The equations at one precision. A `q` is Q without its leading term."""
-
-    def __init__(self, model: Model) -> None:
-        self.L, self.relation = model.L, Relation(model)
-        self.top = arb_poly([1]).left_shift(self.L)
-        self._columns = [exact(column).left_shift(k).right_shift(1) for k, column in enumerate(self.relation.columns)]
-        self._linear = _matrix(self._columns, 2 * self.L)
-
-    def numerator(self, q: Number, drive: Number) -> Number:
-        """Return what q adds to N."""
-        return _times(self._linear, q) + (q * drive).right_shift(1)
-
-    def divide(self, q: Number, drive: Number) -> tuple[Number, Number]:
-        """Return T̃ and the remainder."""
-        quotient, remainder = divmod(exact(self.numerator(q, drive) + self.top.right_shift(1) * drive), self.top + q)
-        return exact(quotient), exact(remainder)
-
-    def remainders(self, q: Number) -> Number:
-        """Return the matrix that takes a polynomial's orders Λ^L and up to their remainder by Q."""
-        columns = [-q]
-        for _ in range(self.L - 1):
-            columns.append(exact(columns[-1].left_shift(1).truncate(self.L) - q * columns[-1][self.L - 1]))
-        return _matrix(columns, self.L)
-
-    def inverse_jacobian(self, q: Number, drive: Number, quotient: Number) -> Number:
-        own = arb_poly([drive]) - quotient.left_shift(1)
-        columns = [column + own.left_shift(k).right_shift(1) for k, column in enumerate(self._columns)]
-        high = _matrix([column.right_shift(self.L) for column in columns], self.L)
-        jacobian = (_matrix(columns, self.L) + self.remainders(q) * high).mid()
-        identity = arb_mat(np.eye(self.L, dtype=int).tolist())
-        return jacobian.solve(identity, nonstop=True, algorithm="approx").mid()
-
-    def corrected(self, guess: Number, drive: Number) -> Number | None:
-        """Return the solution next to a guess, or None if the guess is too poor to be sure of it.
-
-        Newton's method keeps its Jacobian for as long as that serves.
-        """
-        q, settled = guess, 2 * self.L - _SETTLED * ctx.prec
-        for _ in range(_MOST_JACOBIANS):
-            quotient, remainder = self.divide(q, drive)
-            inverse, before = self.inverse_jacobian(q, drive, quotient), np.inf
-            while (size := self._relative_size(step := _times(inverse, remainder), q)) < before - _CONTRACTION_BITS:
-                q, before = exact(q - step), size
-                remainder = self.divide(q, drive)[1]
-            if max(before, size) < settled:
-                return q if self._relative_size(q - guess, q) < -_STEP_BITS / 2 else None
-        return None
-
-    def _relative_size(self, step: Number, q: Number) -> float:
-        return max(log2(step[k]) - log2(q[k]) for k in range(self.L))
-
-
-@dataclass(frozen=True)
-class _Node:
-    """Q near a place s: Q_k(s + h) = e^{(L-k)·growth·h}·Σ_m series[m, k]·h^m, for h up to the `reach`.
-
-    Where all roots draw in or spread out together, taking that growth out makes the reach several times as long.
-    """
-
-    s: float
-    growth: Number
-    series: Array
-    reach: float
-
-    @classmethod
-    def of(cls, s: float, terms: list[Number], L: int) -> "_Node":
-        """Take Q's Taylor series in h. The growth is taken out if that reaches further."""
-        plain = np.array([[term[k] for k in range(L)] for term in terms])
-        nodes = [cls(s, arb(0), plain, _reach(plain))]
-        if s:
-            growth, orders = (plain[1, 0] / plain[0, 0] / L).mid(), len(terms)
-            steady = np.empty_like(plain)
-            for k in range(L):
-                product = _exponential(growth * (k - L), orders) * arb_poly(list(plain[:, k]))
-                steady[:, k] = [product[m].mid() for m in range(orders)]
-            nodes.append(cls(s, growth, steady, _reach(steady)))
-        return max(nodes, key=lambda node: node.reach)
-
-    def at(self, s: float) -> Number:
-        """Return Q without its leading term."""
-        h, L = arb(s) - self.s, self.series.shape[1]
-        values = [arb_poly(list(own))(h) * (self.growth * h * (L - k)).exp() for k, own in enumerate(self.series.T)]
-        return exact(arb_poly(values))
-
-    def piece(self) -> "_Piece":
-        terms = [float(-term * arb(self.reach) ** m) for m, term in enumerate(self.series[:, -1])]
-        return _Piece(self.s, float(self.growth), self.reach, np.array(terms))
-
-
-@dataclass(frozen=True)
-class _Piece:
-    """A node's E = -Q_{L-1} in doubles, with its series in h/reach."""
-
-    s: float
-    growth: float
-    reach: float
-    series: Array
-
-    def evaluate(self, s: float) -> tuple[float, float, float]:
-        """Return E, E′ and E's error."""
-        offset, factor = (s - self.s) / self.reach, np.exp(self.growth * (s - self.s))
-        polynomial, terms = (
-            np.polynomial.Polynomial(self.series),
-            np.abs(self.series * offset ** np.arange(len(self.series))),
-        )
-        energy, slope = factor * polynomial(offset), factor * polynomial.deriv()(offset) / self.reach
-        return (
-            float(energy),
-            float(slope + self.growth * energy),
-            float(factor * (terms[-2:].sum() + _ROUNDING * terms.sum())),
-        )
-
-
 class _Curve:
     """E(s) on one side of s = 0, as far as it has been followed."""
 
     def __init__(self, model: Model, way: int) -> None:
         self._model, self._way, self._bits = model, way, 256 + _BITS_PER_SITE * model.L
-        self._equations: _Equations | None = None
-        self._last: _Node | None = None
+        self._equations: Equations | None = None
+        self._last: Node | None = None
         self._share = 1.0  # of a node's reach, that a step can go and still be corrected
         self._ends: list[float] = []  # the |s| up to which each piece holds
-        self._pieces: list[_Piece] = []
+        self._pieces: list[Piece | Tail] = []
+        # With no bias there is no phase transition to step over, so E's series may be used further out than Q's.
+        self._opening: Piece | None = None
 
     def evaluate(self, s: float, progress: Progress) -> tuple[float, float, float]:
         """Return E, E′ and E's error, in units of p."""
-        while not self._ends or self._ends[-1] < abs(s):
+        while not self._opening or self._opening.reach < abs(s):
+            if self._ends and abs(s) <= self._ends[-1]:
+                return self._pieces[bisect_left(self._ends, abs(s))].evaluate(s)
             with working_precision(self._bits):
                 self._extend()
             progress(min(max(self._ends, default=0) / (abs(s) or 1), 1))
-        return self._pieces[bisect_left(self._ends, abs(s))].evaluate(s)
+        return self._opening.evaluate(s)
 
     def _extend(self) -> None:
         if len(self._pieces) > _MOST_STEPS or self._bits > _MOST_BITS:
@@ -200,7 +73,7 @@ class _Curve:
                 f"The leading state was lost at s = {reached:.6g}. Try a shorter chain, or a smaller |s|."
             )
         if self._equations is None:  # the precision is new, and the last node may have had too little
-            self._equations = _Equations(self._model)
+            self._equations = Equations(self._model)
             if self._last is not None:
                 self._last = self._node(self._equations, self._last.s, self._last.at(self._last.s)) or self._last
         if (node := self._next_node(self._equations)) is None:
@@ -208,48 +81,32 @@ class _Curve:
             return
         self._last = node
         self._ends[-1:] = [abs(node.s)] * bool(self._ends)
-        self._pieces.append(node.piece())
-        self._ends.append(abs(node.s) + node.reach)
+        mirror = mirror_point(self._model)
+        tail = node.tail(mirror) if _FAR < abs(node.s) < self._way * mirror - _FAR else None
+        self._pieces.append(tail or node.piece())
+        self._ends.append(np.inf if tail else abs(node.s) + node.reach)
 
-    def _next_node(self, equations: _Equations) -> _Node | None:
+    def _next_node(self, equations: Equations) -> Node | None:
         if self._last is None:
             return self._node(equations, 0.0, arb_poly([]))
-        for shortening in range(_TRIES):
+        for shortening in range(_TRIES if self._share > _LEAST_SHARE else 0):
             s = self._last.s + self._way * self._last.reach * self._share * _SHORTER**shortening
             if node := self._node(equations, s, self._last.at(s)):
                 self._share = min(self._share * (_SHORTER**shortening if shortening else _LONGER), 1)
                 return node
         return None
 
-    def _node(self, equations: _Equations, s: float, q: Number) -> _Node | None:
+    def _node(self, equations: Equations, s: float, q: Number) -> Node | None:
         """Correct a guess, and expand about it. Return None if the guess is too poor."""
-        L = equations.L
-        # At q = p, Q_k starts at the order s^(L-k).
-        orders = _ORDERS + (L if s == 0 and self._model.q == self._model.p else 0)
+        unbiased = self._model.q == self._model.p  # each root then has the factor ε, so Q_k starts at the order s^(L-k)
+        orders = ORDERS + (equations.L if s == 0 and unbiased else 0)
         drive = [value.mid() for value in equations.relation.drive(arb(s), orders)]
         if s and (q := equations.corrected(q, drive[0])) is None:
             return None
-        quotient = equations.divide(q, drive[0])[0]
-        inverse = equations.inverse_jacobian(q, drive[0], quotient)
-        qs, quotients, whole = [q], [quotient], equations.top + q
-        for m in range(1, orders + 1):
-            known = sum((qs[m - i] * drive[i] for i in range(1, m + 1)), equations.top * drive[m]).right_shift(1)
-            known = exact(known - sum((quotients[i] * qs[m - i] for i in range(1, m)), arb_poly([])))
-            qs.append(-_times(inverse, known % whole))
-            quotients.append(exact(exact(known + equations.numerator(qs[m], drive[0]) - quotient * qs[m]) // whole))
-        return _Node.of(s, qs, L)
-
-
-def _reach(series: Array) -> float:
-    """Return the step at which each Q_k's last two terms are negligible beside its largest."""
-    sizes = np.array([[log2(value) for value in term] for term in series])
-    last = len(series) - 1
-    with np.errstate(invalid="ignore"):
-        bounds = [
-            np.fmax.reduce((sizes[: m - 8] - _STEP_BITS - sizes[m]) / (m - np.arange(m - 8))[:, None])
-            for m in (last - 1, last)
-        ]
-    return float(2 ** min(np.fmin.reduce(bounds, axis=None), 3))
+        terms = equations.expanded(q, drive)
+        if s == 0 and unbiased and self._opening is None:
+            self._opening = Piece.at_zero([-term[equations.L - 1] for term in terms])
+        return Node.of(s, terms, equations.L, arb_poly(drive) if unbiased and abs(s) < _FAR else None)
 
 
 @lru_cache(maxsize=16)

@@ -101,9 +101,22 @@ def test_against_sparse_diagonalisation(L, name, s):
     assert leading(model).energy == pytest.approx(top_of(model), rel=1e-11)
 
 
-def test_a_one_way_chain_that_has_all_but_stopped():
-    model = Model(4, 1, 0, 1, 1, 0, 0, s=-60)
-    assert leading(model).energy == pytest.approx(precise_eigenvalues(model).real.max(), abs=1e-14)
+@pytest.mark.parametrize(
+    "rates", [(0, 1, 1, 0, 0), (0, 0.25, 1, 0, 0), (0, 0.3, 0.3, 0, 0), (1e-9, 1, 1, 0.1, 0.2), (1e9, 1, 2, 3, 4)]
+)
+def test_a_chain_that_has_all_but_stopped(rates):
+    for s in np.array([-7, -15, -30, -100]) * np.sign(1 - rates[0]):
+        model = Model(4, 1, *rates, s=s)
+        below, truth, above = (precise_eigenvalues(replace(model, s=s + h)).real.max() for h in (-1e-3, 0, 1e-3))
+        assert leading(model).energy == pytest.approx(truth, rel=1e-13)
+        assert leading(model).current == pytest.approx((above - below) / 2e-3, rel=1e-6, abs=1e-12 * abs(truth))
+
+
+def test_a_long_tasep_with_no_current_waits_at_its_slowest_door():
+    assert leading(Model(24, 1, 0, 0.3, 0.3, 0, 0, s=-100)).energy == pytest.approx(-0.3, rel=1e-13)
+    # With no slow door, the L + 1 jams have the same escape rate. They mix like a chain with the hopping e^(s/2).
+    splitting = (leading(Model(24, 1, 0, 1, 1, 0, 0, s=-40)).energy + 1) / np.exp(-20)
+    assert splitting == pytest.approx(2 * np.cos(np.pi / 26), rel=1e-6)
     assert leading(Model(9, 1, 0.4, 1, 0, 0, 0, s=3)).energy == 0 == cumulants(Model(9, 1, 0.4, 1, 0, 0, 0)).max()
 
 
