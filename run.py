@@ -61,7 +61,7 @@ def run(*command: str, cwd: Path = ROOT) -> int:
 def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
-        return run("pytest", *arguments[1:])
+        return run("pytest", *(arguments[1:] or ["--numprocesses=2", "--dist=loadgroup"]))
     if arguments == ["lint"]:
         install("test,lint")
         return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")

@@ -4,7 +4,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from physics import Constraint, gap, snap, steady_state, sweep, sweeps
+from physics import Constraint, gap, snap, steady_state, sweep
 from tests.physics.oracles import kronecker_w, mismatch, model_with
 
 
@@ -44,7 +44,7 @@ def test_curves_do_not_jump_between_batches_or_lines(here):
 
 
 def test_only_what_is_asked_for_is_computed(here, monkeypatch):
-    monkeypatch.setattr(sweeps, "solve", None)
+    monkeypatch.setattr("physics.sweeps.measure.solve", None)
     (row,) = sweep(model_with(), {"L": [40]}, quantities=["gap", "density"], executor=here)
     assert (row.gap, row.current, row.leading) == (gap(model_with(40)).rate, None, None)
     assert 0.5 < row.density < 0.52
@@ -71,7 +71,7 @@ def test_a_failed_point_is_a_row_with_its_reason(here):
         ({"alpha": range(5000), "L": [10]}, {"quantities": ["spectrum"]}, "limit is 2,000,000"),
         ({"L": [4, 30]}, {}, "L must be at most 14"),
         ({"L": [2.5]}, {}, "whole numbers"),
-        ({"p": [1]}, {}, "vary must"),
+        ({"mass": [1]}, {}, "vary must"),
         ({"q": []}, {}, "vary must"),
         ({"q": [np.nan]}, {}, "finite"),
         ({"n": [1]}, {}, "needs a constraint"),

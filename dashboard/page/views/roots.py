@@ -60,7 +60,9 @@ class RootsView(View):
         plane, forced = plane_for(picture, getattr(settings, setting)), plane_for(picture, "z") != "z"
         drawing = roots(picture, plane, rank, settings.hide)
         self._plot.show(drawing)
-        self._arrows = self._arrows or self._point_at_far_roots()
+        if self._arrows is None:
+            with self.screen.document.models.freeze():
+                self._arrows = self._point_at_far_roots()
         self.session.theme.bind(self._arrows, text_color=str(picture.sectors[rank]))
         if self.tab == "explore":
             self.screen.show(setting, value=plane, disabled=forced)
