@@ -1,7 +1,7 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors fluctuations sweep
- fourteen.
+Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors fluctuations
+sweep fourteen.
 """
 
 import resource
@@ -114,6 +114,7 @@ def hard() -> None:
         (replace(usual(4)[0], s=250), None),
         usual(6, rates=closed),
         usual(8, rates=closed),
+        usual(8, 0, 7, closed),
     ):
         print(model, f"{processor_seconds(partial(whole, model, constraint)):.2f} s")
     print(f"certify at L=8: {processor_seconds(whole(*usual(8)).certify):.2f} s")
@@ -193,6 +194,11 @@ def sectors() -> None:
         assert spectrum.complete
         profile = max(seconds(spectrum.states[k].profile, 1) for k in (0, L // 2, -1))
         print(f"{roots} roots at L={L}: {len(spectrum.states)} states in {took:.2f} s, a profile in {profile:.2f} s")
+    for q, rates in ((1, (0.7, 0.55, 0.2, 0.13)), (2, (0.7, 0.55, 0.2, 0.13)), (0.01, (1, 1, 0, 0))):
+        for sector, n in (("matrix", 97), ("coordinate", 2)):
+            states = solve(*usual(100, q, n, rates), sector=sector).states
+            profile = max(seconds(states[k].profile, 1) for k in (0, 50, -1))
+            print(f"   q={q} {rates}, {sector} sector: a profile in {profile:.2f} s")
 
 
 def fluctuations() -> None:
@@ -206,6 +212,7 @@ def fluctuations() -> None:
         print(report, flush=True)
     print(f"cumulants L=500: {seconds(partial(cumulants, usual(500)[0]), 1):.1f} s")
     print(f"leading L=50, s=100: {seconds(partial(leading, replace(usual(50)[0], s=100)), 1):.1f} s")
+    print(f"the same at q=0, s=-100: {seconds(partial(leading, Model(50, 1, 0, 0.7, 0.55, 0, 0, -100)), 1):.1f} s")
 
 
 def sweep_speed() -> None:

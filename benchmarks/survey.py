@@ -4,7 +4,7 @@
 
 `sliders` draws from the page's own grid, round values favoured. `hard` ties rates to each other, spreads them from
 1e-9 to 1e3, and goes up to L = 12. `spins` draws XXZ chains, symmetric ones favoured. `gap` surveys
- the slowest mode of long chains, and `sectors` their sectors with two roots.
+the slowest mode of long chains, and `sectors` their sectors with two roots.
 """
 
 import signal

@@ -4,7 +4,7 @@ P(t) = e^{Wt}·P(0) = Σ_k e^{E_k·t}·r_k·(l_k·P(0)),   with l_j·r_k = δ_jk
 """
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
@@ -20,6 +20,7 @@ from physics.model import Model, checked_sites, is_integer, require_process, req
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.spectrum import solve
+from physics.state import State
 
 MAX_SITES = 16
 MAX_TIMES = 100_000
@@ -85,6 +86,14 @@ def _level_ends(energies: Array, unit: float, count: int) -> list[int]:
     return ends
 
 
+def _vectors(level: Sequence[State], build: Callable[[State], Array]) -> Array:
+    """Return a row for each state of a level. W is real, so a conjugate pair has conjugate vectors."""
+    if len(level) == 2 and level[0].multiplicity == 1:
+        first = build(level[0])
+        return np.array([first, first.conj()])
+    return np.array([build(state) for state in level])
+
+
 def slowest_modes(model: Model, count: int, progress: Progress = lambda _: None) -> Modes:
     """Return at least so many modes, from the Ansatz vectors of the slowest states."""
     model = replace(model, s=0)
@@ -97,10 +106,7 @@ def slowest_modes(model: Model, count: int, progress: Progress = lambda _: None)
         states = spectrum.states[start:end]
         if any(state.defective for state in states):
             break
-        left, right = (
-            np.array([state.left_vector() for state in states]),
-            np.array([state.vector() for state in states]),
-        )
+        left, right = _vectors(states, State.left_vector), _vectors(states, State.vector)
         lefts, rights = np.vstack([lefts, np.linalg.solve(left @ right.T, left)]), np.vstack([rights, right])
     return Modes(model, spectrum.energies, lefts, rights @ occupations(model.L))
 
@@ -149,10 +155,7 @@ def evolve(model: Model, initial: Iterable[int], times: Iterable[float], modes: 
     """
     require_process(model, "evolve")
     require_size(model, MAX_SITES, "the evolution")
-    start, checked = (
-        index_of(checked_sites(model.L, initial, "initial")),
-        _checked_times(times),
-    )
+    start, checked = index_of(checked_sites(model.L, initial, "initial")), _checked_times(times)
     if modes is None:
         return Evolution(checked, _exact_density(replace(model, s=0), start, checked))
     if not is_integer(modes) or not 1 <= modes <= 2**model.L:

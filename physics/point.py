@@ -60,6 +60,11 @@ class Point:
         kappa = self.alpha * self.beta * z + self.gamma * self.delta * t ** (self.L - 1) / z
         return objects([t, self.alpha, self.beta, self.gamma, self.delta, kappa])
 
+    def mirrored(self) -> "Point":
+        """Return the chain read from right to left, in units of its own p. Its energies are these over t."""
+        rates = (rate / self.t for rate in (self.delta, self.gamma, self.beta, self.alpha))
+        return Point(self.L, 1 / self.t, *rates, 1 / self.fugacity)  # type: ignore[call-arg]
+
     def partner(self) -> "Point":
         """Return the point whose W is similar to the transpose of this one's."""
         ratio = self.gamma * self.delta / (self.alpha * self.beta)

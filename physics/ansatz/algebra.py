@@ -6,8 +6,15 @@ is k; further axes ride along.
 
 import numpy as np
 
+from physics.constraints import c_star
 from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
+
+
+def _left_relation(point: Point, u1: Number) -> tuple[Number, Number, Number]:
+    """Return A, B and the constant in ⟨⟨V₁|(A·e - B·d + constant) = 0."""
+    A, B = point.alpha * point.fugacity, point.gamma / point.fugacity
+    return A, B, A * u1 - B / u1 + point.t - 1
 
 
 class Algebra:
@@ -20,9 +27,8 @@ class Algebra:
         self.down = 1 - powers
         self.stay = powers * ((1 - t + delta - beta) / beta)
         self.up = powers * (delta / beta)
-        # ⟨⟨V₁|(A·e - B·d + A·u₁ - B/u₁ + t - 1) = 0 gives ⟨⟨V₁|k+1⟩ from the two before.
-        A, B = point.alpha * point.fugacity, point.gamma / point.fugacity
-        constant = A * u1 - B / u1 + t - 1
+        # The left vector's relation gives ⟨⟨V₁|k+1⟩ from the two before.
+        A, B, constant = _left_relation(point, u1)
         bra = [0 * t, 0 * t + 1]
         for k in range(point.L):
             known = B * self.down[k] * bra[-2] + (B * self.stay[k] - constant) * bra[-1]
@@ -63,3 +69,36 @@ class Algebra:
         for _ in range(len(self.bra) - 1):
             ket = np.concatenate([self.apply(ket, ket, letter=letter) for letter in "ed"], axis=1)
         return self.close(ket)
+
+
+class WeakBiasAlgebra:
+    """The same algebra on the basis |k⟩ = Π_{j<k} (e - 1/(c·t^j))|V₂⟩⟩, where c is the right wall's c* nearer to -1.
+
+        e|k⟩ = |k+1⟩ + |k⟩/(c·t^k)        d|k⟩ = t^k·(δ/β)|k+1⟩ + c·t^k|k⟩
+
+    As t → 1, 1 + e and 1 + d vanish like 1 - t. Powers of e then cancel that much at every site. Here the small
+    factor stands in the diagonal, so the letters mean 1 + e and 1 + d. Kets and bras have two axes.
+    """
+
+    def __init__(self, point: Point, u1: Number) -> None:
+        t, beta, delta = point.t, point.beta, point.delta
+        c = min((c_star(sign, beta, delta, 1 - t) for sign in (1, -1)), key=lambda c: abs(c + 1).mid())
+        powers = objects(t**k for k in range(point.L + 1))[:, None]
+        stay, up = powers * c, powers * (delta / beta)
+        self._stay, self._up = {"e": 1 + 1 / stay, "d": 1 + stay}, {"e": np.ones_like(up), "d": up}
+        A, B, constant = _left_relation(point, u1)
+        ratios = (stay * B - 1 / stay * A - constant) / -(up * B - A)
+        self.bra = np.cumprod(objects([t**0, *ratios[:-1, 0]]))
+
+    def apply(self, ket: Array, one: Array, *, letter: str) -> Array:
+        """Return (1 + e)·ket or (1 + d)·ket, plus the ket `one`. The result is one longer in k."""
+        count = len(ket)
+        result = np.zeros((count + 1, ket.shape[1]), dtype=object)
+        result[1:] = self._up[letter][:count] * ket
+        result[:-1] += self._stay[letter][:count] * ket + one
+        return result
+
+    def apply_to_bra(self, bra: Array, one: Array, *, letter: str) -> Array:
+        """Return bra·(1 + e) or bra·(1 + d), plus the bra `one`. The result is one shorter in k."""
+        count = len(bra) - 1
+        return np.asarray(one[:-1] + self._stay[letter][:count] * bra[:-1] + self._up[letter][:count] * bra[1:])

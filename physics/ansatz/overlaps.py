@@ -4,26 +4,30 @@ Going from site L to site 1, keep one ket for each set of roots that have not ye
 or one of its roots becomes an excitation there. Those that are never placed have left through the wall.
 """
 
+from dataclasses import replace
 from itertools import combinations
 from math import prod
 
 import numpy as np
 
-from physics.ansatz.algebra import Algebra
+from physics.ansatz.algebra import Algebra, WeakBiasAlgebra
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.numerics.linear import product
-from physics.numerics.precision import Array, Number, objects
+from physics.numerics.precision import Array, Number, log2, objects, working_precision
+from physics.point import Point
+
+_TRIAL_SITES, _TRIAL_BITS = 24, 512
+_WEAK_BIAS = 2  # L·|1 - t|, up to which WeakBiasAlgebra cancels the fewer bits
 
 
-class Overlaps:
+class _Chain:
     """A ket or a bra is an array by the algebra's k and the set of roots. In the coordinate sector there is one k."""
 
-    def __init__(self, frame: Unflipped, root_energies: Array) -> None:
-        point, N = frame.point, len(root_energies)
-        self._waves = waves = Waves(point, root_energies, matrix=frame.matrix)
-        self._algebra = Algebra(point, waves.u[1]) if frame.matrix else None
-        self._swapped, self._factors = frame.site_factors()
+    def __init__(self, point: Point, root_energies: Array, *, matrix: bool, weak_bias: bool) -> None:
+        N = len(root_energies)
+        self._waves = waves = Waves(point, root_energies, matrix=matrix)
+        self._algebra = (WeakBiasAlgebra if weak_bias else Algebra)(point, waves.u[1]) if matrix else None
         self._sets = [subset for count in range(N, -1, -1) for subset in combinations(range(N), count)]
         single = waves.single_waves()
         self._sites = [self._site(x, *single) for x in range(1, point.L + 1)]
@@ -45,32 +49,70 @@ class Overlaps:
 
     def _both(self, x: int, side: Array, *, bra: bool = False) -> tuple[Array, Array]:
         """Return a ket or a bra taken through site x if that is empty, and if it is occupied."""
-        plain, with_a = (product(side, matrix.T if bra else matrix) for matrix in self._sites[x - 1])
+        without_a, with_a = self._sites[x - 1].transpose(0, 2, 1) if bra else self._sites[x - 1]
+        plain = product(side, without_a)
         if self._algebra is None:
-            empty, occupied = plain, np.multiply(with_a, self._waves.point.t ** (1 - x))
-        else:
-            apply = self._algebra.apply_to_bra if bra else self._algebra.apply
-            empty, occupied = apply(plain, with_a, letter="e"), apply(with_a, plain, letter="d")
-        occupied = np.multiply(occupied, self._factors[x - 1])
-        return (occupied, empty) if self._swapped else (empty, occupied)
+            return plain, np.multiply(product(side, with_a), self._waves.point.t ** (1 - x))
+        apply = self._algebra.apply_to_bra if bra else self._algebra.apply
+        if isinstance(self._algebra, WeakBiasAlgebra):  # a + e = (1 + e) + (a - 1), and 1 + a·d = a·(1 + d) - (a - 1)
+            excess = product(side, with_a - without_a)
+            return apply(plain, excess, letter="e"), apply(plain + excess, -excess, letter="d")
+        weighted = product(side, with_a)
+        return apply(plain, weighted, letter="e"), apply(weighted, plain, letter="d")
 
     def overlap(self, rows: Array) -> Number:
         """Return the sum of all amplitudes, each weighted by its sites' entries in L rows of (empty, occupied)."""
         ket: Number = self._first
         for x in range(len(rows), 0, -1):
             parts = zip(self._both(x, ket), rows[x - 1].tolist(), strict=True)
-            ket = sum(np.multiply(part, weight) for part, weight in parts if weight)
+            ket = sum(np.multiply(part, weight) for part, weight in parts if weight != 0)
         return (self._last * ket).sum()
+
+    def profile(self, rows: Array, counted: int) -> Array:
+        """Return for each site the part of the `overlap` in which it is empty (0) or occupied (1)."""
+        ket, kept = self._first, []
+        for x in range(len(rows), 0, -1):
+            parts = list(map(np.multiply, self._both(x, ket), rows[x - 1]))
+            ket = parts[0] + parts[1]
+            kept.append(parts[counted])
+        bra, sums = self._last, []
+        for x in range(1, len(rows) + 1):
+            sums.append((bra * kept.pop()).sum())
+            bra = np.add(*map(np.multiply, self._both(x, bra, bra=True), rows[x - 1]))
+        return objects(sums)
+
+
+def _lost_bits(point: Point, weak_bias: bool) -> float:
+    """Return how many bits the matrix Ansatz cancels on a short chain with these rates."""
+    with working_precision(_TRIAL_BITS):
+        chain = _Chain(replace(point, L=_TRIAL_SITES), objects([]), matrix=True, weak_bias=weak_bias)
+        total = chain.overlap(np.ones((_TRIAL_SITES, 2), dtype=int))
+        return _TRIAL_BITS + log2(total.rad()) - log2(total) if total.is_finite() else np.inf
+
+
+class Overlaps:
+    """One state's sums over configurations.
+
+    Against the bias or at a shut door, the matrix Ansatz may cancel thousands of bits on the chain and none on its
+    mirror image. So it is evaluated on the better of the two.
+    """
+
+    def __init__(self, frame: Unflipped, root_energies: Array) -> None:
+        point, (self._swapped, factors) = frame.point, frame.site_factors()
+        weak_bias = abs(complex(point.t) - 1) * point.L <= _WEAK_BIAS
+        self._order = slice(None)
+        if frame.matrix and _lost_bits(point.mirrored(), weak_bias) < _lost_bits(point, weak_bias):
+            # The mirror counts at the other door, which makes a factor e^s for each particle.
+            factors = [factor * point.fugacity for factor in factors]
+            self._order, root_energies, point = slice(None, None, -1), root_energies / point.t, point.mirrored()
+        self._rows = np.array([[1, factor] for factor in factors], dtype=object)
+        self._chain = _Chain(point, root_energies, matrix=frame.matrix, weak_bias=weak_bias)
+
+    def overlap(self, rows: Array) -> Number:
+        """Return the sum of all amplitudes, each weighted by its sites' entries in L rows of (empty, occupied)."""
+        weights = self._rows * (rows[:, ::-1] if self._swapped else rows).astype(object)
+        return self._chain.overlap(weights[self._order])
 
     def profile(self) -> Array:
         """Return for each site the sum of the amplitudes in which it is occupied."""
-        ket, occupied = self._first, []
-        for x in range(len(self._sites), 0, -1):
-            empty, full = self._both(x, ket)
-            ket = empty + full
-            occupied.append(full)
-        bra, sums = self._last, []
-        for x in range(1, len(self._sites) + 1):
-            sums.append((bra * occupied.pop()).sum())
-            bra = np.add(*self._both(x, bra, bra=True))
-        return objects(sums)
+        return self._chain.profile(self._rows[self._order], counted=0 if self._swapped else 1)[self._order]

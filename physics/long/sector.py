@@ -7,6 +7,7 @@ As many different solutions as the sector has states are all of them.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import pairwise
@@ -39,8 +40,10 @@ _SETTLED_LEVEL = 120  # before this a state may only seem to have stopped
 _ROUTES = 4  # from the start system, each with another swing into complex parameters
 _INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from level 120 on
 _CLEAR = 1e3  # times its error, from which a number is not zero
-_CROWDED_BITS, _FIRST_STRIDE, _LONGEST_STRIDE = 30, 1 / 32, 3  # strides are in levels
+_CROWDED_BITS = 30
+_FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in levels
 _MOST_NEWTON_STEPS = 2000  # at a double root each gains only one bit
+_NEWTON_STEPS_OF_A_STRIDE = 16  # a guess that needs more was too far off
 
 
 def _parameters(point: Point, sector: Sector) -> Array:
@@ -128,18 +131,18 @@ class SectorSolution(Solution):
     def complete(self) -> bool:
         return not self.unsolved
 
-    def precise_roots(self, row: int, level: float, bits: int) -> tuple[Point, Array]:
-        """Return the nudged point and a state's root energies there. Call it inside that `working_precision`."""
-        point, z = self.problem.point(level), to_flint(self.ends[:, row])
-        if len(z):
-            start = float(self.levels[row])
-            z = self._walked(z, start, level) if level > start and _room(z) < -_CROWDED_BITS else z
-            z = self._refined(z, level, bits)
-        return point, midpoints(objects((root + 1 / root) * point.t.sqrt() - 1 - point.t for root in z))
+    def precise_roots(self, row: int, level: float, bits: int, known: Array | None) -> Array:
+        """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""
+        z, start = to_flint(self.ends[:, row]) if known is None else known, float(self.levels[row])
+        if not len(z):
+            return z
+        if known is None and level > start and _room(z) < -_CROWDED_BITS:
+            z = self._walked(z, start, level)
+        return self._refined(z, level, bits)
 
-    def _refined(self, z: Array, level: float, bits: float) -> Array:
+    def _refined(self, z: Array, level: float, bits: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
         equations = Equations(self.problem.L, midpoints(_parameters(self.problem.point(level), self.sector)))
-        for _ in range(_MOST_NEWTON_STEPS):
+        for _ in range(steps):
             step = midpoints(Elimination(midpoints(equations.jacobian(z))).solve(midpoints(equations.residual(z))))
             z = midpoints(z - step)
             if log2(size(step) / size(z)) < -0.6 * bits:  # the next would be as small as the square of this
@@ -147,18 +150,21 @@ class SectorSolution(Solution):
         raise UnsolvedError("The state's roots could not be refined.")
 
     def _walked(self, z: Array, start: float, end: float) -> Array:
-        """Return roots that lie next to a false solution at a deeper level. A long step would land on that one."""
+        """Return roots that lie next to a false solution at a deeper level. One long step would land on that one."""
         history, stride = [(start, self._refined(z, start, 4 * end))], _FIRST_STRIDE
         while history[0][0] < end:
-            level = min(history[0][0] + stride, end)
-            guess = midpoints(extrapolate(np.array([[nudge(at), *roots] for at, roots in history]), nudge(level)))
-            z = self._refined(guess, level, 4 * end)
-            if stride < _FIRST_STRIDE**2:
+            if stride < _SHORTEST_STRIDE:
                 raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
-            if log2(size(z - guess)) < _room(z) - 4:
-                history, stride = [(level, z), *history[:3]], min(2 * stride, _LONGEST_STRIDE)
-            else:
-                stride /= 4
+            level = min(history[0][0] + stride, end)
+            # Roots that meet in the limit go as the square root of the nudge.
+            known = np.array([[nudge(at / 2), *roots] for at, roots in history])
+            guess = midpoints(extrapolate(known, nudge(level / 2)))
+            with suppress(UnsolvedError):
+                z = self._refined(guess, level, 4 * end, _NEWTON_STEPS_OF_A_STRIDE)
+                if log2(size(z - guess)) < _room(z) - 4:
+                    history, stride = [(level, z), *history[:3]], 2 * stride
+                    continue
+            stride /= 4
         return history[0][1]
 
 

@@ -14,8 +14,9 @@ from physics.ansatz.overlaps import Overlaps
 from physics.errors import UnsolvedError
 from physics.long.sector import SectorSolution
 from physics.model import BOUNDARY_RATES, Model, checked_sites
-from physics.numerics.precision import Array, Number, log2, objects, scaled, size, working_precision
+from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 from physics.numerics.wide import generic_phases
+from physics.sectors import root_energy
 from physics.state import State, with_largest_one
 
 _GOOD_BITS, _MOST_BITS = 53, 200_000
@@ -60,18 +61,14 @@ class LongState(State):
         problem, z = self._solution.problem, np.abs(self._solution.ends[0, self._row])
         root_bits = int(1.3 * (bits + 2 * problem.L * np.abs(np.log2(z)).sum() + 6 * level))
         with working_precision(root_bits):
-            point, roots = self._solution.precise_roots(self._row, level, root_bits)
-            return Overlaps(Unflipped(point, problem.surface, self._solution.sector, left=False), roots)
-
-    def _first_bits(self, level: float) -> int:
-        """With no bias, the matrix Ansatz cancels one power of the nudge at each site."""
-        problem = self._solution.problem
-        cancels = problem.parameters[0] == 1 and self.sector == "matrix"
-        return 256 + problem.L * (2 + cancels * int(level + 4))
+            self._precise[level] = self._solution.precise_roots(self._row, level, root_bits, self._precise.get(level))
+            point = problem.point(level)
+            energies = midpoints(objects(root_energy(point.t, root * point.t.sqrt()) for root in self._precise[level]))
+            return Overlaps(Unflipped(point, problem.surface, self._solution.sector, left=False), energies)
 
     def _settled(self, compute: Callable[[Overlaps], Array], level: float, floor: float = -np.inf) -> Array:
         """Raise the precision until flint's error bounds are small beside the largest value, or below 2^floor."""
-        bits, overlaps = self._known.get(level, (self._first_bits(level), None))
+        bits, overlaps = self._known.get(level, (256 + 2 * self._solution.problem.L, None))
         while bits < _MOST_BITS:
             overlaps = overlaps or self._overlaps(level, bits)
             with working_precision(bits):
@@ -86,6 +83,11 @@ class LongState(State):
     @cached_property
     def _known(self) -> dict[float, tuple[int, Overlaps | None]]:
         """By level, the precision that was last enough, and the overlaps in it."""
+        return {}
+
+    @cached_property
+    def _precise(self) -> dict[float, Array]:
+        """By level, the roots z to as many digits as were last needed."""
         return {}
 
     def __getstate__(self) -> dict[str, object]:  # flint's numbers cannot be pickled
@@ -104,9 +106,15 @@ class LongState(State):
         return self._scale_at(self._level)
 
     def profile(self) -> Array:
-        model, sums = self._solution.problem.model, self._settled(Overlaps.profile, self._level)
+        model = self._solution.problem.model
+        assert isinstance(model, Model)
+        # With no bias the density obeys a closed equation. Most modes have none, to a high power of the nudge.
+        floor = log2(self._scale) - _NEGLIGIBLE_BITS if model.q == model.p and model.s == 0 else -np.inf
+        sums = self._settled(Overlaps.profile, self._level, floor)
+        if log2(size(sums)) <= floor + _GOOD_BITS:
+            return np.zeros(model.L, dtype=complex)
         # With no bias or no way in, the profile may be only what the nudge has made of 0. It then shrinks with that.
-        if isinstance(model, Model) and (model.q == model.p or model.alpha == model.delta == 0):
+        if model.q == model.p or model.alpha == model.delta == 0:
             deeper = self._level + _NUDGE_BITS
             shrinking = log2(size(sums)) - log2(size(self._settled(Overlaps.profile, deeper)))
             if shrinking - log2(self._scale) + log2(self._scale_at(deeper)) > _NUDGE_BITS / 5:

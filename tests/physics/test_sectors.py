@@ -58,6 +58,19 @@ def test_round_numbers_on_short_and_long_chains(monkeypatch, sector, name):
     assert one_sector(Model(30, 1, *ROUND[name]), sector, 2).counts == {sector: 466}
 
 
+@pytest.mark.parametrize("family", ["--", "*+-"])
+@pytest.mark.parametrize("q", [0.9, 1, 2])
+def test_profiles_with_a_weak_or_reversed_bias(monkeypatch, q, family):
+    full, few = both_ways(monkeypatch, model_with(6, q=q), "matrix", 2, family)
+    for whole, alone in list(zip(full.states, few.states, strict=True))[1::7]:
+        np.testing.assert_allclose(alone.profile(), whole.profile(), atol=1e-9)
+
+
+def test_the_profile_of_two_roots_that_meet_at_a_shut_door(monkeypatch):
+    full, few = both_ways(monkeypatch, Model(5, 1, 0.01, 1.59, 0, 1.29, 0), "matrix", 2)
+    np.testing.assert_allclose(few.states[0].profile(), full.states[0].profile(), atol=1e-9)
+
+
 def row_of_w(m, sites):
     """Yield each configuration that W connects to this one, with the entry."""
     z, escape = np.exp(m.s), 0
@@ -83,6 +96,10 @@ def row_of_w(m, sites):
         (model_with(30, gamma=0, delta=0), "matrix", 2, "--"),
         (model_with(40, q=0.8), "coordinate", 2, "*+-"),
         (model_with(30, q=0.7, gamma=0), "coordinate", 2, "--"),
+        (model_with(40, q=1), "matrix", 2, "--"),
+        (model_with(40, q=1.02), "matrix", 1, "*+-"),
+        (model_with(40, q=2), "matrix", 2, "--"),
+        (model_with(30, alpha=0, beta=0), "matrix", 1, "--"),
     ],
 )
 def test_long_states_satisfy_single_rows_of_w(model, sector, roots, family):
@@ -113,6 +130,7 @@ def test_the_longest_chains():
 def test_a_profile_that_vanishes_is_zero_and_not_the_nudges():
     states = one_sector(Model(15, 1, 1, 0.7, 0.55, 0.2, 0.13), "matrix", 2).states
     assert not states[-1].profile().any() and states[1].profile().any()  # the density has only one-root modes
+    assert not one_sector(Model(15, 1, 1, 0.7, 0.55, 0.2, 0.13), "coordinate", 2).states[0].profile().any()
 
 
 @pytest.mark.parametrize(
