@@ -41,6 +41,7 @@ _ROUTES = 4  # from the start system, each with another swing into complex param
 _INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from level 120 on
 _CLEAR = 1e3  # times its error, from which a number is not zero
 _CROWDED_BITS = 30
+_BITS_PER_LEVEL = 4  # roots lie a low power of the nudge from a false solution
 _FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in levels
 _MOST_NEWTON_STEPS = 2000  # at a double root each gains only one bit
 _NEWTON_STEPS_OF_A_STRIDE = 16  # a guess that needs more was too far off
@@ -149,9 +150,15 @@ class SectorSolution(Solution):
                 return z
         raise UnsolvedError("The state's roots could not be refined.")
 
+    def _settled_at(self, z: Array, level: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
+        """Return the roots to as many bits as it takes to tell them from a false solution at this level."""
+        bits = _BITS_PER_LEVEL * level
+        with working_precision(int(2 * bits)):
+            return self._refined(z, level, bits, steps)
+
     def _walked(self, z: Array, start: float, end: float) -> Array:
         """Return roots that lie next to a false solution at a deeper level. One long step would land on that one."""
-        history, stride = [(start, self._refined(z, start, 4 * end))], _FIRST_STRIDE
+        history, stride = [(start, self._settled_at(z, start))], _FIRST_STRIDE
         while history[0][0] < end:
             if stride < _SHORTEST_STRIDE:
                 raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
@@ -160,7 +167,7 @@ class SectorSolution(Solution):
             known = np.array([[nudge(at / 2), *roots] for at, roots in history])
             guess = midpoints(extrapolate(known, nudge(level / 2)))
             with suppress(UnsolvedError):
-                z = self._refined(guess, level, 4 * end, _NEWTON_STEPS_OF_A_STRIDE)
+                z = self._settled_at(guess, level, _NEWTON_STEPS_OF_A_STRIDE)
                 if log2(size(z - guess)) < _room(z) - 4:
                     history, stride = [(level, z), *history[:3]], 2 * stride
                     continue
