@@ -21,6 +21,7 @@ MAX_DENSE_SITES = 12
 _LARGEST_GAIN = 1e140  # of one inverse iteration, so that the square of a vector is still a double
 _JORDAN = 1e-8  # a residual well above the distance between energies that count as one
 _FLOOR = 1e-4  # what a rate that is zero counts as in the balancing
+_LOPSIDED = 1e-2  # the least h⁺/h⁻ in the balancing. Rounding over this must stay below a residual of 1e-13
 MAX_FIELD = 300  # e^s and the balancing weights must fit in a double
 
 
@@ -145,7 +146,7 @@ def operator_of(model: Model | XXZ) -> Operator:
     for door, way, (x, y, _) in ((0, 1, model.left), (-1, -1, model.right)):
         lowering, raising = _floored((x + 1j * y) / model.J, (x - 1j * y) / model.J)
         # The smaller is a difference of x and y, and balancing it further would only magnify their rounding.
-        lowering, raising = max(lowering, _FLOOR * raising), max(raising, _FLOOR * lowering)
+        lowering, raising = max(lowering, _LOPSIDED * raising), max(raising, _LOPSIDED * lowering)
         bias[door] = way * np.log(lowering / raising) / 2
     return Operator(model.hamiltonian() / unit_of(model), bias)
 

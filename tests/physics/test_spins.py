@@ -173,6 +173,15 @@ def test_a_model_that_is_only_within_the_tolerance_of_its_surface_has_vectors():
         assert all(np.isfinite(state.vector()).all() for state in solve(model, constraint).states[::3])
 
 
+def test_a_chain_with_lopsided_fields_at_both_ends_has_vectors():
+    chain = XXZ(5, -0.05, 5.05, left=(-1.5, -1.5j, -1.7475), right=(-500.00005, -499.99995j, 0.6975))
+    matrix = pauli_h(chain)
+    for state in solve(chain, Constraint("--", 4)).states[::8]:
+        right, left = state.vector(), state.left_vector()
+        assert np.abs(matrix @ right - state.energy * right).max() < 1e-11 * np.abs(right).max()
+        assert np.abs(left @ matrix - state.energy * left).max() < 1e-11 * np.abs(left).max()
+
+
 def test_a_chain_is_proven_and_taken_apart_like_a_process():
     constraint = Constraint("--", 2)
     spectrum = solve(snap(XXZ(4, 1, 0.5, LEFT, RIGHT), constraint), constraint)
