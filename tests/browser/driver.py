@@ -150,7 +150,7 @@ class Visitor:
         self.box(name).fill(text)
         self.box(name).press("Enter")
 
-    def drag(self, name, *shares, steps=8):
+    def drag(self, name, *shares, steps=25):
         """Drag a slider's handle to each of these shares of its track."""
         slider = self.slider(name)
         box, start = slider.bounding_box(), slider.evaluate("e => (e.value - e.min) / (e.max - e.min)")

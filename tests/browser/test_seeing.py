@@ -30,8 +30,7 @@ def test_axe_finds_nothing(visit, theme, tabs):
             v.press("Run")
             expect(v.page.locator("#sweep_note")).to_contain_text("Click to move")
         v.settle()
-        # Inside a plot there is only its canvas, in hundreds of Bokeh's boxes.
-        found = Axe().run(v.page, {"exclude": [[".plot > *"]]}).response["violations"]
+        found = Axe().run(v.page).response["violations"]
         assert [(each["id"], [node["target"] for node in each["nodes"]]) for each in found] == [], tab
         for plot in v.page.locator(".plot:visible").all():
             assert plot.get_attribute("aria-label")

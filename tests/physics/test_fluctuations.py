@@ -117,6 +117,9 @@ def test_a_long_tasep_with_no_current_waits_at_its_slowest_door():
     # With no slow door, the L + 1 jams have the same escape rate. They mix like a chain with the hopping e^(s/2).
     splitting = (leading(Model(24, 1, 0, 1, 1, 0, 0, s=-40)).energy + 1) / np.exp(-20)
     assert splitting == pytest.approx(2 * np.cos(np.pi / 26), rel=1e-6)
+
+
+def test_a_chain_with_no_way_out_carries_no_current():
     assert leading(Model(9, 1, 0.4, 1, 0, 0, 0, s=3)).energy == 0 == cumulants(Model(9, 1, 0.4, 1, 0, 0, 0)).max()
 
 

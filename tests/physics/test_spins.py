@@ -55,8 +55,8 @@ def test_the_hamiltonian_is_the_sum_of_pauli_matrices(L):
 @pytest.mark.parametrize(("J", "anisotropy"), [(1, 0), (-0.3, 0.5), (1, 2**-0.5), (0.25, 1), (2, -1), (1, -2.5)])
 def test_energies_and_vectors_come_from_the_roots(J, anisotropy, fields):
     chain, constraint = XXZ(4, J, anisotropy, *FIELDS[fields]), Constraint("--", 1)
-    assert_solved(chain, every=5)
-    assert assert_solved(snap(chain, constraint), constraint, every=7).counts == {"coordinate": 5, "matrix": 11}
+    assert_solved(chain, every=3)
+    assert assert_solved(snap(chain, constraint), constraint, every=5).counts == {"coordinate": 5, "matrix": 11}
 
 
 @pytest.mark.parametrize("anisotropy", [0, 0.5, 1, 1.7])
