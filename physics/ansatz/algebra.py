@@ -10,6 +10,8 @@ from physics.constraints import c_star
 from physics.numerics.precision import Array, Number, objects
 from physics.point import Point
 
+TRIAL_SITES = 24  # a chain on which it is cheap to see which of two equivalent forms cancels fewer digits
+
 
 def _left_relation(point: Point, u1: Number) -> tuple[Number, Number, Number]:
     """Return A, B and the constant in ⟨⟨V₁|(A·e - B·d + constant) = 0."""

@@ -10,14 +10,14 @@ from math import prod
 
 import numpy as np
 
-from physics.ansatz.algebra import Algebra, WeakBiasAlgebra
+from physics.ansatz.algebra import TRIAL_SITES, Algebra, WeakBiasAlgebra
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.numerics.linear import product
 from physics.numerics.precision import Array, Number, log2, objects, working_precision
 from physics.point import Point
 
-_TRIAL_SITES, _TRIAL_BITS = 24, 512
+_TRIAL_BITS = 512
 _WEAK_BIAS = 2  # L·|1 - t|, up to which WeakBiasAlgebra cancels the fewer bits
 
 
@@ -85,8 +85,8 @@ class _Chain:
 def _lost_bits(point: Point, weak_bias: bool) -> float:
     """Return how many bits the matrix Ansatz cancels on a short chain with these rates."""
     with working_precision(_TRIAL_BITS):
-        chain = _Chain(replace(point, L=_TRIAL_SITES), objects([]), matrix=True, weak_bias=weak_bias)
-        total = chain.overlap(np.ones((_TRIAL_SITES, 2), dtype=int))
+        chain = _Chain(replace(point, L=TRIAL_SITES), objects([]), matrix=True, weak_bias=weak_bias)
+        total = chain.overlap(np.ones((TRIAL_SITES, 2), dtype=int))
         return _TRIAL_BITS + log2(total.rad()) - log2(total) if total.is_finite() else np.inf
 
 

@@ -89,7 +89,9 @@ class _Curve:
     def _next_node(self, equations: Equations) -> Node | None:
         if self._last is None:
             return self._node(equations, 0.0, arb_poly([]))
-        for shortening in range(_TRIES if self._share > _LEAST_SHARE else 0):
+        if self._share <= _LEAST_SHARE:
+            return None
+        for shortening in range(_TRIES):
             s = self._last.s + self._way * self._last.reach * self._share * _SHORTER**shortening
             if node := self._node(equations, s, self._last.at(s)):
                 self._share = min(self._share * (_SHORTER**shortening if shortening else _LONGER), 1)

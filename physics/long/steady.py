@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.ansatz.algebra import Algebra
+from physics.ansatz.algebra import TRIAL_SITES, Algebra
 from physics.constraints import Constraint
 from physics.model import BOUNDARY_RATES, Model, require_open, require_process, require_size
 from physics.numerics.precision import Array, as_meant, log2, objects, working_precision
@@ -83,7 +83,7 @@ def _lost_bits(model: Model) -> float:
     """Return how many bits the profile of a short chain with these rates loses."""
     bits = 1024
     with working_precision(bits):
-        point = _real_point(replace(model, L=min(model.L, 24)))
+        point = _real_point(replace(model, L=min(model.L, TRIAL_SITES)))
         return bits + _profile(Algebra(point, 1), point, bits)[1]
 
 
