@@ -39,7 +39,8 @@ class RootsView(View):
         columns = ("x", "y", "text", "tip_x", "tip_y", "angle", "arrow")
         arrows = ColumnDataSource({key: [] for key in columns}, name=f"{self._plot.name}.far", syncable=False)
         tips = theme.label(plot, arrows, size=22, x="tip_x", y="tip_y", text="arrow", angle="angle")
-        theme.label(plot, arrows, text_font_style="bold")
+        counts = theme.label(plot, arrows, text_font_style="bold")
+        theme.bind(counts.glyph, background_fill_color="card")  # or the dashed guide strikes the count through
         arguments = {"roots": chosen, "arrows": arrows, "x_range": plot.x_range, "y_range": plot.y_range}
         update = CustomJS(args=arguments, code=asset("scripts/far-roots.js"))
         for model, attribute in ((chosen, "data"), (plot.x_range, "end"), (plot.y_range, "end")):
