@@ -1,0 +1,3 @@
+"""Questions about the whole spectrum and its states."""
+
+QUESTIONS = []
