@@ -2,7 +2,7 @@
 
 from physics.ansatz.finite import finite_representation
 from physics.constraints import Constraint, nearest_constraint
-from physics.errors import UnsolvedError
+from physics.errors import IncompleteWarning, UnsolvedError
 from physics.evolution import evolve
 from physics.exact import markov_matrix
 from physics.long.cumulants import cumulants
@@ -21,6 +21,7 @@ from physics.sweeps import sweep
 __all__ = [
     "XXZ",
     "Constraint",
+    "IncompleteWarning",
     "Model",
     "Spectrum",
     "State",

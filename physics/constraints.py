@@ -206,6 +206,13 @@ def snap_process(model: Model, constraint: Constraint, vary: str = "s") -> Model
         snapped = replace(model, **{vary: rate})  # type: ignore[arg-type]
         require_on(snapped, constraint)
     except (ValueError, ArithmeticError):
+        if distance(model, constraint) <= ON_SURFACE:  # the rate that it has will do
+            return model
+        if constraint.starred and constraint.signs[side] < 0 and as_meant(model.p) == as_meant(model.q):
+            raise ValueError(
+                f'With q = p, c*_- is -1 whatever {vary} is, so {vary} cannot be snapped to "{constraint.family}". '
+                "Vary s instead."
+            ) from None
         mixed = constraint.signs[0] != constraint.signs[1]
         raise ValueError(
             f'No rate {vary} ≥ 0 reaches the surface "{constraint.family}", n = {constraint.n} at '
@@ -257,7 +264,9 @@ def nearest_constraint(model: Model, families: Iterable[str] = TABLE_1) -> Const
 
 
 @lru_cache(maxsize=64)
-def surface_through(model: Model, families: tuple[str, ...] = FAMILIES) -> Constraint | None:
+def surface_through(
+    model: Model, families: tuple[str, ...] = FAMILIES, within: float = ON_SURFACE
+) -> Constraint | None:
     """Return a surface that the model lies on, or None."""
-    on = [constraint for constraint, far in surfaces(model, families).items() if far <= ON_SURFACE]
+    on = [constraint for constraint, far in surfaces(model, families).items() if far <= within]
     return min(on, key=lambda c: (FAMILIES.index(c.family), -c.n), default=None)

@@ -19,7 +19,7 @@ from physics.exact import index_of, markov_matrix, occupations
 from physics.model import Model, checked_sites, is_integer, require_process, require_size
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
-from physics.spectrum import solve
+from physics.spectrum import MAX_QUICK_SITES, complete_spectrum
 from physics.state import State
 
 MAX_SITES = 16
@@ -96,10 +96,9 @@ def _vectors(level: Sequence[State], build: Callable[[State], Array]) -> Array:
 
 def slowest_modes(model: Model, count: int, progress: Progress = lambda _: None) -> Modes:
     """Return at least so many modes, from the Ansatz vectors of the slowest states."""
+    require_size(model, MAX_QUICK_SITES, "the modes")
     model = replace(model, s=0)
-    spectrum = solve(model, Constraint("--", model.L - 1))
-    if not spectrum.complete:
-        raise UnsolvedError(f"The spectrum is incomplete, so its slowest modes are not known: {spectrum.counts}.")
+    spectrum = complete_spectrum(model, Constraint("--", model.L - 1))
     lefts, rights = np.empty((0, 2**model.L)), np.empty((0, 2**model.L))
     for start, end in pairwise(_level_ends(spectrum.energies, model.p, count)):
         progress(start / count)

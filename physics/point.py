@@ -5,6 +5,7 @@ numbers. No formula has a branch for them. Each is evaluated at a generic point 
 """
 
 import cmath
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -20,7 +21,8 @@ from physics.numerics.precision import Array, Number, objects
 # common phase steers round the real parameters at which two levels collide.
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 _PHASE = 0.25 + 0.125j
-_RATES = 5  # the first coordinates, which set the scale of a zero one. A tiny e^s must not.
+_TINY = 1 / 50  # a coordinate that is smaller, and not zero, puts the model next to a special one
+_ORDINARY = 1 / 2  # the size of a coordinate in a model with nothing special about it
 
 
 @dataclass(frozen=True)
@@ -138,22 +140,31 @@ class Plain:
 
 @dataclass(frozen=True)
 class Line:
-    """The points with the coordinates base + z·direction."""
+    """The points with the coordinates base + z·direction. At z = 2^depth, none of the coordinates is tiny."""
 
     chart: Chart
     base: Array
     direction: Array
+    depth: int = 0
 
     @classmethod
-    def generic(cls, chart: Chart, base: Array, fixed: Sequence[int] = ()) -> "Line":
+    def generic(cls, chart: Chart, base: Array, fixed: Sequence[int] = (), factor: int | None = None) -> "Line":
         """Return the line along which a point is nudged, with some coordinates held `fixed`.
 
-        Each moves in proportion to itself, and one that is zero in proportion to the smallest.
+        Each moves in proportion to itself, and one that is zero in proportion to the smallest. If that one is tiny,
+        all move as little as it does. Far out, the line then leads away from the special model that lies so near.
+        The coordinate `factor` multiplies e^s, and may have any size without being special.
         """
         sizes = [complex(value) for value in base]
-        smallest = min([1, *map(abs, filter(None, sizes[:_RATES]))])
-        direction = [acb(_PHASE * prime**0.5) * (size or smallest) for prime, size in zip(_PRIMES, sizes, strict=False)]
-        return cls(chart, base, objects(acb(0) if k in fixed else step for k, step in enumerate(direction)))
+        smallest = min([1, *(abs(size) for k, size in enumerate(sizes) if size and k != factor)])
+        depth = math.ceil(math.log2(_ORDINARY / smallest)) if smallest < _TINY else 0
+        direction = []
+        for k, (prime, size) in enumerate(zip(_PRIMES, sizes, strict=False)):
+            if depth and k != factor and abs(size) < _ORDINARY:
+                size = _ORDINARY
+            step = acb(_PHASE * prime**0.5) * (size or smallest) * acb(2) ** -depth
+            direction.append(acb(0) if k in fixed else step)
+        return cls(chart, base, objects(direction), depth)
 
     @classmethod
     def between(cls, chart: Rates | Plain, start: Point, end: Point) -> "Line":

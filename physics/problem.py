@@ -11,7 +11,7 @@ import numpy as np
 from flint import acb
 
 from physics.constraints import Constraint, require_on, surface_through
-from physics.exact import over_occupied_sites, require_moderate_field
+from physics.exact import over_occupied_sites, require_moderate_field, unit_of
 from physics.model import BOUNDARY_RATES, Model, is_closed
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, rounded, tidy, working_precision
 from physics.point import Line, Plain, Point, Rates, nudge
@@ -21,6 +21,8 @@ from physics.spins.branches import Fields, conserves_spin, located
 from physics.spins.chain import XXZ
 from physics.spins.rapidities import wave_factors
 
+ENERGY_TOLERANCE = 1e-10  # of p or |J|: a tenth of what is promised
+_ROUNDING_OF_S = 1e-15  # relative. An s so near to a surface stands for it, even if no constraint is given.
 _NO_ENTRY = (1, 4, 5)  # the places of α, δ and κ among τ's parameters. While they are 0, no particle can enter.
 
 
@@ -98,6 +100,17 @@ class Problem(ABC):
         with working_precision(256):
             return rounded(self.line().parameters(acb(0)))
 
+    @cached_property
+    def depth(self) -> int:
+        """By how many levels the nudge is made smaller, because the model lies so near to a special one."""
+        with working_precision(256):
+            return self.line().depth
+
+    @cached_property
+    def tolerance(self) -> float:
+        """How far an energy may be from the truth, in units of p. A spin chain's p is about 4·J·Δ."""
+        return ENERGY_TOLERANCE * unit_of(self.model) / abs(self.unit)
+
     @property
     def one_way(self) -> bool:
         """Whether q = 0."""
@@ -136,7 +149,10 @@ class Process(Problem):
         return in_units_of_p * self.model.p
 
     def chart_between_models(self) -> Rates | Plain:
-        return Plain(self.L) if self.conserving else Rates(self.L, self.constraint or surface_through(self.model))
+        if self.conserving:
+            return Plain(self.L)
+        rounding = _ROUNDING_OF_S * max(abs(self.model.s), 1)
+        return Rates(self.L, self.constraint or surface_through(self.model, within=rounding))
 
     def line(self) -> Line:
         model, chart = self.model, self.chart_between_models()
@@ -144,7 +160,8 @@ class Process(Problem):
         if isinstance(chart, Plain):
             return Line.generic(chart, objects([*rates, acb(0)]), _NO_ENTRY)
         factor = acb(1) if chart.surface else acb(complex(model.s)).exp()
-        return Line.generic(chart, objects([*rates, factor]), [len(rates)] if self.constraint else [])
+        fixed = [len(rates)] if self.constraint else []
+        return Line.generic(chart, objects([*rates, factor]), fixed, factor=len(rates))
 
     def roots(self, root_energies: Array) -> Array:
         return paper_roots(self.model.q / self.model.p, root_energies)

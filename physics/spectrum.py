@@ -1,5 +1,6 @@
 """The whole spectrum from the Bethe equations."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ from physics.bethe.solution import Solution
 from physics.bethe.solver import find_all
 from physics.comparison import Comparison, match
 from physics.constraints import Constraint, require_on
+from physics.errors import IncompleteWarning, UnsolvedError
 from physics.exact import MAX_DENSE_SITES, has_real_levels, leading_first, unit_of
 from physics.long.sector import MAX_SITES as FEW_ROOTS
 from physics.long.sector import SectorSolution, find_sector
@@ -29,8 +31,9 @@ from physics.tables import Printed, Record, data_frame, table_records
 if TYPE_CHECKING:
     import pandas
 
-MAX_SITES = {"matrix-free": 14, "transfer": MAX_DENSE_SITES}
-_REAL = 1e-10  # a Hermitian chain's energy with a larger imaginary part keeps it, and is not complete
+MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
+# A longer chain's whole spectrum takes minutes and gigabytes, so it is never worked out as a step to something else.
+MAX_QUICK_SITES = 14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +55,8 @@ class Spectrum(Printed):
 
     @property
     def complete(self) -> bool:
-        """Whether as many different solutions were found as there are states, and each sector has its right size."""
-        return self._solution.complete and not (has_real_levels(self.model) and np.iscomplexobj(self.energies))
+        """Whether every state is solved. One that is not has its `reason`."""
+        return all(state.solved for state in self.states)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -102,7 +105,8 @@ class Spectrum(Printed):
         The proof is in ball arithmetic, on the quadratic equations for τ. The radius is inf where it fails,
         as it must for states that share a τ. If all are finite, the spectrum is proven complete.
         """
-        require_size(self.model, MAX_SITES["matrix-free"], "the proof")
+        if isinstance(self._solution, SectorSolution):
+            require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
         by_row = np.full(len(self._solution.root_sets), np.nan, dtype=complex)
         by_row[self._order] = self.energies
         return np.asarray(proven_radii(self._solution, by_row, progress or _silent)[self._order])
@@ -126,28 +130,75 @@ def solve(
     with the fraction done, and may raise an exception to cancel. Where some states take much longer than the
     rest, `preview` is first called with the spectrum so far, in which their sector is "provisional".
 
+    Every state has passed a check of its own, or is "unsolved". Then `solve` gives an IncompleteWarning.
+
     >>> from physics import snap
     >>> constraint = Constraint("--", n=3)
     >>> model = snap(Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13), constraint)
     >>> solve(model, constraint).counts
     {'coordinate': 42, 'matrix': 22}
     """
+    spectrum = _solve(model, constraint, sector, method, start, progress or _silent, preview)
+    if not spectrum.complete:
+        warnings.warn(shortfall(spectrum), IncompleteWarning, stacklevel=2)
+    return spectrum
+
+
+def complete_spectrum(model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None = None) -> Spectrum:
+    """Return what `solve` does, but raise UnsolvedError where that would warn."""
+    spectrum = _solve(model, constraint, None, "matrix-free", start, _silent, None)
+    if not spectrum.complete:
+        raise UnsolvedError(shortfall(spectrum))
+    return spectrum
+
+
+def shortfall(spectrum: Spectrum) -> str:
+    """Return a sentence on how many states are unsolved and why, or nothing if none is."""
+    reasons = Counter(state.reason for state in spectrum.states if state.sector == "unsolved")
+    if not reasons:
+        return ""
+    verb = "is" if reasons.total() == 1 else "are"
+    causes = [f"{reason} ({count})" if len(reasons) > 1 else f"{reason}" for reason, count in reasons.most_common()]
+    return f"{reasons.total()} of {len(spectrum.states)} states {verb} unsolved: {'; '.join(causes)}."
+
+
+def _solve(
+    model: Model | XXZ,
+    constraint: Constraint | None,
+    sector: str | None,
+    method: str,
+    start: Spectrum | None,
+    progress: Progress,
+    preview: Callable[[Spectrum], object] | None,
+) -> Spectrum:
     if method not in MAX_SITES:
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
     if sector is not None:
         wanted = _named_sector(model, constraint, sector)
-        if MAX_SITES["matrix-free"] < model.L and method == "matrix-free":
-            return _spectrum(
-                find_sector(_long_problem(model, constraint, wanted), wanted, progress or _silent), None, "unsolved"
-            )
+        if method == "matrix-free" and _is_solved_alone(model, wanted):
+            return _spectrum(find_sector(_long_problem(model, constraint, wanted), wanted, progress), None, "unsolved")
     require_size(model, MAX_SITES[method], f"the {method} method")
     problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
-    before = start if start is not None and (type(start.model), start.model.L) == (type(model), model.L) else None
+    before = start if start is not None and _can_go_on_from(start, model) else None
     show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
-    solution = find_all(problem, method, before._solution if before else None, progress or _silent, show)
+    solution = find_all(problem, method, before._solution if before else None, progress, show)
     return _restricted(_spectrum(solution, before, "unsolved"), sector)
+
+
+def _can_go_on_from(start: Spectrum, model: Model | XXZ) -> bool:
+    """Return whether an earlier spectrum has all the paths of this kind of chain."""
+    same_kind = type(start.model) is type(model) and start.model.L == model.L
+    return same_kind and not isinstance(start._solution, SectorSolution)
+
+
+def _is_solved_alone(model: Model | XXZ, sector: Sector) -> bool:
+    """Return whether a sector is to be found by the method for few roots, and not as a part of the whole."""
+    if MAX_SITES["matrix-free"] < model.L:
+        return True
+    is_open_process = isinstance(model, Model) and not is_closed(model)
+    return model.L > MAX_QUICK_SITES and is_open_process and sector.root_count in FEW_ROOTS
 
 
 def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) -> Sector:
@@ -194,8 +245,7 @@ def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spe
     if rootless == "provisional":
         energies = np.where(np.isnan(energies), energy_of(problem.parameters, solution.x), energies)
     energies = tidy(problem.energies(energies), unit_of(model))
-    size = max(unit_of(model), np.nanmax(np.abs(energies), initial=0))
-    if has_real_levels(model) and (rootless == "provisional" or not (np.abs(energies.imag) > _REAL * size).any()):
+    if has_real_levels(model):  # the check has counted an imaginary part as an error
         energies = energies.real
     # Degenerate states are put in an order that does not depend on how they were found.
     particles = np.array([found.sector.particles or 0 if found else 0 for found in solution.root_sets])

@@ -14,7 +14,7 @@ from physics.bethe.solution import Solution
 from physics.comparison import Comparison
 from physics.constraints import Constraint
 from physics.errors import UnsolvedError
-from physics.exact import index_of, occupations, with_unit_norm
+from physics.exact import has_real_levels, index_of, occupations, with_unit_norm
 from physics.model import Model, checked_sites
 from physics.numerics.precision import Array, tidy
 from physics.spins.chain import XXZ, magnetisation
@@ -43,7 +43,7 @@ class State(Printed):
     energy         the sector's constant plus the sum of root_energies; nan if unsolved
     roots          z_j = e^{ik_j} with |z| ≥ 1; inf where Λ_j is infinite, and for all roots at q = 0
     root_energies  Λ_j = √(pq)·(z_j + 1/z_j) - p - q, by falling real part; inf if it has no finite limit
-    error          an estimate of the worst Λ_j's error, from the Bethe equations in their T-Q form
+    error          the larger of the energy's error, as the check has seen it, and an estimate of the worst Λ_j's
     label          stays with the state through solve(…, start=previous)
     """
 
@@ -85,8 +85,13 @@ class State(Printed):
 
     @property
     def solved(self) -> bool:
-        """Whether the roots were found."""
+        """Whether the roots were found, and have passed the check."""
         return self._solution.root_sets[self._row] is not None
+
+    @property
+    def reason(self) -> str | None:
+        """Why this state is not solved, or None if it is."""
+        return None if self.solved else str(self._solution.endings[self._row].value)
 
     @property
     def particles(self) -> int | None:
@@ -125,7 +130,10 @@ class State(Printed):
         return "ansatz"
 
     def vector(self) -> Array:
-        """Return the right eigenvector, of unit norm and with its largest entry positive."""
+        """Return the right eigenvector, of unit norm and with its largest entry positive.
+
+        A Hermitian chain's vectors are orthonormal, also within a degenerate level.
+        """
         return self._vector(left=False)
 
     def left_vector(self) -> Array:
@@ -164,6 +172,8 @@ class State(Printed):
         return Recipe(solution.branch(row), found.sector, found.root_energies, energy)
 
     def _vector(self, left: bool) -> Array:
+        if left and has_real_levels(self.model):
+            return self._vector(left=False).conj()
         recipe = self._recipe(self._row)
         # States with different τ have independent vectors as it is.
         earlier = self._solution.sharing_tau(self._row)

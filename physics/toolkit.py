@@ -27,7 +27,7 @@ from physics.numerics.processes import DIED, Job, Processes, own_executor, repor
 from physics.numerics.threads import cores
 from physics.problem import sector_constants
 from physics.sectors import band_edges
-from physics.spectrum import MAX_SITES
+from physics.spectrum import MAX_QUICK_SITES, MAX_SITES, shortfall
 from physics.spins.branches import conserves_spin, lies_on
 from physics.spins.chain import POLAR, SIDES, Field, angles_of, field_from_angles, is_hermitian, magnetisation
 from physics.state import SpinState
@@ -50,6 +50,7 @@ __all__ = [
     "MAX_DIMENSION",
     "MAX_FIELD",
     "MAX_LEADING_SITES",
+    "MAX_QUICK_SITES",
     "MAX_SITES",
     "POLAR",
     "SIDES",
@@ -95,6 +96,7 @@ __all__ = [
     "sector_constants",
     "settings_record",
     "share",
+    "shortfall",
     "slowest_modes",
     "state_records",
     "surface_curve",

@@ -3,6 +3,7 @@
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,8 +18,8 @@ from dashboard.drawings import long, results
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
 from dashboard.text import parameters
-from physics import Model, Spectrum, cumulants, gap, solve, steady_state
-from physics.toolkit import MAX_DENSE_SITES, MAX_SITES, Record, root_records, settings_record
+from physics import IncompleteWarning, Model, Spectrum, UnsolvedError, cumulants, gap, solve, steady_state
+from physics.toolkit import MAX_DENSE_SITES, MAX_QUICK_SITES, Record, root_records, settings_record, shortfall
 
 
 def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Drawing:
@@ -39,11 +40,14 @@ def _solve(options: argparse.Namespace) -> int:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
     if table == "magnetisation" and isinstance(model, Model):
         raise ValueError("--table magnetisation needs a spin chain. Give an --anisotropy.")
-    if table == "vector" and options.sector and MAX_SITES["matrix-free"] < model.L:
-        raise ValueError(f"--table vector needs L ≤ {MAX_SITES['matrix-free']}, got {model.L}. Take --table profile.")
+    if table == "vector" and options.sector and model.L > MAX_QUICK_SITES:
+        raise ValueError(f"--table vector needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table profile.")
     if options.compare and model.L > MAX_DENSE_SITES:
         raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
-    with tqdm(total=100, disable=None, leave=False, delay=1, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+    with (
+        tqdm(total=100, disable=None, leave=False, delay=1, bar_format="{l_bar}{bar}| {elapsed}") as bar,
+        warnings.catch_warnings(action="ignore", category=IncompleteWarning),  # it is said below, after the output
+    ):
         spectrum = solve(
             model,
             constraint,
@@ -69,7 +73,7 @@ def _solve(options: argparse.Namespace) -> int:
             lambda: _drawing(options, spectrum, table),
         )
     if not spectrum.complete:
-        raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
+        raise UnsolvedError(shortfall(spectrum))
     return 0
 
 

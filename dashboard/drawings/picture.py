@@ -9,7 +9,7 @@ import numpy as np
 from dashboard.position import AnyPosition, Position
 from physics import Spectrum, State
 from physics.sweeps import Level
-from physics.toolkit import Array, SpinState, has_real_levels
+from physics.toolkit import Array, SpinState, has_real_levels, shortfall
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Picture:
 
     position: AnyPosition
     method: str
-    complete: bool
+    shortfall: str  # how many states are unsolved and why, if any are
     counts: dict[str, int]
     energies: Array
     sectors: Array
@@ -64,7 +64,7 @@ def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
     return Picture(
         position=Position(spectrum.model, spectrum.constraint),
         method=spectrum.method,
-        complete=spectrum.complete,
+        shortfall=shortfall(spectrum),
         counts=spectrum.counts,
         energies=spectrum.energies,
         sectors=np.array([state.sector for state in states]),
@@ -96,7 +96,7 @@ def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) ->
     return Picture(
         position=position,
         method="",
-        complete=True,
+        shortfall="",
         counts=dict(Counter(sectors)),
         energies=np.array([level.energy for level in levels]),
         sectors=np.array(sectors),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from physics import Constraint, Model, cumulants, leading, snap, solve
-from physics.toolkit import Array, Leading, report, share, surface_points
+from physics.toolkit import Array, Leading, report, share, shortfall, surface_points
 
 S_RANGE = (-3.0, 2.0)
 LENGTHS = (2, 3, 4, 6, 10, 16, 25, 40, 64, 100, 160, 250)
@@ -23,6 +23,7 @@ class SectorPicture:
     constraint: Constraint
     sector: str
     size: int
+    shortfall: str  # how many states are unsolved and why, if any are
     energies: Array
     roots: Array
     pickled: bytes = field(repr=False)
@@ -32,7 +33,8 @@ def sector_picture(model: Model, constraint: Constraint, sector: str) -> SectorP
     spectrum = solve(model := snap(model, constraint), constraint, sector=sector, progress=report)
     solved = [state for state in spectrum.states if state.solved]
     energies, roots = np.array([state.energy for state in solved]), np.array([state.roots for state in solved])
-    return SectorPicture(model, constraint, sector, len(spectrum.states), energies, roots, pickle.dumps(spectrum))
+    size, pickled = len(spectrum.states), pickle.dumps(spectrum)
+    return SectorPicture(model, constraint, sector, size, shortfall(spectrum), energies, roots, pickled)
 
 
 def sector_profile(pickled: bytes, rank: int) -> Array:

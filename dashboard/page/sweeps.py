@@ -15,7 +15,7 @@ from dashboard.settings import AXES, FIELDS, LIMITS, SPIN_AXES, STEADY_PLOTS, Se
 from dashboard.text import symbol
 from physics import Constraint, Model
 from physics.sweeps import Plan, Row, Sweep, logarithmic_values
-from physics.toolkit import BOUNDARY_RATES, MAX_LEADING_SITES, MAX_SITES, surface_points
+from physics.toolkit import BOUNDARY_RATES, MAX_LEADING_SITES, MAX_QUICK_SITES, surface_points
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
 FORM = (
@@ -94,7 +94,7 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
     size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
     alone = settings.sweep_plot == "leading" and settings.system != "spins"  # it needs no other state
-    spectral, longest = settings.sweep_plot not in STEADY_PLOTS and not alone, MAX_SITES["matrix-free"]
+    spectral, longest = settings.sweep_plot not in STEADY_PLOTS and not alone, MAX_QUICK_SITES
     if (spectral or alone) and (longest := MAX_LEADING_SITES if alone else longest) < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
         raise FormError(f"This plot goes up to L = {longest}.", "Take the usual range", **usual)

@@ -15,7 +15,7 @@ from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.bethe.series import Branch, LostPathError, PowerSeries
 from physics.errors import UnsolvedError
-from physics.exact import operator_of, over_occupied_sites, residual, with_unit_norm
+from physics.exact import has_real_levels, operator_of, over_occupied_sites, residual, with_unit_norm
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 from physics.point import Point
@@ -26,6 +26,7 @@ _FEWEST_BITS, _MOST_BITS = 320, 50_000
 _THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
 _LIMIT_LEVEL = 100  # a nudge that is lost in the rounding of roots in doubles
 _INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
+_NEARLY_ORTHOGONAL = 0.5  # from this sine on, a projection in doubles magnifies no error by more than 2
 
 
 @dataclass(frozen=True)
@@ -187,14 +188,24 @@ def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array
     """Yield eigenvectors of states that share a τ, each independent of those before. There must be so many.
 
     The states' own vectors may merge as the nudge shrinks. The space that they span has a limit all the same.
+    A Hermitian chain's vectors are made orthonormal.
     """
-    scale = operator_of(recipes[0].branch.problem.model).scale ** (1 if left else -1)
-    before = np.empty((len(scale), 0))
+    model = recipes[0].branch.problem.model
+    hermitian = has_real_levels(model)
+    least_sine = _NEARLY_ORTHOGONAL if hermitian else _INDEPENDENT
+    scale = operator_of(model).scale ** (1 if left else -1)
+    basis = np.empty((len(scale), 0))  # orthonormal, for the span of the balanced vectors so far
     for count, recipe in enumerate(recipes, 1):
         vector = eigenvector(recipe, left)
-        direction = with_unit_norm(vector * scale)
-        if abs(np.linalg.qr(np.column_stack([before, direction])).R[-1, -1]) < _INDEPENDENT:
+        new_part = _outside(basis, with_unit_norm(vector * scale))
+        if np.linalg.norm(new_part) < least_sine:
             builders = [Builder(each) for each in recipes[:count]]
             vector = first_sound(recipe, left, _attempts(builders, algebraic, left, _MOST_BITS)).vector
-        before = np.column_stack([before, with_unit_norm(vector * scale)])
-        yield vector
+            new_part = _outside(basis, with_unit_norm(vector * scale))
+        basis = np.column_stack([basis, with_unit_norm(new_part)])
+        yield basis[:, -1] if hermitian else vector
+
+
+def _outside(basis: Array, vector: Array) -> Array:
+    """Return the part of a vector that is orthogonal to some orthonormal columns."""
+    return np.asarray(vector - basis @ (basis.conj().T @ vector))

@@ -1,17 +1,30 @@
 """Finite matrices D and E for the Ansatz's algebra (the paper's Appendix C)."""
 
-import cmath
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
+from flint import acb, acb_mat
 
 from physics.constraints import ON_SURFACE, c_star
+from physics.errors import UnsolvedError
 from physics.exact import require_moderate_field
-from physics.model import MAX_SPARSE_SITES, Model, require_size
-from physics.numerics.precision import Array, as_meant
+from physics.model import BOUNDARY_RATES, MAX_SPARSE_SITES, Model, require_size
+from physics.numerics.precision import (
+    Array,
+    Number,
+    as_meant,
+    log2,
+    objects,
+    precise,
+    rounded,
+    scaled,
+    working_precision,
+)
 
 MAX_DIMENSION = 32
+_FIRST_BITS, _MOST_BITS = 256, 2**16  # the entries span q^N, and the weights cancel some power of that
+_GOOD_BITS = 56
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +43,7 @@ class Representation:
     E: Array
     left: Array
     right: Array
+    _sign: int = field(default=1, repr=False)  # of the right door's c*, from which the matrices are made
 
     @property
     def dimension(self) -> int:
@@ -37,36 +51,88 @@ class Representation:
         return len(self.D)
 
     def residual(self) -> float:
-        """Return the largest relative error in the three relations."""
+        """Return the largest error in the three relations, each beside the largest of its own terms."""
         m, D, E = self.model, self.D, self.E
-        on_left, on_right = _boundary_matrices(m, D, E)
-        scale = max(np.abs(D).max(), np.abs(E).max()) * m.p
-        bulk = np.abs(m.q * E @ D - m.p * D @ E - D - E).max() * m.p / scale**2
-        ends = [np.abs(self.left @ on_left).max(), np.abs(on_right @ self.right).max()]
-        return float(max(bulk, ends[0] / max(np.abs(on_left).max(), 1), ends[1] / max(np.abs(on_right).max(), 1)))
+        one, u = np.eye(self.dimension), np.exp(-m.s)
+        bracket = -np.expm1(-m.s) / (m.q - m.p) * one
+        on_left = [m.alpha / u * E, -m.alpha / u * bracket, -m.gamma * u * D, -m.gamma * bracket, one]
+        on_right = [m.beta * D, -m.delta * E, one]
+        relations = (
+            [m.q * E @ D, -m.p * D @ E, -D, -E],
+            [self.left @ term for term in on_left],
+            [term @ self.right for term in on_right],
+        )
+        return float(max(np.abs(np.sum(terms, axis=0)).max() / np.abs(terms).max() for terms in relations))
 
     def probabilities(self) -> Array:
-        """Return the steady state of the model's L sites from the matrices."""
+        """Return the steady state of the model's L sites from the matrices.
+
+        The weights may cancel every digit of a double, so the matrices are made again in as many bits as it takes.
+        """
         require_size(self.model, MAX_SPARSE_SITES, "the 2^L probabilities")
         if self.model.s != 0:
             raise ValueError(f"s must be 0 for a steady state, got {self.model.s:.6g}.")
-        kets = self.right[:, None]
-        for _ in range(self.model.L):
-            kets = np.hstack([self.E @ kets, self.D @ kets])
-        weights = self.left @ kets
-        return np.asarray(weights / weights.sum())
+        bits = _FIRST_BITS
+        while bits <= _MOST_BITS:
+            with working_precision(bits):
+                probabilities = _probabilities(self.model.L, *_matrices(self.model, self._sign, self.dimension))
+                if max(log2(value.rad()) for value in probabilities) < -_GOOD_BITS:
+                    return np.maximum(rounded(probabilities).real, 0)
+            bits *= 2
+        raise UnsolvedError(
+            f"These matrices give every configuration of L = {self.model.L} sites the weight 0. Use steady_state."
+        )
 
 
-def _boundary_matrices(m: Model, D: Array, E: Array) -> tuple[Array, Array]:
-    one, u = np.eye(len(D)), np.exp(-m.s)
-    bracket = (1 - u) / (m.q - m.p) * one
-    return m.alpha / u * (E - bracket) - m.gamma * (u * D + bracket) + one, m.beta * D - m.delta * E + one
+def _probabilities(L: int, D: Array, E: Array, left: Array, right: Array) -> list[Number]:
+    """Go in from both ends, so that only the last product has 2^L entries."""
+    bras, kets = left[None], right[:, None]
+    for _ in range(L // 2):
+        bras = np.stack([bras @ E, bras @ D], axis=1).reshape(-1, len(D))
+    for _ in range(L - L // 2):
+        kets = np.hstack([E @ kets, D @ kets])
+    total = bras.sum(axis=0) @ kets.sum(axis=1)
+    return list((acb_mat((bras / total).tolist()) * acb_mat(kets.tolist())).entries())
 
 
-def _chain(diagonal: Array, beside: Array) -> Array:
+def _rates(model: Model) -> list[Number]:
+    """Return p, q, α, β, γ and δ in flint."""
+    return [precise(as_meant(getattr(model, name))) for name in ("p", "q", *BOUNDARY_RATES)]
+
+
+def _null_vector(diagonal: Array, beside: Number) -> Array:
     """Return the null vector of a lower bidiagonal matrix whose first entry is zero."""
-    vector = np.cumprod([1, *(-beside / diagonal[1:])])
-    return np.asarray(np.real_if_close(vector / np.abs(vector).max()))
+    return np.cumprod(objects([acb(1), *(-beside / entry for entry in diagonal[1:])]))
+
+
+def _matrices(model: Model, sign: int, N: int) -> tuple[Array, Array, Array, Array]:
+    """Return D, E and the left and right vectors in flint.
+
+    On the diagonal, a door's relation is the quadratic whose zeros are its c*. That is written with its one zero as a
+    factor, so the matrices are exact for a chain on the surface, though the model's rates are rounded.
+    """
+    p, q, alpha, beta, gamma, delta = _rates(model)
+    a, fugacity = c_star(sign, beta, delta, p - q), acb(model.s).exp()
+    ladder = objects(a * (q / p) ** k for k in range(N))
+    D = np.diag(1 + ladder) / (q - p)
+    E = (np.diag(1 + 1 / ladder) + np.eye(N, k=-1, dtype=int)) / (q - p)
+    on_right = objects((x - a) * (beta * x + delta / a) / x for x in ladder)
+    from_the_end = objects(fugacity / x for x in ladder[::-1])
+    c = from_the_end[0]
+    on_left = objects((y - c) * (alpha * y + gamma / c) / y for y in from_the_end)
+    return D, E, _null_vector(on_left, alpha * fugacity)[::-1], _null_vector(on_right, -delta)
+
+
+def _smallest(model: Model) -> tuple[int, int] | None:
+    """Return the sign of the right door's c* and the size N, for the first of Table 2's surfaces that holds."""
+    p, q, alpha, beta, gamma, delta = _rates(model)
+    for N, left, right in product(range(1, MAX_DIMENSION + 1), (1, -1), (1, -1)):
+        c, a = c_star(left, alpha, gamma, p - q), c_star(right, beta, delta, p - q)
+        offset = c * a * (q / p) ** (N - 1) / acb(model.s).exp() - 1
+        # With a weak bias c* is near to -1 whatever the rates are, and only 1 + c* tells them apart.
+        if abs(offset) < ON_SURFACE and abs(offset * c) < ON_SURFACE * abs(1 + c):
+            return right, N
+    return None
 
 
 def finite_representation(model: Model) -> Representation | None:
@@ -77,24 +143,13 @@ def finite_representation(model: Model) -> Representation | None:
     >>> finite_representation(Model(L=5, p=1, q=0, alpha=0.25, beta=0.75, gamma=0, delta=0)).dimension
     1
     """
-    m, t = model, model.q / model.p
-    require_moderate_field(m)
-    drift, pairs = as_meant(m.p) - as_meant(m.q), []
-    for left, right in product((1, -1), repeat=2) if drift else ():  # D and E are infinite at q = p
-        try:
-            pairs.append(
-                (
-                    c_star(left, as_meant(m.alpha), as_meant(m.gamma), drift),
-                    c_star(right, as_meant(m.beta), as_meant(m.delta), drift),
-                )
-            )
-        except ZeroDivisionError:
-            continue
-    for N, (c, a) in product(range(1, MAX_DIMENSION + 1), pairs):
-        if abs(c * a * t ** (N - 1) / cmath.exp(m.s) - 1) < ON_SURFACE:
-            ladder = float(a) * t ** np.arange(N)
-            D, E = np.diag(1 + ladder) / (m.q - m.p), (np.diag(1 + 1 / ladder) + np.eye(N, k=-1)) / (m.q - m.p)
-            on_left, on_right = _boundary_matrices(m, D, E)
-            bra = _chain(np.diag(on_left)[::-1], np.diag(on_left, -1)[::-1])[::-1]
-            return Representation(m, D, E, bra, _chain(np.diag(on_right), np.diag(on_right, -1)))
-    return None
+    require_moderate_field(model)
+    if as_meant(model.p) == as_meant(model.q):  # D and E are infinite
+        return None
+    with working_precision(_FIRST_BITS):
+        if (found := _smallest(model)) is None:
+            return None
+        sign, N = found
+        D, E, left, right = _matrices(model, sign, N)
+        vectors = (np.real_if_close(scaled(vector)) for vector in (left, right))
+        return Representation(model, rounded(D).real, rounded(E).real, *vectors, _sign=sign)

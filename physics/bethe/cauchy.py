@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.bethe.homotopy import Homotopy, polished
-from physics.bethe.roots import ENERGY_TOLERANCE, RootSet, confirmed
+from physics.bethe.roots import RootSet, confirmed
 from physics.bethe.sample import Sample
 from physics.model import Model
 from physics.numerics.laurent import NODES, Laurent
@@ -24,10 +24,9 @@ from physics.problem import Problem
 from physics.sectors import Sector
 
 _DIGITS_PER_LEVEL = 0.8  # a smaller circle can tell finer splittings, and needs the digits for that
-_HIDDEN_SPLITTING = ENERGY_TOLERANCE / 10  # how far apart the states of one cycle may really be
+_HIDDEN_SPLITTING = 1 / 10  # of the tolerance: how far apart the states of one cycle may really be
 _NEGLIGIBLE = 1e-20  # below the trace that a near miss in the last digit of a double would leave
 _SAFETY = 1e3  # a single negative power may be small by luck
-_FAR_IN = 320  # a level at which the vacuum energy has reached its limit
 
 
 @dataclass(frozen=True)
@@ -40,30 +39,31 @@ class Limit:
 
 
 def limits(
-    homotopy: Homotopy, first: Sample, paths: Paths, sectors: dict[Sector, Array], progress: Progress
+    homotopy: Homotopy, first: Sample, centre: Sample, paths: Paths, sectors: dict[Sector, Array], progress: Progress
 ) -> Iterator[Limit]:
     """Take paths round the circle through a first sample, and yield the limits that it settles.
 
     `sectors` has the rows of each sector's paths.
     """
     problem = first.problem
-    samples = [first, *(Sample(problem, first.level, k / NODES) for k in range(1, NODES))]
+    samples = [first, *(Sample(problem, first.level, k / NODES) for k in range(1, NODES + 1))]
+    paths = paths.with_strides(abs(first.place[0]))
     start = polished(paths, first)
     for sector, rows in sectors.items():
         start = start.replaced(rows, _with_enough_digits(first, start[rows], sector))
     visits = [start]
-    for sample in (*samples[1:], first):
+    for sample in samples[1:]:
         if not len(rows := np.flatnonzero(visits[-1].found)):
             return
-        ends, solutions = homotopy.follow(paths[rows], sample.nudge, sample, progress, least_limbs=start.limbs[rows])
+        ends, solutions = homotopy.follow(paths[rows], sample.place, sample, progress, least_limbs=start.limbs[rows])
         paths = paths.replaced(rows, ends)
         visits.append(visits[-1].replaced(rows, solutions))
     successors = _monodromy(visits)
 
     for sector, rows in sectors.items():
-        vacuum, rough = Sample(problem, _FAR_IN).vacuum_energy(sector), first.q(sector, start[rows])[0][0]
+        vacuum, rough = centre.vacuum_energy(sector), first.q(sector, start[rows])[0][0]
         x = stacked([visit.x[:, rows] / start.units for visit in visits[:NODES]])
-        q = stacked([sample.q(sector, visit[rows], rough)[0] for sample, visit in zip(samples, visits, strict=False)])
+        q = stacked([samples[k].q(sector, visits[k][rows], rough)[0] for k in range(NODES)])
         for cycles in _cycles({row: successors[row] for row in rows.tolist() if row in successors}, problem.L):
             members = np.searchsorted(rows, cycles)
             tau = Laurent.of(_along(x, members))
@@ -74,7 +74,9 @@ def limits(
 
 def _with_enough_digits(sample: Sample, solutions: Solutions, sector: Sector) -> Solutions:
     """Return the solutions with as many limbs as a circle at this level needs, for x and for Q."""
-    accuracy, rows = 10 ** (-_DIGITS_PER_LEVEL * sample.level), np.arange(len(solutions.limbs))
+    # The mean of two solutions misses the equations by the square of their distance, which must show.
+    accuracy = min(10 ** (-_DIGITS_PER_LEVEL * sample.level), sample.problem.tolerance**2 / _SAFETY)
+    rows = np.arange(len(solutions.limbs))
     sizes = sample.radius ** np.arange(sector.root_count, 0, -1)
     while True:
         # Q's error is how far it moves when x moves by its own.
@@ -133,7 +135,7 @@ def _meet_at_the_model(tau: Laurent, winding: int, problem: Problem) -> Array:
     """
     scale = largest(tau.mean[0])
     negative, spread = tau.negative.max(axis=1) / scale, tau.spread.max(axis=1) / scale
-    harmless = spread * np.minimum(_HIDDEN_SPLITTING / spread, 1) ** max(winding, 2)
+    harmless = spread * np.minimum(_HIDDEN_SPLITTING * problem.tolerance / scale / spread, 1) ** max(winding, 2)
     return np.asarray(negative < np.fmax(harmless, _smallest_scale(problem)))
 
 
@@ -142,7 +144,7 @@ def _root_sets(monic: Array, sector: Sector, vacuum: complex, problem: Problem) 
     full = np.concatenate([monic, with_limbs(np.ones((1, *monic.shape[1:3], 1)), len(monic))], axis=3)
     # Infinite roots cancel in their sum, so the energy is read off Q before any limit is taken.
     sums = Laurent.of(-monic[..., -1:].sum(axis=3, keepdims=True))
-    energies, settled = vacuum + sums.mean[0, :, 0], sums.negative[:, 0] < ENERGY_TOLERANCE / _SAFETY
+    energies, settled = vacuum + sums.mean[0, :, 0], sums.negative[:, 0] < problem.tolerance / _SAFETY
     # Divided by its largest coefficient, Q stays finite even if some of its roots do not.
     biggest = np.abs(full[0]).min(axis=1).argmax(axis=1)
     q = Laurent.of(divided(full, np.take_along_axis(full, biggest[None, :, None, None], axis=3)))
@@ -155,7 +157,7 @@ def _root_sets(monic: Array, sector: Sector, vacuum: complex, problem: Problem) 
         mean, rival = q.mean[:, cycles, kept], q.mean[:, cycles, kept]
         rival[-1] += noise[cycles, kept] * generic_phases(mean.shape[2])
         mean, rival = (divided(each[..., :-1], each[..., -1:]) for each in (mean, rival))
-        roots, errors, stand = confirmed(mean, rival, np.zeros(len(cycles)))
+        roots, errors, stand = confirmed(mean, rival)
         for j in np.flatnonzero(stand & settled[cycles]):
             root_energies = np.concatenate([np.zeros(low), roots[j], np.full(high, np.inf)])
             yield int(cycles[j]), RootSet(sector, root_energies, complex(energies[cycles[j]]), float(errors[j]))

@@ -21,10 +21,6 @@ from physics.numerics.wide import largest, with_limbs
 
 Route = Callable[[Sample, Progress], Solutions]  # finds every τ at a sample
 
-# Symmetry makes many paths meet at the model. On any way in but the nudge's own they pass close to each other, and may
-# change places. So they join its line this far out.
-ENTRY_LEVEL = 1
-
 
 @cache
 def _residuals(L: int) -> Program:

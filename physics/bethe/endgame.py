@@ -1,37 +1,45 @@
-"""The paths' last stretch, from the endgame boundary along the nudge to the model."""
+"""The paths' last stretch, from the endgame boundary along the nudge to the model.
 
-from collections.abc import Iterator
+A path ends only once its state has passed the check. One that fails stays open, and is taken further in.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from physics.bethe import cauchy
-from physics.bethe.homotopy import along_the_nudge, polished
-from physics.bethe.roots import regular_root_sets
+from physics.bethe.check import Check
+from physics.bethe.homotopy import Homotopy, polished
+from physics.bethe.roots import RootSet, regular_root_sets
 from physics.bethe.sample import Sample
 from physics.bethe.solution import Ending, Solution
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
-from physics.numerics.tracker import Options, Paths, Stop
+from physics.numerics.tracker import Paths
 from physics.numerics.wide import more_limbs, put
 from physics.sectors import Sector
 
 _AT_THE_MODEL = (60, 84)  # so many levels further in, a regular solution is at its limit. The first gives the rival.
-_CREEPING = 1 / 8  # a path that is so much closer to the model, and still cannot reach it, is taken to be singular
+_CREEPING = 3  # a path that is so many levels closer to the model, and still cannot reach it, is taken to be singular
+_PRECISIONS = 3  # in which a regular state is tried. If none will do, its Q is singular.
 
 
 class Endgame:
     """Takes the open paths of a solution from the boundary to the model, and fills in how each one ends."""
 
-    def __init__(self, solution: Solution, sector_indices: Array, boundary: Sample, progress: Progress) -> None:
+    def __init__(
+        self, solution: Solution, sector_indices: Array, boundary: Sample, homotopy: Homotopy, progress: Progress
+    ) -> None:
         self._solution, self._sector_indices, self._progress = solution, sector_indices, progress
-        self._homotopy, self._sample = along_the_nudge(boundary), boundary
-        self._rows = np.arange(len(sector_indices))
-        start, radius = solution.at_boundary, 2.0**-boundary.level
-        # The open paths stand at the sample. Those `underway` may have gone on, but nothing has checked them since.
-        self._paths = self._underway = Paths.starting(start.x, radius, radius, start.limbs)
-        self._regular = replace(start, errors=np.full(len(self._rows), np.inf))  # the ends of the regular paths
-        self._drop_finished()
+        self._homotopy, self._boundary, self._sample = homotopy, boundary, boundary
+        self._check, count = Check(solution.problem), len(sector_indices)
+        self._rows = np.flatnonzero(solution.endings == Ending.OPEN)
+        self._paths = self._at_the_boundary(self._rows)  # of the open rows
+        self._faults = np.full(count, Ending.NO_LIMIT)  # why each row was last left open
+        # What the check made of the finished rows: those that are `found` are simple solutions.
+        self._checked = replace(solution.at_boundary, errors=np.full(count, np.inf))
 
     @property
     def over(self) -> bool:
@@ -39,52 +47,91 @@ class Endgame:
 
     def finish_regular(self) -> None:
         """Settle the paths that reach a solution of their own at the model, with a Q that has a simple limit."""
-        solution, rows, level = self._solution, self._rows, self._sample.level
-        near, nearer = (Sample(solution.problem, level + more) for more in _AT_THE_MODEL)
-        options = Options(closest=_CREEPING * 2.0**-level, most_limbs=more_limbs(np.median(self._paths.limbs)))
-        paths = self._homotopy.track(self._paths, nearer.nudge, options, self._report)
-        ends = polished(paths, nearer)
-        self._regular = self._regular.replaced(rows, ends)
-        for sector, own in self._by_sector(ends.found & ~np.isin(rows, self._regular.shared)):
-            for row, root_set in zip(rows[own], regular_root_sets(near, nearer, ends[own], sector), strict=True):
-                if root_set is not None:
-                    solution.endings[row], solution.root_sets[row] = Ending.REGULAR, root_set
-        done = solution.endings[rows] == Ending.REGULAR
-        solution.ends = put(solution.ends, rows[done], ends.x[:, done])
-        self._regular.errors[rows[~done]] = np.inf
-        creeping = np.flatnonzero(paths.stops == Stop.CREEPING)
-        self._underway = self._paths.replaced(creeping, paths[creeping])
-        self._drop_finished()
+        level = self._sample.level
+        near, nearer = (Sample(self._solution.problem, level + more) for more in _AT_THE_MODEL)
+        closest, most_limbs = 2.0 ** (-(level + _CREEPING) / 2), more_limbs(np.median(self._paths.limbs))
+        options = replace(self._homotopy.options(), closest=closest, most_limbs=most_limbs)
+        paths = self._paths.with_strides(1)
+        ends = polished(self._homotopy.track(paths, nearer.place, options, self._report), nearer)
+        for sector, own in self._by_sector(ends.found):
+            rows, solutions = self._rows[own], ends[own]
+            for tries_left in reversed(range(_PRECISIONS)):
+                root_sets = regular_root_sets(near, nearer, solutions, sector)
+                left = ~self._settle(rows, solutions.x, root_sets, Ending.REGULAR)
+                if not (tries_left and left.any()):
+                    break
+                rows, solutions = rows[left], nearer.raised(solutions[left])
+        self._update()
 
     def move_in(self, level: int) -> None:
         """Follow the open paths to a smaller nudge."""
-        solution = self._solution
-        self._sample = Sample(solution.problem, level)
-        self._paths, here = self._homotopy.follow(
-            self._paths, self._sample.nudge, self._sample, self._report, underway=self._underway
-        )
+        solution, self._sample = self._solution, Sample(self._solution.problem, level)
+        self._paths, here = self._homotopy.dive(self._paths, self._sample, self._report)
         solution.on_circles, solution.levels[self._rows] = put(solution.on_circles, self._rows, here.x), level
         solution.endings[self._rows[~here.found]] = Ending.LOST
         self._drop_finished()
 
     def finish_singular(self) -> None:
         """Settle the paths whose limits a circle through the present nudge gives."""
-        solution, sectors = self._solution, dict(self._by_sector(np.ones(len(self._rows), dtype=bool)))
-        for limit in cauchy.limits(self._homotopy, self._sample, self._paths, sectors, self._report):
-            rows = self._rows[limit.rows]
-            solution.endings[rows], solution.windings[rows] = Ending.SINGULAR, len(rows)
-            solution.ends = put(solution.ends, rows, limit.x[:, None])
-            for row in rows:
-                solution.root_sets[row] = limit.root_set
+        sectors = dict(self._by_sector(np.ones(len(self._rows), dtype=bool)))
+        found = cauchy.limits(self._homotopy, self._sample, self._check.centre, self._paths, sectors, self._report)
+        for _, group in groupby(found, key=lambda limit: limit.root_set.sector):
+            limits = list(group)
+            windings = [len(limit.rows) for limit in limits]
+            rows = self._rows[np.concatenate([limit.rows for limit in limits])]
+            x = np.stack([limit.x for limit in limits], axis=1).repeat(windings, axis=1)
+            root_sets = [limit.root_set for limit in limits for _ in limit.rows]
+            passed = self._settle(rows, x, root_sets, Ending.SINGULAR)
+            self._solution.windings[rows[passed]] = np.repeat(windings, windings)[passed]
+        self._update()
+
+    def close(self) -> None:
+        """Give the paths that are still open their reasons, and check the states as a whole."""
+        solution, simple = self._solution, self._checked.found
+        solution.endings[self._rows] = self._faults[self._rows]
+        if solution.unsolved:  # the missing states may be the ones that share a τ
+            return
+        solution.reject(self._check.alone(solution.x, simple), Ending.ALONE)
+        if not solution.unsolved and not self._check.adds_up(solution.x, list(filter(None, solution.root_sets))):
+            # Simple solutions that differ cannot be miscounted, so suspect the others first.
+            solution.reject(np.flatnonzero(~simple | simple.all()), Ending.MISCOUNTED)
+
+    def _settle(self, rows: Array, x: Array, root_sets: Sequence[RootSet | None], ending: Ending) -> Array:
+        """End the paths of one sector whose states pass the check, and return which those are."""
+        solution, passed = self._solution, np.array([found is not None for found in root_sets])
+        if not passed.any():
+            return passed
+        rows, x, candidates = rows[passed], x[:, passed], list(filter(None, root_sets))
+        verdicts = self._check.each(x, candidates)
+        good = verdicts.passed
+        self._faults[rows[~good]] = verdicts.faults[~good]
+        if ending is Ending.REGULAR:  # a solution may be simple at the smallest nudge, and still not at the model
+            good &= verdicts.solutions.found
+        for j in np.flatnonzero(good).tolist():
+            found = candidates[j]
+            error = max(found.error, float(verdicts.errors[j]))
+            solution.root_sets[rows[j]] = RootSet(found.sector, found.root_energies, found.energy, error)
+        solution.endings[rows[good]], solution.windings[rows[good]] = ending, 0
+        solution.ends = put(solution.ends, rows[good], x[:, good])
+        self._checked = self._checked.replaced(rows[good], verdicts.solutions[good])
+        passed[passed] = good
+        return passed
+
+    def _update(self) -> None:
+        """Drop the paths that have ended. Of two with one end, either may have jumped, so both start again."""
         self._drop_finished()
+        if len(again := self._check.duplicates(self._checked)):
+            self._solution.reject(again, Ending.OPEN)
+            self._faults[again], self._checked.errors[again] = Ending.DUPLICATE, np.inf
+            self._rows, self._paths = np.append(self._rows, again), self._paths.joined(self._at_the_boundary(again))
+
+    def _at_the_boundary(self, rows: Array) -> Paths:
+        start = self._solution.at_boundary[rows]
+        return Paths.starting(start.x, self._boundary.place, 1, start.limbs)
 
     def _drop_finished(self) -> None:
         still_open = self._solution.endings[self._rows] == Ending.OPEN
-        self._rows, self._paths, self._underway = (
-            self._rows[still_open],
-            self._paths[still_open],
-            self._underway[still_open],
-        )
+        self._rows, self._paths = self._rows[still_open], self._paths[still_open]
 
     def _by_sector(self, chosen: Array) -> Iterator[tuple[Sector, Array]]:
         """Yield each sector with the places of its chosen paths among the open ones."""

@@ -215,6 +215,12 @@ class ConservingEquations:
         return objects([0, *others, np.abs(self._powers[:-1] * x).sum() + last + 1])
 
 
+def leftovers(values: Array, x: Array) -> list[Number]:
+    """Return what is left over in each quadratic equation, and then the size of each one's terms."""
+    equations = Equations(len(x), values)
+    return [*equations.residual(x), *equations.term_sizes(x)]
+
+
 def equations_for(L: int, conserving: bool, values: Array) -> Equations | ConservingEquations:
     """Return the equations that a problem's paths follow. They have L + `conserving` unknowns."""
     return ConservingEquations(L, values) if conserving else Equations(L, values)

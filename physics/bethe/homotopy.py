@@ -28,10 +28,15 @@ from physics.point import Chart, Line
 _DIRECTION = np.exp(0.7j) / 2  # from which κ comes in: off the real axis, where levels collide
 _BEND = 0.5j  # between real parameters a straight line would run into those collisions
 _WELL_CONDITIONED = 1e-22  # a solution with a smaller error in two limbs can set out in plain doubles
-_RETRIES = (
+_SQUARE = -1  # the bend that makes the place along a line the square of the paths' parameter
+_FIRST_DIVE = 0.02  # a geometric stride. A longer one, with little to extrapolate from, may land on another path.
+# From the quickest way to follow a path to the most careful
+CARE = (
+    Options(),
     Options(aim=0.01, most_strain=0.05, most_steps=800),
     Options(aim=1e-3, most_strain=0.01, most_growth=1.5, most_steps=2000),
 )
+_RETRIES = len(CARE) - 1
 
 
 class End(Protocol):
@@ -46,10 +51,16 @@ class End(Protocol):
 
 @dataclass(frozen=True)
 class Homotopy:
-    """A tracker with the wide constants of one family of equations."""
+    """A tracker with the wide constants of one family of equations. `care` is the first of `CARE` that it tries."""
 
     tracker: Tracker
     constants: Array
+    care: int = 0
+
+    def options(self, retries: int = 0, *, diving: bool = False) -> Options:
+        """Return how to step. A dive goes towards 0, where paths may meet, and each step covers a share of the way."""
+        options = CARE[min(self.care + retries, len(CARE) - 1)]
+        return replace(options, geometric=True, most_growth=min(options.most_growth, 3)) if diving else options
 
     def follow(
         self,
@@ -59,14 +70,14 @@ class Homotopy:
         progress: Progress,
         *,
         least_limbs: Array | int = 1,
-        underway: Paths | None = None,
+        diving: bool = False,
     ) -> tuple[Paths, Solutions]:
         """Track paths to a wide goal, and polish them at the sample where they end.
 
         Those that are lost, or end on another's solution, are tracked again with more care and more digits.
-        If that does not help, they are not `found`. The first try may go on from the same paths `underway`.
+        If that does not help, they are not `found`.
         """
-        ends = self.track(underway or paths, goal, Options(), progress)
+        ends = self.track(paths, goal, self.options(diving=diving), progress)
         solutions = polished(ends, end, least_limbs)
         retries, least_limbs = np.zeros(len(paths.limbs), dtype=int), solutions.limbs
         while True:
@@ -74,20 +85,22 @@ class Homotopy:
                 solutions = solutions.replaced(close, end.raised(solutions[close]))
                 close = end.doubtful(solutions)
             suspects = np.union1d(close, np.flatnonzero(~solutions.found))
-            fewest = retries[suspects].min(initial=len(_RETRIES))
-            if fewest == len(_RETRIES):
+            fewest = retries[suspects].min(initial=_RETRIES)
+            if fewest == _RETRIES:
                 solutions.errors[suspects] = np.inf
                 return ends.settled_on(solutions), solutions
             # Of two paths with one end, the one that was tracked with less care is the likelier to have jumped.
-            rows, options = suspects[retries[suspects] == fewest], _RETRIES[fewest]
+            rows, options = suspects[retries[suspects] == fewest], self.options(fewest + 1, diving=diving)
             retries[rows] += 1
             limbs = np.array([more_limbs(count) for count in ends.limbs[rows]])
             careful = replace(paths[rows], limbs=limbs, strides=paths.strides[rows] * options.aim)
             again = self.track(careful, goal, options, part_of(progress, 1, 1))
-            ends, solutions = (
-                ends.replaced(rows, again),
-                solutions.replaced(rows, polished(again, end, least_limbs[rows])),
-            )
+            ends = ends.replaced(rows, again)
+            solutions = solutions.replaced(rows, polished(again, end, least_limbs[rows]))
+
+    def dive(self, paths: Paths, end: Sample, progress: Progress) -> tuple[Paths, Solutions]:
+        """Follow paths along the nudge to a smaller one."""
+        return self.follow(paths.with_strides(_FIRST_DIVE), end.place, end, progress, diving=True)
 
     def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
         return self.tracker.track(paths, self.constants, goal, options, progress)
@@ -123,18 +136,19 @@ def _tracker_from_infinity(L: int) -> Tracker:
     return Tracker(corrector, PARAMETERS + 1, L)
 
 
-def from_infinity(end: Sample, progress: Progress) -> Solutions:
-    """Return every solution at a sample."""
+def from_infinity(end: Sample, progress: Progress, care: int = 0) -> Solutions:
+    """Return every solution at a sample. With more `care`, κ also comes in from another direction."""
+    direction = _DIRECTION * np.exp(0.9j * care)
     L, (t, *_, kappa) = end.problem.L, end.parameters[0]
     radius = max(1 + abs(t), abs(kappa) ** (1 / (L + 1)))  # of τ's zeros
-    zeros = ((-1) ** L * 4 * _DIRECTION**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
+    zeros = ((-1) ** L * 4 * direction**2) ** (0.5 / (L + 1)) * np.exp(1j * np.pi * np.arange(L + 1) / (L + 1))
     zeros = zeros * np.column_stack([1 - 2 * occupations(L), np.ones(2**L)])
-    zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / _DIRECTION).real)  # P(0) = 2κ fixes the last sign
+    zeros[:, -1] *= np.sign(((-zeros).prod(axis=1) / direction).real)  # P(0) = 2κ fixes the last sign
     start = coefficients_from_roots(radius * zeros)[:, 1:-1]
     stride = 0.005 if radius < 1e3 else 0.1  # with a huge κ, a short first step would overflow
     paths = Paths.starting(start[None], 1, stride, np.ones(2**L, dtype=int))
-    constants = np.column_stack([end.parameters, wide_constant(_DIRECTION * radius ** (L + 1))])
-    return Homotopy(_tracker_from_infinity(L), constants).follow(paths, wide_constant(0), end, progress)[1]
+    constants = np.column_stack([end.parameters, wide_constant(direction * radius ** (L + 1))])
+    return Homotopy(_tracker_from_infinity(L), constants, care).follow(paths, wide_constant(0), end, progress)[1]
 
 
 @lru_cache(maxsize=64)
@@ -143,7 +157,7 @@ def _tracker_along_a_line(chart: Chart, conserving: bool) -> Tracker:
         line, bend = Line(chart, constants[: chart.size], constants[chart.size : -1]), constants[-1]
 
         def at(z: Number, x: Array) -> Correction:
-            equations = equations_for(chart.L, conserving, line.parameters(z + bend * z * (1 - z)))
+            equations = equations_for(chart.L, conserving, line.parameters(z * (1 + bend - bend * z)))
             return correct(equations, x, rounding, projections)
 
         return at
@@ -156,10 +170,13 @@ def _along(line: Line, conserving: bool, bend: complex = 0) -> Homotopy:
     return Homotopy(_tracker_along_a_line(line.chart, conserving), constants)
 
 
-def along_the_nudge(sample: Sample) -> Homotopy:
-    """Return the homotopy whose parameter is the nudge of a sample's model."""
+def along_the_nudge(sample: Sample, care: int = 0) -> Homotopy:
+    """Return the homotopy whose parameter is the square root of the nudge of a sample's model.
+
+    Paths that meet in pairs are power series in that parameter too, and so can be extrapolated a long way.
+    """
     with working_precision(BITS):
-        return _along(sample.problem.line(), sample.by_particles)
+        return replace(_along(sample.problem.line(), sample.by_particles, _SQUARE), care=care)
 
 
 def from_sample(origin: Sample, solutions: Solutions, end: Sample, progress: Progress) -> Solutions:
@@ -170,15 +187,15 @@ def from_sample(origin: Sample, solutions: Solutions, end: Sample, progress: Pro
     return homotopy.follow(setting_out(solutions, 1), wide_constant(0), end, progress)[1]
 
 
-def inwards(origin: Sample, solutions: Solutions, end: Sample, progress: Progress) -> Solutions:
+def inwards(origin: Sample, solutions: Solutions, end: Sample, progress: Progress, care: int = 0) -> Solutions:
     """Return the solutions at one sample carried to a smaller nudge of the same model."""
-    return along_the_nudge(end).follow(setting_out(solutions, 2.0**-origin.level), end.nudge, end, progress)[1]
+    return along_the_nudge(end, care).dive(setting_out(solutions, origin.place), end, progress)[1]
 
 
-def setting_out(solutions: Solutions, z: float) -> Paths:
-    """Return new paths from solutions at this z."""
+def setting_out(solutions: Solutions, z: float | Array) -> Paths:
+    """Return new paths from solutions at this z, which may be wide."""
     easy = (solutions.errors < _WELL_CONDITIONED) & (solutions.limbs == 2)
-    return Paths.starting(solutions.x, z, z, solutions.limbs - easy)
+    return Paths.starting(solutions.x, z, np.abs(z).max(), solutions.limbs - easy)
 
 
 def wide_constant(value: complex) -> Array:

@@ -12,11 +12,10 @@ from physics.bethe.sample import Sample, particle_numbers
 from physics.numerics.newton import Solutions
 from physics.numerics.polynomials import wide_roots
 from physics.numerics.precision import Array
-from physics.numerics.wide import LIMBS, largest, with_limbs
+from physics.numerics.wide import LIMBS, with_limbs
 from physics.sectors import Sector
 
 ROOT_TOLERANCE = 1e-8
-ENERGY_TOLERANCE = 1e-10
 UNKNOWN = -1
 
 _CLEAR_LEAD = 1e5  # an equation holds, and its rivals do not, if it is satisfied so many times better
@@ -62,33 +61,25 @@ def sector_indices(sample: Sample, solutions: Solutions) -> Array:
     return clear_best(sample, solutions, lambda some: np.column_stack([sample.q(each, some)[1] for each in sectors]))
 
 
-def confirmed(monic: Array, rival: Array, residuals: Array) -> tuple[Array, Array, Array]:
+def confirmed(monic: Array, rival: Array) -> tuple[Array, Array, Array]:
     """Return the roots of each wide Q, their worst error, and whether a rival Q bears them out."""
     roots, moves = wide_roots(monic, rival)
-    drift = np.abs((monic - rival)[:2, :, -1:].sum(axis=(0, 2)))  # of the sum of the roots
-    stand = (moves < ROOT_TOLERANCE * np.maximum(np.abs(roots), 1)).all(axis=1) & (residuals < ROOT_TOLERANCE)
-    stand &= drift < ENERGY_TOLERANCE * largest(monic[0, :, -1:])
-    return roots, np.maximum(moves.max(axis=1, initial=0), residuals), stand
+    stand = (moves < ROOT_TOLERANCE * np.maximum(np.abs(roots), 1)).all(axis=1)
+    return roots, moves.max(axis=1, initial=0), stand
 
 
 def regular_root_sets(near: Sample, nearer: Sample, solutions: Solutions, sector: Sector) -> list[RootSet | None]:
-    """Return the root sets of simple solutions at the `nearer` sample. Those at the other one are the rivals.
+    """Return the root sets of simple solutions at the `nearer` sample, or None where Q is singular or lacks digits.
 
-    A state that is not borne out is tried twice more with more digits. After that, its Q is singular.
+    Those at the other sample are the rivals.
     """
-    found: list[RootSet | None] = [None] * len(solutions.limbs)
-    rows, vacuum = np.arange(len(found)), nearer.vacuum_energy(sector)
-    for last in (False, False, True):
-        rough = nearer.q(sector, solutions)[0][0]
-        monic, residuals = nearer.q(sector, solutions, rough)
-        rivals = near.polish(solutions.x, solutions.limbs)
-        rival = near.q(sector, rivals, rough)[0]
-        roots, errors, stand = confirmed(monic, with_limbs(rival, len(monic)), residuals)
-        energies = vacuum - monic[0, :, -1:].sum(axis=1)  # the sum of the roots, before they are rounded
-        stand &= solutions.found & rivals.found
-        for j in np.flatnonzero(stand).tolist():
-            found[rows[j]] = RootSet(sector, roots[j], complex(energies[j]), float(errors[j]))
-        if last or stand.all():
-            break
-        rows, solutions = rows[~stand], nearer.raised(solutions[~stand])
-    return found
+    rough = nearer.q(sector, solutions)[0][0]
+    monic, residuals = nearer.q(sector, solutions, rough)
+    rivals = near.polish(solutions.x, solutions.limbs)
+    rival = near.q(sector, rivals, rough)[0]
+    roots, errors, stand = confirmed(monic, with_limbs(rival, len(monic)))
+    stand &= solutions.found & rivals.found & (residuals < ROOT_TOLERANCE)
+    # The sum of the roots is taken before they are rounded.
+    energies = nearer.vacuum_energy(sector) - monic[0, :, -1:].sum(axis=1)
+    found = zip(roots, energies.tolist(), np.maximum(errors, residuals).tolist(), strict=True)
+    return [RootSet(sector, *each) if stands else None for each, stands in zip(found, stand.tolist(), strict=True)]

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from physics.bethe.fusion import PARAMETERS, equations_for, particle_residuals
+from physics.bethe.fusion import PARAMETERS, equations_for
 from physics.bethe.tq import tq_program, tq_table
 from physics.numerics.newton import Polisher, Solutions
 from physics.numerics.precision import Array, objects, working_precision
@@ -14,7 +14,7 @@ from physics.problem import Problem
 from physics.sectors import Sector, vacuum_energy
 
 _NOT_LARGE = 3
-_FITS = 1e-13  # of the size of an equation's terms, in doubles
+_FITS = 100  # times a solution's error. In the T-Q relation a true one has been seen to leave 0.2 of that.
 
 
 def particle_numbers(solutions: Solutions) -> Array:
@@ -30,7 +30,8 @@ def _polisher(L: int, conserving: bool) -> Polisher:
 class Sample:
     """A problem's model, nudged by 2^-level·e^(2πi·turn). Its constants are worked out in flint and then rounded.
 
-    Where particles are conserved, their number is among the unknowns, unless `by_particles` is turned off.
+    The paths' own parameter is the nudge's square root, and its value here is the `place`. Where particles are
+    conserved, their number is among the unknowns, unless `by_particles` is turned off.
     """
 
     def __init__(self, problem: Problem, level: float, turn: float = 0, *, by_particles: bool = True) -> None:
@@ -39,28 +40,39 @@ class Sample:
         self._tables: dict[Sector, tuple[int, Array]] = {}
         with working_precision(self._bits(LIMBS[-1])):
             self.point = problem.point(level, turn)
-            wide = widen(objects([*self.point.parameters, nudge(level, turn)]), LIMBS[-1])
-        self.parameters, self.nudge = wide[:, :-1], wide[:, -1]
+            wide = widen(objects([*self.point.parameters, nudge(level / 2, turn / 2)]), LIMBS[-1])
+        self.parameters, self.place = wide[:, :-1], wide[:, -1]
         # At a large κ, τ's zeros and the roots lie about this far out.
         doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (problem.L + 1)
         self.radius = 2.0**doublings if doublings > _NOT_LARGE else 1.0
 
     def _bits(self, limbs: int) -> int:
         """Return flint's precision for this many limbs. At q = 0 the T-Q relation cancels two powers of the nudge."""
-        return BITS * limbs // LIMBS[-1] + 128 + 2 * round(self.level)
+        return BITS * limbs // LIMBS[-1] + 128 + 2 * round(self.level + self.problem.depth)
 
-    def polish(self, x: Array, limbs: Array, accuracy: float = 0, *, rough: bool = False) -> Solutions:
+    def units(self, unknowns: int) -> Array:
+        """Return the typical size of each unknown."""
+        return np.asarray(self.radius ** np.arange(unknowns, 0, -1))
+
+    def polish(self, x: Array, limbs: Array, *, rough: bool = False) -> Solutions:
         """Return the simple solutions of the quadratic equations next to the wide x."""
-        units = self.radius ** np.arange(x.shape[2], 0, -1)
         polisher = _polisher(self.problem.L, self.by_particles)
-        found = polisher.polish(self.parameters, units, x, limbs, accuracy, rough=rough)
-        if self.by_particles:  # turn the false solutions away
-            x = found.x[0, :, 1:]
-            left_over = np.choose(particle_numbers(found), particle_residuals(self.parameters[0], x.T))
-            found.errors[~(np.abs(left_over) < _FITS * largest(x) * (2 + abs(self.parameters[0, 0])) ** x.shape[1])] = (
-                np.inf
-            )
-        return found
+        solutions = polisher.polish(self.parameters, self.units(x.shape[2]), x, limbs, rough=rough)
+        if self.by_particles:
+            solutions.errors[self._false(solutions)] = np.inf
+        return solutions
+
+    def _false(self, solutions: Solutions) -> Array:
+        """Return which solutions of a conserving chain's equations are no states, since they have no Q.
+
+        At a small t they lie so near to true ones that the quadratic equations hardly tell them apart.
+        """
+        false, particles = np.zeros(len(solutions.limbs), dtype=bool), particle_numbers(solutions)
+        for sector in self.problem.sectors:
+            if len(rows := np.flatnonzero(solutions.found & (particles == sector.particles))):
+                residuals = self.q(sector, solutions[rows])[1]  # infinite where Q is not unique
+                false[rows] = np.isfinite(residuals) & (residuals > _FITS * solutions.errors[rows])
+        return false
 
     def raised(self, solutions: Solutions) -> Solutions:
         """Return the solutions in the next higher precision."""
@@ -94,10 +106,10 @@ class Sample:
         if rough is not None:
             weights[0, :, :N] /= np.clip(np.fmax.accumulate(np.abs(rough) * powers[:N], axis=1), 1e-150, 1)
         inputs = np.concatenate([solutions.x[:, :, -L:], with_limbs(weights, len(solutions.x))], axis=2)
-        monic, leftovers = np.zeros((2, count, N), dtype=complex), np.zeros(count)
+        monic, left_over = np.zeros((2, count, N), dtype=complex), np.zeros(count)
         for limbs, rows in by_limbs(solutions.limbs):
             table = self.table(sector, solutions.limbs.max())
             result = tq_program(L, N)(table.reshape(len(table), -1), inputs[:, rows], limbs)
-            monic, leftovers[rows] = put(monic, rows, result[:, :, :N]), np.abs(result[0, :, N:] * powers).max(axis=1)
+            monic, left_over[rows] = put(monic, rows, result[:, :, :N]), np.abs(result[0, :, N:] * powers).max(axis=1)
         scale = largest(monic[0] * powers[:N]) * largest(solutions.x[0] / solutions.units) * powers[-1]
-        return monic, np.nan_to_num(leftovers / scale, nan=np.inf)
+        return monic, np.nan_to_num(left_over / scale, nan=np.inf)

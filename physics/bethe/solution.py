@@ -1,17 +1,16 @@
 """What is known of every path: how it ended, and the state that it found."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
 
-from physics.bethe.roots import ENERGY_TOLERANCE, RootSet
+from physics.bethe.roots import RootSet
 from physics.bethe.series import Branch
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.wide import largest
-from physics.problem import Problem, mean_energy
+from physics.problem import Problem
 
 BOUNDARY_LEVEL = 20  # the endgame's boundary is at a nudge of 2^-level. A generic model is one step from there.
 _SAME_TAU = 1e-12
@@ -26,6 +25,12 @@ class Ending(Enum):
     LOST = "it could not be tracked"
     NO_SECTOR = "it satisfies no sector's T-Q relation"
     NO_LIMIT = "no circle was small enough for its roots to settle"
+    NO_SOLUTION = "its τ does not solve the quadratic equations at the model"
+    WRONG_ENERGY = "its roots do not give the energy that its τ does"
+    WRONG_ROOTS = "its roots do not reproduce its τ"
+    DUPLICATE = "another state has the same solution, which is a simple one"
+    ALONE = "its solution is a multiple one, and no other state shares it"
+    MISCOUNTED = "the sectors' sizes or the sum of the energies show that a state like this one is wrong"
 
 
 @dataclass
@@ -78,12 +83,8 @@ class Solution:
         """The number of states with no root set."""
         return self.root_sets.count(None)
 
-    @property
-    def complete(self) -> bool:
-        """Whether every state is solved, each sector has its size, and the energies add up to W's trace."""
-        m, found = self.problem, [root_set for root_set in self.root_sets if root_set]
-        sizes = all(count == sector.size(m.L) for sector, count in Counter(each.sector for each in found).items())
-        energies = np.array([each.energy for each in found])
-        trace = 2**m.L * mean_energy(m.L, m.parameters)
-        tolerance = (10 * ENERGY_TOLERANCE + 1e-14 * 2**m.L) * (np.abs(energies).max(initial=0) + 1)
-        return not self.unsolved and sizes and bool(abs(energies.sum() - trace) < tolerance)
+    def reject(self, rows: Array, ending: Ending) -> None:
+        """Take away some states' root sets, for this reason."""
+        self.endings[rows] = ending
+        for row in rows:
+            self.root_sets[row] = None

@@ -3,8 +3,8 @@
 1. Track all 2^L paths to the endgame boundary: the model, nudged by so much that no two solutions coincide.
 2. Tell each path's sector there, since it keeps it from then on.
 3. Finish the regular paths by Newton's method at the model, and get their Q and roots.
-4. Run Cauchy's endgame on the others alone, and go back to 3 with a smaller nudge while any are left.
-5. Check the count of states and the trace of W.
+4. Take the others to a smaller nudge, and try 3 again and then Cauchy's endgame. Repeat while any are left.
+5. A state stands only if it passes the check. If one has gone astray, begin again with more care.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from physics.bethe.conserving import ENTRY_LEVEL, Route, with_particle_numbers
+from physics.bethe.conserving import Route, with_particle_numbers
 from physics.bethe.endgame import Endgame
-from physics.bethe.homotopy import from_infinity, from_sample, inwards
+from physics.bethe.homotopy import CARE, along_the_nudge, from_infinity, from_sample, inwards
 from physics.bethe.roots import UNKNOWN, sector_indices
 from physics.bethe.sample import Sample
 from physics.bethe.solution import BOUNDARY_LEVEL, Ending, Solution
@@ -24,42 +24,62 @@ from physics.numerics.newton import Solutions
 from physics.numerics.threads import Progress, part_of
 from physics.problem import Problem
 
+# Next to a special model, or where particles are conserved, many paths nearly meet. On any way in but the nudge's own
+# they creep, and may change places. So they join its line this far out, where the model is an ordinary one.
+_ENTRY_LEVEL = 1
 _CIRCLE_LEVELS = (26, 38, 52, 70, 94, 124, 160)  # a circle's radius is 2^-level
 _TRANSFER_LEVEL = 2  # LAPACK needs the eigenvectors much further apart than they are at the boundary
 _TRACKING_SHARE = 0.6  # of the progress bar
 
+Preview = Callable[[Solution], object]
+
 
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
 def find_all(
-    problem: Problem,
-    method: str,
-    start: Solution | None,
-    progress: Progress,
-    preview: Callable[[Solution], object] | None,
+    problem: Problem, method: str, start: Solution | None, progress: Progress, preview: Preview | None
 ) -> Solution:
     """Return every state's root set, or the reason why it has none. `preview` sees the regular ones first."""
+    best = _climb(problem, method, start, 0, progress, preview)
+    for care in range(1, len(CARE)):
+        if not _gone_astray(best):
+            break
+        again = _climb(problem, method, None, care, part_of(progress, 1, 1), None)
+        best = min(best, again, key=lambda solution: solution.unsolved)
+    return best
+
+
+def _gone_astray(solution: Solution) -> bool:
+    """Return whether shorter steps might help. They do not where the smallest circle was still too large."""
+    return not {Ending.REGULAR, Ending.SINGULAR, Ending.NO_LIMIT}.issuperset(solution.endings)
+
+
+def _climb(
+    problem: Problem, method: str, start: Solution | None, care: int, progress: Progress, preview: Preview | None
+) -> Solution:
+    """Go through the ladder once."""
     boundary = Sample(problem, BOUNDARY_LEVEL)
-    solution = _track(boundary, method, start, part_of(progress, 0, _TRACKING_SHARE))
+    solution = _track(boundary, method, start, care, part_of(progress, 0, _TRACKING_SHARE))
     indices = sector_indices(boundary, solution.at_boundary)
     solution.endings[indices == UNKNOWN] = Ending.NO_SECTOR
     solution.endings[~solution.at_boundary.found] = Ending.LOST
 
-    endgame = Endgame(solution, indices, boundary, part_of(progress, _TRACKING_SHARE, 1))
-    endgame.finish_regular()
+    homotopy = along_the_nudge(boundary, care)
+    endgame = Endgame(solution, indices, boundary, homotopy, part_of(progress, _TRACKING_SHARE, 1))
+    if not endgame.over:
+        endgame.finish_regular()
     if preview is not None and not endgame.over:
         preview(solution)
     for level in _CIRCLE_LEVELS:
-        for stage in (partial(endgame.move_in, level), endgame.finish_singular, endgame.finish_regular):
+        for stage in (partial(endgame.move_in, level), endgame.finish_regular, endgame.finish_singular):
             if not endgame.over:
                 stage()
-    solution.endings[solution.endings == Ending.OPEN] = Ending.NO_LIMIT
+    endgame.close()
     return solution
 
 
-def _track(boundary: Sample, method: str, start: Solution | None, progress: Progress) -> Solution:
+def _track(boundary: Sample, method: str, start: Solution | None, care: int, progress: Progress) -> Solution:
     """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
-    problem = boundary.problem
-    entry = Sample(problem, ENTRY_LEVEL) if problem.conserving else boundary
+    problem, entry = boundary.problem, _entry(boundary.problem)
 
     def afresh(route: Route) -> Solutions:
         return with_particle_numbers(route, entry, progress) if problem.conserving else route(entry, progress)
@@ -67,22 +87,30 @@ def _track(boundary: Sample, method: str, start: Solution | None, progress: Prog
     def routes() -> Iterator[tuple[str, bool, Solutions]]:
         if method == "matrix-free":
             if start is not None and start.at_entry.found.all() and start.problem.conserving == problem.conserving:
-                yield method, True, from_sample(Sample(start.problem, entry.level), start.at_entry, entry, progress)
-            yield method, False, afresh(from_infinity)
+                yield method, True, from_sample(_entry(start.problem), start.at_entry, entry, progress)
+            yield method, False, afresh(partial(from_infinity, care=care))
         if problem.L <= MAX_DENSE_SITES:
             yield "transfer", False, afresh(_from_the_transfer_matrix)
 
     tried = []
     for name, continued, at_entry in routes():
-        at_boundary = at_entry if entry is boundary else inwards(entry, at_entry, boundary, part_of(progress, 1, 1))
+        at_boundary = at_entry
+        if entry.level < boundary.level:
+            at_boundary = inwards(entry, at_entry, boundary, part_of(progress, 1, 1), care)
         tried.append(Solution(problem, name, continued, at_entry, at_boundary))
         if at_boundary.found.all():
             break
     return max(tried, key=lambda solution: solution.at_boundary.found.sum())
 
 
+def _entry(problem: Problem) -> Sample:
+    """Return the sample at which the paths join the nudge's line."""
+    special = problem.conserving or problem.depth > 0
+    return Sample(problem, _ENTRY_LEVEL - problem.depth if special else BOUNDARY_LEVEL)
+
+
 def _from_the_transfer_matrix(end: Sample, progress: Progress) -> Solutions:
-    origin = Sample(end.problem, _TRANSFER_LEVEL, by_particles=False)
+    origin = Sample(end.problem, _TRANSFER_LEVEL - end.problem.depth, by_particles=False)
     guesses = transfer_solutions(origin.point.in_doubles())
     seeds = origin.polish(guesses[None], np.full(len(guesses), 3), rough=True)
     return from_sample(origin, seeds, end, progress)

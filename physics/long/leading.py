@@ -15,9 +15,9 @@ from physics.errors import UnsolvedError
 from physics.exact import require_moderate_field
 from physics.long.divisibility import Equations
 from physics.long.relation import carries_no_current
-from physics.long.steps import ORDERS, Node, Piece, Tail
+from physics.long.steps import ORDERS, Node, Piece, Tail, composed
 from physics.model import Model, require_process, require_size
-from physics.numerics.precision import Number, working_precision
+from physics.numerics.precision import Number, as_meant, working_precision
 from physics.numerics.threads import Progress
 
 MAX_SITES = 100
@@ -43,77 +43,122 @@ class Leading:
         return self.model.s.real * self.current - self.energy
 
 
+@dataclass(frozen=True)
 class _Curve:
-    """E(s) on one side of s = 0, as far as it has been followed."""
+    """E(s) on one side of s = 0, as far as it has been followed. A step makes a new curve, and changes no old one."""
 
-    def __init__(self, model: Model, way: int) -> None:
-        self._model, self._way, self._bits = model, way, 256 + _BITS_PER_SITE * model.L
-        self._equations: Equations | None = None
-        self._last: Node | None = None
-        self._share = 1.0  # of a node's reach, that a step can go and still be corrected
-        self._ends: list[float] = []  # the |s| up to which each piece holds
-        self._pieces: list[Piece | Tail] = []
-        # With no bias there is no phase transition to step over, so E's series may be used further out than Q's.
-        self._opening: Piece | None = None
+    model: Model
+    way: int
+    bits: int
+    equations: Equations | None = None  # None while the precision is new
+    last: Node | None = None
+    share: float = 1.0  # of a node's reach, that a step can go and still be corrected
+    pieces: tuple[Piece | Tail, ...] = ()
+    ends: tuple[float, ...] = ()  # the |s| up to which each piece holds
+    # With no bias there is no phase transition to step over, so E's series may be used further out than Q's.
+    opening: Piece | None = None
 
-    def evaluate(self, s: float, progress: Progress) -> tuple[float, float, float]:
-        """Return E, E′ and E's error, in units of p."""
-        while not self._opening or self._opening.reach < abs(s):
-            if self._ends and abs(s) <= self._ends[-1]:
-                return self._pieces[bisect_left(self._ends, abs(s))].evaluate(s)
-            with working_precision(self._bits):
-                self._extend()
-            progress(min(max(self._ends, default=0) / (abs(s) or 1), 1))
-        return self._opening.evaluate(s)
+    @property
+    def reached(self) -> float:
+        """The |s| up to which the pieces hold."""
+        return self.ends[-1] if self.ends else 0.0
 
-    def _extend(self) -> None:
-        if len(self._pieces) > _MOST_STEPS or self._bits > _MOST_BITS:
-            reached = self._way * self._ends[-1] if self._ends else 0
-            raise UnsolvedError(
-                f"The leading state was lost at s = {reached:.6g}. Try a shorter chain, or a smaller |s|."
-            )
-        if self._equations is None:  # the precision is new, and the last node may have had too little
-            self._equations = Equations(self._model)
-            if self._last is not None:
-                self._last = self._node(self._equations, self._last.s, self._last.at(self._last.s)) or self._last
-        if (node := self._next_node(self._equations)) is None:
-            self._bits, self._equations, self._share = 3 * self._bits // 2, None, max(self._share, _SHORTER**2)
-            return
-        self._last = node
-        self._ends[-1:] = [abs(node.s)] * bool(self._ends)
-        mirror = mirror_point(self._model)
-        tail = node.tail(mirror) if _FAR < abs(node.s) < self._way * mirror - _FAR else None
-        self._pieces.append(tail or node.piece())
-        self._ends.append(np.inf if tail else abs(node.s) + node.reach)
-
-    def _next_node(self, equations: Equations) -> Node | None:
-        if self._last is None:
-            return self._node(equations, 0.0, arb_poly([]))
-        if self._share <= _LEAST_SHARE:
-            return None
-        for shortening in range(_TRIES):
-            s = self._last.s + self._way * self._last.reach * self._share * _SHORTER**shortening
-            if node := self._node(equations, s, self._last.at(s)):
-                self._share = min(self._share * (_SHORTER**shortening if shortening else _LONGER), 1)
-                return node
+    def piece_at(self, s: float) -> Piece | Tail | None:
+        """Return the piece that holds at s, or None if the curve has not come so far."""
+        if self.opening is not None and abs(s) <= self.opening.reach:
+            return self.opening
+        if self.pieces and abs(s) <= self.reached:
+            return self.pieces[bisect_left(self.ends, abs(s))]
         return None
 
-    def _node(self, equations: Equations, s: float, q: Number) -> Node | None:
+    def extended(self) -> "_Curve":
+        """Return the curve with one more piece, or with more digits. Call it inside the curve's precision."""
+        if len(self.pieces) > _MOST_STEPS or self.bits > _MOST_BITS:
+            lacking = f"{_MOST_BITS} bits" if self.bits > _MOST_BITS else f"{_MOST_STEPS} steps"
+            raise UnsolvedError(
+                f"The leading state was lost at s = {self.way * self.reached:.6g}: other solutions lie so near to it "
+                f"that {lacking} do not tell them apart. Try a shorter chain, or a smaller |s|."
+            )
+        if self.equations is None:
+            return self._with_new_equations()
+        if self.last is None:
+            return self._started(self.equations)
+        if self.share > _LEAST_SHARE:
+            for shortening in range(_TRIES):
+                s = self.last.s + self.way * self.last.reach * self.share * _SHORTER**shortening
+                if node := self._node(self.equations, s, self.last.at(s)):
+                    change = _SHORTER**shortening if shortening else _LONGER
+                    return replace(self._with(node), share=min(self.share * change, 1))
+        return replace(self, bits=3 * self.bits // 2, equations=None, share=max(self.share, _SHORTER**2))
+
+    def _with_new_equations(self) -> "_Curve":
+        """The last node may have had too few digits, so it is made again."""
+        equations = Equations(self.model)
+        if self.last is None or self.last.s == 0:
+            return replace(self, equations=equations, last=None, pieces=(), ends=())
+        node = self._node(equations, self.last.s, self.last.at(self.last.s))
+        return replace(self, equations=equations, last=node or self.last)
+
+    def _started(self, equations: Equations) -> "_Curve":
+        """Return the curve with its first node, at the steady state, whose Q is Λ^L."""
+        L, steady = equations.L, arb_poly([])
+        if not _is_unbiased(self.model):
+            return self._with(Node.of(0.0, equations.expanded(steady, _drive(equations, 0.0)), L, None))
+        # Each root has the factor ε, so Q_k starts at ε^(L-k). Expand in ε and not in s: in equilibrium ε ~ s².
+        orders = ORDERS + L
+        in_powers = equations.expanded(steady, [arb(0), arb(1), *[arb(0)] * (orders - 1)])
+        drive = arb_poly(_drive(equations, 0.0, orders))
+        opening = Piece.at_zero(composed([-term[L - 1] for term in in_powers], drive, orders + 1))
+        return replace(self._with(Node.at_zero(in_powers, L, drive.truncate(ORDERS + 1))), opening=opening)
+
+    def _with(self, node: Node) -> "_Curve":
+        """Return the curve with a node's piece. The piece before it now ends at that node."""
+        mirror = mirror_point(self.model)
+        tail = node.tail(mirror) if _FAR < abs(node.s) < self.way * mirror - _FAR else None
+        earlier = (*self.ends[:-1], abs(node.s)) if self.ends else ()
+        end = np.inf if tail else abs(node.s) + node.reach
+        return replace(self, last=node, pieces=(*self.pieces, tail or node.piece()), ends=(*earlier, end))
+
+    def _node(self, equations: Equations, s: float, guess: Number) -> Node | None:
         """Correct a guess, and expand about it. Return None if the guess is too poor."""
-        unbiased = self._model.q == self._model.p  # each root then has the factor ε, so Q_k starts at the order s^(L-k)
-        orders = ORDERS + (equations.L if s == 0 and unbiased else 0)
-        drive = [value.mid() for value in equations.relation.drive(arb(s), orders)]
-        if s and (q := equations.corrected(q, drive[0])) is None:
+        drive = _drive(equations, s)
+        if (q := equations.corrected(guess, drive[0])) is None:
             return None
-        terms = equations.expanded(q, drive)
-        if s == 0 and unbiased and self._opening is None:
-            self._opening = Piece.at_zero([-term[equations.L - 1] for term in terms])
-        return Node.of(s, terms, equations.L, arb_poly(drive) if unbiased and abs(s) < _FAR else None)
+        factor = arb_poly(drive) if _is_unbiased(self.model) and abs(s) < _FAR else None
+        return Node.of(s, equations.expanded(q, drive), equations.L, factor)
+
+
+def _drive(equations: Equations, s: float, orders: int = ORDERS) -> list[Number]:
+    return [value.mid() for value in equations.relation.drive(arb(s), orders)]
+
+
+def _is_unbiased(model: Model) -> bool:
+    return as_meant(model.q / model.p) == 1
+
+
+@dataclass
+class _Memory:
+    """The longest curve so far. One assignment replaces it, so neither Ctrl-C nor another thread meets half a step."""
+
+    curve: _Curve
 
 
 @lru_cache(maxsize=16)
-def _curve(model: Model, way: int) -> _Curve:
-    return _Curve(model, way)
+def _memory(model: Model, way: int) -> _Memory:
+    return _Memory(_Curve(model, way, bits=256 + _BITS_PER_SITE * model.L))
+
+
+def _followed_to(model: Model, s: float, progress: Progress) -> Piece | Tail:
+    """Return the piece of the curve that holds at s."""
+    memory = _memory(replace(model, s=0), -1 if s < 0 else 1)
+    curve = memory.curve
+    while (piece := curve.piece_at(s)) is None:
+        with working_precision(curve.bits):
+            if memory.curve is curve:  # or another thread has taken this step while this one waited
+                memory.curve = curve.extended()
+            curve = memory.curve
+        progress(min(curve.reached / (abs(s) or 1), 1))
+    return piece
 
 
 def leading(model: Model, progress: Progress | None = None) -> Leading:
@@ -132,8 +177,8 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     if carries_no_current(model):
         return Leading(model, 0.0, 0.0, 0.0)
     s, mirrored = _on_the_near_side(model)
-    curve = _curve(replace(model, s=0), -1 if s < 0 else 1)
-    energy, current, error = (model.p * value for value in curve.evaluate(s, progress or (lambda _: None)))
+    piece = _followed_to(model, s, progress or (lambda _: None))
+    energy, current, error = (model.p * value for value in piece.evaluate(s))
     return Leading(model, energy, -current if mirrored else current, float(error))
 
 

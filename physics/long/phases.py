@@ -1,12 +1,16 @@
 """The phases of an infinitely long chain."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics.constraints import c_star, forward_rate
-from physics.model import Model
+from physics.long.steady import require_one_steady_state
+from physics.model import MAX_SITES, Model
 from physics.numerics.precision import Array
+
+_BORDER = 1e-12  # two densities that are relatively so near differ only by the rounding of the rates
 
 
 @dataclass(frozen=True)
@@ -33,20 +37,33 @@ def _imposed_density(model: Model, door: tuple[str, str]) -> float:
         return 0.0
 
 
+def _against_the_bias(leaving: float, entering: float) -> tuple[str, float]:
+    """Return the name and the density where neither door passes particles the way of the bias."""
+    if leaving and entering:
+        return "reverse bias", 0.5
+    return ("high density", 1.0) if entering else ("low density", 0.0)
+
+
 def phase(model: Model) -> Phase:
     """Return the phase that the model tends to as L → ∞, with its bulk density and current.
 
     >>> phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).name
     'low density'
     """
-    particles, holes = (_imposed_density(model, door) for door in doors(model))
+    entrance, exit_ = doors(model)
+    require_one_steady_state(replace(model, L=MAX_SITES))
+    particles, holes = _imposed_density(model, entrance), _imposed_density(model, exit_)
     limit = min(particles, holes, 0.5)
-    if limit > 0.5 - 1e-12:
+    if limit > 0.5 - _BORDER:
         name, density = "maximal current", 0.5
-    elif abs(particles - holes) < 1e-12:
-        name, density = "coexistence" if limit else "reverse bias", 0.5
+    elif particles == holes == 0:
+        name, density = _against_the_bias(leaving=getattr(model, entrance[1]), entering=getattr(model, exit_[1]))
+    elif math.isclose(particles, holes, rel_tol=_BORDER):
+        name, density = "coexistence", 0.5
+    elif particles < holes:
+        name, density = "low density", particles
     else:
-        name, density = ("low density", particles) if particles < holes else ("high density", 1 - holes)
+        name, density = "high density", 1 - holes
     return Phase(name, density, (model.p - model.q) * limit * (1 - limit) + 0.0)
 
 

@@ -22,16 +22,19 @@ from physics.numerics.newton import Correction
 from physics.numerics.precision import Array, Number
 from physics.numerics.tracker import Options, Path, Stop, advance
 from physics.sectors import flip, paper_roots, root_energy, wall
-from physics.spectrum import solve
+from physics.spectrum import MAX_QUICK_SITES, complete_spectrum
 
 MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
-_SOLVED_WHOLE_IF_LOST = 10
 _REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
+# Where a rate is small, the slow levels go as a high root of it. A nudge that turned its phase would lead to another
+# level, and by every route alike. So a rate below this is nudged in proportion to itself.
+_SMALL_RATE = 0.1
 _NODES = 8
 _NOISE = 1e-11
 _AGREEMENT = 1e-9
 _SMALLEST_GAP = 1e-10  # the energy is a sum of L numbers of order one, in doubles
+_SMALLEST_SOLVED_GAP = 1e-13  # the full solution sums them before it rounds, and has some digits left at this size
 # Each route is (how far it swings into complex rates, the power of time with which t, α, β, γ, δ arrive).
 _ROUTES = (
     (0.1, (1, 1, 1, 1, 1)),
@@ -114,7 +117,7 @@ def _settled(values: Array, w: Array) -> tuple[Array, float]:
 def _reference_roots(L: int) -> Array:
     """Return the w_j of the reference chain in order along their arc, each guessed from a shorter chain's."""
     if L <= _SOLVED_WHOLE:
-        state = solve(Model(L, 1, *_REFERENCE.real), Constraint("--", L - 1)).states[1]
+        state = complete_spectrum(Model(L, 1, *_REFERENCE.real), Constraint("--", L - 1)).states[1]
         w = state.root_energies + 1
         return np.asarray(w[np.argsort(np.angle(w - 0.5))])
     shorter = _reference_roots(L - 1)
@@ -166,7 +169,7 @@ def _walk(w: Array, path: Callable[[float], Array], first_step: float, steps: in
 
 def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Array | None:
     """Return the root energies at these rates by one route, or None."""
-    nudge = 0.02j / L * _SWING
+    nudge = 0.02j / L * _SWING * np.minimum(np.abs(values) / _SMALL_RATE, 1)
 
     def route(time: float) -> Array:
         shares = time ** np.array(powers) + 1j * swing * _SWING * time * (1 - time)
@@ -213,6 +216,24 @@ def _followed(m: Model) -> Gap | None:
     return None
 
 
+def _require_resolved(m: Model, most: float) -> None:
+    """Refuse a gap that is known to be at `most` so large, if rounding would leave nothing of it."""
+    least = _SMALLEST_SOLVED_GAP * max(m.p, m.q)
+    if most < least:
+        raise UnsolvedError(
+            f"The gap is below {least:.3g}, which is too small to resolve: particles hardly enter or leave the chain."
+        )
+
+
+def _from_the_spectrum(m: Model) -> Gap:
+    """On this surface the steady state is the matrix sector, so the slowest mode leads the coordinate sector."""
+    spectrum = complete_spectrum(m, Constraint("--", m.L - 1))
+    modes = [state for state in spectrum.states if state.sector == "coordinate"]
+    state = max(modes, key=lambda state: state.energy.real)
+    _require_resolved(m, -state.energy.real)
+    return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
+
+
 def gap(model: Model) -> Gap:
     """Return the first excited state at s = 0, for chains up to L = 200. The model's s plays no part.
 
@@ -223,11 +244,11 @@ def gap(model: Model) -> Gap:
     require_size(model, MAX_SITES, "the gap")
     require_one_steady_state(model)
     m = replace(model, s=0)
+    _require_resolved(m, m.alpha + m.beta + m.gamma + m.delta)  # only the doors can change the number of particles
     if m.L > _SOLVED_WHOLE and (found := _followed(m)) is not None:
         return found
-    if m.L <= _SOLVED_WHOLE_IF_LOST and (spectrum := solve(m, Constraint("--", m.L - 1))).complete:
-        state = spectrum.states[1]
-        return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
+    if m.L <= MAX_QUICK_SITES:
+        return _from_the_spectrum(m)
     raise UnsolvedError(
         f"The gap's roots could not be followed to these rates at L = {m.L}. It mostly fails where next to no "
         "current flows: with a shut door, or with boundaries that push against the bias. Try another L."

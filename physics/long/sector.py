@@ -16,7 +16,7 @@ import numpy as np
 from flint import acb
 
 from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
-from physics.bethe.roots import ENERGY_TOLERANCE, ROOT_TOLERANCE, RootSet
+from physics.bethe.roots import ROOT_TOLERANCE, RootSet
 from physics.bethe.solution import Ending, Solution
 from physics.errors import UnsolvedError
 from physics.long.two_roots import PARAMETERS, START, Equations, invariants, start_solutions
@@ -28,7 +28,7 @@ from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
 from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, put, to_flint, widen
 from physics.point import Point, nudge
-from physics.problem import Problem
+from physics.problem import ENERGY_TOLERANCE, Problem
 from physics.sectors import Sector, sector_points, vacuum_energy
 
 MAX_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
@@ -127,10 +127,6 @@ class SectorSolution(Solution):
         rows = [each.root_energies if each else [np.nan] for each in self.root_sets]
         with np.errstate(invalid="ignore"):
             return np.array([[np.sum(row), np.prod(row)] for row in rows], dtype=complex)
-
-    @property
-    def complete(self) -> bool:
-        return not self.unsolved
 
     def precise_roots(self, row: int, level: float, bits: int, known: Array | None) -> Array:
         """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""

@@ -28,6 +28,14 @@ def _reciprocal(series: Number, orders: int) -> Number:
     return exact(arb_poly(terms))
 
 
+def composed(outer: list[Number], inner: Number, orders: int) -> list[Number]:
+    """Return the first Taylor coefficients of Σ_m outer[m]·inner^m, where `inner` has no constant term."""
+    total = arb_poly([])
+    for coefficient in reversed(outer[:orders]):
+        total = exact((total * inner + coefficient).truncate(orders))
+    return [total[m] for m in range(orders)]
+
+
 def _reach(series: Array) -> float:
     """Return the step at which each column's last two terms are negligible beside its largest."""
     sizes, bounds = np.array([[log2(value) for value in term] for term in series]), []
@@ -103,12 +111,25 @@ class Node:
         """Take Q's Taylor series in h, and one that each root is known to have as a factor."""
         plain, orders = np.empty((ORDERS + 1, L), dtype=object), ORDERS + 1
         factor = arb_poly([1]) if factor is None else factor
-        zero = int(factor[0] == 0)
-        reciprocal, power = _reciprocal(factor.right_shift(zero), orders), arb_poly([1])
+        reciprocal, power = _reciprocal(factor, orders), arb_poly([1])
         for k in reversed(range(L)):
             power = exact((power * reciprocal).truncate(orders))
-            product = arb_poly([term[k] for term in terms[zero * (L - k) :][:orders]]) * power
+            product = arb_poly([term[k] for term in terms]) * power
             plain[:, k] = [product[m].mid() for m in range(orders)]
+        return cls._furthest(s, factor, plain)
+
+    @classmethod
+    def at_zero(cls, in_powers: list[Number], L: int, drive: Number) -> "Node":
+        """Take Q's series in ε, where each root has the factor ε, and ε's own series in s."""
+        plain = np.empty((ORDERS + 1, L), dtype=object)
+        for k in range(L):
+            plain[:, k] = composed([term[k] for term in in_powers[L - k :]], drive, ORDERS + 1)
+        return cls._furthest(0.0, drive, plain)
+
+    @classmethod
+    def _furthest(cls, s: float, factor: Number, plain: Array) -> "Node":
+        """Return the node with no growth or with that of Q_0, whichever reaches further."""
+        orders, L = plain.shape
         nodes = [cls(s, factor, arb(0), plain, _reach(plain))]
         if plain[0, 0] != 0:
             growth, steady = (plain[1, 0] / plain[0, 0] / L).mid(), np.empty_like(plain)

@@ -144,10 +144,8 @@ class Polisher:
             lambda projections: Program(partial(formula, projections), constants + unknowns + 1, unknowns)
         )
 
-    def polish(
-        self, constants: Array, units: Array, x: Array, limbs: Array, accuracy: float = 0, *, rough: bool = False
-    ) -> Solutions:
-        """Return the simple solutions next to the wide x: to a relative accuracy, or else as far as the limbs allow.
+    def polish(self, constants: Array, units: Array, x: Array, limbs: Array, *, rough: bool = False) -> Solutions:
+        """Return the simple solutions next to the wide x, as accurately as the limbs allow.
 
         A guess that strains is given up, since it may end at another's solution, unless all are known to be `rough`.
         """
@@ -164,9 +162,9 @@ class Polisher:
                     blur, remainder = result[0, :, 2:4].real.T / largest(result[0, :, 4:] / units)
                     trusted = (strain < MOST_STRAIN) & (noise < MOST_STRAIN)
                     x = put(x, rows[trusted | rough], result[:, trusted | rough, 4:])
-                    converged = trusted & (remainder <= np.maximum(blur, accuracy))
+                    converged = trusted & (remainder <= blur)
                     errors[rows[converged]] = np.maximum(blur, remainder)[converged]
-                    short = (strain < MOST_STRAIN) & (count < LIMBS[-1]) & (~trusted | (blur > (accuracy or 1)))
+                    short = (strain < MOST_STRAIN) & (count < LIMBS[-1]) & (~trusted | (blur > 1))
                     limbs[rows[short]], errors[rows[short]] = more_limbs(count), np.inf
                     rows = rows[(trusted | rough) & ~converged & ~short]
         return Solutions(x, limbs, errors, units)

@@ -18,6 +18,7 @@ from physics.numerics.threads import Progress, part_of
 from physics.numerics.wide import LIMBS, more_limbs, put, with_limbs, with_rounding
 
 MEMORY = 6  # past points from which the next one is extrapolated
+_HALVINGS = 6  # of a logarithm, by square roots, until it is small enough to be its own first-order term
 
 Corrector = Callable[[Number, Array], Correction]  # takes z and the predicted x
 
@@ -44,6 +45,7 @@ class Options:
     most_steps: int = 250  # in one precision
     most_limbs: int = LIMBS[-1]
     closest: float = 0  # a path that is this near its goal, and still cannot reach it, is creeping
+    geometric: bool = False  # strides are in log z, as suits a dive along real z towards a singular point at 0
 
 
 @dataclass(frozen=True)
@@ -88,13 +90,27 @@ def _between(low: Number, value: Number, high: Number) -> Number:
     return where(value > low, where(value < high, value, high), low)
 
 
+def _rough_log(value: Number) -> Number:
+    """Return n·(value^(1/n) - 1), which tends to the logarithm. A tape has square roots, and no logarithm."""
+    for _ in range(_HALVINGS):
+        value = rough_root(value)
+    return (value - 1) * 2**_HALVINGS
+
+
+def _rough_decay(length: Number) -> Number:
+    """Return about e^-length: one over the number whose `_rough_log` is this length."""
+    return rough_inverse((1 + length * 0.5**_HALVINGS) ** 2**_HALVINGS)
+
+
 def advance(path: Path, goal: Number, correct: Corrector, options: Options) -> Path:
     """Return the path after one try at a step towards the goal."""
     here = path.history[0, 0]
     distance = abs(goal - here)
-    short = path.stride < 0.99 * distance  # a sliver of a step would spoil the next extrapolation
-    stride = where(short, path.stride, distance)
-    z = where(short, here + (goal - here) * (stride * rough_inverse(distance)), goal)
+    length = where(options.geometric, _rough_log(here * rough_inverse(goal)), distance)
+    short = path.stride < 0.99 * length  # a sliver of a step would spoil the next extrapolation
+    stride = where(short, path.stride, length)
+    straight = here + (goal - here) * (stride * rough_inverse(distance))
+    z = where(short, where(options.geometric, here * _rough_decay(stride), straight), goal)
     found = correct(z, extrapolate(path.history, z))
 
     running, gentle, clean = path.stop < 0.5, found.strain < options.most_strain, found.noise < MOST_STRAIN
@@ -129,10 +145,11 @@ class Paths:
     stops: Array
 
     @classmethod
-    def starting(cls, x: Array, z: complex, stride: float, limbs: Array) -> "Paths":
-        """Return new paths from the wide points x."""
+    def starting(cls, x: Array, z: complex | Array, stride: float, limbs: Array) -> "Paths":
+        """Return new paths from the wide points x, at a z that may be wide too."""
         history = np.full((*x.shape[:2], MEMORY, 1 + x.shape[2]), np.nan, dtype=complex)
-        history[:, :, 0, 1:], history[:, :, 0, 0] = x, np.eye(len(x), 1) * z
+        history[:, :, 0, 1:] = x
+        history[:, :, 0, 0] = with_limbs(np.atleast_1d(z), len(x))[: len(x), None]
         return cls(history, np.full(len(limbs), float(stride)), limbs.copy(), np.full(len(limbs), Stop.RUNNING))
 
     @property
@@ -149,6 +166,17 @@ class Paths:
         )
         result.strides[rows], result.limbs[rows], result.stops[rows] = others.strides, others.limbs, others.stops
         return result
+
+    def joined(self, others: "Paths") -> "Paths":
+        """Return these paths, and others after them."""
+        limbs = max(len(self.history), len(others.history))
+        history = np.concatenate([with_limbs(self.history, limbs), with_limbs(others.history, limbs)], axis=1)
+        strides, stops = np.append(self.strides, others.strides), np.append(self.stops, others.stops)
+        return Paths(history, strides, np.append(self.limbs, others.limbs), stops)
+
+    def with_strides(self, stride: float) -> "Paths":
+        """Return these paths with one length for their next step."""
+        return replace(self, strides=np.full(len(self.limbs), float(stride)))
 
     def settled_on(self, solutions: Solutions) -> "Paths":
         """Return these paths with their last points polished. From a rough one, no step is short enough."""

@@ -26,6 +26,7 @@ from physics.spins.chain import XXZ, Field, is_hermitian
 
 _BITS = 4096  # the coordinates are worked out once, to more digits than the smallest nudge can tell
 _ROUNDING = 2.0**-50
+_MOST_MAGNIFIED = 100  # times the rounding: no field is moved by more than that
 _MOST_TURNS = 48  # Δ = cos(π·k/n) is recognised up to this n
 
 
@@ -83,6 +84,24 @@ def field_as_meant(field: Field) -> Array:
     least = _ROUNDING * max(map(abs, field))
     parts = [[precise(as_meant(x * (abs(x) > least))).real for x in (part.real, part.imag)] for part in field]
     return objects(acb(*pair) for pair in parts)
+
+
+def _with_square_roots(field: Field, chain: XXZ, sinh: Number) -> Array:
+    """Return a field in flint, with any part that stands for ±J·√|Δ² - 1| read as exactly that.
+
+    The kink chain's and the quantum group's fields do. Rounded, they would miss their symmetry by 1e-16.
+    """
+    special = (precise(as_meant(chain.J)) * abs(sinh)).real
+    size = abs(float(special))
+    if not size:
+        return field_as_meant(field)
+    # Near |Δ| = 1 the square root magnifies the rounding of Δ.
+    reach = size * _ROUNDING * min(1 + (chain.anisotropy * chain.J / size) ** 2, _MOST_MAGNIFIED)
+
+    def read(part: Number) -> Number:
+        return next((meant for meant in (special, -special) if abs(float(part - meant)) <= reach), part)
+
+    return objects(acb(read(part.real), read(part.imag)) for part in field_as_meant(field))
 
 
 def _anisotropy_as_meant(value: float) -> Number:
@@ -155,7 +174,8 @@ def _branches(chain: XXZ) -> list[Branch]:
     root, branches = _cleaned(anisotropy * anisotropy - 1).sqrt() * math.copysign(1, chain.anisotropy), []
     for sinh, sign in product((root, -root), (1, -1)):
         r, tilt = anisotropy - sinh, objects([0, 0, J * sinh])
-        left, right = field_as_meant(chain.left) - tilt, field_as_meant(chain.right) + tilt
+        left = _with_square_roots(chain.left, chain, sinh) - tilt
+        right = _with_square_roots(chain.right, chain, sinh) + tilt
         left, right = (objects(_cleaned(part) * r / (2 * J) for part in field) for field in (left, right))
         branches.append(Branch(chain.L, r, 2 * J / r, left, right, sign))
     return branches

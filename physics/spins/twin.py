@@ -8,9 +8,11 @@ import numpy as np
 import scipy.sparse
 
 from physics.exact import markov_matrix, occupations, require_moderate_field
-from physics.model import Model
+from physics.model import MAX_SPARSE_SITES, Model, require_size
 from physics.numerics.precision import Array
 from physics.spins.chain import XXZ, Field
+
+_LARGEST_LOGARITHM = 690  # e^this is 1e300, which leaves a double some room for the rates
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,42 @@ class SpinChain:
 
     def similarity(self) -> Array:
         """Return the diagonal of S."""
-        factors = self.gauge * (self.model.p / self.model.q) ** (np.arange(self.model.L) / 2)
-        return np.asarray(np.where(occupations(self.model.L), factors, 1).prod(axis=1))
+        require_size(self.model, MAX_SPARSE_SITES, "the similarity")
+        with np.errstate(all="ignore"):
+            diagonal = self._factors(*self._particles_and_moments())
+        if not (np.isfinite(diagonal) & (np.abs(diagonal) >= np.finfo(float).tiny)).all():
+            raise ValueError(
+                f"At s = {self.model.s:.6g} and q/p = {self.model.q / self.model.p:.6g} the range of S is too large "
+                "for a double. hamiltonian() does without it."
+            )
+        return diagonal
 
     def hamiltonian(self) -> "scipy.sparse.csr_array[np.inexact]":
-        """Return H = -S⁻¹·W·S."""
-        matrix, scale = markov_matrix(self.model), self.similarity()
-        return scipy.sparse.csr_array(-scipy.sparse.diags_array(1 / scale) @ matrix @ scipy.sparse.diags_array(scale))
+        """Return H = -S⁻¹·W·S. Only the ratios of S's entries are formed, which fit in a double where S does not."""
+        matrix = markov_matrix(self.model).tocoo()
+        matrix.eliminate_zeros()
+        particles, moments = self._particles_and_moments()
+        ratios = self._factors(particles[matrix.col] - particles[matrix.row], moments[matrix.col] - moments[matrix.row])
+        return scipy.sparse.csr_array((-matrix.data * ratios, (matrix.row, matrix.col)), shape=matrix.shape)
+
+    def _particles_and_moments(self) -> tuple[Array, Array]:
+        """Return each configuration's number of particles, and the sum of their j - 1."""
+        sites = occupations(self.model.L)
+        return sites.sum(axis=1), sites @ np.arange(self.model.L)
+
+    def _factors(self, particles: Array, moments: Array) -> Array:
+        return np.asarray(self.gauge**particles * (self.model.p / self.model.q) ** (moments / 2))
+
+
+def _last_gauge(m: Model, gauge: complex) -> complex:
+    """Return the factor by which S multiplies for a particle on site L."""
+    bias = (m.L - 1) / 2 * math.log(m.p / m.q)
+    if max(abs(bias), abs(bias + math.log(abs(gauge)))) > _LARGEST_LOGARITHM:
+        raise ValueError(
+            f"The right field goes as e^s·(p/q)^((L-1)/2) or its inverse, which at L = {m.L} is too large for a "
+            "double. Take a shorter chain, or q nearer to p."
+        )
+    return complex(gauge * (m.p / m.q) ** ((m.L - 1) / 2))
 
 
 def _field(creation: complex, removal: complex, along_z: float) -> Field:
@@ -65,7 +96,7 @@ def spin_chain(model: Model) -> SpinChain:
     hop, tilt = math.sqrt(m.p * m.q), (m.p - m.q) / 4
     balance = math.sqrt(m.alpha / m.gamma) if m.alpha and m.gamma else 1.0
     gauge = cmath.exp(m.s) * balance
-    last = gauge * (m.p / m.q) ** ((m.L - 1) / 2)
+    last = _last_gauge(m, gauge) if m.beta or m.delta else 1
     left = _field(m.alpha / balance, m.gamma * balance, (m.gamma - m.alpha) / 2 + tilt)
     right = _field(m.delta / last, m.beta * last, (m.beta - m.delta) / 2 - tilt)
     constant = (m.L - 1) * (m.p + m.q) / 4 + (m.alpha + m.beta + m.gamma + m.delta) / 2

@@ -1,36 +1,40 @@
 """The work at a sweep's points, which is done in its workers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
-from physics.errors import UnsolvedError
+from physics.constraints import Constraint
 from physics.long.cumulants import cumulants
 from physics.long.leading import leading
 from physics.long.relaxation import gap
 from physics.long.steady import steady_state
 from physics.model import Model
-from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
-from physics.spectrum import Spectrum, solve
+from physics.spectrum import MAX_QUICK_SITES, Spectrum, complete_spectrum
 from physics.spins.chain import XXZ
 from physics.sweeps.rows import STEADY, Level, Row
 
 
-def _without_the_spectrum(model: Model | XXZ, wanted: set[str]) -> dict[str, object] | None:
-    """Return the spectral quantities by a method for long chains, if there is one."""
-    if isinstance(model, Model) and wanted == {"gap"} and model.s == 0:
-        return {"gap": gap(model).rate}
-    if isinstance(model, Model) and wanted == {"leading"} and not model.s.imag:
-        try:
-            return {"leading": complex(leading(model).energy)}
-        except UnsolvedError:
-            if MAX_SOLVED_SITES["matrix-free"] < model.L:
-                raise
-    return None
+@contextmanager
+def _noting(errors: list[str]) -> Iterator[None]:
+    """Keep the reason for a failure, and go on."""
+    try:
+        yield
+    except (ValueError, ArithmeticError) as error:
+        errors.append(str(error))
+
+
+def _long_methods(model: Model | XXZ) -> dict[str, Callable[[], object]]:
+    """Return, by name, the spectral quantities that this model has without its spectrum."""
+    methods: dict[str, Callable[[], object]] = {}
+    if isinstance(model, Model) and not model.s.imag:
+        methods["leading"] = lambda: complex(leading(model).energy)
+    if isinstance(model, Model) and model.s == 0:
+        methods["gap"] = lambda: gap(model).rate
+    return methods
 
 
 def _from_the_spectrum(spectrum: Spectrum, with_roots: bool) -> dict[str, object]:
-    if not spectrum.complete:
-        raise ArithmeticError(f"The spectrum is incomplete: {spectrum.counts}.")
     top, second = spectrum.states[:2]
     levels = tuple(
         Level(state.label, state.sector, state.energy, state.root_energies if with_roots else None)
@@ -44,26 +48,48 @@ def _from_the_spectrum(spectrum: Spectrum, with_roots: bool) -> dict[str, object
     }
 
 
+def _spectral(
+    model: Model | XXZ, constraint: Constraint | None, wanted: set[str], start: Spectrum | None
+) -> tuple[dict[str, object], list[str], Spectrum | None]:
+    """Return the spectral quantities, the reasons for any that are missing, and the spectrum to continue from.
+
+    What else is wanted decides only which route is tried first. A quantity is missing only if all its routes fail.
+    """
+    values: dict[str, object] = {}
+    errors: list[str] = []
+    methods = _long_methods(model)
+
+    def try_long_methods() -> None:
+        for name, method in methods.items():
+            if name in wanted and name not in values:
+                with _noting(errors):
+                    values[name] = method()
+
+    needs_the_spectrum = not wanted <= set(methods)
+    if not needs_the_spectrum:
+        try_long_methods()
+    if not wanted <= set(values) and model.L <= MAX_QUICK_SITES:
+        with _noting(errors):
+            start = complete_spectrum(model, constraint, start)
+            values = _from_the_spectrum(start, "roots" in wanted) | values
+    if needs_the_spectrum:
+        try_long_methods()
+    missing = wanted - set(values) - {"roots"}  # the roots come with the "spectrum"
+    return values, errors if missing else [], start
+
+
 def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tuple[Row, Spectrum | None]:
     """Fill in a located row, and return the spectrum to continue from."""
     if row.model is None:
         return row, start
-    values: dict[str, object] = {}
-    errors, spectral = [], set(quantities) - set(STEADY)
-    try:
-        if spectral and not (values := _without_the_spectrum(row.model, spectral) or {}):
-            start = solve(row.model, row.constraint, start=start)
-            values = _from_the_spectrum(start, "roots" in quantities)
-    except (ValueError, ArithmeticError) as error:
-        errors.append(str(error))
-    try:
-        if isinstance(row.model, Model) and "cumulants" in quantities:
+    values, errors, start = _spectral(row.model, row.constraint, set(quantities) - set(STEADY), start)
+    if isinstance(row.model, Model) and "cumulants" in quantities:
+        with _noting(errors):
             values["cumulants"] = tuple(cumulants(row.model).tolist())
-        if isinstance(row.model, Model) and {"current", "density"} & set(quantities):
+    if isinstance(row.model, Model) and {"current", "density"} & set(quantities):
+        with _noting(errors):
             steady = steady_state(row.model)
             values |= {"current": steady.current, "density": float(steady.density.mean())}
-    except (ValueError, ArithmeticError) as error:
-        errors.append(str(error))
     kept = {"levels" if name == "spectrum" else name: value for name, value in values.items() if name in quantities}
     return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **kept), start  # type: ignore[arg-type]
 

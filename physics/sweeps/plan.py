@@ -21,7 +21,7 @@ from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores
 from physics.snapping import require_right_field, snap
-from physics.spectrum import MAX_SITES as MAX_SOLVED_SITES
+from physics.spectrum import MAX_QUICK_SITES
 from physics.spins.chain import POLAR, XXZ, is_hermitian, with_changes
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.rows import AXES, QUANTITIES, SPIN_AXES, SPIN_QUANTITIES, STEADY, SUMMARY, Row
@@ -75,24 +75,20 @@ class Plan:
                     f"Sweep it with no constraint{', or let another parameter give way' * (self.adjust != 'right')}."
                 )
 
-    def _longest_chain(self) -> int:
-        """Return the largest L at which all the quantities can be had."""
-        spectral, limit = (
-            set(self.quantities) - set(STEADY),
-            MAX_CUMULANT_SITES if "cumulants" in self.quantities else MAX_SITES,
-        )
-        if not spectral:
-            return limit
+    def _longest_chain(self, quantity: str) -> int:
+        """Return the largest L at which a quantity can be had at every point."""
+        if quantity in STEADY:
+            return MAX_CUMULANT_SITES if quantity == "cumulants" else MAX_SITES
         if isinstance(self.model, Model):
             s = self.model.s if self.constraint is None or self.adjust != "s" else self.constraint.with_phase(0)
-            if spectral == {"gap"} and self.constraint is None and s == 0 and "s" not in self.axes:
+            if quantity == "gap" and self.constraint is None and s == 0 and "s" not in self.axes:
                 return MAX_GAP_SITES
-            if spectral == {"leading"} and (not s.imag or "s" in self.axes):
+            if quantity == "leading" and (not s.imag or "s" in self.axes):
                 return MAX_LEADING_SITES
-        return MAX_SOLVED_SITES["matrix-free"]
+        return MAX_QUICK_SITES
 
     def _require_short_chains(self) -> None:
-        lengths, limit = self.axes.get("L", [self.model.L]), self._longest_chain()
+        lengths, limit = self.axes.get("L", [self.model.L]), min(map(self._longest_chain, self.quantities))
         if max(lengths) > limit:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
         if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:

@@ -31,12 +31,18 @@ def kronecker_w(m, fugacity=None):
     return placed(left, 0, m.L - 1) + placed(right, m.L - 1, 0) + bonds
 
 
-def mismatch(first, second):
-    """The largest distance, relative to max(1, |E|), when two lists are matched one to one."""
+def paired(first, second):
+    """The second list, in the order that matches it one to one with the first."""
     first, second = np.asarray(first), np.asarray(second)
     assert first.shape == second.shape
     cost = np.abs(first[:, None] - second[None, :]) / np.maximum(1, np.abs(second))
-    return cost[linear_sum_assignment(cost)].max(initial=0)
+    return second[linear_sum_assignment(cost)[1]]
+
+
+def mismatch(first, second):
+    """The largest distance, relative to max(1, |E|), when two lists are matched one to one."""
+    partners = paired(first, second)
+    return (np.abs(np.asarray(first) - partners) / np.maximum(1, np.abs(partners))).max(initial=0)
 
 
 def balanced_w(m):

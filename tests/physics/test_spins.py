@@ -222,7 +222,7 @@ def test_a_sweep_follows_a_chains_levels():
         (lambda: snap(XXZ(4, 1, 1), Constraint("--", 4)), "^n must be from 0 to L - 1"),
         (lambda: snap(XXZ(4, 1, 1), Constraint("--", 1), "alpha"), '^vary must be "right"'),
         (lambda: solve(XXZ(4, 1, 0.5, LEFT, RIGHT), Constraint("--", 1)), "^chain is off the constraint"),
-        (lambda: solve(XXZ(15, 1, 1)), "^L must be at most 14"),
+        (lambda: solve(XXZ(17, 1, 1)), "^L must be at most 16"),
         (lambda: XXZ(21, 1, 1).hamiltonian(), "^L must be at most 20"),
         (lambda: sweep(XXZ(4, 1, 1), {"alpha": [1]}), "^vary must give values for one or two of anisotropy"),
         (lambda: sweep(XXZ(4, 1, 1), {"J": [1]}, quantities=["current"]), "^quantities must"),

@@ -91,9 +91,8 @@ class ExcitedView(View):
         )
         surface = f"Family {escape(family_name(picture.constraint.family))}, n = {picture.constraint.n}"
         self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
-        unsolved = picture.size - len(picture.energies)
         count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
-        self.screen.show("excited_energies_note", html=f"{count} {warning(f'{unsolved} unsolved.') * bool(unsolved)}")
+        self.screen.show("excited_energies_note", html=warning(picture.shortfall) if picture.shortfall else count)
         work, show = partial(sector_profile, picture.pickled, rank), partial(self._show_profile, picture, rank)
         request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, self._fail_profile)
         self._summing.request(lambda: request)

@@ -56,10 +56,8 @@ def summary(picture: Picture, hidden: str, proof: str) -> str:
         line += ", exact values to follow"
     elif (trusted := solved & ~check.poor).any():
         line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
-    if not picture.complete:
-        remarks.append(
-            warning(f"{(~solved).sum()} unsolved." if not solved.all() else "The count of states does not check out.")
-        )
+    if picture.shortfall:
+        remarks = [warning(picture.shortfall)]  # there is no room for the route as well
     if degenerate := (picture.multiplicities > 1).sum():
         remarks.append(f"{degenerate} states are degenerate.")
     if check is not None and check.poor.any():
