@@ -138,6 +138,7 @@ PROCESSES = [
     *(process(f"no door, q = {q}", q, (0, 0, 0, 0)) for q in (0, "0.001", "0.01", "0.05", "0.4", 1, 2)),
     # Large counting fields
     *(process(f"s = {s}", "0.4", USUAL, s) for s in (-100, -20, 20, 100)),
+    process("one-way doors at s = -100", "0.4", ("0.7", "0.55", 0, 0), -100),
     *(process(f"TASEP at s = {s}", 0, (1, 1, 0, 0), s) for s in (-20, 20)),
 ]
 

@@ -1,0 +1,95 @@
+"""Independent routes to a whole spectrum, from the cheapest to the surest. Call them inside `precision()`."""
+
+import numpy as np
+import scipy.linalg
+from flint import acb, acb_mat
+
+from tests.catalogue.matrices import flips, hamiltonian_by_flips
+from tests.catalogue.process import DENSE_SITES, Rates, entries, sparse_generator
+from tests.physics.oracles import balanced_w, paired
+
+PROMISE = 1e-9  # no energy is further from the truth, in units of p or |J|
+ROUNDING = 16 * np.finfo(float).eps  # of a sum of some doubles, and of LAPACK's eigenvalues beside the largest
+
+
+def chain_of(position, number=complex):
+    """Return L, J, Δ and the two fields."""
+    J, anisotropy, *fields = map(number, position.exact)
+    return position.L, J, anisotropy, fields[:3], fields[3:]
+
+
+def is_hermitian(position):
+    return position.spins and not any(complex(value).imag for value in position.exact)
+
+
+def sparse_matrix(position):
+    """Return W or H in doubles."""
+    return hamiltonian_by_flips(*chain_of(position)) if position.spins else sparse_generator(Rates.of(position))
+
+
+def exact_matrix(position):
+    """Return W or H in flint."""
+    matrix = acb_mat(2**position.L, 2**position.L)
+    listed = flips(*chain_of(position, acb)) if position.spins else entries(Rates.of(position))
+    for target, source, value, *_ in listed:
+        matrix[target, source] += value
+    return matrix.mid()
+
+
+def _allowances(energies):
+    return PROMISE + ROUNDING * np.abs(energies)
+
+
+def _judge_hermitian(position, spectrum):
+    """LAPACK's error is known here, so each state's own `error` can be judged too."""
+    truth = scipy.linalg.eigvalsh(sparse_matrix(position).toarray())
+    misses = np.abs(spectrum.energies - truth) - ROUNDING * position.L * np.abs(truth).max()
+    assert misses.max() <= PROMISE, f"state {misses.argmax() + 1} is off by {misses.max():.2g}"
+    excess = misses - [state.error for state in spectrum.states]
+    assert excess.max() <= 0, f"state {excess.argmax() + 1} is off by {excess.max():.2g} more than its error"
+
+
+def _lapack_agrees(position, energies):
+    dense = sparse_matrix(position).toarray() if position.spins else balanced_w(position.model)[0]
+    return (np.abs(energies - paired(energies, scipy.linalg.eigvals(dense))) <= _allowances(energies)).all()
+
+
+def _judge_by_the_polynomial(position, energies):
+    """By Rouché, two polynomials have as many zeros in a circle on which their ratio is near to 1."""
+    polynomial, zeros = exact_matrix(position).charpoly(), [acb(complex(energy)) for energy in energies]
+    for number, (centre, radius) in enumerate(zip(zeros, _allowances(energies), strict=True), 1):
+        for angle in (0.9, 3, 5.1):
+            z = centre + acb(radius * np.exp(1j * angle))
+            ratio = complex(polynomial(z).mid() / np.prod([z - zero for zero in zeros]))
+            assert abs(ratio - 1) < 0.5, f"state {number} at {energies[number - 1]} is off: the ratio is {ratio:.3g}"
+
+
+def _judge_by_traces(position, energies):
+    matrix = sparse_matrix(position)
+    power = matrix
+    for k in range(1, 5):
+        allowed = k * (_allowances(energies) * np.maximum(np.abs(energies), 1) ** (k - 1)).max()
+        excess = abs((energies**k).sum() - power.trace())
+        assert excess <= allowed * len(energies) ** 0.5, f"the trace of power {k} is off by {excess:.2g}"
+        power = power @ matrix
+
+
+def judge_energies(position, spectrum):
+    """Assert that a spectrum is whole and keeps the promise, and return the route that showed it."""
+    reasons = {state.reason for state in spectrum.states} - {None}
+    assert spectrum.complete, f"{spectrum.counts}: {reasons}"
+    energies = spectrum.energies
+    assert len(energies) == 2**position.L
+    if is_hermitian(position):
+        _judge_hermitian(position, spectrum)
+        return "LAPACK, with each state's error"
+    if _lapack_agrees(position, energies):
+        return "LAPACK"
+    if position.L <= DENSE_SITES:
+        _judge_by_the_polynomial(position, energies)
+        return "the characteristic polynomial"
+    _judge_by_traces(position, energies)
+    radii = spectrum.certify()
+    proven = np.isfinite(radii)
+    assert (radii[proven] <= _allowances(energies[proven])).all()
+    return "the proof" if proven.all() else "traces"
