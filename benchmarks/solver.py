@@ -1,7 +1,7 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
 Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors fluctuations
-sweep fourteen.
+sweep fourteen sixteen.
 """
 
 import resource
@@ -58,11 +58,11 @@ def generic() -> None:
         )
 
 
-def processor_seconds(work) -> float:
-    """Return the processor time on one thread, the better of two runs: the first may have to compile a kernel."""
+def processor_seconds(work, runs: int = 2) -> float:
+    """Return the processor time on one thread, the best of some runs: the first may have to compile a kernel."""
     times = []
     with threadpool_limits(1):
-        while len(times) < 2 and sum(times) < 30:
+        while len(times) < runs and sum(times) < 30:
             start = time.process_time()
             work()
             times.append(time.process_time() - start)
@@ -146,6 +146,16 @@ def fourteen() -> None:
             f"L=14 q={q}: {own:.0f} s; traces of W, W² off by {traces[0]:.0e}, {traces[1]:.0e}; "
             f"3 Ansatz residuals ≤ {worst:.0e}"
         )
+
+
+def sixteen() -> None:
+    whole(*usual(14))  # compiles the kernels
+    shorter, found = seconds(partial(whole, *usual(14)), 1), []
+    own = seconds(lambda: found.append(whole(*usual(16))), 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    matrix, energies = markov_matrix(found[0].model), found[0].energies
+    trace = abs((energies**2).sum() / (matrix * matrix.T).sum() - 1)
+    print(f"L=16: {own:.0f} s, {own / shorter:.1f}x L=14; peak {peak:.2f} GB; the trace of W² is off by {trace:.0e}")
 
 
 def vectors() -> None:
@@ -241,6 +251,7 @@ PARTS = {
     "fluctuations": fluctuations,
     "sweep": sweep_speed,
     "fourteen": fourteen,
+    "sixteen": sixteen,
 }
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 The solver works with rates in units of p, which for a spin chain are complex. A problem says how to get there and back.
 """
 
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -124,6 +125,10 @@ class Problem(ABC):
     def energies(self, in_units_of_p: Array) -> Array:
         """Return the model's own eigenvalues."""
         return np.asarray(self.unit * in_units_of_p + self._constant)
+
+    def energy_error(self, in_units_of_p: float) -> float:
+        """Return the error of one of the model's own eigenvalues, with the rounding of the constant in it."""
+        return abs(self.unit) * in_units_of_p + abs(self._constant) * sys.float_info.epsilon
 
     def root_energies(self, in_units_of_p: Array) -> Array:
         """Return the model's own root energies. An infinite one stays so."""

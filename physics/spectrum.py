@@ -259,7 +259,9 @@ def _spectrum(solution: Solution, before: Spectrum | None, rootless: str) -> Spe
     states = []
     for rank, row in enumerate(order.tolist()):
         found = solution.root_sets[row]
-        name, error = (found.sector.name, abs(problem.unit) * found.error) if found else (rootless, np.inf)
+        name, error = rootless, np.inf
+        if found:
+            name, error = found.sector.name, problem.energy_error(found.error)
         energy = comparison.energies[rank].item()
         z, root_energies = roots[row]
         states.append(kind(name, energy, z, root_energies, error, int(labels[row]), solution, row, comparison, rank))

@@ -77,7 +77,7 @@ class Representation:
             with working_precision(bits):
                 probabilities = _probabilities(self.model.L, *_matrices(self.model, self._sign, self.dimension))
                 if max(log2(value.rad()) for value in probabilities) < -_GOOD_BITS:
-                    return np.maximum(rounded(probabilities).real, 0)
+                    return np.asarray(np.maximum(rounded(probabilities).real, 0))
             bits *= 2
         raise UnsolvedError(
             f"These matrices give every configuration of L = {self.model.L} sites the weight 0. Use steady_state."
@@ -151,5 +151,5 @@ def finite_representation(model: Model) -> Representation | None:
             return None
         sign, N = found
         D, E, left, right = _matrices(model, sign, N)
-        vectors = (np.real_if_close(scaled(vector)) for vector in (left, right))
-        return Representation(model, rounded(D).real, rounded(E).real, *vectors, _sign=sign)
+        left, right = np.real_if_close(scaled(left)), np.real_if_close(scaled(right))
+        return Representation(model, rounded(D).real, rounded(E).real, left, right, _sign=sign)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from physics.bethe.fusion import PARAMETERS, energy_of, leftovers
-from physics.bethe.roots import ROOT_TOLERANCE, RootSet
+from physics.bethe.roots import RootSet
 from physics.bethe.sample import Sample
 from physics.bethe.solution import Ending
 from physics.exact import has_real_levels
@@ -30,6 +30,7 @@ from physics.sectors import Sector
 _NO_NUDGE = 1100  # a level whose nudge is too small for any double, and so for any wide number
 _ROUNDING = 4 * np.finfo(float).eps  # of a sum of a few doubles, relative to their sizes
 _SAME_TAU = 1e-9  # relative to its size
+_ROOTS_MISFIT = 1e-11  # of the T-Q relation, relative to its terms
 _MULTIPLE_MISFIT = 1e-20  # the mean of two τ that differ by _SAME_TAU leaves about 1e-18
 
 
@@ -76,7 +77,7 @@ class Check:
         root_errors = self._misfit_of_roots(sector, best, np.array([found.root_energies for found in root_sets]))
 
         faults = np.full(len(tau), None)
-        faults[~(root_errors < ROOT_TOLERANCE)] = Ending.WRONG_ROOTS
+        faults[~(root_errors < _ROOTS_MISFIT)] = Ending.WRONG_ROOTS
         faults[~(energy_errors <= tolerance)] = Ending.WRONG_ENERGY
         faults[~solves] = Ending.NO_SOLUTION
         return Verdicts(faults, np.maximum(energy_errors + doubt + rounding, root_errors), solutions)
@@ -153,16 +154,19 @@ class Check:
         L, N, radius = self._problem.L, sector.root_count, self.centre.radius
         # Q's coefficients, in powers of Λ/radius. An infinite root is a constant factor, and a large one nearly so.
         q = np.eye(1, N + 1, dtype=complex).repeat(len(x), axis=0)
+        uncancelled = np.abs(q)  # the coefficients if no terms cancelled, which set the size of their rounding errors
         for root in roots.T:
             size = np.maximum(np.abs(root) / radius, 1)
             constant = np.where(np.isinf(root), 1, -root / radius / size)
             q = np.roll(q, 1, axis=1) / size[:, None] + q * constant[:, None]
+            uncancelled = np.roll(uncancelled, 1, axis=1) / size[:, None] + uncancelled * np.abs(constant)[:, None]
+        sizes = np.abs(q) + uncancelled * (N * _ROUNDING / _ROOTS_MISFIT)
         table = self.centre.table(sector, 1)[0] * radius ** np.arange(L + 3)[:, None]
         of_tau, terms_of_tau = x @ table[:, :L].T, np.abs(x) @ np.abs(table[:, :L].T)
         left_over, terms = np.zeros((len(x), L + N + 3), dtype=complex), np.zeros((len(x), L + N + 3))
         for k, fixed in enumerate(table[:, L:].T):
             left_over[:, k : k + L + 3] += q[:, k, None] * (of_tau + fixed)
-            terms[:, k : k + L + 3] += np.abs(q[:, k, None]) * (terms_of_tau + np.abs(fixed))
+            terms[:, k : k + L + 3] += sizes[:, k, None] * (terms_of_tau + np.abs(fixed))
         return np.asarray(np.abs(left_over).max(axis=1) / largest(terms))
 
 

@@ -92,7 +92,9 @@ class Homotopy:
             # Of two paths with one end, the one that was tracked with less care is the likelier to have jumped.
             rows, options = suspects[retries[suspects] == fewest], self.options(fewest + 1, diving=diving)
             retries[rows] += 1
-            limbs = np.array([more_limbs(count) for count in ends.limbs[rows]])
+            # The first retry builds on the digits that a path set out with, and the last on those that it ended with.
+            before = ends.limbs if fewest else paths.limbs
+            limbs = np.array([more_limbs(count) for count in before[rows]])
             careful = replace(paths[rows], limbs=limbs, strides=paths.strides[rows] * options.aim)
             again = self.track(careful, goal, options, part_of(progress, 1, 1))
             ends = ends.replaced(rows, again)

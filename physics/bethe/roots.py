@@ -64,7 +64,7 @@ def sector_indices(sample: Sample, solutions: Solutions) -> Array:
 def confirmed(monic: Array, rival: Array) -> tuple[Array, Array, Array]:
     """Return the roots of each wide Q, their worst error, and whether a rival Q bears them out."""
     roots, moves = wide_roots(monic, rival)
-    stand = (moves < ROOT_TOLERANCE * np.maximum(np.abs(roots), 1)).all(axis=1)
+    stand = np.asarray((moves < ROOT_TOLERANCE * np.maximum(np.abs(roots), 1)).all(axis=1))
     return roots, moves.max(axis=1, initial=0), stand
 
 

@@ -20,7 +20,8 @@ from physics.problem import Problem
 from physics.sectors import Sector
 
 _MEMORY = 12
-_FIRST_STRIDE = 1 / 32  # in levels. With nothing to extrapolate from, a long step may land on another state's path.
+# In levels. With little to extrapolate from, a long step may land on another state's path, and nothing would show it.
+_FIRST_STRIDES = (2**-40, 2**-20, 2**-10, 2**-5)
 _MOST_TRIALS = 400
 _MOST_ROUNDS = 12  # each multiplies the digits by four
 _SPARE_BITS = 192
@@ -46,7 +47,7 @@ class Branch:
     @property
     def levels(self) -> list[float]:
         """Ever deeper levels, of which the first is deep enough for a limit that is reached in proportion."""
-        return [(self.level + 36) * 2**k for k in range(6)]
+        return [(self.level + 50) * 2**k for k in range(6)]
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class PowerSeries:
     def __init__(self, branch: Branch) -> None:
         self.branch = branch
         self._history: list[tuple[float, Array]] = []  # newest first
-        self._stride, self._trials, self._projections = _FIRST_STRIDE, 0, 0
+        self._stride, self._trials, self._projections = _FIRST_STRIDES[0], 0, 0
         # The bits that the equations lose grow in proportion to the level. The tracker's limbs are a first guess.
         self._lost_per_level = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.level * bool(branch.winding)
         self._fewest_bits = _SPARE_BITS + 53 * int(np.count_nonzero(branch.x.any(axis=1)))
@@ -147,9 +148,10 @@ class PowerSeries:
             history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])
             guess = midpoints(extrapolate(history, z))
         if (x := self._solution_near(level, guess, self.bits(level))) is None:
-            self._stride /= 3 if len(self._history) > 1 else 30  # with nothing to extrapolate from, far shorter
+            self._stride /= 3
+            return
+        if len(self._history) < len(_FIRST_STRIDES):
+            self._stride = _FIRST_STRIDES[len(self._history)]
         else:
-            self._history, self._stride = (
-                [(level, x), *self._history[: _MEMORY - 1]],
-                self._stride * (2 if self._stride > 1 else 4),
-            )
+            self._stride *= 2 if self._stride > 1 else 4
+        self._history = [(level, x), *self._history[: _MEMORY - 1]]

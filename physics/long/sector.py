@@ -251,10 +251,12 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorS
         )
         return solution
     nudges = _Nudges(problem, sector)
-    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(_LEVELS[0]), part_of(progress, 0, 0.6))
+    # Next to a special model the nudge is smaller, so the way in begins that much further out.
+    levels = (_LEVELS[0] - problem.depth, *_LEVELS) if problem.depth else _LEVELS
+    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(levels[0]), part_of(progress, 0, 0.6))
     solution = SectorSolution(problem, _METHOD, False, solutions, solutions, sector=sector)
     rows = np.arange(len(solutions.limbs))
-    for start, end in pairwise(_LEVELS):
+    for start, end in pairwise(levels):
         rows, before = rows[solutions.found], solutions[solutions.found]
         if not len(rows):
             break

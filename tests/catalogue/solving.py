@@ -43,7 +43,7 @@ def ask_solve_on_a_surface(position, random):
     position, model, constraint = onto_a_surface(position, random)
     spectrum = solve(model, constraint)
     with precision():
-        route = judge_energies(position, spectrum)
+        route = judge_energies(position, spectrum, rounded=position.spins)  # by the snap
     in_coordinate = sum(comb(position.L, k) for k in range(constraint.n + 1))
     assert spectrum.counts == {"coordinate": in_coordinate, "matrix": 2**position.L - in_coordinate}
     return route
@@ -69,7 +69,7 @@ def ask_vectors(position, random):
     state, right, left = states[0], rights[0], states[0].left_vector()
     assert_near(left @ matrix, state.energy * left, within=within)
     sums = right @ configurations(position.L)
-    assert_near(state.profile() * sums[np.abs(state.profile()).argmax()], sums, within=1e-12)
+    assert_near(state.profile() * sums[state.profile().real.argmax()], sums, within=1e-12)
     if position.spins:
         assert_near(state.magnetisation(), expected_spins(right, position.L), within=1e-12)
     if not is_hermitian(position):

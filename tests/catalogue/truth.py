@@ -2,10 +2,11 @@
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 from flint import acb, acb_mat
 
 from tests.catalogue.matrices import flips, hamiltonian_by_flips
-from tests.catalogue.process import DENSE_SITES, Rates, entries, sparse_generator
+from tests.catalogue.process import DENSE_SITES, Rates, entries
 from tests.physics.oracles import balanced_w, paired
 
 PROMISE = 1e-9  # no energy is further from the truth, in units of p or |J|
@@ -24,13 +25,16 @@ def is_hermitian(position):
 
 def sparse_matrix(position):
     """Return W or H in doubles."""
-    return hamiltonian_by_flips(*chain_of(position)) if position.spins else sparse_generator(Rates.of(position))
+    if position.spins:
+        return hamiltonian_by_flips(*chain_of(position))
+    targets, sources, values, _ = zip(*entries(Rates(position.L, *map(complex, position.exact))), strict=True)
+    return scipy.sparse.csc_array((values, (targets, sources)))
 
 
 def exact_matrix(position):
     """Return W or H in flint."""
     matrix = acb_mat(2**position.L, 2**position.L)
-    listed = flips(*chain_of(position, acb)) if position.spins else entries(Rates.of(position))
+    listed = flips(*chain_of(position, acb)) if position.spins else entries(Rates(position.L, *position.exact))
     for target, source, value, *_ in listed:
         matrix[target, source] += value
     return matrix.mid()
@@ -74,8 +78,20 @@ def _judge_by_traces(position, energies):
         power = power @ matrix
 
 
-def judge_energies(position, spectrum):
-    """Assert that a spectrum is whole and keeps the promise, and return the route that showed it."""
+def _judge_backwards(position, energies):
+    """Each energy must be an eigenvalue of some matrix that rounds to this one, and the traces must be right."""
+    dense = sparse_matrix(position).toarray()
+    for number, energy in enumerate(energies, 1):
+        distance = scipy.linalg.svdvals(dense - energy * np.eye(len(dense)))[-1] / np.abs(dense).max()
+        assert distance < ROUNDING * position.L, f"state {number} belongs to a matrix that is {distance:.2g} away"
+    _judge_by_traces(position, energies)
+
+
+def judge_energies(position, spectrum, rounded=False):
+    """Assert that a spectrum is whole and keeps the promise, and return the route that showed it.
+
+    A position is `rounded` if it has some numbers only as doubles. A Jordan block then leaves half of the digits.
+    """
     reasons = {state.reason for state in spectrum.states} - {None}
     assert spectrum.complete, f"{spectrum.counts}: {reasons}"
     energies = spectrum.energies
@@ -85,6 +101,9 @@ def judge_energies(position, spectrum):
         return "LAPACK, with each state's error"
     if _lapack_agrees(position, energies):
         return "LAPACK"
+    if rounded:
+        _judge_backwards(position, energies)
+        return "the backward error, and traces"
     if position.L <= DENSE_SITES:
         _judge_by_the_polynomial(position, energies)
         return "the characteristic polynomial"

@@ -23,7 +23,7 @@ def judged(spectrum, states, spoil_x=lambda x: x, spoil_roots=lambda found: foun
 
 def closest_pair(spectrum):
     """The two different states with one Sᶻ whose energies lie nearest to each other."""
-    states = [state for state in spectrum.states if state.spin_z == 0]
+    states = [state for state in spectrum.states if state.spin_z == 1]
     return min(pairwise(states), key=lambda pair: pair[1].energy - pair[0].energy)
 
 

@@ -1,5 +1,8 @@
+import sys
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from math import factorial
 
 import numpy as np
@@ -8,7 +11,7 @@ import scipy.sparse.linalg
 from flint import arb, arb_mat, ctx
 
 from physics import XXZ, Model, UnsolvedError, cumulants, exact, leading, steady_state, sweep
-from physics.long.leading import _Curve
+from physics.long.leading import _Curve, _memory
 from tests.physics.oracles import kronecker_w, model_with, precise_eigenvalues
 
 RATES = {
@@ -131,10 +134,50 @@ def test_a_long_chain_at_low_density_has_the_known_curve():
 
 
 def test_a_lost_state_is_an_error(monkeypatch):
-    monkeypatch.setattr(_Curve, "_next_node", lambda *_: None)
+    monkeypatch.setattr(_Curve, "_node", lambda *_: None)
     with pytest.raises(UnsolvedError, match="lost"):
-        leading(model_with(3, alpha=0.123, s=1))
-    assert sweep(model_with(3, alpha=0.123), {"s": [1]}, quantities="leading", executor=Here())[0].leading.real > 0
+        leading(model_with(3, alpha=0.123, s=6))
+    assert sweep(model_with(3, alpha=0.123), {"s": [6]}, quantities="leading", executor=Here())[0].leading.real > 0
+
+
+def test_the_symmetric_process_in_equilibrium():
+    assert leading(Model(2, 1, 1, 1, 1, 1, 1, s=3)).energy == pytest.approx(1.2941063971009465, abs=1e-13)
+    for L in (1, 3, 6):
+        model = Model(L, 1, 1, 0.3, 0.7, 0.7, 0.3, s=-1.5)
+        assert leading(model).energy == pytest.approx(np.linalg.eigvals(kronecker_w(model)).real.max(), abs=1e-12)
+
+
+def interrupted_after(lines, work):
+    """Run some work with a Ctrl-C at one of the lines in physics/long/, and return whether it came that far."""
+    passed = count()
+
+    def trace(frame, event, _):
+        if not frame.f_globals["__name__"].startswith("physics.long"):
+            return None
+        if event == "line" and next(passed) == lines:
+            raise KeyboardInterrupt
+        return trace
+
+    sys.settrace(trace)
+    try:
+        work()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(None)
+    return False
+
+
+def test_a_ctrl_c_at_any_line_leaves_no_trace():
+    models = [model_with(3, s=s) for s in (3, 0.4, 1.1, 2)]
+    _memory.cache_clear()
+    expected = list(map(leading, models))
+    for lines in count(0, 97):
+        _memory.cache_clear()
+        if not interrupted_after(lines, partial(leading, models[0])):
+            break
+        assert list(map(leading, models)) == expected
+    assert lines > 1000
 
 
 class Here:

@@ -59,7 +59,7 @@ def test_with_a_shut_entrance_the_last_particle_leaves_at_rate_beta():
 
 def test_a_gap_that_cannot_be_followed_is_an_error_and_no_number():
     with pytest.raises(UnsolvedError, match="shut door"):
-        gap(Model(12, 1, 0, 0, 0.6, 0, 0))
+        gap(Model(15, 1, 0, 0, 0.6, 0, 0))
 
 
 def test_like_walls_whose_strings_nearly_coincide():

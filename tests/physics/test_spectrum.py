@@ -73,8 +73,8 @@ def test_matrix_free_builds_no_matrix_until_the_comparison_is_asked_for(monkeypa
 def test_lost_paths_fall_back_on_the_transfer_matrix_and_say_so(monkeypatch):
     real = solver.from_infinity
 
-    def lossy(*arguments):
-        solutions = real(*arguments)
+    def lossy(*arguments, **options):
+        solutions = real(*arguments, **options)
         solutions.errors[0] = np.inf
         return solutions
 

@@ -4,7 +4,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from physics import Constraint, gap, snap, steady_state, sweep
+from physics import Constraint, Model, gap, snap, steady_state, sweep
 from tests.physics.oracles import kronecker_w, mismatch, model_with
 
 
@@ -44,10 +44,15 @@ def test_curves_do_not_jump_between_batches_or_lines(here):
 
 
 def test_only_what_is_asked_for_is_computed(here, monkeypatch):
-    monkeypatch.setattr("physics.sweeps.measure.solve", None)
+    monkeypatch.setattr("physics.sweeps.measure.complete_spectrum", None)
     (row,) = sweep(model_with(), {"L": [40]}, quantities=["gap", "density"], executor=here)
     assert (row.gap, row.current, row.leading) == (gap(model_with(40)).rate, None, None)
     assert 0.5 < row.density < 0.52
+
+
+def test_a_quantity_does_not_depend_on_what_else_is_asked_for(here):
+    (row,) = sweep(Model(11, 1, 0, 0.7, 0, 0.2, 0), {"L": [11]}, quantities=["gap"], executor=here)
+    assert (row.gap, row.error) == (pytest.approx(0.5, abs=1e-10), None)
 
 
 def test_a_failed_point_is_a_row_with_its_reason(here):
