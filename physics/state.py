@@ -24,6 +24,7 @@ from physics.tables import Printed, Record, data_frame, state_records
 if TYPE_CHECKING:
     import pandas
 
+_CLOSE_TAU = 1e-7  # a vector's error is about the nudge over the distance to the nearest other τ
 _CANCELLED = 1e-14  # a sum that is so much smaller than its terms is rounding error
 
 
@@ -175,9 +176,12 @@ class State(Printed):
         if left and has_real_levels(self.model):
             return self._vector(left=False).conj()
         recipe = self._recipe(self._row)
-        # States with different τ have independent vectors as it is.
-        earlier = self._solution.sharing_tau(self._row)
-        earlier = earlier[earlier < self._row]
+        # States with different τ have independent vectors as it is, and orthogonal ones if the τ lie well apart.
+        if has_real_levels(self.model):
+            alike = self._solution.near_tau(self._row, _CLOSE_TAU)
+        else:
+            alike = self._solution.sharing_tau(self._row)
+        earlier = alike[alike < self._row]
         if not len(earlier) or self.defective:
             return eigenvector(recipe, left)
         return np.asarray([*independent_vectors([*map(self._recipe, earlier), recipe], left)][-1])

@@ -6,6 +6,7 @@ W is used to check a vector and never to make one.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 from flint import acb
@@ -19,6 +20,7 @@ from physics.exact import has_real_levels, operator_of, over_occupied_sites, res
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 from physics.point import Point
+from physics.problem import ENERGY_TOLERANCE
 from physics.sectors import Sector
 
 RESIDUAL = 1e-13
@@ -161,10 +163,21 @@ def _from_the_limits(builder: Builder) -> Iterator[Found]:
 
 
 def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
-    """Return the first vector that is an eigenvector of W."""
+    """Return the first vector that is an eigenvector of W.
+
+    Levels that lie far closer than the energies' tolerance may share their mean. No vector fits that any better than
+    the levels do, so the best one then stands.
+    """
+    model, tried = recipe.branch.problem.as_solved, []
     for found in chain(*attempts):
-        if residual(recipe.branch.problem.as_solved, recipe.energy, found.vector, left) < RESIDUAL:
+        misfit = residual(model, recipe.energy, found.vector, left)
+        if misfit < RESIDUAL:
             return found
+        tried.append((misfit, found))
+    if recipe.branch.winding and tried:
+        misfit, best = min(tried, key=itemgetter(0))
+        if misfit * abs(operator_of(model).plain).max() < ENERGY_TOLERANCE:
+            return best
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {_MOST_BITS} bits.")
 
 

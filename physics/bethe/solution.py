@@ -69,9 +69,14 @@ class Solution:
         """Return the rows that end on the same τ as this one, and have as many particles where those are conserved."""
         if self.endings[row] is not Ending.SINGULAR:
             return np.array([row])
+        near = self.near_tau(row, _SAME_TAU)
+        return np.asarray(near[self.endings[near] == Ending.SINGULAR])
+
+    def near_tau(self, row: int, within: float) -> Array:
+        """Return the solved rows whose unknowns lie within a relative distance of this one's."""
         ends = self.ends[0]
-        same = np.abs(ends - ends[row]).max(axis=1) < _SAME_TAU * largest(ends[row])
-        return np.flatnonzero(same & (self.endings == Ending.SINGULAR))
+        near = np.abs(ends - ends[row]).max(axis=1) < within * largest(ends[row])
+        return np.flatnonzero(near & np.isin(self.endings, [Ending.REGULAR, Ending.SINGULAR]))
 
     @property
     def fingerprints(self) -> Array:

@@ -26,7 +26,7 @@ from physics.problem import Problem
 
 # Next to a special model, or where particles are conserved, many paths nearly meet. On any way in but the nudge's own
 # they creep, and may change places. So they join its line this far out, where the model is an ordinary one.
-_ENTRY_LEVEL = 1
+_ENTRY_LEVEL = 0
 _CIRCLE_LEVELS = (26, 38, 52, 70, 94, 124, 160)  # a circle's radius is 2^-level
 _TRANSFER_LEVEL = 2  # LAPACK needs the eigenvectors much further apart than they are at the boundary
 _TRACKING_SHARE = 0.6  # of the progress bar

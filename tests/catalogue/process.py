@@ -70,6 +70,15 @@ def assert_near(found, truth, *, rel=0.0, within=0.0):
     assert got == pytest.approx(wanted, rel=rel, abs=within), f"{got} is not {wanted}, at {tuple(map(int, worst))}"
 
 
+def scaled_onto(profile, sums):
+    """Return the multiple of a profile that lies nearest to some sums. Its own largest entry must be 1, or all 0."""
+    largest = np.abs(profile).argmax()
+    if not profile[largest]:
+        return profile
+    assert_near(np.abs(profile - 1).min(), 0, within=2e-9)  # entries that differ by less than 1e-9 are tied
+    return profile * (sums[largest] / profile[largest])
+
+
 def configurations(L):
     return list(product((0, 1), repeat=L))
 

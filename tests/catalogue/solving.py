@@ -8,10 +8,10 @@ from flint import acb
 
 from physics import Constraint, snap, solve
 from tests.catalogue.points import precision
-from tests.catalogue.process import assert_near, configurations
+from tests.catalogue.process import assert_near, configurations, scaled_onto
 from tests.catalogue.questions import Question
 from tests.catalogue.surfaces import AT_INFINITY
-from tests.catalogue.truth import is_hermitian, judge_energies, sparse_matrix
+from tests.catalogue.truth import PROMISE, is_hermitian, judge_energies, sparse_matrix
 from tests.physics.oracles import precise_fugacity
 
 NEIGHBOURS = 4  # so many states in a row have their vectors built, since close levels are the hard ones
@@ -54,6 +54,11 @@ def expected_spins(vector, L):
     return [[np.vdot(site, pauli @ site) for pauli in PAULI] for site in sites]
 
 
+def hidden(state):
+    """Return by how much the levels may differ that share this state's energy."""
+    return min(state.error, PROMISE) if state.multiplicity > 1 else 0
+
+
 def ask_vectors(position, random):
     model, constraint = position.model, None
     if random.random() < 0.3:
@@ -65,11 +70,11 @@ def ask_vectors(position, random):
     rights, within = np.array([state.vector() for state in states]), 1e-12 * abs(matrix).max()
     for state, right in zip(states, rights, strict=True):
         assert_near(np.linalg.norm(right), 1, within=1e-13)
-        assert_near(matrix @ right, state.energy * right, within=within)
+        assert_near(matrix @ right, state.energy * right, within=within + hidden(state))
     state, right, left = states[0], rights[0], states[0].left_vector()
-    assert_near(left @ matrix, state.energy * left, within=within)
+    assert_near(left @ matrix, state.energy * left, within=within + hidden(state))
     sums = right @ configurations(position.L)
-    assert_near(state.profile() * sums[state.profile().real.argmax()], sums, within=1e-12)
+    assert_near(scaled_onto(state.profile(), sums), sums, within=1e-12)
     if position.spins:
         assert_near(state.magnetisation(), expected_spins(right, position.L), within=1e-12)
     if not is_hermitian(position):

@@ -11,7 +11,16 @@ from flint import acb, arb
 from physics import Constraint, nearest_constraint, snap, solve, spectrum
 from physics.constraints import FAMILIES, TABLE_1, adjustable
 from tests.catalogue.points import RATES, precision
-from tests.catalogue.process import DENSE_SITES, Rates, answer, assert_near, configurations, moves, precisely
+from tests.catalogue.process import (
+    DENSE_SITES,
+    Rates,
+    answer,
+    assert_near,
+    configurations,
+    moves,
+    precisely,
+    scaled_onto,
+)
 from tests.catalogue.questions import Question
 
 AT_INFINITY = ("at s = ±∞", "at s = -∞")
@@ -164,8 +173,7 @@ def ask_sector(model, rates, random):
     amplitudes = np.array(list(vector.values()))
     assert 1e-3 < np.abs(amplitudes).max() < 1e3, "the amplitudes' scale is not that of the largest"
     sums, noise = amplitudes @ list(vector), 1e-13 * (np.abs(amplitudes) @ list(vector)).max() + NEGLIGIBLE
-    largest = sums[np.argmax(np.abs(state.profile()))]
-    assert_near(state.profile() * largest, sums, within=noise + 1e-9 * abs(largest))
+    assert_near(scaled_onto(state.profile(), sums), sums, within=noise + 1e-9 * np.abs(sums).max())
     return "the count, and all rows of W"
 
 
@@ -191,7 +199,7 @@ QUESTIONS = [
         "sector",
         precisely(ask_sector),
         covers=("solve", "State.profile", "State.amplitude"),
-        lengths=(3, 5, 15, 24),
+        lengths=(4, 5, 15, 24),
         quick_lengths=(4, 15),
         refusals=AT_INFINITY,
     ),

@@ -45,6 +45,12 @@ def test_a_strong_bias_with_no_door_has_all_its_states():
     assert mismatch(spectrum.energies, symmetrised_levels(spectrum.model)) < 1e-10
 
 
+def test_a_longer_closed_chain_with_a_strong_bias_needs_no_fallback():
+    spectrum = solve(Model(10, 1, 0.01, 0, 0, 0, 0))
+    assert spectrum.method == "matrix-free"
+    assert np.abs(np.sort(spectrum.energies.real) - symmetrised_levels(spectrum.model)).max() < 1e-10
+
+
 def symmetrised_levels(model):
     """With detailed balance, W is similar to the matrix whose entries are √(W_ij·W_ji) off the diagonal."""
     w = balanced_w(model)[0].real
@@ -67,6 +73,7 @@ def test_the_quantum_group_chain_has_its_jordan_block():
         XXZ(4, 1, 0),
         XXZ(4, -1, 1, (1, 0, 0), (-1, 0, 0)),
         XXZ(4, 1, 1e4),
+        XXZ(3, 1, -20, (0, 2e-13, 0.5), (0, 0, -0.5)),
     ],
     ids=str,
 )
