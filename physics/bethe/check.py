@@ -25,7 +25,6 @@ from physics.numerics.precision import Array
 from physics.numerics.tape import Program
 from physics.numerics.wide import LIMBS, by_limbs, largest
 from physics.problem import Problem, mean_energy
-from physics.sectors import Sector
 
 _NO_NUDGE = 1100  # a level whose nudge is too small for any double, and so for any wide number
 _ROUNDING = 4 * np.finfo(float).eps  # of a sum of a few doubles, relative to their sizes
@@ -54,8 +53,11 @@ class Check:
         self._problem, self.centre = problem, Sample(problem, _NO_NUDGE)
         self._parameters = self.centre.parameters[0]
 
-    def each(self, x: Array, root_sets: Sequence[RootSet]) -> Verdicts:
-        """Judge states of one sector by rules 1 and 2. x has their wide unknowns."""
+    def each(self, x: Array, root_sets: Sequence[RootSet], alike: Sample | None = None) -> Verdicts:
+        """Judge states of one sector by rules 1 and 2. x has their wide unknowns.
+
+        A sample that is `alike` has the model's T-Q relation to every digit of a double, and saves working it out.
+        """
         L, sector = self._problem.L, root_sets[0].sector
         tau, units = x[0, :, -L:], self.centre.units(L)
         rounding = self._rounding(tau) + _ROUNDING * abs(self.centre.vacuum_energy(sector))
@@ -74,7 +76,8 @@ class Check:
         if has_real_levels(self._problem.model):
             imaginary = self._problem.energies(energies).imag / abs(self._problem.unit)
             energy_errors = np.maximum(energy_errors, np.abs(imaginary))
-        root_errors = self._misfit_of_roots(sector, best, np.array([found.root_energies for found in root_sets]))
+        table = (alike or self.centre).table(sector, 1)[0]
+        root_errors = self._misfit_of_roots(table, best, np.array([found.root_energies for found in root_sets]))
 
         faults = np.full(len(tau), None)
         faults[~(root_errors < _ROOTS_MISFIT)] = Ending.WRONG_ROOTS
@@ -149,9 +152,9 @@ class Check:
         """Return the rounding error of each τ's energy in doubles."""
         return np.asarray(_ROUNDING * (np.abs(x[:, -1]) + np.abs(self._parameters[:-1]).sum() + 1))
 
-    def _misfit_of_roots(self, sector: Sector, x: Array, roots: Array) -> Array:
+    def _misfit_of_roots(self, table: Array, x: Array, roots: Array) -> Array:
         """Return what is left over in the T-Q relation when Q is made from the roots, relative to its terms."""
-        L, N, radius = self._problem.L, sector.root_count, self.centre.radius
+        L, N, radius = self._problem.L, roots.shape[1], self.centre.radius
         # Q's coefficients, in powers of Λ/radius. An infinite root is a constant factor, and a large one nearly so.
         q = np.eye(1, N + 1, dtype=complex).repeat(len(x), axis=0)
         uncancelled = np.abs(q)  # the coefficients if no terms cancelled, which set the size of their rounding errors
@@ -161,7 +164,7 @@ class Check:
             q = np.roll(q, 1, axis=1) / size[:, None] + q * constant[:, None]
             uncancelled = np.roll(uncancelled, 1, axis=1) / size[:, None] + uncancelled * np.abs(constant)[:, None]
         sizes = np.abs(q) + uncancelled * (N * _ROUNDING / _ROOTS_MISFIT)
-        table = self.centre.table(sector, 1)[0] * radius ** np.arange(L + 3)[:, None]
+        table = table * radius ** np.arange(L + 3)[:, None]
         of_tau, terms_of_tau = x @ table[:, :L].T, np.abs(x) @ np.abs(table[:, :L].T)
         left_over, terms = np.zeros((len(x), L + N + 3), dtype=complex), np.zeros((len(x), L + N + 3))
         for k, fixed in enumerate(table[:, L:].T):

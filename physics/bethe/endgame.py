@@ -57,7 +57,7 @@ class Endgame:
             rows, solutions = self._rows[own], ends[own]
             for tries_left in reversed(range(_PRECISIONS)):
                 root_sets = regular_root_sets(near, nearer, solutions, sector)
-                left = ~self._settle(rows, solutions.x, root_sets, Ending.REGULAR)
+                left = ~self._settle(rows, solutions.x, root_sets, Ending.REGULAR, nearer)
                 if not (tries_left and left.any()):
                     break
                 rows, solutions = rows[left], nearer.raised(solutions[left])
@@ -96,13 +96,15 @@ class Endgame:
             # Simple solutions that differ cannot be miscounted, so suspect the others first.
             solution.reject(np.flatnonzero(~simple | simple.all()), Ending.MISCOUNTED)
 
-    def _settle(self, rows: Array, x: Array, root_sets: Sequence[RootSet | None], ending: Ending) -> Array:
+    def _settle(
+        self, rows: Array, x: Array, root_sets: Sequence[RootSet | None], ending: Ending, alike: Sample | None = None
+    ) -> Array:
         """End the paths of one sector whose states pass the check, and return which those are."""
         solution, passed = self._solution, np.array([found is not None for found in root_sets])
         if not passed.any():
             return passed
         rows, x, candidates = rows[passed], x[:, passed], list(filter(None, root_sets))
-        verdicts = self._check.each(x, candidates)
+        verdicts = self._check.each(x, candidates, alike)
         good = verdicts.passed
         self._faults[rows[~good]] = verdicts.faults[~good]
         if ending is Ending.REGULAR:  # a solution may be simple at the smallest nudge, and still not at the model

@@ -14,9 +14,11 @@ import pytest
 from dashboard.cli import main
 from dashboard.formats import export
 from dashboard.page import jobs
+from dashboard.page.views.spectrum import summary
 from dashboard.position import locate
 from dashboard.settings import Settings
-from physics import cumulants, gap, steady_state
+from physics import IncompleteWarning, cumulants, gap, steady_state
+from physics.bethe import endgame
 from tests.browser.driver import free_port
 from tests.physics.oracles import model_with, solved
 
@@ -262,3 +264,17 @@ def test_the_script_reproduces_the_picture(changes):
         np.testing.assert_array_equal(
             names["vector"], jobs.vector(picture.pickled, rank, settings.vector == "left").amplitudes
         )
+
+
+def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypatch, capsys):
+    real = endgame.regular_root_sets
+    monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
+    monkeypatch.setattr(endgame.cauchy, "limits", lambda *_: [])
+    sentence = "1 of 4 states is unsolved: no circle was small enough for its roots to settle."
+    assert main(["solve", "-L", "2", "--s", "0.3"]) == 1
+    output = capsys.readouterr()
+    assert [row["sector"] for row in rows_of(output.out)][-1] == "unsolved"
+    assert output.err == f"bethe-explorer: {sentence}\n"
+    with pytest.warns(IncompleteWarning):
+        picture = jobs.picture(locate(Settings(L=2, snap=False, s=0.3)), None)
+    assert sentence in summary(picture, "none", "")
