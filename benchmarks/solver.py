@@ -23,7 +23,6 @@ from physics import (
     Spectrum,
     cumulants,
     evolve,
-    exact,
     gap,
     leading,
     markov_matrix,
@@ -32,6 +31,7 @@ from physics import (
     steady_state,
     sweep,
 )
+from physics.models import exact
 from physics.numerics.precision import Array
 from physics.numerics.processes import Processes
 

@@ -17,12 +17,13 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse.linalg
 
-from dashboard.position import Position, locate
-from dashboard.settings import LIMITS, STEP, Settings
+from dashboard.common.position import Position
+from dashboard.settings.moves import locate
+from dashboard.settings.values import LIMITS, STEP, Settings
 from physics import XXZ, Constraint, Model, Spectrum, UnsolvedError, gap, markov_matrix, snap, solve, spin_chain
-from physics.constraints import FAMILIES
-from physics.exact import has_real_levels, residual
-from physics.model import BOUNDARY_RATES
+from physics.models.constraints import FAMILIES
+from physics.models.exact import residual
+from physics.models.process import BOUNDARY_RATES
 from physics.numerics.processes import Processes
 from physics.numerics.threads import cores
 from tests.physics.oracles import mismatch, precise_eigenvalues
@@ -80,7 +81,7 @@ def energy_verdict(spectrum: Spectrum) -> str:
     """Judge the energies by a proof where there is one, else by LAPACK, else by flint, else by traces."""
     model, energies = spectrum.model, spectrum.energies
     scale = np.maximum(np.abs(energies), 1)
-    if has_real_levels(model):  # LAPACK is then beyond doubt
+    if model.has_real_levels:  # LAPACK is then beyond doubt
         return "as LAPACK" if np.abs(energies - spectrum.exact).max() < 1e-9 else "WRONG by LAPACK"
     radii = spectrum.certify()
     if (radii[np.isfinite(radii)] > 1e-9 * scale[np.isfinite(radii)]).any():

@@ -1,30 +1,51 @@
-"""The open exclusion process and the open XXZ chain, solved by the matrix coordinate Bethe Ansatz."""
+"""The open exclusion process and the open XXZ chain, solved by the matrix coordinate Bethe Ansatz.
 
-from physics.ansatz.finite import finite_representation
-from physics.constraints import Constraint, nearest_constraint
-from physics.errors import IncompleteWarning, UnsolvedError
-from physics.evolution import evolve
-from physics.exact import markov_matrix
+Make a `Model` or an `XXZ`, put it on a `Constraint` with `snap` if you wish, and `solve` it. Each name in `__all__` has
+its own help. The submodules are internal.
+"""
+
+import sys
+
+from physics import models
+from physics.ansatz.anatomy import Anatomy
+from physics.ansatz.finite import Representation, finite_representation
 from physics.long.cumulants import cumulants
-from physics.long.leading import leading
-from physics.long.phases import phase
-from physics.long.relaxation import gap
-from physics.long.steady import steady_state
-from physics.model import Model
-from physics.snapping import snap
-from physics.spectrum import Spectrum, solve
-from physics.spins.chain import XXZ
-from physics.spins.twin import spin_chain
-from physics.state import State
-from physics.sweeps import sweep
+from physics.long.leading import Leading, leading
+from physics.long.phases import Phase, phase
+from physics.long.relaxation import Gap, gap
+from physics.long.steady import SteadyState, steady_state
+from physics.models.chain import XXZ
+from physics.models.constraints import Constraint
+from physics.models.matrices import markov_matrix
+from physics.models.process import Model
+from physics.models.snapping import nearest_constraint, snap
+from physics.models.twin import SpinChain, spin_chain
+from physics.numerics.errors import IncompleteWarning, UnsolvedError
+from physics.results.evolution import Evolution, evolve
+from physics.results.spectrum import Spectrum, solve
+from physics.results.state import SpinState, State
+from physics.sweeps.result import Sweep, sweep
+from physics.sweeps.rows import Level, Row
 
 __all__ = [
     "XXZ",
+    "Anatomy",
     "Constraint",
+    "Evolution",
+    "Gap",
     "IncompleteWarning",
+    "Leading",
+    "Level",
     "Model",
+    "Phase",
+    "Representation",
+    "Row",
     "Spectrum",
+    "SpinChain",
+    "SpinState",
     "State",
+    "SteadyState",
+    "Sweep",
     "UnsolvedError",
     "cumulants",
     "evolve",
@@ -40,3 +61,9 @@ __all__ = [
     "steady_state",
     "sweep",
 ]
+
+# A pickle names its class by the module, and version 0.3 had these in other places.
+sys.modules["physics.model"] = models.process
+sys.modules["physics.constraints"] = models.constraints
+sys.modules["physics.spins"] = models
+sys.modules["physics.spins.chain"] = models.chain

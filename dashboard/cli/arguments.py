@@ -9,11 +9,15 @@ from typing import Any
 
 from dashboard import __version__
 from dashboard.cli.serve import USUAL_PORT
+from dashboard.common.text import SYMBOLS
+from dashboard.common.typed import parse_complex, parse_family, parse_number
 from dashboard.formats.files import FORMATS
-from dashboard.settings import CHOICES, Settings, parse_family
-from dashboard.text import SYMBOLS, parse_number
-from physics.sweeps import QUANTITIES, SUMMARY
-from physics.toolkit import MAX_SITES, SIDES, SPECTRUM_TABLES, STATE_TABLES, family_code
+from dashboard.settings.values import CHOICES, Settings
+from physics.models.chain import SIDES
+from physics.models.constraints import family_code
+from physics.results.spectrum import MAX_SITES
+from physics.results.tables import SPECTRUM_TABLES, STATE_TABLES
+from physics.sweeps.rows import QUANTITIES
 
 _RATES = {
     "q": "hopping left",
@@ -40,14 +44,10 @@ def _explained(read: Callable[[str], Any]) -> Callable[[str], Any]:
     return convert
 
 
-def _field(typed: str) -> complex:
-    return complex(typed.replace("i", "j")) if typed.endswith(("i", "j")) else parse_number(typed)
-
-
 def _three_numbers(typed: str) -> tuple[complex, ...]:
     if len(parts := typed.split(",")) != 3:
         raise ValueError(f"must be three numbers X,Y,Z, with decimal points, got {typed!r}")
-    return tuple(_field(part.strip()) for part in parts)
+    return tuple(parse_complex(part.strip()) for part in parts)
 
 
 def _positive(typed: str) -> int:
@@ -69,7 +69,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
             help=f"rate of {meaning} (%(default)s)",
         )
     group.add_argument(
-        "--s", type=_explained(_field), default=0.0, help="counting field, such as -0.5 or 1+0.3i (%(default)s)"
+        "--s", type=_explained(parse_complex), default=0.0, help="counting field, such as -0.5 or 1+0.3i (%(default)s)"
     )
     group.add_argument(
         "--family",
@@ -165,7 +165,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=FROM:TO:POINTS",
         help="once or twice; also NAME=FROM:TO:POINTS:log, NAME=A,B,C and L=FROM:TO",
     )
-    sweep.add_argument("--quantities", help=f"some of {','.join(QUANTITIES)} (those of {','.join(SUMMARY)} that apply)")
+    usual = [name for name, quantity in QUANTITIES.items() if quantity.usual]
+    sweep.add_argument("--quantities", help=f"some of {','.join(QUANTITIES)} (those of {','.join(usual)} that apply)")
     sweep.add_argument("--resume", action="store_true", help="go on from the points that the output file has")
     sweep.add_argument("--workers", type=_explained(_positive), help="number of processes (all cores)")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")

@@ -14,12 +14,15 @@ from dashboard.cli.arguments import read_arguments
 from dashboard.cli.output import chosen_format, write_drawings, write_result
 from dashboard.cli.serve import serve
 from dashboard.cli.sweep import sweep
+from dashboard.common.text import parameters
 from dashboard.drawings import long, results
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
-from dashboard.text import parameters
 from physics import IncompleteWarning, Model, Spectrum, UnsolvedError, cumulants, gap, solve, steady_state
-from physics.toolkit import MAX_DENSE_SITES, MAX_QUICK_SITES, Record, root_records, settings_record, shortfall
+from physics.bethe.solver import MAX_QUICK_SITES
+from physics.models.exact import MAX_DENSE_SITES
+from physics.results.spectrum import shortfall
+from physics.results.tables import STATE_TABLES, Record, require_table, root_records, settings_record
 
 
 def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Drawing:
@@ -29,7 +32,7 @@ def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Dra
         return results.spectrum(spectrum, chosen, options.compare or None)
     if table == "roots":
         return results.roots(spectrum, chosen, None)
-    return results.vector(state, options.left) if table == "vector" else results.profile(state)
+    return results.state_table(state, table, options.left)
 
 
 def _solve(options: argparse.Namespace) -> int:
@@ -38,10 +41,9 @@ def _solve(options: argparse.Namespace) -> int:
     form, (model, constraint), table = chosen_format(options), models.snapped(options), options.table
     if not 1 <= options.state <= 2**model.L:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
-    if table == "magnetisation" and isinstance(model, Model):
-        raise ValueError("--table magnetisation needs a spin chain. Give an --anisotropy.")
-    if table == "vector" and options.sector and model.L > MAX_QUICK_SITES:
-        raise ValueError(f"--table vector needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table profile.")
+    require_table(model, table)
+    if table in STATE_TABLES and STATE_TABLES[table].needs_the_vector and options.sector and model.L > MAX_QUICK_SITES:
+        raise ValueError(f"--table {table} needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table profile.")
     if options.compare and model.L > MAX_DENSE_SITES:
         raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
     with (

@@ -10,13 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from dashboard.cli.arguments import canonical
-from dashboard.text import parse_number
+from dashboard.common.typed import parse_number
 from physics import XXZ, Constraint, Model, nearest_constraint, snap
-from physics.sweeps import AXES, SPIN_AXES, logarithmic_values, require_small_grid
-from physics.toolkit import BOUNDARY_RATES
+from physics.models.process import BOUNDARY_RATES
+from physics.sweeps.plan import WHOLE_AXES, axes_of, logarithmic_values, require_small_grid
 
 _CHAIN_OPTIONS = {"--J", "--anisotropy", "--left-field", "--right-field"}
-_WHOLE = ("L", "n")
 
 
 def _chain(options: argparse.Namespace) -> tuple[XXZ, Constraint | None]:
@@ -31,12 +30,16 @@ def _chain(options: argparse.Namespace) -> tuple[XXZ, Constraint | None]:
 
 def _axis_name(options: argparse.Namespace, specification: str) -> str:
     typed = specification.partition("=")[0].strip()
-    return "anisotropy" if typed == "Δ" and options.given & _CHAIN_OPTIONS else canonical(typed, (*AXES, *SPIN_AXES))
+    return (
+        "anisotropy"
+        if typed == "Δ" and options.given & _CHAIN_OPTIONS
+        else canonical(typed, (*axes_of(Model), *axes_of(XXZ)))
+    )
 
 
 def is_chain(options: argparse.Namespace) -> bool:
     swept = {_axis_name(options, specification) for specification in getattr(options, "vary", ())}
-    return bool(options.given & _CHAIN_OPTIONS or swept & set(SPIN_AXES) - set(AXES))
+    return bool(options.given & _CHAIN_OPTIONS or swept & set(XXZ.axes) - set(Model.axes))
 
 
 def requested(options: argparse.Namespace) -> tuple[Model | XXZ, Constraint | None]:
@@ -75,7 +78,7 @@ def _listed(specification: str, name: str, typed: Sequence[str]) -> list[float]:
         for a, b in pairwise(typed)
         if re.fullmatch(r"\s*[-−+]?\d+", a) and re.fullmatch(r"\d+([eE][-+]?\d+)?", b)
     ]
-    if joined and name not in _WHOLE:
+    if joined and name not in WHOLE_AXES:
         read = f"the {len(values)} values {', '.join(f'{value:g}' for value in values)}"
         print(
             f"bethe-explorer: --vary {specification} was read as {read}. For {joined[0]}, write a point.",
@@ -88,7 +91,7 @@ def _spaced(name: str, typed: Sequence[str]) -> list[float]:
     """Return FROM:TO:POINTS, FROM:TO:POINTS:log or a whole number's FROM:TO, or nothing if it is none of them."""
     logarithmic = typed[-1].strip().lower() == "log"
     parts = [parse_number(part) for part in typed[: len(typed) - logarithmic]]
-    if len(parts) == 2 and name in _WHOLE and not logarithmic:
+    if len(parts) == 2 and name in WHOLE_AXES and not logarithmic:
         parts.append(abs(parts[1] - parts[0]) + 1)
     if len(parts) != 3 or parts[2] < 1 or parts[2] % 1:
         return []

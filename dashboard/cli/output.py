@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
 from dashboard.formats.files import TABLE_FORMATS, format_of, write_output
-from physics.toolkit import Record
+from physics.results.tables import Record
 
 
 def chosen_format(options: argparse.Namespace) -> str:

@@ -10,7 +10,7 @@ import time
 import webbrowser
 from pathlib import Path
 
-from dashboard import room
+from dashboard.common import room
 
 USUAL_PORT = 5006
 _PORTS_TRIED = 50
@@ -67,7 +67,7 @@ def serve(options: argparse.Namespace) -> int:
     # These take seconds to import, which solve and sweep do not need and the first visitor should not wait for.
     from panel.command import main as panel_main
 
-    import dashboard.app  # noqa: F401
+    import dashboard.page.app  # noqa: F401
 
     hosts = [f"localhost:{port}", f"127.0.0.1:{port}", f"{options.address}:{port}", *names]
     origins = [f"--allow-websocket-origin={host}" for host in dict.fromkeys(hosts) if host.count(":") == 1]

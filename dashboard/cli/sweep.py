@@ -11,11 +11,15 @@ from dashboard.cli.arguments import canonical
 from dashboard.cli.cluster import Cluster, ClusterError
 from dashboard.cli.output import chosen_format, write_drawings
 from dashboard.drawings import results
-from dashboard.drawings.sweeps import PLOTS, possible_plots
+from dashboard.drawings.sweep_plots import PLOTS, possible_plots
 from dashboard.formats.files import TABLE_FORMATS, write_output
 from dashboard.formats.sweep_file import SweepFile
-from physics.sweeps import QUANTITIES, Plan, Row, Sweep
-from physics.toolkit import Array, cores, own_executor
+from physics.numerics.precision import Array
+from physics.numerics.processes import own_executor
+from physics.numerics.threads import cores
+from physics.sweeps.plan import Plan
+from physics.sweeps.result import Sweep
+from physics.sweeps.rows import QUANTITIES, Row
 
 
 class _SweepPicture:
@@ -29,7 +33,7 @@ class _SweepPicture:
 
             offline.require_small(plan)
         possible = possible_plots(plan)
-        self._plot = next((plot for name in asked for plot in possible if PLOTS[plot][0] == name), possible[0])
+        self._plot = next((plot for name in asked for plot in possible if PLOTS[plot].quantity == name), possible[0])
 
     def add(self, row: Row) -> None:
         self._rows.append(row)
@@ -50,7 +54,7 @@ def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
     axes, typed = models.axes(options), options.quantities
     if "n" in axes and options.n is None and (options.family or models.is_chain(options)):
         options.n = 0
-    asked = [] if typed is None else [canonical(name.strip(), QUANTITIES) for name in typed.split(",")]
+    asked = [] if typed is None else [canonical(name.strip(), list(QUANTITIES)) for name in typed.split(",")]
     usual = None if form in TABLE_FORMATS else ["leading"]
     model, constraint = models.requested(options)
     return Plan(model, axes, constraint, options.adjust, [*asked, "roots"] if form == "html" else asked or usual), asked

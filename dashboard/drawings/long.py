@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dashboard.common.text import parameters
 from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
 from dashboard.drawings.places import UNIT_CIRCLE
 from dashboard.drawings.styles import MARKERS
-from dashboard.text import parameters
-from physics.toolkit import Array, Gap, Leading, gaussian_rate
+from physics.long.cumulants import gaussian_rate
+from physics.long.leading import Leading
+from physics.long.relaxation import Gap
+from physics.numerics.precision import Array
 
 _OFF_THE_CIRCLE = 1e-3  # a root with |z| larger than 1 by so much is bound
 _FRAMED = 2  # times the smallest bound root, beyond which a string is left out of the frame

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from dashboard.common.text import symbol
 from dashboard.drawings.parts import Drawing, Layer, line, points
-from dashboard.text import symbol
 from physics import Constraint, Model
-from physics.toolkit import coexistence_line, doors, surface_curve
+from physics.long.phases import coexistence_line, doors
+from physics.models.constraints import surface_curve
 
 
 def phase_diagram(model: Model) -> Drawing:

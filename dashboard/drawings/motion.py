@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
-from physics.toolkit import Array
+from physics.numerics.precision import Array
 
 _NOTHING = np.empty(0)
 _SMALLEST = 1e-4  # a distance from the steady state below which the plot ends

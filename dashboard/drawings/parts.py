@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from physics.toolkit import Array
+from physics.numerics.precision import Array
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 DIGITS = "{0.00000000}"  # the format of a number under the pointer

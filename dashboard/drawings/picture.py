@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dashboard.position import AnyPosition, Position
+from dashboard.common.position import AnyPosition, Position
 from physics import Spectrum, State
-from physics.sweeps import Level
-from physics.toolkit import Array, SpinState, has_real_levels, shortfall
+from physics.numerics.precision import Array
+from physics.results.spectrum import shortfall
+from physics.results.state import SpinState
+from physics.sweeps.rows import Level
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Picture:
     @property
     def real_levels(self) -> bool:
         """Whether it is a Hermitian spin chain's."""
-        return has_real_levels(self.position.model)
+        return self.position.model.has_real_levels
 
 
 def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.text import half_integer
+from dashboard.common.text import half_integer
 from physics import XXZ, Model
-from physics.toolkit import Array, band_edges
+from physics.numerics.precision import Array
 
 UNIT_CIRCLE: Array = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 PLANES = {"z": "z", "energy": "Λ", "rapidity": "λ"}
@@ -45,7 +45,7 @@ def free_waves(model: Model | XXZ, plane: str) -> Array:
         return UNIT_CIRCLE
     if plane == "rapidity":
         return np.array([0, 1e3], dtype=complex)
-    edges = band_edges(model)
+    edges = model.band_edges
     return np.array(edges, dtype=complex)
 
 

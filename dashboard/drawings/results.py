@@ -1,17 +1,22 @@
 """From the library's results to their drawings."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
+from dashboard.common.position import Position
+from dashboard.common.text import of_state, parameters
+from dashboard.common.wording import wording_of
 from dashboard.drawings import long, sweeps, vectors
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.parts import Drawing, including
 from dashboard.drawings.picture import check_of, picture_of, picture_of_levels
-from dashboard.drawings.places import PLANES
-from dashboard.position import Position
-from dashboard.text import of_state, parameters
-from physics import XXZ, Spectrum, State
-from physics.sweeps import Sweep
-from physics.toolkit import SpinState, SteadyState, occupations
+from dashboard.drawings.sweep_plots import possible_plots
+from physics import Spectrum, State
+from physics.long.steady import SteadyState
+from physics.models.configurations import occupations
+from physics.results.tables import STATE_TABLES
+from physics.sweeps.result import Sweep
 
 _COMPARED_SITES = 10  # up to this length diagonalising takes a second at most
 
@@ -47,7 +52,7 @@ def roots(spectrum: Spectrum | State, state: State | int | None, plane: str | No
         picture, rank = picture_of_levels(Position(spectrum.model, spectrum.constraint), [spectrum]), 0
     else:
         rank, picture = _rank(spectrum, state), picture_of(spectrum)  # type: ignore[assignment]
-    planes = list(PLANES) if isinstance(spectrum.model, XXZ) else ["energy", "z"]
+    planes = wording_of(spectrum.model).planes
     if plane is not None and plane not in planes:
         raise ValueError(f"plane must be one of {', '.join(planes)}, got {plane!r}.")
     drawing = spectra.roots(picture, spectra.plane_for(picture, plane or planes[-1]), rank)
@@ -68,8 +73,10 @@ def vector(result: State | SteadyState, left: bool) -> Drawing:
     else:
         values, label = (result.left_vector(), "left amplitude") if left else (result.vector(), "amplitude")
         sector, title = result.sector, _title(result)
-    rows, signs = vectors.largest(values), vectors.SPINS if isinstance(result.model, XXZ) else vectors.PARTICLES
-    title += f"; the largest {len(rows)} of {len(values)}" * (len(rows) < len(values))
+    rows = vectors.largest(values)
+    signs = wording_of(result.model).signs
+    if len(rows) < len(values):
+        title += f"; the largest {len(rows)} of {len(values)}"
     return replace(
         vectors.amplitudes(occupations(result.model.L)[rows], values[rows], None, sector, label, signs), title=title
     )
@@ -79,14 +86,28 @@ def profile(result: State | SteadyState) -> Drawing:
     _require("state", result, State, SteadyState)
     if isinstance(result, SteadyState):
         return replace(vectors.density_profile(result.density), title=parameters(result.model, without="s"))
-    if isinstance(result, SpinState):
-        return replace(vectors.magnetisation(result.magnetisation()), title=_title(result))
-    return replace(long.state_profile(result.profile(), result.sector), title=_title(result))
+    return state_table(result, wording_of(result.model).profile)
+
+
+# The drawing of each of the library's tables of a state. It takes the state, and whether its left vector is meant.
+_STATE_DRAWINGS: dict[str, Callable[[Any, bool], Drawing]] = {
+    "vector": vector,
+    "profile": lambda state, _: long.state_profile(state.profile(), state.sector),
+    "magnetisation": lambda state, _: vectors.magnetisation(state.magnetisation()),
+}
+if undrawn := set(STATE_TABLES) - set(_STATE_DRAWINGS):
+    raise LookupError(f"_STATE_DRAWINGS has no drawing of the table {', '.join(undrawn)}.")
+
+
+def state_table(state: State, table: str, left: bool = False) -> Drawing:
+    """Return the drawing of one of a state's tables."""
+    drawing = _STATE_DRAWINGS[table](state, left)
+    return replace(drawing, title=drawing.title or _title(state))
 
 
 def sweep(rows: Sweep, plot: str | None, label: int) -> Drawing:
     _require("rows", rows, Sweep)
-    possible = sweeps.possible_plots(rows.plan)
+    possible = possible_plots(rows.plan)
     if plot is not None and plot not in possible:
         raise ValueError(f"plot must be one of {', '.join(possible)} for this sweep, got {plot!r}.")
     return sweeps.sweep(rows.plan, rows, plot or possible[0], label=label)

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashboard.common.text import number, parameters
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Drawing, Layer, around, line, padded, points
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.places import COLUMN, PLANES, bulk, free_waves, level_diagram
 from dashboard.drawings.styles import MARKERS
-from dashboard.text import number, parameters
-from physics import Model
-from physics.toolkit import Array
+from physics.numerics.precision import Array
 
 _ENERGY_HOVER = [
     ("state", "@state, @sector"),
@@ -79,8 +78,7 @@ def energies(picture: Picture, rank: int | None = None, hidden: str = "none", sc
 
 def plane_for(picture: Picture, asked: str) -> str:
     """Return the plane in which roots can be drawn. At q = 0 every z is infinite."""
-    model = picture.position.model
-    return "energy" if isinstance(model, Model) and model.q == 0 else asked
+    return asked if picture.position.model.has_finite_roots else "energy"
 
 
 def _cloud(name: str, picture: Picture, values: Array, sector: str | None, faint: bool) -> Layer:

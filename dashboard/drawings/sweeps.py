@@ -5,39 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashboard.common.text import parameters, symbol
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Box, Drawing, Layer, holding, line
-from dashboard.text import parameters, symbol
-from physics import XXZ, Model
-from physics.sweeps import STEADY, Plan, Row
-from physics.toolkit import Array
+from dashboard.drawings.sweep_plots import PLOTS, axis_label, plot_names
+from physics.numerics.precision import Array
+from physics.sweeps.plan import WHOLE_AXES, Plan
+from physics.sweeps.rows import Row
 
-# Each plot's quantity in a sweep, its name in a menu, and its label on an axis.
-PLOTS = {
-    "flow": ("spectrum", "Eigenvalue flow", "Re E"),
-    "roots": ("roots", "Root trajectories", ""),
-    "leading": ("leading", "Leading eigenvalue E(s)", "Re E(s)"),
-    "gap": ("gap", "Gap", "gap"),
-    "current": ("current", "Current", "current"),
-    "density": ("density", "Mean density", "mean density"),
-    "variance": ("cumulants", "Variance of the current", "variance"),
-    "sector": ("sector", "Which sector leads", "Re E(s)"),
-}
 _HOVER = [("x", f"@x{DIGITS}"), ("y", f"@y{DIGITS}")]
-
-
-def plot_names(spins: bool) -> dict[str, str]:
-    """Return what each kind of plot is called, for particles or for spins."""
-    names = {plot: name for plot, (quantity, name, _) in PLOTS.items() if not (spins and quantity in STEADY)}
-    return names | {"leading": "Ground-state energy"} if spins else names
-
-
-def possible_plots(plan: Plan) -> list[str]:
-    """Return the plots that a sweep has the numbers for, the usual one first."""
-    flat = len(plan.axes) == 1
-    found = [plot for plot, (quantity, *_) in PLOTS.items() if quantity in plan.quantities]
-    return [plot for plot in found if flat or plot not in ("flow", "roots")] + ["leading"] * (
-        "spectrum" in plan.quantities and "leading" not in found
-    )
 
 
 def is_logarithmic(values: Sequence[float]) -> bool:
@@ -51,15 +26,6 @@ def nearest_value(values: Sequence[float], place: float) -> float:
     """Return the value of an axis that is drawn nearest to a place on it."""
     distances = np.log(np.divide(values, place)) if is_logarithmic(values) and place > 0 else np.subtract(values, place)
     return values[int(np.abs(distances).argmin())]
-
-
-def _value(row: Row, plot: str) -> float:
-    if plot == "variance":
-        return row.cumulants[1] if row.cumulants else np.nan
-    value = getattr(row, "leading" if plot == "sector" else plot)
-    if value is None and plot in ("leading", "sector") and row.levels:
-        value = (min if isinstance(row.model, XXZ) else max)(level.energy.real for level in row.levels)
-    return np.nan if value is None else float(value.real)
 
 
 def _by_sector(name: str, x: Array, y: Array, sectors: Sequence[str | None], size: float) -> Layer:
@@ -83,7 +49,7 @@ def _flow(name: str, rows: Sequence[Row]) -> list[Layer]:
     if not levels:
         return []
     x, y, labels, sectors = (np.array(column) for column in zip(*levels, strict=True))
-    if name in ("L", "n") or len(rows) == 1:
+    if name in WHOLE_AXES or len(rows) == 1:
         return [_by_sector("levels", x, y, sectors.tolist(), 6)]
     layers = []
     for sector in np.unique(sectors).tolist():
@@ -114,14 +80,15 @@ def _roots(name: str, rows: Sequence[Row], label: int) -> Drawing:
 
 
 def _curve(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row]) -> list[Layer]:
-    x, y = np.array([next(iter(row.point.values())) for row in rows]), np.array([_value(row, plot) for row in rows])
-    label = plot_names(isinstance(plan.model, XXZ))["leading" if plot == "sector" else plot]
+    x = np.array([next(iter(row.point.values())) for row in rows])
+    y = PLOTS[plot].heights(rows)
+    label = plot_names(plan.model)["leading" if plot == "sector" else plot]
     curve = line("curve", x, y, colour="accent", size=2.5, label=label[0].lower() + label[1:])
     if plot == "sector":
         return [curve, _by_sector("points", x, np.nan_to_num(y), [row.sector for row in rows], 8)]
-    s = np.array([row.model.s.real if isinstance(row.model, Model) else np.nan for row in marks])
-    marked = _by_sector("marks", s, np.array([_value(row, plot) for row in marks]), [row.sector for row in marks], 13)
-    return [curve, Layer("points", "points", x, y, "accent", size=5, hover=_HOVER), marked]
+    s = np.array([row.model.parameters()["s"].real if row.model else np.nan for row in marks])
+    marked = _by_sector("marks", s, PLOTS[plot].heights(marks), [row.sector for row in marks], 13)
+    return [curve, Layer("points", "points", x, y, colour="accent", size=5, hover=_HOVER), marked]
 
 
 def _edges(values: Sequence[float]) -> Array:
@@ -144,16 +111,12 @@ def _heat_map(plan: Plan, rows: Sequence[Row], plot: str) -> Drawing:
             "sectors", places[0], places[1], [row.sector for row in rows], float(np.clip(300 / max(grid.shape), 2, 16))
         )
     else:
-        grid[np.searchsorted(ys, places[1]), np.searchsorted(xs, places[0])] = [_value(row, plot) for row in rows]
-        layer = Layer("cells", "mesh", x, y, label=_axis_label(plan, plot), details={"value": grid})
+        grid[np.searchsorted(ys, places[1]), np.searchsorted(xs, places[0])] = PLOTS[plot].heights(rows)
+        layer = Layer("cells", "mesh", x, y, label=axis_label(plan.model, plot), details={"value": grid})
     logarithmic = "x" * is_logarithmic(xs) + "y" * is_logarithmic(ys)
     return Drawing(
         [layer], symbol(x_name), symbol(y_name), (x[0], x[-1], y[0], y[-1]), grid=False, logarithmic=logarithmic
     )
-
-
-def _axis_label(plan: Plan, plot: str) -> str:
-    return "E" if isinstance(plan.model, XXZ) and plot != "gap" else PLOTS[plot][2]
 
 
 def _box(values: Sequence[float], layers: Sequence[Layer]) -> Box:
@@ -184,12 +147,12 @@ def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (),
         drawing = Drawing(
             layers,
             symbol(name),
-            _axis_label(plan, plot),
+            axis_label(plan.model, plot),
             _box(values, layers),
             logarithmic="x" * is_logarithmic(values),
         )
     varying = {name.partition("_")[0] for name in plan.axes} | ({plan.adjust} if plan.constraint else set())
-    title = parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot][0] in STEADY else set()))
+    title = parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot].steady else set()))
     x_ticks = _round_ticks(*drawing.box[:2]) if "x" in drawing.logarithmic else None
     y_ticks = _round_ticks(*drawing.box[2:]) if "y" in drawing.logarithmic else None
     return replace(drawing, title=title, x_ticks=x_ticks, y_ticks=y_ticks)

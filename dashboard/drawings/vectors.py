@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from dashboard.common.text import number
 from dashboard.drawings.parts import Drawing, Layer, line, points
 from dashboard.drawings.styles import SPIN_STYLES
-from dashboard.text import number
-from physics.toolkit import Anatomy, Array
+from physics.ansatz.anatomy import Anatomy
+from physics.numerics.precision import Array
 
-PARTICLES, SPINS, EXCITATIONS = "○●", "↑↓", "·◆"  # how a site's 0 and 1 are written
+EXCITATIONS = "·◆"  # how a site's 0 and 1 are written
 MOST_BARS = 64
 LARGEST = 48  # how many are shown when there are more than MOST_BARS
 

@@ -5,8 +5,8 @@ from typing import Any
 from dashboard.drawings import results
 from dashboard.figures.paper import figure, save
 from physics import Spectrum, State
-from physics.sweeps import Sweep
-from physics.toolkit import SteadyState
+from physics.long.steady import SteadyState
+from physics.sweeps.result import Sweep
 
 __all__ = ["profile", "roots", "save", "spectrum", "sweep", "vector"]
 

@@ -14,19 +14,19 @@ from bokeh.models.widgets.markups import Div
 from bokeh.models.widgets.sliders import Slider
 from bokeh.resources import Resources
 
-from dashboard.assets import asset
+from dashboard.common.assets import asset
+from dashboard.common.position import Position
+from dashboard.common.text import number, symbol
 from dashboard.drawings import spectrum as spectra
-from dashboard.drawings.elements import visible_layers
 from dashboard.drawings.parts import Box, Drawing
 from dashboard.drawings.picture import picture_of_levels
 from dashboard.drawings.styles import ACCENT, COLOURS
-from dashboard.page.live import LivePlot
-from dashboard.page.markup import key
-from dashboard.page.theme import Theme
-from dashboard.position import Position
-from dashboard.text import number, symbol
-from physics import XXZ
-from physics.sweeps import Plan, Sweep
+from dashboard.plots.elements import visible_layers
+from dashboard.plots.legend import key
+from dashboard.plots.live import LivePlot
+from dashboard.plots.theme import Theme
+from physics.sweeps.plan import Plan
+from physics.sweeps.result import Sweep
 
 MAX_ROOTS = 500_000  # each takes about 50 bytes of the file
 _WIDTH, _HEIGHT = 560, 460
@@ -35,7 +35,7 @@ _STYLE = {"font": "16px/1.4 sans-serif"}
 
 def require_small(plan: Plan) -> None:
     """Refuse a sweep that would make too large a file."""
-    lengths = np.array(plan.axes.get("L", [plan.model.L]))
+    lengths = np.array(plan.lengths)
     if (roots := plan.size * (lengths * np.exp2(lengths)).mean()) > MAX_ROOTS:
         raise ValueError(
             f"The file would hold up to {roots:,.0f} roots, and the limit is {MAX_ROOTS:,}. "
@@ -93,9 +93,7 @@ def of_sweep(rows: Sweep) -> str:
     frames: dict[int, dict[str, Drawing]] = {}
     for each in rows:
         if each.levels and each.model:
-            levels = sorted(
-                each.levels, key=lambda level: level.energy.real * (1 if isinstance(each.model, XXZ) else -1)
-            )
+            levels = sorted(each.levels, key=lambda level: -rows.plan.model.leading_sign * level.energy.real)
             picture = picture_of_levels(Position(each.model, each.constraint), levels)
             frames[each.index] = {"spectrum": spectra.energies(picture), "roots": spectra.roots_by_sector(picture)}
     if not frames:

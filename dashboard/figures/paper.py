@@ -13,9 +13,9 @@ import holoviews.plotting.mpl
 import matplotlib.pyplot
 from matplotlib.lines import Line2D
 
-from dashboard.drawings.elements import MATPLOTLIB_MARKERS, POINTS_PER_PIXEL, Look, overlay, visible_layers
 from dashboard.drawings.parts import Drawing, Layer
 from dashboard.formats.files import FIGURE_FORMATS
+from dashboard.plots.elements import MATPLOTLIB_MARKERS, POINTS_PER_PIXEL, Look, overlay, visible_layers
 
 DPI = 300
 _WIDTH, _HEIGHT = 3.37, 2.9  # inches. The width is a column of the Physical Review's.

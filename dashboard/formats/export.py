@@ -7,7 +7,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from physics import XXZ, Constraint, Model, Spectrum
-from physics.toolkit import BOUNDARY_RATES, SPECTRUM_TABLES, Record, state_records, table_records
+from physics.models.process import BOUNDARY_RATES
+from physics.results.tables import SPECTRUM_TABLES, Record, spectrum_records, state_records
 
 
 def chosen_records(
@@ -15,8 +16,8 @@ def chosen_records(
 ) -> list[Record]:
     """Return the rows of a table of the whole spectrum, or of one of its states."""
     if table in SPECTRUM_TABLES:
-        return table_records(spectrum, table, compare)
-    return state_records(spectrum.states[rank], table, left, rank + 1)
+        return spectrum_records(spectrum, table, compare)
+    return state_records(spectrum[rank], table, left)
 
 
 def cell(value: object) -> str:
@@ -63,7 +64,11 @@ def script(model: Model | XXZ, constraint: Constraint | None, rank: int, vector:
     arguments, kind = "".join(f"    {line},\n" for line in lines), type(model).__name__
     surface = f'Constraint("{constraint.family}", n={constraint.n})' if constraint else "None"
     vectors = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}
-    names = ["Constraint"] * (constraint is not None) + [kind, "solve"] + ["steady_state"] * (vector == "steady")
+    names = [kind, "solve"]
+    if constraint is not None:
+        names.insert(0, "Constraint")
+    if vector == "steady":
+        names.append("steady_state")
     return f"""from physics import {", ".join(names)}
 
 model = {kind}(

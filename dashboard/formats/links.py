@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
-from dashboard.lessons import step_settings
-from dashboard.settings import TYPES, Settings, changed, parse
-from dashboard.text import shortened
-from physics.toolkit import family_code
+from dashboard.common.typed import shortened
+from dashboard.settings.lessons import step_settings
+from dashboard.settings.values import TYPES, Settings, changed, parse
+from physics.models.constraints import family_code
 
 VERSION = 2
 _READ = ("1", "2")  # version 2 only added keys

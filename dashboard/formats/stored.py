@@ -7,12 +7,12 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from dashboard.common.typed import decimal, shortened
 from dashboard.formats.export import cell
-from dashboard.text import shortened
 
 _MARKS = (  # a byte-order mark, and the encoding of what follows it
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -24,7 +24,6 @@ _MARKS = (  # a byte-order mark, and the encoding of what follows it
 _DELIMITERS = ",;\t|"
 _HEADER_NAMES = {"l", "point"}  # a line that has these is the header
 _MOST_TITLE_LINES = 30
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)", re.ASCII | re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = ("", "na", "n/a", "nan", "null", "none")
 
@@ -84,13 +83,22 @@ class Line:
         text = (self.text(column) or "").replace("−", "-")
         if text.lower() in _MISSING:
             return None
-        if not _NUMBER.fullmatch(text):
+        if text.lower() in ("inf", "+inf", "-inf"):
+            return float(text)
+        if (value := decimal(text)) is None:
             raise CellError(self, column, f"“{shortened(text)}” is not a number.")
-        if mark := "," * ("," in text) or "." * ("." in text):
+        if mark := next((mark for mark in ",." if mark in text), None):
             self.dialect.decimal = usual = self.dialect.decimal or mark
             if mark != usual and _THOUSANDS.fullmatch(text):
                 raise CellError(self, column, f"“{text}” may mean thousands, since the decimal mark is “{usual}”.")
-        return float(text.replace(",", "."))
+        return value
+
+    def choice(self, column: str, allowed: Sequence[str]) -> str | None:
+        """Return which of some words a cell holds, or None if it is empty."""
+        text = self.text(column)
+        if text is not None and text.lower() not in allowed:
+            raise CellError(self, column, f"“{shortened(text)}” is none of {', '.join(allowed)}.")
+        return text and text.lower()
 
     def required(self, column: str) -> float:
         if column.lower() not in self.cells:

@@ -10,13 +10,17 @@ from dashboard.formats import export
 from dashboard.formats.files import write_output
 from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
 from dashboard.formats.sweep_reader import QUANTITY_COLUMNS, family_at, results_of, whole_points
-from physics.sweeps import Plan, Row, measured, place_record, sweep_records, sweep_settings
-from physics.toolkit import Array, Record, family_code
+from physics.models.constraints import family_code
+from physics.numerics.precision import Array
+from physics.results.tables import Record
+from physics.sweeps.columns import SectorColumn
+from physics.sweeps.plan import Plan
+from physics.sweeps.result import measured, place_record, plan_record, sweep_records, sweep_settings
+from physics.sweeps.rows import Row, columns_of
 
 _JSON_SECONDS = 5  # a JSON file has to be rewritten whole, so it is not done at every point
 _SAME = {"rel_tol": 1e-12, "abs_tol": 1e-14}  # a spreadsheet that keeps 15 digits has lost nothing
 _FULL_DIGITS = 13
-_RESULTS = ("leading_re", "gap", "current", "density", "cumulant1", "cumulant2", "energy_re")
 _ADVICE = "Use the file as it was written, or have the spreadsheet show 15 digits before it saves."
 
 
@@ -30,10 +34,15 @@ def _is_rounding(stored: float, value: float) -> bool:
     return any(stored == round(value, decimals) for decimals in range(2, 40))
 
 
+def _family_code_at(line: Line) -> str | None:
+    family = family_at(line)
+    return family and family_code(family)
+
+
 def _require_place(line: Line, index: int, expected: Record) -> None:
     """Refuse a point that is not where this sweep has it."""
     for name, value in expected.items():
-        stored = ((family := family_at(line)) and family_code(family)) if name == "family" else line.value(name)
+        stored = _family_code_at(line) if name == "family" else line.value(name)
         if isinstance(stored, float) and isinstance(value, int | float):
             if math.isclose(stored, value, **_SAME):
                 continue
@@ -43,9 +52,16 @@ def _require_place(line: Line, index: int, expected: Record) -> None:
             raise CellError(line, name, f"point {index} has {name} = {line.text(name)}, where this sweep has {value}.")
 
 
+def _numeric_results(plan: Plan) -> list[str]:
+    """Return the columns of a sweep's results that hold real parts."""
+    numeric = [columns for columns in columns_of(plan.quantities).values() if not isinstance(columns, SectorColumn)]
+    names = [name for columns in numeric for name in columns.write(None) if not name.endswith("_im")]
+    return [*names, "energy_re"]
+
+
 def _require_digits(plan: Plan, firsts: dict[int, Line]) -> None:
     """Refuse results that were rounded. Short numbers may be exact, so the longest is worked out again."""
-    for name in _RESULTS:
+    for name in _numeric_results(plan):
         values = {index: value for index, line in firsts.items() if (value := line.value(name)) is not None}
         index = max(values, key=lambda index: _digits(values[index]), default=None)
         if index is not None and _digits(values[index]) < _FULL_DIGITS:
@@ -65,12 +81,15 @@ class SweepFile:
     def __init__(self, path: Path | None, form: str, plan: Plan, *, resume: bool) -> None:
         self.path, self._form, self._plan = path, form, plan
         self._own = list(sweep_records(plan, plan.located(0))[0])
-        self._columns, self._dialect = [name.lower() for name in self._own], Dialect()
+        header = [*self._own, *plan_record(plan)]
+        self._columns = [name.lower() for name in header]
+        self._dialect = Dialect()
         self._records: list[Record] = []
         self.done, self.failed, self.energies = 0, 0, dict[int, Array]()
         self._saved = time.monotonic()
-        start = self._dialect.encoded([self._own])
-        if resume and path and path.exists() and not start.startswith(content := path.read_bytes()):
+        start = self._dialect.encoded([header])
+        content = path.read_bytes() if resume and path and path.exists() else b""
+        if not start.startswith(content.rstrip(b"\n")):  # it has more than a part of the header
             try:
                 start = self._take_over(read_stored(content))
             except ValueError as error:
@@ -99,7 +118,8 @@ class SweepFile:
             return b""
         self._columns, self._dialect = stored.columns, stored.dialect
         text = stored.text[: stored.lines[kept].start] if kept < len(stored.lines) else stored.text
-        text += stored.dialect.ending * (not text.endswith(("\n", "\r")))
+        if not text.endswith(("\n", "\r")):
+            text += stored.dialect.ending
         return stored.dialect.mark + text.encode(stored.dialect.encoding)
 
     def _require_columns(self, stored: Stored) -> None:
@@ -118,7 +138,8 @@ class SweepFile:
         points = whole_points(stored)
         last = max(points, default=None)
         # A last line with no end may have been cut short within its last cell. If that is the sweep's own, do it again.
-        unended = stored.document is None and not stored.text.endswith(("\n", "\r")) and stored.columns == self._columns
+        is_own = stored.columns in (self._columns, self._columns[: len(self._own)])
+        unended = stored.document is None and not stored.text.endswith(("\n", "\r")) and is_own
         if unended and last is not None and points[last][-1] is stored.lines[-1]:
             del points[last]
         if len(points) > self._plan.size:
@@ -139,7 +160,8 @@ class SweepFile:
             if self.path and time.monotonic() > self._saved + _JSON_SECONDS:
                 self._save()
         else:
-            lowered = ({name.lower(): value for name, value in record.items()} for record in records)
+            whole = (record | plan_record(self._plan) for record in records)
+            lowered = ({name.lower(): value for name, value in record.items()} for record in whole)
             content = self._dialect.encoded([record.get(name) for name in self._columns] for record in lowered)
             if self.path is None:
                 write_output(None, content.decode())

@@ -6,8 +6,7 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from dashboard.drawings.parts import Drawing
-from dashboard.drawings.styles import LINE_SIGNS, MARKER_SIGNS, SIGNS
+from dashboard.drawings.styles import SIGNS
 from dashboard.formats.links import encoded
 
 _MARKDOWN = MarkdownIt()
@@ -37,17 +36,6 @@ def waiting(message: str) -> str:
 def badge(sector: str, text: str = "") -> str:
     """Return a sector's marker and name, in its colour."""
     return f'<span class="sector {sector}" data-sign="{SIGNS[sector]}">{text or sector}</span>'
-
-
-def key(drawing: Drawing) -> str:
-    """Return the legend of a drawing."""
-    entries = []
-    for layer in drawing.layers:
-        if layer.label and (len(layer.x) or layer.name == "measured"):
-            sign = LINE_SIGNS[layer.dash] if layer.kind == "line" else MARKER_SIGNS[layer.marker][layer.colour is None]
-            colour = layer.colour or layer.edge
-            entries.append(f'<span class="entry"><i style="color: var(--{colour})">{sign}</i> {layer.label}</span>')
-    return " ".join(entries)
 
 
 def move_button(label: str, /, **changes: Any) -> str:

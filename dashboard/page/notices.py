@@ -6,13 +6,16 @@ from html import escape
 from itertools import combinations
 from typing import Any
 
+from dashboard.common.position import Position
+from dashboard.common.text import cause, family_name, number, symbol
 from dashboard.page.markup import command_button, move_button, warning
-from dashboard.page.worker import CANCELLED
-from dashboard.position import Position, locate_process, on_chosen_surface, requested
-from dashboard.settings import STEP, Settings
-from dashboard.text import cause, family_name, number, symbol
+from dashboard.page.work.worker import CANCELLED
+from dashboard.settings.moves import locate_process, on_chosen_surface, requested
+from dashboard.settings.values import LIMITS, STEP, Settings
 from physics import Constraint, Model
-from physics.toolkit import BOUNDARY_RATES, DIED
+from physics.long.steady import require_one_steady_state
+from physics.models.process import BOUNDARY_RATES
+from physics.numerics.processes import DIED
 
 _SMALL_RATE = 0.1  # what a remedy makes of a rate that is zero
 
@@ -44,11 +47,7 @@ def detour(settings: Settings, position: Position[Model]) -> str:
     if settings.system == "twin" and settings.q == 0:
         remedy = move_button(f"Set q = {_SMALL_RATE}", q=_SMALL_RATE)
         return f"<span>With q = 0 the twin's Δ is infinite. Showing the particles until it returns.</span> {remedy}"
-    if (
-        settings.system == "spins"
-        or not settings.snap
-        or position.constraint == Constraint(settings.family, settings.n)
-    ):
+    if settings.sets_fields or not settings.snap or position.constraint == Constraint(settings.family, settings.n):
         return ""
     try:
         on_chosen_surface(settings)
@@ -82,3 +81,8 @@ def failure(reason: str, settings: Settings, check: Callable[[Model], object] | 
 def reason_alone(reason: str) -> str:
     """Return a failure as HTML. To cancel is no fault, and does not look like one."""
     return f"<span>{reason}</span>" if reason == CANCELLED else warning(cause(reason))
+
+
+def long_chain_failure(reason: str, settings: Settings) -> str:
+    """Return, as HTML, why a long chain has no result."""
+    return failure(reason, settings, lambda model: require_one_steady_state(replace(model, L=int(LIMITS["chain"][1]))))

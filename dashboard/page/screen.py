@@ -1,6 +1,6 @@
 """The line to one visitor's browser.
 
-Controls and captions are plain HTML in assets/page.html. The server changes them by their ids, and they
+Controls and captions are plain HTML in assets/body.html. The server changes them by their ids, and they
 answer with commands. Only the plots are Bokeh models, which keeps a visit cheap.
 """
 
@@ -16,13 +16,20 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from dashboard.assets import asset
+from dashboard.common.assets import asset
+from dashboard.page.template import element_ids
 
 Action = Callable[[], None]
 
 _DOOR = asyncio.Lock()
 _BREATH = 0.03  # seconds between two arrivals: enough for a waiting slider's messages to pass
 _LONGEST_TURN = 5.0  # a visitor who left while waiting must not hold up the queue
+
+
+def require_element(name: str, user: str = "A view") -> None:
+    """Refuse an id that the page does not have. The browser would only fail in silence."""
+    if name not in element_ids():
+        raise LookupError(f"{user} names the element {name!r}, and no HTML in assets/ has that id.")
 
 
 class Bridge(JSComponent):
@@ -54,6 +61,7 @@ class Screen:
 
     def show(self, element: str, **properties: Any) -> None:
         """Change the element with this id. assets/scripts/elements.js lists the properties."""
+        require_element(element)
         shown = self._shown.setdefault(element, {})
         if changes := {name: value for name, value in properties.items() if shown.get(name, ...) != value}:
             shown |= changes
@@ -65,6 +73,7 @@ class Screen:
 
     def place(self, name: str, plot: Any | None) -> None:
         """Show a Bokeh plot in the box with this id, or empty the box. assets/scripts/plots.js puts it there."""
+        require_element(name)
         if name in self._plots:
             self.document.remove_root(self._plots.pop(name))
         if plot is not None:

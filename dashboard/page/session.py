@@ -2,72 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Any, ClassVar
 
 from bokeh.document import Document
-from bokeh.events import Tap
 
+from dashboard.common.position import Position
 from dashboard.drawings.parts import Drawing
-from dashboard.page import worker
-from dashboard.page.live import LivePlot
-from dashboard.page.pictures import Pictures
 from dashboard.page.screen import Screen
-from dashboard.page.theme import Theme
-from dashboard.page.worker import Channel
-from dashboard.position import Position, locate, locate_process, moved
-from dashboard.settings import TYPES, Settings, changed
+from dashboard.page.view import View
+from dashboard.page.work import worker
+from dashboard.page.work.pictures import Pictures
+from dashboard.page.work.worker import Channel
+from dashboard.plots.theme import Theme
+from dashboard.settings.moves import locate, locate_process, moved
+from dashboard.settings.tabs import TABS
+from dashboard.settings.values import TYPES, Settings, changed
 from physics import Model
 
-TABS_WITH_A_SPECTRUM = ("explore", "inside", "sweep", "export")
 _TICK = 0.25  # seconds between two updates of the progress bar
-
-
-class View:
-    """Something on the page.
-
-    `refresh` is called after a change to one of its `topics`, and only while its `tab` is open. A topic is a
-    setting's name, or "position", "picture", "check" or "always". The view's plots are dimmed while it is
-    not `up_to_date`.
-    """
-
-    tab: str | None = None
-    topics: ClassVar[set[str]] = set()
-
-    def __init__(self, session: "Session") -> None:
-        self.session, self.screen = session, session.screen
-        self.plots: list[str] = []
-        self.channels: list[Channel] = []
-
-    def place(self, name: str, plot: Any | None) -> None:
-        self.plots += [name] * (name not in self.plots)
-        self.screen.place(name, plot)
-
-    def live(self, name: str, **options: Any) -> LivePlot:
-        """Return a new plot, in the box with this id."""
-        plot = LivePlot(self.session.theme, name, **options)
-        self.place(name, plot.plot)
-        self.session.drawings[name] = lambda: plot.drawing
-        return plot
-
-    def on_click(self, plot: Any, action: Callable[[complex], None]) -> None:
-        """Run an action with the place x + iy of each click on a plot."""
-        plot.on_event(Tap, lambda event: self.screen.post(lambda: action(complex(event.x, event.y))))
-
-    def channel(self, label: str) -> Channel:
-        """Return a channel for this view's own work, which stops when its tab is left."""
-        self.channels.append(Channel(label, self.screen.post))
-        return self.channels[-1]
-
-    def refresh(self) -> None:
-        raise NotImplementedError
-
-    def up_to_date(self) -> bool:
-        return all(channel.job is None for channel in self.channels)
-
-    def leave(self) -> None:
-        """Stop working: the tab is no longer open."""
-        for channel in self.channels:
-            channel.drop()
 
 
 class Session:
@@ -85,13 +38,17 @@ class Session:
         self.screen = Screen(document, self._paint)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
         self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
-        self._views_of, self._views = views_of, list[View]()
-        self._built: set[str | None] = set()
+        self._views_of = views_of
+        self._by_tab: dict[str | None, list[View]] = {}
         self._stale: set[View] = set()
         self._started = self._ticking = False
         self.screen.on("look", self.theme.switch)
         self.screen.on("start", lambda: self.screen.queue(self._start))
         self._open.add(self)
+
+    @property
+    def _views(self) -> list[View]:
+        return list(chain.from_iterable(self._by_tab.values()))
 
     @property
     def busy(self) -> list[Channel]:
@@ -104,17 +61,14 @@ class Session:
     def particles(self) -> Position[Model]:
         """The position of the process, whichever system is shown."""
         model = self.position.model
-        return Position(model, self.position.constraint) if isinstance(model, Model) else locate_process(self.settings)
+        if isinstance(model, Model):
+            return Position(model, self.position.constraint)
+        return locate_process(self.settings)
 
     @property
     def process(self) -> Model:
         """The process itself, at s = 0."""
         return replace(self.particles.model, s=0)
-
-    @property
-    def spins(self) -> bool:
-        """Whether the plots show a spin chain."""
-        return not isinstance(self.position.model, Model)
 
     def move(self, **changes: Any) -> None:
         """Take a visitor's change to some settings."""
@@ -129,8 +83,8 @@ class Session:
         """Take new settings. Unless `select` is set, the selection follows its state to the new picture."""
         before, self.settings = self.settings, settings
         self.announce(*(name for name in TYPES if getattr(before, name) != getattr(settings, name)))
-        for view in self._views:
-            if view.tab == before.tab != settings.tab:
+        if before.tab != settings.tab:
+            for view in self._by_tab.get(before.tab, ()):
                 self._stale.add(view)
                 view.leave()
         if select:
@@ -169,7 +123,7 @@ class Session:
         self._aim()
 
     def _aim(self) -> None:
-        self.pictures.aim(self.position if self.settings.tab in TABS_WITH_A_SPECTRUM else None)
+        self.pictures.aim(self.position if TABS[self.settings.tab].needs_the_spectrum else None)
 
     def _pictures_changed(self, topic: str) -> None:
         self.announce(topic)
@@ -181,13 +135,11 @@ class Session:
         if not self._started:
             return
         for tab in (None, self.settings.tab):
-            if tab not in self._built:
-                self._built.add(tab)
+            if tab not in self._by_tab:
                 with self.screen.document.models.freeze():  # or Bokeh walks all models after each new one
-                    views = self._views_of(self, tab)
-                self._views += views
-                self._stale.update(views)
-        visible = [view for view in self._views if view.tab in (None, self.settings.tab)]
+                    self._by_tab[tab] = self._views_of(self, tab)
+                self._stale.update(self._by_tab[tab])
+        visible = self._by_tab[None] + self._by_tab[self.settings.tab]
         while view := next((view for view in visible if view in self._stale), None):
             self._stale.discard(view)
             view.refresh()

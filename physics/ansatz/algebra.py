@@ -6,9 +6,9 @@ is k; further axes ride along.
 
 import numpy as np
 
-from physics.constraints import c_star
+from physics.models.constraints import c_star
+from physics.models.point import Point
 from physics.numerics.precision import Array, Number, objects
-from physics.point import Point
 
 TRIAL_SITES = 24  # a chain on which it is cheap to see which of two equivalent forms cancels fewer digits
 

@@ -8,7 +8,8 @@ from flint import acb
 from physics.ansatz.eigenvectors import Builder, Recipe, by_the_theorem
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
-from physics.exact import occupations, with_unit_norm
+from physics.models.configurations import occupations
+from physics.models.exact import with_unit_norm
 from physics.numerics.precision import Array, Number, scaled, size, working_precision
 
 
@@ -49,15 +50,15 @@ def anatomy(recipe: Recipe) -> Anatomy:
     """Return the parts of a state's right eigenvector."""
     builder, problem = Builder(recipe), recipe.branch.problem
     found = by_the_theorem(builder)
-    roots = builder.roots(found.level, found.bits)
+    roots = builder.roots(found.depth, found.bits)
     assert roots is not None
     with working_precision(found.bits):
-        frame = Unflipped(problem.point(found.level), problem.surface, recipe.sector, left=False)
+        frame = Unflipped(problem.point(found.depth), problem.surface, recipe.sector, left=False)
         waves = Waves(frame.point, roots, matrix=frame.matrix)
         parts = [frame.restore(waves.contract(row)) + acb(0) for row in waves.moments()]
-        parts = [problem.in_own_basis(part, found.level, left=False) for part in parts]
+        parts = [problem.in_own_basis(part, found.depth, left=False) for part in parts]
         norms = [_norm(part) for part in parts]
         digits = float((sum(norms) / _norm(np.sum(parts, axis=0))).log() / np.log(10))
-        weights = [_weights(waves, excitations, problem.root_of_t(found.level)) for excitations in range(len(parts))]
+        weights = [_weights(waves, excitations, problem.root_of_t(found.depth)) for excitations in range(len(parts))]
         shares = np.array([float(norm / sum(norms)) for norm in norms])
     return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))

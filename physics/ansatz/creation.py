@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
+from physics.bethe.sectors import outer_root
 from physics.bethe.transfer import left_boundary
-from physics.exact import occupations, over_occupied_sites
+from physics.models.configurations import occupations, over_occupied_sites
+from physics.models.point import Point
 from physics.numerics.precision import Array, Number
-from physics.point import Point
-from physics.sectors import outer_root
 
 
 def _create(point: Point, w: Number, b: Number | None, vector: Array) -> Array:

@@ -14,19 +14,21 @@ from flint import acb
 from physics.ansatz import creation
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
+from physics.bethe.problem import ENERGY_TOLERANCE
+from physics.bethe.sectors import Sector
 from physics.bethe.series import Branch, LostPathError, PowerSeries
-from physics.errors import UnsolvedError
-from physics.exact import has_real_levels, operator_of, over_occupied_sites, residual, with_unit_norm
+from physics.models.configurations import over_occupied_sites
+from physics.models.exact import residual, with_unit_norm
+from physics.models.matrices import operator_of
+from physics.models.point import Point
+from physics.numerics.errors import UnsolvedError
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
-from physics.point import Point
-from physics.problem import ENERGY_TOLERANCE
-from physics.sectors import Sector
 
 RESIDUAL = 1e-13
 _FEWEST_BITS, _MOST_BITS = 320, 50_000
 _THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
-_LIMIT_LEVEL = 100  # a nudge that is lost in the rounding of roots in doubles
+_LIMIT_DEPTH = 100  # a nudge that is lost in the rounding of roots in doubles
 _INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
 _NEARLY_ORTHOGONAL = 0.5  # from this sine on, a projection in doubles magnifies no error by more than 2
 
@@ -71,19 +73,19 @@ class Builder:
         self.recipe, self.series = recipe, PowerSeries(recipe.branch)
         self.problem = recipe.branch.problem
 
-    def roots(self, level: float, bits: int) -> Array | None:
+    def roots(self, depth: float, bits: int) -> Array | None:
         """Return the root energies, or None if they do not settle in this precision."""
-        coefficients = self.series.q(self.recipe.sector, level, bits)
+        coefficients = self.series.q(self.recipe.sector, depth, bits)
         with working_precision(bits):
             return precise_roots(coefficients, 0.6 * bits)
 
-    def amplitudes(self, formula: Formula, level: float, bits: int, left: bool) -> Array | None:
-        roots = self.roots(level, bits)
+    def amplitudes(self, formula: Formula, depth: float, bits: int, left: bool) -> Array | None:
+        roots = self.roots(depth, bits)
         with working_precision(bits):
             if roots is None:
                 return None
-            amplitudes = formula(self.recipe, self.problem.point(level), roots, left) + acb(0)
-            return self.problem.in_own_basis(amplitudes, level, left)
+            amplitudes = formula(self.recipe, self.problem.point(depth), roots, left) + acb(0)
+            return self.problem.in_own_basis(amplitudes, depth, left)
 
 
 @dataclass(frozen=True)
@@ -92,13 +94,13 @@ class Found:
 
     vector: Array
     size: Number
-    level: float
+    depth: float
     bits: int
 
     @classmethod
-    def of(cls, amplitudes: Array, level: float, bits: int) -> "Found | None":
+    def of(cls, amplitudes: Array, depth: float, bits: int) -> "Found | None":
         vector = scaled(amplitudes)
-        return cls(with_unit_norm(vector), size(amplitudes), level, bits) if np.isfinite(vector).all() else None
+        return cls(with_unit_norm(vector), size(amplitudes), depth, bits) if np.isfinite(vector).all() else None
 
     def same_as(self, other: "Found") -> bool:
         with working_precision(64):  # rounding error may keep its shape, but not its size
@@ -123,18 +125,18 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
     A vector that changes with the precision needs more bits. One that does not needs a smaller nudge.
     """
     bits, problem = _FEWEST_BITS, builders[0].problem
-    for level in max(builder.recipe.branch.levels for builder in builders):
+    for depth in max(builder.recipe.branch.depths for builder in builders):
         if left and problem.one_way:  # the weights that turn a right vector into a left one span so many bits
-            bits = max(bits, _FEWEST_BITS + int(level) * problem.L * (problem.L - 1) // 2)
+            bits = max(bits, _FEWEST_BITS + int(depth) * problem.L * (problem.L - 1) // 2)
         try:
             for builder in builders:
-                builder.series.at(level)
-            bits, before = max(bits, *(builder.series.bits(level) for builder in builders)), None
+                builder.series.at(depth)
+            bits, before = max(bits, *(builder.series.bits(depth) for builder in builders)), None
             while bits <= most_bits:
-                each = [builder.amplitudes(formula, level, bits, left) for builder in builders]
+                each = [builder.amplitudes(formula, depth, bits, left) for builder in builders]
                 with working_precision(bits):
                     sound = [amplitudes for amplitudes in each if amplitudes is not None]
-                    found = Found.of(_orthogonal_part(sound), level, bits) if len(sound) == len(each) else None
+                    found = Found.of(_orthogonal_part(sound), depth, bits) if len(sound) == len(each) else None
                 if found is not None:
                     yield found
                     if before is not None and found.same_as(before):
@@ -154,8 +156,8 @@ def _from_the_limits(builder: Builder) -> Iterator[Found]:
         with working_precision(_FEWEST_BITS):
             roots = objects(map(acb, recipe.root_energies.tolist()))
             found = Found.of(
-                algebraic(recipe, builder.problem.point(_LIMIT_LEVEL), roots, False) + acb(0),
-                _LIMIT_LEVEL,
+                algebraic(recipe, builder.problem.point(_LIMIT_DEPTH), roots, False) + acb(0),
+                _LIMIT_DEPTH,
                 _FEWEST_BITS,
             )
         if found is not None:
@@ -204,7 +206,7 @@ def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array
     A Hermitian chain's vectors are made orthonormal.
     """
     model = recipes[0].branch.problem.model
-    hermitian = has_real_levels(model)
+    hermitian = model.has_real_levels
     least_sine = _NEARLY_ORTHOGONAL if hermitian else _INDEPENDENT
     scale = operator_of(model).scale ** (1 if left else -1)
     basis = np.empty((len(scale), 0))  # orthonormal, for the span of the balanced vectors so far

@@ -6,25 +6,26 @@ from itertools import product
 import numpy as np
 from flint import acb, acb_mat
 
-from physics.constraints import ON_SURFACE, c_star
-from physics.errors import UnsolvedError
-from physics.exact import require_moderate_field
-from physics.model import BOUNDARY_RATES, MAX_SPARSE_SITES, Model, require_size
+from physics.models.checks import MAX_SPARSE_SITES, require_size
+from physics.models.constraints import ON_SURFACE, c_star
+from physics.models.matrices import require_moderate_field
+from physics.models.process import BOUNDARY_RATES, Model, require_process
+from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import (
     Array,
     Number,
     as_meant,
-    log2,
     objects,
     precise,
     rounded,
     scaled,
+    widest_ball,
+    with_enough_bits,
     working_precision,
 )
 
 MAX_DIMENSION = 32
 _FIRST_BITS, _MOST_BITS = 256, 2**16  # the entries span q^N, and the weights cancel some power of that
-_GOOD_BITS = 56
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,16 +73,18 @@ class Representation:
         require_size(self.model, MAX_SPARSE_SITES, "the 2^L probabilities")
         if self.model.s != 0:
             raise ValueError(f"s must be 0 for a steady state, got {self.model.s:.6g}.")
-        bits = _FIRST_BITS
-        while bits <= _MOST_BITS:
-            with working_precision(bits):
-                probabilities = _probabilities(self.model.L, *_matrices(self.model, self._sign, self.dimension))
-                if max(log2(value.rad()) for value in probabilities) < -_GOOD_BITS:
-                    return np.asarray(np.maximum(rounded(probabilities).real, 0))
-            bits *= 2
-        raise UnsolvedError(
-            f"These matrices give every configuration of L = {self.model.L} sites the weight 0. Use steady_state."
-        )
+
+        def attempt(_: int) -> tuple[list[Number], float]:
+            values = _probabilities(self.model.L, *_matrices(self.model, self._sign, self.dimension))
+            return values, widest_ball(values)
+
+        try:
+            probabilities = with_enough_bits(attempt, _FIRST_BITS, _MOST_BITS, "The weights")
+        except UnsolvedError:
+            raise UnsolvedError(
+                f"These matrices give every configuration of L = {self.model.L} sites the weight 0. Use steady_state."
+            ) from None
+        return np.asarray(np.maximum(rounded(probabilities).real, 0))
 
 
 def _probabilities(L: int, D: Array, E: Array, left: Array, right: Array) -> list[Number]:
@@ -143,6 +146,7 @@ def finite_representation(model: Model) -> Representation | None:
     >>> finite_representation(Model(L=5, p=1, q=0, alpha=0.25, beta=0.75, gamma=0, delta=0)).dimension
     1
     """
+    require_process(model, "the matrices D and E", "For a spin chain's own matrix, call chain.hamiltonian().")
     require_moderate_field(model)
     if as_meant(model.p) == as_meant(model.q):  # D and E are infinite
         return None

@@ -9,11 +9,11 @@ from math import prod
 
 import numpy as np
 
-from physics.constraints import Constraint, c_star
-from physics.exact import over_occupied_sites
+from physics.bethe.sectors import Sector
+from physics.models.configurations import over_occupied_sites
+from physics.models.constraints import Constraint, c_star
+from physics.models.point import Point
 from physics.numerics.precision import Array, Number
-from physics.point import Point
-from physics.sectors import Sector
 
 
 def from_partner(point: Point, amplitudes: Array) -> Array:

@@ -13,9 +13,9 @@ import numpy as np
 from physics.ansatz.algebra import TRIAL_SITES, Algebra, WeakBiasAlgebra
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
+from physics.models.point import Point
 from physics.numerics.linear import product
 from physics.numerics.precision import Array, Number, log2, objects, working_precision
-from physics.point import Point
 
 _TRIAL_BITS = 512
 _WEAK_BIAS = 2  # L·|1 - t|, up to which WeakBiasAlgebra cancels the fewer bits

@@ -11,11 +11,11 @@ from itertools import combinations
 import numpy as np
 
 from physics.ansatz.algebra import Algebra
-from physics.constraints import c_star
-from physics.exact import over_occupied_sites
+from physics.bethe.sectors import flip, outer_root, root_energy, wall
+from physics.models.configurations import over_occupied_sites
+from physics.models.constraints import c_star
+from physics.models.point import Point
 from physics.numerics.precision import Array, Number, objects
-from physics.point import Point
-from physics.sectors import flip, outer_root, root_energy, wall
 
 
 class Waves:

@@ -11,19 +11,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.bethe.homotopy import Homotopy, polished
+from physics.bethe.problem import Problem
 from physics.bethe.roots import RootSet, confirmed
 from physics.bethe.sample import Sample
-from physics.model import Model
+from physics.bethe.sectors import Sector
 from physics.numerics.laurent import NODES, Laurent
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.numerics.tracker import Paths
 from physics.numerics.wide import LIMBS, divided, equal_pairs, generic_phases, largest, stacked, with_limbs
-from physics.problem import Problem
-from physics.sectors import Sector
 
-_DIGITS_PER_LEVEL = 0.8  # a smaller circle can tell finer splittings, and needs the digits for that
+_DIGITS_PER_DEPTH = 0.8  # a smaller circle can tell finer splittings, and needs the digits for that
 _HIDDEN_SPLITTING = 1 / 10  # of the tolerance: how far apart the states of one cycle may really be
 _NEGLIGIBLE = 1e-20  # below the trace that a near miss in the last digit of a double would leave
 _SAFETY = 1e3  # a single negative power may be small by luck
@@ -46,7 +45,7 @@ def limits(
     `sectors` has the rows of each sector's paths.
     """
     problem = first.problem
-    samples = [first, *(Sample(problem, first.level, k / NODES) for k in range(1, NODES + 1))]
+    samples = [first, *(Sample(problem, first.depth, k / NODES) for k in range(1, NODES + 1))]
     paths = paths.with_strides(abs(first.place[0]))
     start = polished(paths, first)
     for sector, rows in sectors.items():
@@ -73,9 +72,9 @@ def limits(
 
 
 def _with_enough_digits(sample: Sample, solutions: Solutions, sector: Sector) -> Solutions:
-    """Return the solutions with as many limbs as a circle at this level needs, for x and for Q."""
+    """Return the solutions with as many limbs as a circle at this depth needs, for x and for Q."""
     # The mean of two solutions misses the equations by the square of their distance, which must show.
-    accuracy = min(10 ** (-_DIGITS_PER_LEVEL * sample.level), sample.problem.tolerance**2 / _SAFETY)
+    accuracy = min(10 ** (-_DIGITS_PER_DEPTH * sample.depth), sample.problem.tolerance**2 / _SAFETY)
     rows = np.arange(len(solutions.limbs))
     sizes = sample.radius ** np.arange(sector.root_count, 0, -1)
     while True:
@@ -123,7 +122,8 @@ def _along(values: Array, cycles: Array) -> Array:
 def _smallest_scale(problem: Problem) -> float:
     """Return a size below which nothing can be due to the model's own small numbers, such as q^L or e^-|s|."""
     *rates, _ = np.abs(problem.parameters).tolist()
-    sizes, s = [1, *filter(None, rates)], problem.model.s.real if isinstance(problem.model, Model) else 0
+    sizes = [1, *filter(None, rates)]
+    s = problem.model.parameters().get("s", 0).real
     return float(min(_NEGLIGIBLE, (min(sizes) / max(sizes)) ** problem.L * np.exp(-abs(s))))
 
 

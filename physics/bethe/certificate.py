@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb
 from scipy.spatial import KDTree
 
 from physics.bethe.fusion import Equations, energy_of
-from physics.bethe.solution import Solution
+from physics.bethe.outcome import Outcome
 from physics.numerics.precision import Array, log2, midpoints, rounded, size, working_precision
 from physics.numerics.threads import Progress
 from physics.numerics.wide import to_flint
@@ -51,13 +51,13 @@ def _overlapping(boxes: dict[int, Array]) -> set[int]:
     return {row for pair in pairs if all(map(acb.overlaps, *(boxes[row] for row in pair))) for row in pair}
 
 
-def proven_radii(solution: Solution, energies: Array, progress: Progress) -> Array:
+def proven_radii(outcome: Outcome, energies: Array, progress: Progress) -> Array:
     """Return for each row a radius round its energy that holds the energy of a solution of its own, or inf."""
-    problem, found = solution.problem, [row for row, root_set in enumerate(solution.root_sets) if root_set]
+    problem, found = outcome.problem, [row for row, root_set in enumerate(outcome.root_sets) if root_set]
     # An ill-conditioned solution took more limbs, and its box must be smaller by as much. So must all at a huge κ.
-    limbs = np.count_nonzero(solution.ends.any(axis=2), axis=0).max()
-    bits = 128 + 128 * int(max(limbs, 2)) + 4 * math.ceil(np.log2(np.abs(solution.x[found]).max(initial=1)))
-    radii, boxes = np.full(len(solution.root_sets), np.inf), {}
+    limbs = np.count_nonzero(outcome.ends.any(axis=2), axis=0).max()
+    bits = 128 + 128 * int(max(limbs, 2)) + 4 * math.ceil(np.log2(np.abs(outcome.x[found]).max(initial=1)))
+    radii, boxes = np.full(len(outcome.root_sets), np.inf), {}
     with working_precision(bits):
         values = problem.line().parameters(acb(0))
         equations = Equations(problem.L, values)
@@ -65,8 +65,8 @@ def proven_radii(solution: Solution, energies: Array, progress: Progress) -> Arr
         progress(done / len(found))
         with working_precision(bits):
             if (
-                len(solution.sharing_tau(row)) < 2
-                and (box := _enclosure(equations, to_flint(solution.ends[:, row, -problem.L :]), bits)) is not None
+                len(outcome.sharing_tau(row)) < 2
+                and (box := _enclosure(equations, to_flint(outcome.ends[:, row, -problem.L :]), bits)) is not None
             ):
                 boxes[row] = box
     with working_precision(bits):

@@ -16,17 +16,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from physics.bethe.fusion import PARAMETERS, energy_of, leftovers
+from physics.bethe.outcome import Ending
+from physics.bethe.problem import Problem, mean_energy
 from physics.bethe.roots import RootSet
 from physics.bethe.sample import Sample
-from physics.bethe.solution import Ending
-from physics.exact import has_real_levels
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.tape import Program
 from physics.numerics.wide import LIMBS, by_limbs, largest
-from physics.problem import Problem, mean_energy
 
-_NO_NUDGE = 1100  # a level whose nudge is too small for any double, and so for any wide number
+_NO_NUDGE = 1100  # a depth at which the nudge is too small for any double, and so for any wide number
 _ROUNDING = 4 * np.finfo(float).eps  # of a sum of a few doubles, relative to their sizes
 _SAME_TAU = 1e-9  # relative to its size
 _ROOTS_MISFIT = 1e-11  # of the T-Q relation, relative to its terms
@@ -73,7 +72,7 @@ class Check:
 
         energies = np.array([found.energy for found in root_sets])
         energy_errors = np.abs(energies - energy_of(self._parameters, best))
-        if has_real_levels(self._problem.model):
+        if self._problem.model.has_real_levels:
             imaginary = self._problem.energies(energies).imag / abs(self._problem.unit)
             energy_errors = np.maximum(energy_errors, np.abs(imaginary))
         table = (alike or self.centre).table(sector, 1)[0]

@@ -29,7 +29,7 @@ def _residuals(L: int) -> Program:
 
 def with_particle_numbers(route: Route, entry: Sample, progress: Progress) -> Solutions:
     """Return every solution at a sample, each with its number of particles as the first unknown."""
-    plain = Sample(entry.problem, entry.level, by_particles=False)
+    plain = Sample(entry.problem, entry.depth, by_particles=False)
 
     def residuals(some: Solutions) -> Array:
         values = _residuals(entry.problem.L)(plain.parameters, some.x, some.limbs.max())[0]

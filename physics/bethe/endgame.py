@@ -12,17 +12,17 @@ import numpy as np
 from physics.bethe import cauchy
 from physics.bethe.check import Check
 from physics.bethe.homotopy import Homotopy, polished
+from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.roots import RootSet, regular_root_sets
 from physics.bethe.sample import Sample
-from physics.bethe.solution import Ending, Solution
+from physics.bethe.sectors import Sector
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.numerics.tracker import Paths
 from physics.numerics.wide import more_limbs, put
-from physics.sectors import Sector
 
-_AT_THE_MODEL = (60, 84)  # so many levels further in, a regular solution is at its limit. The first gives the rival.
-_CREEPING = 3  # a path that is so many levels closer to the model, and still cannot reach it, is taken to be singular
+_AT_THE_MODEL = (60, 84)  # so much deeper, a regular solution is at its limit. The first gives the rival.
+_CREEPING = 3  # a path that is so much deeper, and still cannot reach it, is taken to be singular
 _PRECISIONS = 3  # in which a regular state is tried. If none will do, its Q is singular.
 
 
@@ -30,16 +30,16 @@ class Endgame:
     """Takes the open paths of a solution from the boundary to the model, and fills in how each one ends."""
 
     def __init__(
-        self, solution: Solution, sector_indices: Array, boundary: Sample, homotopy: Homotopy, progress: Progress
+        self, outcome: Outcome, sector_indices: Array, boundary: Sample, homotopy: Homotopy, progress: Progress
     ) -> None:
-        self._solution, self._sector_indices, self._progress = solution, sector_indices, progress
+        self._outcome, self._sector_indices, self._progress = outcome, sector_indices, progress
         self._homotopy, self._boundary, self._sample = homotopy, boundary, boundary
-        self._check, count = Check(solution.problem), len(sector_indices)
-        self._rows = np.flatnonzero(solution.endings == Ending.OPEN)
+        self._check, count = Check(outcome.problem), len(sector_indices)
+        self._rows = np.flatnonzero(outcome.endings == Ending.OPEN)
         self._paths = self._at_the_boundary(self._rows)  # of the open rows
         self._faults = np.full(count, Ending.NO_LIMIT)  # why each row was last left open
         # What the check made of the finished rows: those that are `found` are simple solutions.
-        self._checked = replace(solution.at_boundary, errors=np.full(count, np.inf))
+        self._checked = replace(outcome.at_boundary, errors=np.full(count, np.inf))
 
     @property
     def over(self) -> bool:
@@ -47,9 +47,9 @@ class Endgame:
 
     def finish_regular(self) -> None:
         """Settle the paths that reach a solution of their own at the model, with a Q that has a simple limit."""
-        level = self._sample.level
-        near, nearer = (Sample(self._solution.problem, level + more) for more in _AT_THE_MODEL)
-        closest, most_limbs = 2.0 ** (-(level + _CREEPING) / 2), more_limbs(np.median(self._paths.limbs))
+        depth = self._sample.depth
+        near, nearer = (Sample(self._outcome.problem, depth + more) for more in _AT_THE_MODEL)
+        closest, most_limbs = 2.0 ** (-(depth + _CREEPING) / 2), more_limbs(np.median(self._paths.limbs))
         options = replace(self._homotopy.options(), closest=closest, most_limbs=most_limbs)
         paths = self._paths.with_strides(1)
         ends = polished(self._homotopy.track(paths, nearer.place, options, self._report), nearer)
@@ -63,12 +63,12 @@ class Endgame:
                 rows, solutions = rows[left], nearer.raised(solutions[left])
         self._update()
 
-    def move_in(self, level: int) -> None:
+    def move_in(self, depth: int) -> None:
         """Follow the open paths to a smaller nudge."""
-        solution, self._sample = self._solution, Sample(self._solution.problem, level)
+        outcome, self._sample = self._outcome, Sample(self._outcome.problem, depth)
         self._paths, here = self._homotopy.dive(self._paths, self._sample, self._report)
-        solution.on_circles, solution.levels[self._rows] = put(solution.on_circles, self._rows, here.x), level
-        solution.endings[self._rows[~here.found]] = Ending.LOST
+        outcome.on_circles, outcome.depths[self._rows] = put(outcome.on_circles, self._rows, here.x), depth
+        outcome.endings[self._rows[~here.found]] = Ending.LOST
         self._drop_finished()
 
     def finish_singular(self) -> None:
@@ -82,25 +82,25 @@ class Endgame:
             x = np.stack([limit.x for limit in limits], axis=1).repeat(windings, axis=1)
             root_sets = [limit.root_set for limit in limits for _ in limit.rows]
             passed = self._settle(rows, x, root_sets, Ending.SINGULAR)
-            self._solution.windings[rows[passed]] = np.repeat(windings, windings)[passed]
+            self._outcome.windings[rows[passed]] = np.repeat(windings, windings)[passed]
         self._update()
 
     def close(self) -> None:
         """Give the paths that are still open their reasons, and check the states as a whole."""
-        solution, simple = self._solution, self._checked.found
-        solution.endings[self._rows] = self._faults[self._rows]
-        if solution.unsolved:  # the missing states may be the ones that share a τ
+        outcome, simple = self._outcome, self._checked.found
+        outcome.endings[self._rows] = self._faults[self._rows]
+        if outcome.unsolved:  # the missing states may be the ones that share a τ
             return
-        solution.reject(self._check.alone(solution.x, simple), Ending.ALONE)
-        if not solution.unsolved and not self._check.adds_up(solution.x, list(filter(None, solution.root_sets))):
+        outcome.reject(self._check.alone(outcome.x, simple), Ending.ALONE)
+        if not outcome.unsolved and not self._check.adds_up(outcome.x, list(filter(None, outcome.root_sets))):
             # Simple solutions that differ cannot be miscounted, so suspect the others first.
-            solution.reject(np.flatnonzero(~simple | simple.all()), Ending.MISCOUNTED)
+            outcome.reject(np.flatnonzero(~simple | simple.all()), Ending.MISCOUNTED)
 
     def _settle(
         self, rows: Array, x: Array, root_sets: Sequence[RootSet | None], ending: Ending, alike: Sample | None = None
     ) -> Array:
         """End the paths of one sector whose states pass the check, and return which those are."""
-        solution, passed = self._solution, np.array([found is not None for found in root_sets])
+        outcome, passed = self._outcome, np.array([found is not None for found in root_sets])
         if not passed.any():
             return passed
         rows, x, candidates = rows[passed], x[:, passed], list(filter(None, root_sets))
@@ -112,9 +112,9 @@ class Endgame:
         for j in np.flatnonzero(good).tolist():
             found = candidates[j]
             error = max(found.error, float(verdicts.errors[j]))
-            solution.root_sets[rows[j]] = RootSet(found.sector, found.root_energies, found.energy, error)
-        solution.endings[rows[good]], solution.windings[rows[good]] = ending, 0
-        solution.ends = put(solution.ends, rows[good], x[:, good])
+            outcome.root_sets[rows[j]] = RootSet(found.sector, found.root_energies, found.energy, error)
+        outcome.endings[rows[good]], outcome.windings[rows[good]] = ending, 0
+        outcome.ends = put(outcome.ends, rows[good], x[:, good])
         self._checked = self._checked.replaced(rows[good], verdicts.solutions[good])
         passed[passed] = good
         return passed
@@ -123,21 +123,21 @@ class Endgame:
         """Drop the paths that have ended. Of two with one end, either may have jumped, so both start again."""
         self._drop_finished()
         if len(again := self._check.duplicates(self._checked)):
-            self._solution.reject(again, Ending.OPEN)
+            self._outcome.reject(again, Ending.OPEN)
             self._faults[again], self._checked.errors[again] = Ending.DUPLICATE, np.inf
             self._rows, self._paths = np.append(self._rows, again), self._paths.joined(self._at_the_boundary(again))
 
     def _at_the_boundary(self, rows: Array) -> Paths:
-        start = self._solution.at_boundary[rows]
+        start = self._outcome.at_boundary[rows]
         return Paths.starting(start.x, self._boundary.place, 1, start.limbs)
 
     def _drop_finished(self) -> None:
-        still_open = self._solution.endings[self._rows] == Ending.OPEN
+        still_open = self._outcome.endings[self._rows] == Ending.OPEN
         self._rows, self._paths = self._rows[still_open], self._paths[still_open]
 
     def _by_sector(self, chosen: Array) -> Iterator[tuple[Sector, Array]]:
         """Yield each sector with the places of its chosen paths among the open ones."""
-        for index, sector in enumerate(self._solution.problem.sectors):
+        for index, sector in enumerate(self._outcome.problem.sectors):
             if len(own := np.flatnonzero(chosen & (self._sector_indices[self._rows] == index))):
                 yield sector, own
 

@@ -16,14 +16,14 @@ from flint import acb
 
 from physics.bethe.fusion import PARAMETERS, Equations, equations_for
 from physics.bethe.sample import Sample
-from physics.exact import occupations
+from physics.models.configurations import occupations
+from physics.models.point import Chart, Line
 from physics.numerics.newton import Correction, Solutions, correct
 from physics.numerics.polynomials import coefficients_from_roots
 from physics.numerics.precision import Array, Number, objects, working_precision
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
 from physics.numerics.wide import BITS, LIMBS, more_limbs, widen
-from physics.point import Chart, Line
 
 _DIRECTION = np.exp(0.7j) / 2  # from which κ comes in: off the real axis, where levels collide
 _BEND = 0.5j  # between real parameters a straight line would run into those collisions

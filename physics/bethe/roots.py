@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.bethe.sample import Sample, particle_numbers
+from physics.bethe.sectors import Sector
 from physics.numerics.newton import Solutions
 from physics.numerics.polynomials import wide_roots
 from physics.numerics.precision import Array
 from physics.numerics.wide import LIMBS, with_limbs
-from physics.sectors import Sector
 
 ROOT_TOLERANCE = 1e-8
 UNKNOWN = -1

@@ -5,13 +5,13 @@ from functools import cache, partial
 import numpy as np
 
 from physics.bethe.fusion import PARAMETERS, equations_for
+from physics.bethe.problem import Problem
+from physics.bethe.sectors import Sector, vacuum_energy
 from physics.bethe.tq import tq_program, tq_table
+from physics.models.point import nudge
 from physics.numerics.newton import Polisher, Solutions
 from physics.numerics.precision import Array, objects, working_precision
 from physics.numerics.wide import BITS, LIMBS, by_limbs, largest, more_limbs, put, widen, with_limbs
-from physics.point import nudge
-from physics.problem import Problem
-from physics.sectors import Sector, vacuum_energy
 
 _NOT_LARGE = 3
 _FITS = 100  # times a solution's error. In the T-Q relation a true one has been seen to leave 0.2 of that.
@@ -28,19 +28,19 @@ def _polisher(L: int, conserving: bool) -> Polisher:
 
 
 class Sample:
-    """A problem's model, nudged by 2^-level·e^(2πi·turn). Its constants are worked out in flint and then rounded.
+    """A problem's model, nudged by 2^-depth·e^(2πi·turn). Its constants are worked out in flint and then rounded.
 
     The paths' own parameter is the nudge's square root, and its value here is the `place`. Where particles are
     conserved, their number is among the unknowns, unless `by_particles` is turned off.
     """
 
-    def __init__(self, problem: Problem, level: float, turn: float = 0, *, by_particles: bool = True) -> None:
-        self.problem, self.level, self.turn = problem, level, turn
+    def __init__(self, problem: Problem, depth: float, turn: float = 0, *, by_particles: bool = True) -> None:
+        self.problem, self.depth, self.turn = problem, depth, turn
         self.by_particles = by_particles and problem.conserving
         self._tables: dict[Sector, tuple[int, Array]] = {}
         with working_precision(self._bits(LIMBS[-1])):
-            self.point = problem.point(level, turn)
-            wide = widen(objects([*self.point.parameters, nudge(level / 2, turn / 2)]), LIMBS[-1])
+            self.point = problem.point(depth, turn)
+            wide = widen(objects([*self.point.parameters, nudge(depth / 2, turn / 2)]), LIMBS[-1])
         self.parameters, self.place = wide[:, :-1], wide[:, -1]
         # At a large κ, τ's zeros and the roots lie about this far out.
         doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (problem.L + 1)
@@ -48,7 +48,7 @@ class Sample:
 
     def _bits(self, limbs: int) -> int:
         """Return flint's precision for this many limbs. At q = 0 the T-Q relation cancels two powers of the nudge."""
-        return BITS * limbs // LIMBS[-1] + 128 + 2 * round(self.level + self.problem.depth)
+        return BITS * limbs // LIMBS[-1] + 128 + 2 * round(self.depth + self.problem.extra_depth)
 
     def units(self, unknowns: int) -> Array:
         """Return the typical size of each unknown."""

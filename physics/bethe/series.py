@@ -11,16 +11,16 @@ import numpy as np
 from flint import acb, arb
 
 from physics.bethe.fusion import equations_for
+from physics.bethe.problem import Problem
+from physics.bethe.sectors import Sector
 from physics.bethe.tq import solve_tq, tq_table
 from physics.numerics.newton import MOST_STRAIN, System, correct
 from physics.numerics.precision import Array, log2, midpoints, size, working_precision
 from physics.numerics.tracker import extrapolate
 from physics.numerics.wide import to_flint
-from physics.problem import Problem
-from physics.sectors import Sector
 
 _MEMORY = 12
-# In levels. With little to extrapolate from, a long step may land on another state's path, and nothing would show it.
+# In depth. With little to extrapolate from, a long step may land on another state's path, and nothing would show it.
 _FIRST_STRIDES = (2**-40, 2**-20, 2**-10, 2**-5)
 _MOST_TRIALS = 400
 _MOST_ROUNDS = 12  # each multiplies the digits by four
@@ -34,20 +34,20 @@ class LostPathError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Branch:
-    """Enough to take one state's path up again: its wide x at a level, and its winding number.
+    """Enough to take one state's path up again: its wide x at a depth, and its winding number.
 
-    A regular path has none. Its x is at the model, and within Newton's reach from that level on.
+    A regular path has none. Its x is at the model, and within Newton's reach from that depth on.
     """
 
     problem: Problem
     x: Array
-    level: float
+    depth: float
     winding: int | None
 
     @property
-    def levels(self) -> list[float]:
-        """Ever deeper levels, of which the first is deep enough for a limit that is reached in proportion."""
-        return [(self.level + 50) * 2**k for k in range(6)]
+    def depths(self) -> list[float]:
+        """Ever greater depths, of which the first is deep enough for a limit that is reached in proportion."""
+        return [(self.depth + 50) * 2**k for k in range(6)]
 
 
 @dataclass(frozen=True)
@@ -67,61 +67,61 @@ class _Midpoints:
 
 
 @lru_cache(maxsize=256)
-def _equations(problem: Problem, level: float, bits: int) -> System:
+def _equations(problem: Problem, depth: float, bits: int) -> System:
     with working_precision(bits):
-        return _Midpoints(equations_for(problem.L, problem.conserving, problem.point(level).parameters))
+        return _Midpoints(equations_for(problem.L, problem.conserving, problem.point(depth).parameters))
 
 
 @lru_cache(maxsize=64)
-def _table(problem: Problem, sector: Sector, level: float, bits: int) -> Array:
+def _table(problem: Problem, sector: Sector, depth: float, bits: int) -> Array:
     with working_precision(bits):
-        return tq_table(problem.point(level), sector)
+        return tq_table(problem.point(depth), sector)
 
 
 class PowerSeries:
-    """Walks a branch to ever deeper levels, where the nudge is 2^-level."""
+    """Walks a branch to ever greater depths, where the nudge is 2^-depth."""
 
     def __init__(self, branch: Branch) -> None:
         self.branch = branch
         self._history: list[tuple[float, Array]] = []  # newest first
         self._stride, self._trials, self._projections = _FIRST_STRIDES[0], 0, 0
-        # The bits that the equations lose grow in proportion to the level. The tracker's limbs are a first guess.
-        self._lost_per_level = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.level * bool(branch.winding)
+        # The bits that the equations lose grow in proportion to the depth. The tracker's limbs are a first guess.
+        self._lost_per_depth = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.depth * bool(branch.winding)
         self._fewest_bits = _SPARE_BITS + 53 * int(np.count_nonzero(branch.x.any(axis=1)))
 
-    def bits(self, level: float) -> int:
-        """Return the precision that this state needs at a level."""
-        return 64 * int((self._fewest_bits + 2 * self._lost_per_level * level) / 64)
+    def bits(self, depth: float) -> int:
+        """Return the precision that this state needs at a depth."""
+        return 64 * int((self._fewest_bits + 2 * self._lost_per_depth * depth) / 64)
 
-    def at(self, level: float, bits: int = 0) -> Array:
-        """Return x at this level, worked out in at least this precision. Levels must come in rising order."""
-        branch, bits = self.branch, max(bits, self.bits(level))
+    def at(self, depth: float, bits: int = 0) -> Array:
+        """Return x at this depth, worked out in at least this precision. Depths must come in rising order."""
+        branch, bits = self.branch, max(bits, self.bits(depth))
         if not self._history:
-            first = branch.level if branch.winding else level
+            first = branch.depth if branch.winding else depth
             with working_precision(self.bits(first)):
                 self._history = [(first, self._refined(first, to_flint(branch.x), self.bits(first)))]
-        while branch.winding and self._history[0][0] < level:
-            self._advance(level)
-        self._history[0] = level, self._refined(level, self._history[0][1], bits)
+        while branch.winding and self._history[0][0] < depth:
+            self._advance(depth)
+        self._history[0] = depth, self._refined(depth, self._history[0][1], bits)
         return self._history[0][1]
 
-    def q(self, sector: Sector, level: float, bits: int) -> Array:
+    def q(self, sector: Sector, depth: float, bits: int) -> Array:
         """Return the coefficients of the state's Q in a sector."""
-        x, branch = self.at(level, bits), self.branch
-        doubled = 2 * max(bits, self.bits(level))  # the normal equations cost half of the digits
-        table = _table(branch.problem, sector, level, doubled)
+        x, branch = self.at(depth, bits), self.branch
+        doubled = 2 * max(bits, self.bits(depth))  # the normal equations cost half of the digits
+        table = _table(branch.problem, sector, depth, doubled)
         with working_precision(doubled):
             return solve_tq(table, x[-branch.problem.L :])[0]
 
-    def _refined(self, level: float, x: Array, bits: int) -> Array:
-        refined = self._solution_near(level, x, bits)
+    def _refined(self, depth: float, x: Array, bits: int) -> Array:
+        refined = self._solution_near(depth, x, bits)
         if refined is None:
             raise LostPathError("Newton's method did not converge")
         return refined
 
-    def _solution_near(self, level: float, x: Array, bits: int) -> Array | None:
+    def _solution_near(self, depth: float, x: Array, bits: int) -> Array | None:
         """Return the solution to which Newton's method converges without strain, or None."""
-        equations, projections = _equations(self.branch.problem, level, bits), self._projections
+        equations, projections = _equations(self.branch.problem, depth, bits), self._projections
         with working_precision(bits):
             for _ in range(_MOST_ROUNDS):
                 found = correct(equations, x, arb(2) ** -bits, projections)
@@ -134,7 +134,7 @@ class PowerSeries:
                 if found.remainder.mid() <= found.blur.mid():
                     if self.branch.winding:
                         lost = log2(found.blur / size([*x, acb(1)])) + bits
-                        self._lost_per_level = max(self._lost_per_level, lost / level)
+                        self._lost_per_depth = max(self._lost_per_depth, lost / depth)
                     return x
         return None
 
@@ -142,16 +142,16 @@ class PowerSeries:
         self._trials += 1
         if self._trials > _MOST_TRIALS:
             raise LostPathError("the states that share this τ could not be told apart")
-        level, winding = min(self._history[0][0] + self._stride, goal), self.branch.winding or 1
-        with working_precision(self.bits(level)):
-            z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (level, *dict(self._history)))
+        depth, winding = min(self._history[0][0] + self._stride, goal), self.branch.winding or 1
+        with working_precision(self.bits(depth)):
+            z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (depth, *dict(self._history)))
             history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])
             guess = midpoints(extrapolate(history, z))
-        if (x := self._solution_near(level, guess, self.bits(level))) is None:
+        if (x := self._solution_near(depth, guess, self.bits(depth))) is None:
             self._stride /= 3
             return
         if len(self._history) < len(_FIRST_STRIDES):
             self._stride = _FIRST_STRIDES[len(self._history)]
         else:
             self._stride *= 2 if self._stride > 1 else 4
-        self._history = [(level, x), *self._history[: _MEMORY - 1]]
+        self._history = [(depth, x), *self._history[: _MEMORY - 1]]

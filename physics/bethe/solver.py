@@ -7,6 +7,7 @@
 5. A state stands only if it passes the check. If one has gone astray, begin again with more care.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -15,69 +16,71 @@ import numpy as np
 from physics.bethe.conserving import Route, with_particle_numbers
 from physics.bethe.endgame import Endgame
 from physics.bethe.homotopy import CARE, along_the_nudge, from_infinity, from_sample, inwards
+from physics.bethe.outcome import BOUNDARY_DEPTH, Ending, Outcome
+from physics.bethe.problem import Problem
 from physics.bethe.roots import UNKNOWN, sector_indices
 from physics.bethe.sample import Sample
-from physics.bethe.solution import BOUNDARY_LEVEL, Ending, Solution
 from physics.bethe.transfer import transfer_solutions
-from physics.exact import MAX_DENSE_SITES
+from physics.models.exact import MAX_DENSE_SITES
 from physics.numerics.newton import Solutions
 from physics.numerics.threads import Progress, part_of
-from physics.problem import Problem
 
 # Next to a special model, or where particles are conserved, many paths nearly meet. On any way in but the nudge's own
 # they creep, and may change places. So they join its line this far out, where the model is an ordinary one.
-_ENTRY_LEVEL = 0
-_CIRCLE_LEVELS = (26, 38, 52, 70, 94, 124, 160)  # a circle's radius is 2^-level
-_TRANSFER_LEVEL = 2  # LAPACK needs the eigenvectors much further apart than they are at the boundary
+_ENTRY_DEPTH = 0
+_CIRCLE_DEPTHS = (26, 38, 52, 70, 94, 124, 160)  # a circle's radius is 2^-depth
+_TRANSFER_DEPTH = 2  # LAPACK needs the eigenvectors much further apart than they are at the boundary
+# A longer chain's whole spectrum takes minutes and gigabytes, so it is never worked out as a step to something else.
+MAX_QUICK_SITES = 14
 _TRACKING_SHARE = 0.6  # of the progress bar
 
-Preview = Callable[[Solution], object]
+Preview = Callable[[Outcome], object]
 
 
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
 def find_all(
-    problem: Problem, method: str, start: Solution | None, progress: Progress, preview: Preview | None
-) -> Solution:
+    problem: Problem, method: str, start: Outcome | None, progress: Progress, preview: Preview | None
+) -> Outcome:
     """Return every state's root set, or the reason why it has none. `preview` sees the regular ones first."""
     best = _climb(problem, method, start, 0, progress, preview)
     for care in range(1, len(CARE)):
         if not _gone_astray(best):
             break
         again = _climb(problem, method, None, care, part_of(progress, 1, 1), None)
-        best = min(best, again, key=lambda solution: solution.unsolved)
+        best = min(best, again, key=lambda outcome: outcome.unsolved)
     return best
 
 
-def _gone_astray(solution: Solution) -> bool:
+def _gone_astray(outcome: Outcome) -> bool:
     """Return whether shorter steps might help. They do not where the smallest circle was still too large."""
-    return not {Ending.REGULAR, Ending.SINGULAR, Ending.NO_LIMIT}.issuperset(solution.endings)
+    return not {Ending.REGULAR, Ending.SINGULAR, Ending.NO_LIMIT}.issuperset(outcome.endings)
 
 
 def _climb(
-    problem: Problem, method: str, start: Solution | None, care: int, progress: Progress, preview: Preview | None
-) -> Solution:
+    problem: Problem, method: str, start: Outcome | None, care: int, progress: Progress, preview: Preview | None
+) -> Outcome:
     """Go through the ladder once."""
-    boundary = Sample(problem, BOUNDARY_LEVEL)
-    solution = _track(boundary, method, start, care, part_of(progress, 0, _TRACKING_SHARE))
-    indices = sector_indices(boundary, solution.at_boundary)
-    solution.endings[indices == UNKNOWN] = Ending.NO_SECTOR
-    solution.endings[~solution.at_boundary.found] = Ending.LOST
+    boundary = Sample(problem, BOUNDARY_DEPTH)
+    outcome = _track(boundary, method, start, care, part_of(progress, 0, _TRACKING_SHARE))
+    indices = sector_indices(boundary, outcome.at_boundary)
+    outcome.endings[indices == UNKNOWN] = Ending.NO_SECTOR
+    outcome.endings[~outcome.at_boundary.found] = Ending.LOST
 
     homotopy = along_the_nudge(boundary, care)
-    endgame = Endgame(solution, indices, boundary, homotopy, part_of(progress, _TRACKING_SHARE, 1))
+    endgame = Endgame(outcome, indices, boundary, homotopy, part_of(progress, _TRACKING_SHARE, 1))
     if not endgame.over:
         endgame.finish_regular()
     if preview is not None and not endgame.over:
-        preview(solution)
-    for level in _CIRCLE_LEVELS:
-        for stage in (partial(endgame.move_in, level), endgame.finish_regular, endgame.finish_singular):
+        preview(outcome)
+    for depth in _CIRCLE_DEPTHS:
+        for stage in (partial(endgame.move_in, depth), endgame.finish_regular, endgame.finish_singular):
             if not endgame.over:
                 stage()
     endgame.close()
-    return solution
+    return outcome
 
 
-def _track(boundary: Sample, method: str, start: Solution | None, care: int, progress: Progress) -> Solution:
+def _track(boundary: Sample, method: str, start: Outcome | None, care: int, progress: Progress) -> Outcome:
     """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
     problem, entry = boundary.problem, _entry(boundary.problem)
 
@@ -95,22 +98,27 @@ def _track(boundary: Sample, method: str, start: Solution | None, care: int, pro
     tried = []
     for name, continued, at_entry in routes():
         at_boundary = at_entry
-        if entry.level < boundary.level:
+        if entry.depth < boundary.depth:
             at_boundary = inwards(entry, at_entry, boundary, part_of(progress, 1, 1), care)
-        tried.append(Solution(problem, name, continued, at_entry, at_boundary))
+        tried.append(Outcome(problem, name, continued, at_entry, at_boundary))
         if at_boundary.found.all():
             break
-    return max(tried, key=lambda solution: solution.at_boundary.found.sum())
+    return max(tried, key=lambda outcome: outcome.at_boundary.found.sum())
 
 
 def _entry(problem: Problem) -> Sample:
     """Return the sample at which the paths join the nudge's line."""
-    special = problem.conserving or problem.depth > 0
-    return Sample(problem, _ENTRY_LEVEL - problem.depth if special else BOUNDARY_LEVEL)
+    if problem.extra_depth:
+        return Sample(problem, _ENTRY_DEPTH - problem.extra_depth)
+    if not problem.conserving:
+        return Sample(problem, BOUNDARY_DEPTH)
+    # A shut door is nudged in proportion to the smallest rate, and must come out as large as an ordinary one.
+    smallest = min([1, *filter(None, np.abs(problem.parameters))])
+    return Sample(problem, _ENTRY_DEPTH + math.ceil(math.log2(smallest)))
 
 
 def _from_the_transfer_matrix(end: Sample, progress: Progress) -> Solutions:
-    origin = Sample(end.problem, _TRANSFER_LEVEL - end.problem.depth, by_particles=False)
+    origin = Sample(end.problem, _TRANSFER_DEPTH - end.problem.extra_depth, by_particles=False)
     guesses = transfer_solutions(origin.point.in_doubles())
     seeds = origin.polish(guesses[None], np.full(len(guesses), 3), rough=True)
     return from_sample(origin, seeds, end, progress)

@@ -14,11 +14,11 @@ import numpy as np
 from flint import acb_poly
 
 from physics.bethe.fusion import tau_parts
+from physics.bethe.sectors import Sector, boundary_polynomial, flip
+from physics.models.point import Point
 from physics.numerics.linear import null_vector, product
 from physics.numerics.precision import Array, Number
 from physics.numerics.tape import Program
-from physics.point import Point
-from physics.sectors import Sector, boundary_polynomial, flip
 
 
 def _column(polynomial: Number, length: int) -> list[Number]:

@@ -7,10 +7,10 @@ import numpy as np
 import scipy.linalg
 
 from physics.bethe.fusion import tau_parts
-from physics.exact import markov_operator
+from physics.bethe.sectors import outer_root, wall
+from physics.models.matrices import markov_operator
+from physics.models.point import Point
 from physics.numerics.precision import Array, Number
-from physics.point import Point
-from physics.sectors import outer_root, wall
 
 
 def left_boundary(point: Point, w: Number) -> Array:

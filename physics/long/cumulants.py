@@ -5,17 +5,17 @@ for all m, so it is eliminated once. It loses about four bits for each site, and
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from flint import arb, arb_poly
 
-from physics.errors import UnsolvedError
 from physics.long.relation import Relation, carries_no_current, exact
-from physics.model import Model, is_integer, require_process, require_size
-from physics.numerics.precision import Array, Number, log2, working_precision
+from physics.models.checks import is_integer, require_size
+from physics.models.process import Model, require_process
+from physics.numerics.precision import GOOD_BITS, Array, Number, log2, with_enough_bits, working_precision
 
 MAX_SITES, MAX_ORDER = 500, 12
-_GOOD_BITS = 56
 _VANISHING_BITS = 150  # a cumulant that is so much smaller than the largest is zero, as the odd ones in equilibrium
 _BITS_PER_SITE, _MOST_BITS = 4, 60_000
 
@@ -50,29 +50,34 @@ def _at_working_precision(model: Model, order: int) -> list[Number]:
     return [energy[m].mid() * math.factorial(m) for m in range(1, order + 1)]
 
 
+def _twice(model: Model, order: int, bits: int) -> tuple[Array, float]:
+    """Return the cumulants, and log2 of their worst relative error as a second precision shows it."""
+    rough = _at_working_precision(model, order)
+    with working_precision(bits + 64):
+        values = _at_working_precision(model, order)
+        errors = np.array([log2(value - other) for value, other in zip(values, rough, strict=True)])
+    sizes = np.array([log2(value) for value in values])
+    scales = np.maximum(sizes, sizes.max() - _VANISHING_BITS + GOOD_BITS)
+    known = errors < sizes - GOOD_BITS
+    return np.where(known, list(map(float, values)), 0), float((errors - scales).max())
+
+
 def cumulants(model: Model, order: int = 4) -> Array:
     """Return E′(0), E″(0), …: the mean current, its variance and the higher cumulants, per unit time. s plays no part.
 
     >>> cumulants(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).tolist()
     [0.5, 0.25, 0.125, 0.0625]
     """
-    require_process(model, "the cumulants")
+    require_process(model, "the cumulants", "A spin chain has no counting field.")
     require_size(model, MAX_SITES, "the cumulants")
     if not is_integer(order) or not 1 <= order <= MAX_ORDER:
         raise ValueError(f"order must be a whole number from 1 to {MAX_ORDER}, got {order!r}.")
     if carries_no_current(model):
         return np.zeros(order)
-    bits, before = 256 + _BITS_PER_SITE * model.L, None
-    while bits < _MOST_BITS:
-        with working_precision(bits):
-            values = _at_working_precision(model, max(order, 2))  # the variance never vanishes
-            sizes = np.array([log2(value) for value in values])
-            if before is not None:
-                errors = np.array([log2(value - other) for value, other in zip(values, before, strict=True)])
-                if (errors < np.maximum(sizes - _GOOD_BITS, sizes.max() - _VANISHING_BITS)).all():
-                    return model.p * np.where(errors < sizes - _GOOD_BITS, list(map(float, values)), 0)[:order]
-        bits, before = bits + 64 if before is None else 3 * bits // 2, values
-    raise UnsolvedError(f"The cumulants did not settle within {_MOST_BITS} bits.")
+    order = int(order)
+    attempt = partial(_twice, model, max(order, 2))  # the variance never vanishes
+    values = with_enough_bits(attempt, 256 + _BITS_PER_SITE * model.L, _MOST_BITS, "The cumulants")
+    return model.p * values[:order]
 
 
 def gaussian_rate(first_two: Array, current: Array) -> Array:

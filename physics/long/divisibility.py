@@ -9,7 +9,7 @@ from flint import arb_mat, arb_poly, ctx
 
 from physics.long.relation import Relation, exact
 from physics.long.steps import STEP_BITS
-from physics.model import Model
+from physics.models.process import Model
 from physics.numerics.precision import Number, log2
 
 _SETTLED = 0.6  # the share of the precision that a solution must keep, or its series would be noise

@@ -11,14 +11,15 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, arb_poly
 
-from physics.errors import UnsolvedError
-from physics.exact import require_moderate_field
 from physics.long.divisibility import Equations
 from physics.long.relation import carries_no_current
 from physics.long.steps import ORDERS, Node, Piece, Tail, composed
-from physics.model import Model, require_process, require_size
+from physics.models.checks import require_size
+from physics.models.matrices import require_moderate_field
+from physics.models.process import Model, require_process
+from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Number, as_meant, working_precision
-from physics.numerics.threads import Progress
+from physics.numerics.threads import Progress, silent
 
 MAX_SITES = 100
 _BITS_PER_SITE, _MOST_BITS = 6, 30_000
@@ -169,7 +170,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     >>> round(leading(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0, s=np.log(4))).energy, 12)
     1.0
     """
-    require_process(model, "the leading eigenvalue")
+    require_process(model, "the leading eigenvalue", "A spin chain's ground energy is solve(chain)[0].energy.")
     require_size(model, MAX_SITES, "the leading eigenvalue")
     require_moderate_field(model)
     if model.s.imag:
@@ -177,7 +178,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     if carries_no_current(model):
         return Leading(model, 0.0, 0.0, 0.0)
     s, mirrored = _on_the_near_side(model)
-    piece = _followed_to(model, s, progress or (lambda _: None))
+    piece = _followed_to(model, s, progress or silent)
     energy, current, error = (model.p * value for value in piece.evaluate(s))
     return Leading(model, energy, -current if mirrored else current, float(error))
 

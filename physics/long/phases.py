@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.constraints import c_star, forward_rate
 from physics.long.steady import require_one_steady_state
-from physics.model import MAX_SITES, Model
+from physics.models.checks import MAX_SITES
+from physics.models.constraints import c_star, forward_rate
+from physics.models.process import Model, require_process
 from physics.numerics.precision import Array
 
 _BORDER = 1e-12  # two densities that are relatively so near differ only by the rounding of the rates
@@ -50,6 +51,11 @@ def phase(model: Model) -> Phase:
     >>> phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).name
     'low density'
     """
+    require_process(
+        model,
+        "the phase",
+        "Only particles have these phases. For a spin chain, look at solve(chain)[0].magnetisation().",
+    )
     entrance, exit_ = doors(model)
     require_one_steady_state(replace(model, L=MAX_SITES))
     particles, holes = _imposed_density(model, entrance), _imposed_density(model, exit_)

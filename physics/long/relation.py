@@ -13,9 +13,9 @@ from itertools import accumulate
 
 from flint import arb, arb_poly
 
-from physics.model import BOUNDARY_RATES, Model
+from physics.bethe.sectors import flip, wall
+from physics.models.process import BOUNDARY_RATES, Model
 from physics.numerics.precision import Number, as_meant, precise
-from physics.sectors import flip, wall
 
 
 def exact(polynomial: Number) -> Number:

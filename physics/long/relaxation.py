@@ -13,16 +13,20 @@ from functools import cache, partial
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from physics.constraints import Constraint
-from physics.errors import UnsolvedError
-from physics.exact import by_falling_real_part
+from physics.bethe.problem import problem_of
+from physics.bethe.roots import RootSet
+from physics.bethe.sectors import flip, paper_roots, root_energy, wall
+from physics.bethe.solver import MAX_QUICK_SITES, find_all
 from physics.long.steady import require_one_steady_state
-from physics.model import Model, require_process, require_size
+from physics.models.checks import require_size
+from physics.models.constraints import Constraint
+from physics.models.exact import by_falling_real_part
+from physics.models.process import Model, require_process
+from physics.numerics.errors import UnsolvedError
 from physics.numerics.newton import Correction
-from physics.numerics.precision import Array, Number
+from physics.numerics.precision import Array, Number, tidy
+from physics.numerics.threads import silent
 from physics.numerics.tracker import Options, Path, Stop, advance
-from physics.sectors import flip, paper_roots, root_energy, wall
-from physics.spectrum import MAX_QUICK_SITES, complete_spectrum
 
 MAX_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
@@ -117,8 +121,7 @@ def _settled(values: Array, w: Array) -> tuple[Array, float]:
 def _reference_roots(L: int) -> Array:
     """Return the w_j of the reference chain in order along their arc, each guessed from a shorter chain's."""
     if L <= _SOLVED_WHOLE:
-        state = complete_spectrum(Model(L, 1, *_REFERENCE.real), Constraint("--", L - 1)).states[1]
-        w = state.root_energies + 1
+        w = _slowest_mode(Model(L, 1, *_REFERENCE.real)).root_energies + 1
         return np.asarray(w[np.argsort(np.angle(w - 0.5))])
     shorter = _reference_roots(L - 1)
     grids = [(np.arange(n) + 0.5) / n for n in (L - 3, L - 2, L - 1)]
@@ -225,13 +228,24 @@ def _require_resolved(m: Model, most: float) -> None:
         )
 
 
+def _slowest_mode(m: Model) -> RootSet:
+    """Solve every state. On this surface the steady state is the matrix sector, so the mode leads the other one."""
+    outcome = find_all(problem_of(m, Constraint("--", m.L - 1)), "matrix-free", None, silent, None)
+    if outcome.unsolved:
+        raise UnsolvedError(f"The slowest mode is not known, since {outcome.unsolved} states are unsolved.")
+    modes = [found for found in outcome.root_sets if found and found.sector.name == "coordinate"]
+    return max(modes, key=lambda found: found.energy.real)
+
+
 def _from_the_spectrum(m: Model) -> Gap:
-    """On this surface the steady state is the matrix sector, so the slowest mode leads the coordinate sector."""
-    spectrum = complete_spectrum(m, Constraint("--", m.L - 1))
-    modes = [state for state in spectrum.states if state.sector == "coordinate"]
-    state = max(modes, key=lambda state: state.energy.real)
-    _require_resolved(m, -state.energy.real)
-    return Gap(m, state.energy.real, state.roots, state.root_energies, state.error)
+    mode = _slowest_mode(m)
+    energy = m.p * mode.energy.real
+    _require_resolved(m, -energy)
+    energies = tidy(mode.root_energies)
+    energies = energies[by_falling_real_part(energies)]
+    return Gap(
+        m, energy, paper_roots(m.q / m.p, energies), problem_of(m, None).root_energies(energies), m.p * mode.error
+    )
 
 
 def gap(model: Model) -> Gap:
@@ -240,7 +254,7 @@ def gap(model: Model) -> Gap:
     >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
     0.7
     """
-    require_process(model, "the gap")
+    require_process(model, "the gap", "A spin chain's levels are solve(chain).energies.")
     require_size(model, MAX_SITES, "the gap")
     require_one_steady_state(model)
     m = replace(model, s=0)

@@ -16,10 +16,13 @@ import numpy as np
 from flint import acb
 
 from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
+from physics.bethe.outcome import Ending, Outcome
+from physics.bethe.problem import ENERGY_TOLERANCE, Problem
 from physics.bethe.roots import ROOT_TOLERANCE, RootSet
-from physics.bethe.solution import Ending, Solution
-from physics.errors import UnsolvedError
+from physics.bethe.sectors import Sector, sector_points, vacuum_energy
 from physics.long.two_roots import PARAMETERS, START, Equations, invariants, start_solutions
+from physics.models.point import Point, nudge
+from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import Elimination
 from physics.numerics.newton import Correction, Polisher, Solutions, correct
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, size, working_precision
@@ -27,22 +30,19 @@ from physics.numerics.tape import Program
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
 from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, put, to_flint, widen
-from physics.point import Point, nudge
-from physics.problem import ENERGY_TOLERANCE, Problem
-from physics.sectors import Sector, sector_points, vacuum_energy
 
 MAX_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
 # Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
-_LEVELS = (2, 8, 20, 60, 120, 240)
+_DEPTHS = (2, 8, 20, 60, 120, 240)
 _SHORTEST_LEG = 3
 _METHOD = "few roots"
-_SETTLED_LEVEL = 120  # before this a state may only seem to have stopped
+_SETTLED_DEPTH = 120  # before this a state may only seem to have stopped
 _ROUTES = 4  # from the start system, each with another swing into complex parameters
-_INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from level 120 on
+_INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from depth 120 on
 _CLEAR = 1e3  # times its error, from which a number is not zero
 _CROWDED_BITS = 30
-_BITS_PER_LEVEL = 4  # roots lie a low power of the nudge from a false solution
-_FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in levels
+_BITS_PER_DEPTH = 4  # roots lie a low power of the nudge from a false solution
+_FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in depth
 _MOST_NEWTON_STEPS = 2000  # at a double root each gains only one bit
 _NEWTON_STEPS_OF_A_STRIDE = 16  # a guess that needs more was too far off
 
@@ -116,8 +116,8 @@ class _Sample:
 
 
 @dataclass
-class SectorSolution(Solution):
-    """Its `ends` are the wide roots z, each at its own level."""
+class SectorOutcome(Outcome):
+    """Its `ends` are the wide roots z, each at its own depth."""
 
     sector: Sector = field(kw_only=True)
 
@@ -128,17 +128,17 @@ class SectorSolution(Solution):
         with np.errstate(invalid="ignore"):
             return np.array([[np.sum(row), np.prod(row)] for row in rows], dtype=complex)
 
-    def precise_roots(self, row: int, level: float, bits: int, known: Array | None) -> Array:
+    def precise_roots(self, row: int, depth: float, bits: int, known: Array | None) -> Array:
         """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""
-        z, start = to_flint(self.ends[:, row]) if known is None else known, float(self.levels[row])
+        z, start = to_flint(self.ends[:, row]) if known is None else known, float(self.depths[row])
         if not len(z):
             return z
-        if known is None and level > start and _room(z) < -_CROWDED_BITS:
-            z = self._walked(z, start, level)
-        return self._refined(z, level, bits)
+        if known is None and depth > start and _room(z) < -_CROWDED_BITS:
+            z = self._walked(z, start, depth)
+        return self._refined(z, depth, bits)
 
-    def _refined(self, z: Array, level: float, bits: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
-        equations = Equations(self.problem.L, midpoints(_parameters(self.problem.point(level), self.sector)))
+    def _refined(self, z: Array, depth: float, bits: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
+        equations = Equations(self.problem.L, midpoints(_parameters(self.problem.point(depth), self.sector)))
         for _ in range(steps):
             step = midpoints(Elimination(midpoints(equations.jacobian(z))).solve(midpoints(equations.residual(z))))
             z = midpoints(z - step)
@@ -146,26 +146,26 @@ class SectorSolution(Solution):
                 return z
         raise UnsolvedError("The state's roots could not be refined.")
 
-    def _settled_at(self, z: Array, level: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
-        """Return the roots to as many bits as it takes to tell them from a false solution at this level."""
-        bits = _BITS_PER_LEVEL * level
+    def _settled_at(self, z: Array, depth: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
+        """Return the roots to as many bits as it takes to tell them from a false solution at this depth."""
+        bits = _BITS_PER_DEPTH * depth
         with working_precision(int(2 * bits)):
-            return self._refined(z, level, bits, steps)
+            return self._refined(z, depth, bits, steps)
 
     def _walked(self, z: Array, start: float, end: float) -> Array:
-        """Return roots that lie next to a false solution at a deeper level. One long step would land on that one."""
+        """Return roots that lie next to a false solution at a greater depth. One long step would land on that one."""
         history, stride = [(start, self._settled_at(z, start))], _FIRST_STRIDE
         while history[0][0] < end:
             if stride < _SHORTEST_STRIDE:
                 raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
-            level = min(history[0][0] + stride, end)
+            depth = min(history[0][0] + stride, end)
             # Roots that meet in the limit go as the square root of the nudge.
             known = np.array([[nudge(at / 2), *roots] for at, roots in history])
-            guess = midpoints(extrapolate(known, nudge(level / 2)))
+            guess = midpoints(extrapolate(known, nudge(depth / 2)))
             with suppress(UnsolvedError):
-                z = self._settled_at(guess, level, _NEWTON_STEPS_OF_A_STRIDE)
+                z = self._settled_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
                 if log2(size(z - guess)) < _room(z) - 4:
-                    history, stride = [(level, z), *history[:3]], 2 * stride
+                    history, stride = [(depth, z), *history[:3]], 2 * stride
                     continue
             stride /= 4
         return history[0][1]
@@ -190,20 +190,20 @@ def _at_the_boundary(L: int, N: int, boundary: _Sample, progress: Progress) -> S
 
 
 class _Nudges:
-    """One sector's equations at any level of the nudge."""
+    """One sector's equations at any depth of the nudge."""
 
     def __init__(self, problem: Problem, sector: Sector) -> None:
         self._problem, self._sector, self._samples = problem, sector, dict[int, _Sample]()
 
-    def at(self, level: int) -> _Sample:
-        if level not in self._samples:
+    def at(self, depth: int) -> _Sample:
+        if depth not in self._samples:
             with working_precision(BITS):
-                parameters = _parameters(self._problem.point(level), self._sector)
-            self._samples[level] = _Sample(self._problem.L, self._sector.root_count, parameters)
-        return self._samples[level]
+                parameters = _parameters(self._problem.point(depth), self._sector)
+            self._samples[depth] = _Sample(self._problem.L, self._sector.root_count, parameters)
+        return self._samples[depth]
 
     def carried(self, solutions: Solutions, start: int, end: int, progress: Progress) -> Solutions:
-        """Return the solutions at one level carried to another.
+        """Return the solutions at one depth carried to another.
 
         In one long step a path may miss that it was about to turn, where the nudge gets as small as a string's
         deviation. It then ends on a false solution, and is taken again in two halves.
@@ -221,7 +221,7 @@ class _Nudges:
 def _root_sets(
     sector: Sector, vacuum: complex, root_of_t: complex, before: Array, after: Array, noise: Array
 ) -> Iterator[tuple[int, RootSet]]:
-    """Yield, by row, the root sets that have not moved between two levels. Those have each state's `invariants`."""
+    """Yield, by row, the root sets that have not moved between two depths. Those have each state's `invariants`."""
     roots = slice(2, 2 + sector.root_count)
     after, moves = after * root_of_t, (np.abs(after - before) + noise[:, None]) * abs(root_of_t)
     infinite = np.abs(after[:, roots]) > _INFINITE
@@ -237,37 +237,37 @@ def _root_sets(
 
 
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
-def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorSolution:
+def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorOutcome:
     """Return every state's root set, or the reason why it has none."""
     with working_precision(BITS):
-        limit = problem.point(_LEVELS[-1])
+        limit = problem.point(_DEPTHS[-1])
         vacuum, root_of_t = complex(vacuum_energy(limit, sector)), complex(limit.t.sqrt())
     if sector.root_count == 0:
         nothing = Solutions(np.empty((1, 1, 0), dtype=complex), np.array([2]), np.zeros(1), np.empty(0))
-        solution = SectorSolution(problem, _METHOD, False, nothing, nothing, sector=sector)
-        solution.root_sets[0], solution.levels[0] = (
+        outcome = SectorOutcome(problem, _METHOD, False, nothing, nothing, sector=sector)
+        outcome.root_sets[0], outcome.depths[0] = (
             RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0),
-            _SETTLED_LEVEL,
+            _SETTLED_DEPTH,
         )
-        return solution
+        return outcome
     nudges = _Nudges(problem, sector)
     # Next to a special model the nudge is smaller, so the way in begins that much further out.
-    levels = (_LEVELS[0] - problem.depth, *_LEVELS) if problem.depth else _LEVELS
-    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(levels[0]), part_of(progress, 0, 0.6))
-    solution = SectorSolution(problem, _METHOD, False, solutions, solutions, sector=sector)
+    depths = (_DEPTHS[0] - problem.extra_depth, *_DEPTHS) if problem.extra_depth else _DEPTHS
+    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(depths[0]), part_of(progress, 0, 0.6))
+    outcome = SectorOutcome(problem, _METHOD, False, solutions, solutions, sector=sector)
     rows = np.arange(len(solutions.limbs))
-    for start, end in pairwise(levels):
+    for start, end in pairwise(depths):
         rows, before = rows[solutions.found], solutions[solutions.found]
         if not len(rows):
             break
         solutions = nudges.at(end).with_absolute_accuracy(nudges.carried(before, start, end, part_of(progress, 0.6, 1)))
-        solution.ends, solution.levels[rows] = put(solution.ends, rows, solutions.x), end
-        if end >= _SETTLED_LEVEL:
+        outcome.ends, outcome.depths[rows] = put(outcome.ends, rows, solutions.x), end
+        if end >= _SETTLED_DEPTH:
             both = nudges.at(start).invariants(before)[0], nudges.at(end).invariants(solutions)[0]
             for j, root_set in _root_sets(sector, vacuum, root_of_t, *both, solutions.errors * largest(solutions.x[0])):
-                solution.root_sets[rows[j]], solution.endings[rows[j]] = root_set, Ending.REGULAR
-            moving = solution.endings[rows] == Ending.OPEN
+                outcome.root_sets[rows[j]], outcome.endings[rows[j]] = root_set, Ending.REGULAR
+            moving = outcome.endings[rows] == Ending.OPEN
             rows, solutions = rows[moving], solutions[moving]
-    solution.endings[rows[solutions.found]] = Ending.NO_LIMIT
-    solution.endings[solution.endings == Ending.OPEN] = Ending.LOST
-    return solution
+    outcome.endings[rows[solutions.found]] = Ending.NO_LIMIT
+    outcome.endings[outcome.endings == Ending.OPEN] = Ending.LOST
+    return outcome

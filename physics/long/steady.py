@@ -12,14 +12,15 @@ from functools import cached_property
 import numpy as np
 
 from physics.ansatz.algebra import TRIAL_SITES, Algebra
-from physics.constraints import Constraint
-from physics.model import BOUNDARY_RATES, Model, require_open, require_process, require_size
-from physics.numerics.precision import Array, as_meant, log2, objects, working_precision
-from physics.point import Point
-from physics.problem import Process
+from physics.bethe.problem import Process
+from physics.models.checks import require_size
+from physics.models.constraints import Constraint
+from physics.models.point import Point
+from physics.models.process import BOUNDARY_RATES, Model, require_open, require_process
+from physics.numerics.precision import Array, as_meant, objects, widest_ball, with_enough_bits, working_precision
 
 MAX_PROBABILITY_SITES = 16
-_GOOD_BITS = 56
+_FIRST_BITS, _MOST_BITS = 128, 2**23  # a chain of 1,000 sites with a shut door may cancel L² bits
 _STORED_BITS = 3e8  # kets are recomputed in blocks rather than stored past this size
 
 
@@ -44,7 +45,7 @@ def steady_state(model: Model) -> SteadyState:
     >>> round(steady_state(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).current, 12)
     0.3
     """
-    require_process(model, "a steady state")
+    require_process(model, "a steady state", "A spin chain's ground state is solve(chain)[0].")
     model = replace(model, s=0)
     require_one_steady_state(model)
     t, alpha, beta, gamma, delta = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
@@ -88,11 +89,11 @@ def _lost_bits(model: Model) -> float:
 
 
 def _real_point(model: Model) -> Point:
-    level = 120.0
+    depth = 120.0
     if not all(getattr(model, name) for name in BOUNDARY_RATES):
         # A closed door can make the current as small as t^L, and the nudge's leak must stay below that.
-        level += model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
-    return Process(model, Constraint("--", model.L - 1)).point(math.ceil(level)).real_part()
+        depth += model.L * (1 + (abs(math.log2(model.q / model.p)) if model.q else 0))
+    return Process(model, Constraint("--", model.L - 1)).point(math.ceil(depth)).real_part()
 
 
 def require_one_steady_state(model: Model) -> None:
@@ -106,27 +107,20 @@ def require_one_steady_state(model: Model) -> None:
 
 
 def _to_full_accuracy(model: Model, compute: Callable[[Algebra, Point, int], tuple[Array, float]]) -> Array:
-    """Raise the precision until `compute` reports, as log2 of its error, that enough digits are left."""
-    bits = 128
-    while True:
-        with working_precision(bits):
-            point = _real_point(model)
-            algebra, error = Algebra(point, 1), np.inf
-            if algebra.bra[-1].is_finite():
-                values, error = compute(algebra, point, bits)
-                if error < -_GOOD_BITS:
-                    return values.astype(float)
-        bits = 2 * bits if error > 0 else bits + int(error) + _GOOD_BITS + 32
+    """Return values in doubles. `compute` gives them in flint, with log2 of their error."""
 
+    def attempt(bits: int) -> tuple[Array, float]:
+        point = _real_point(model)
+        algebra = Algebra(point, 1)
+        return compute(algebra, point, bits) if algebra.bra[-1].is_finite() else (np.empty(0), np.inf)
 
-def _error(values: Array) -> float:
-    return max(log2(value.rad()) for value in values)
+    return with_enough_bits(attempt, _FIRST_BITS, _MOST_BITS, "The steady state").astype(float)
 
 
 def _probabilities(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
     weights = algebra.steady_weights()
     probabilities = weights / weights.sum()
-    return probabilities, _error(probabilities)
+    return probabilities, widest_ball(probabilities)
 
 
 def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
@@ -155,4 +149,4 @@ def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
             bra = following
     current = (1 - point.t) * shorter / bra[0]  # J = (1 - t)·Z_{L-1}/Z_L
     density = 1 - (objects(shifted) + shorter) / bra[0]
-    return objects([current, *density]), _error(objects([current / current.mid(), *density]))
+    return objects([current, *density]), widest_ball(objects([current / current.mid(), *density]))

@@ -1,20 +1,26 @@
 """High-precision arithmetic, and the number types that the formulas share."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
+from physics.numerics.errors import UnsolvedError
+
 # A float, a complex, a flint number or an array of them: a formula over Number runs on each.
 Number: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]
 
+Result = TypeVar("Result")
+
+GOOD_BITS = 56  # a double's, and a few to spare
+_SPARE_BITS = 64
 _LOCK = threading.RLock()
 
 
@@ -27,6 +33,26 @@ def working_precision(bits: int) -> Iterator[None]:
             yield
         finally:
             ctx.prec = before
+
+
+def with_enough_bits(attempt: Callable[[int], tuple[Result, float]], bits: int, most: int, what: str) -> Result:
+    """Return the first result that has a double's digits, with the precision rising from `bits` to at `most` so many.
+
+    `attempt` runs inside each precision. It returns its result and log2 of the result's relative error. While some
+    digits are right, the error tells how many bits are missing. If none is, the precision is doubled.
+    """
+    while bits <= most:
+        with working_precision(bits):
+            result, error = attempt(bits)
+        if error < -GOOD_BITS:
+            return result
+        bits += int(error) + GOOD_BITS + _SPARE_BITS if error < -8 else bits
+    raise UnsolvedError(f"{what} did not settle within {most:,} bits.")
+
+
+def widest_ball(values: Iterable[Number]) -> float:
+    """Return log2 of the largest error bound among some flint numbers."""
+    return max(log2(value.rad()) for value in values)
 
 
 @lru_cache(maxsize=1024)

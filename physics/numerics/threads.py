@@ -65,3 +65,7 @@ def in_threads(work: Callable[[slice, Progress], None], count: int, progress: Pr
                     future.result()
         finally:
             stop.set()
+
+
+def silent(_: float) -> None:
+    """The progress that nobody watches."""

@@ -7,27 +7,43 @@ from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from physics.comparison import match, plane
-from physics.constraints import Constraint, require_adjustable
-from physics.long.cumulants import MAX_SITES as MAX_CUMULANT_SITES
-from physics.long.leading import MAX_SITES as MAX_LEADING_SITES
-from physics.long.relaxation import MAX_SITES as MAX_GAP_SITES
-from physics.model import MAX_SITES, Model
+from physics.models.chain import POLAR, XXZ
+from physics.models.checks import first_items
+from physics.models.constraints import Constraint
+from physics.models.process import Model
+from physics.models.snapping import require_giving_way, snap
+from physics.models.system import System, require_system
 from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores
-from physics.snapping import require_right_field, snap
-from physics.spectrum import MAX_QUICK_SITES
-from physics.spins.chain import POLAR, XXZ, is_hermitian, with_changes
+from physics.results.comparison import match, plane
 from physics.sweeps.measure import measure_batch
-from physics.sweeps.rows import AXES, QUANTITIES, SPIN_AXES, SPIN_QUANTITIES, STEADY, SUMMARY, Row
+from physics.sweeps.rows import QUANTITIES, Row, quantities_of
 
 MAX_POINTS = 100_000
 MAX_STATES = 2_000_000
+WHOLE_AXES = ("L", "n")
+
+
+def axes_of(system: System | type[System]) -> tuple[str, ...]:
+    """Return the parameters that a kind of system can be swept along."""
+    return (*system.axes, "n")
+
+
+def _checked_quantities(model: Model | XXZ, given: Iterable[str] | None) -> tuple[str, ...]:
+    """Return the quantities that were asked for, or else the usual ones, in the order of the table."""
+    known = quantities_of(model)
+    if given is None:
+        return tuple(name for name in known if QUANTITIES[name].usual)
+    asked = {given} if isinstance(given, str) else set(given)
+    if not asked or not asked <= set(known):
+        raise ValueError(f"quantities must be some of {', '.join(known)}, got {sorted(asked)}.")
+    if "roots" in asked:
+        asked.add("spectrum")
+    return tuple(name for name in known if name in asked)
 
 
 class Plan:
@@ -41,16 +57,12 @@ class Plan:
         adjust: str,
         quantities: Iterable[str] | None,
     ) -> None:
-        spins = isinstance(model, XXZ)
-        self.model, self.constraint, self.adjust = model, constraint, "right" if spins and adjust == "s" else adjust
-        axes, known = (SPIN_AXES, SPIN_QUANTITIES) if spins else (AXES, QUANTITIES)
-        quantities = [name for name in SUMMARY if name in known] if quantities is None else quantities
-        asked = {quantities} if isinstance(quantities, str) else set(quantities)
-        if not asked or not asked <= set(known):
-            raise ValueError(f"quantities must be some of {', '.join(known)}, got {sorted(asked)}.")
-        self.quantities = tuple(
-            name for name in QUANTITIES if name in asked or (name == "spectrum" and "roots" in asked)
-        )
+        require_system(model)
+        self.model = model
+        self.constraint = constraint
+        self.adjust = model.gives_way if adjust == "s" else adjust  # "s" is only the default
+        self.quantities = _checked_quantities(model, quantities)
+        axes = axes_of(model)
         if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2 or not set(vary) <= set(axes):
             raise ValueError(f"vary must give values for one or two of {', '.join(axes)}, got {vary!r:.60}.")
         self.axes = {name: _axis(name, values) for name, values in vary.items()}
@@ -62,33 +74,33 @@ class Plan:
         self._require_short_chains()
 
     def _require_free_axes(self) -> None:
-        if isinstance(self.model, XXZ):
-            require_right_field(self.adjust)
-            if not is_hermitian(self.model) and any(name.endswith(POLAR) for name in self.axes):
-                raise ValueError("vary names a strength or an angle, which a complex field has not. Vary x, y or z.")
-        elif self.constraint is not None:
-            require_adjustable(self.constraint.family, self.adjust)
+        require_giving_way(self.model, self.constraint, self.adjust)
+        if any(name.endswith(POLAR) for name in self.axes) and not self.model.has_real_levels:
+            raise ValueError("vary names a strength or an angle, which a complex field has not. Vary x, y or z.")
         for name in self.axes if self.constraint else ():
             if name.partition("_")[0] == self.adjust:
+                another = ", or let another parameter give way" if self.adjust in self.model.axes else ""
                 raise ValueError(
                     f"vary names {name}, but {self.adjust} gives way to the constraint. "
-                    f"Sweep it with no constraint{', or let another parameter give way' * (self.adjust != 'right')}."
+                    f"Sweep it with no constraint{another}."
                 )
 
-    def _longest_chain(self, quantity: str) -> int:
-        """Return the largest L at which a quantity can be had at every point."""
-        if quantity in STEADY:
-            return MAX_CUMULANT_SITES if quantity == "cumulants" else MAX_SITES
-        if isinstance(self.model, Model):
-            s = self.model.s if self.constraint is None or self.adjust != "s" else self.constraint.with_phase(0)
-            if quantity == "gap" and self.constraint is None and s == 0 and "s" not in self.axes:
-                return MAX_GAP_SITES
-            if quantity == "leading" and (not s.imag or "s" in self.axes):
-                return MAX_LEADING_SITES
-        return MAX_QUICK_SITES
+    def _typical_model(self) -> Model | XXZ:
+        """Return a model that has no method which some point lacks. Where s changes, it is not 0."""
+        if "s" in self.axes:
+            return self.model.with_changes({"s": 1})
+        if self.constraint is not None and self.adjust == "s":
+            return self.model.with_changes({"s": self.constraint.with_phase(1)})
+        return self.model
+
+    @property
+    def lengths(self) -> list[float]:
+        """Every L of the sweep."""
+        return self.axes.get("L", [self.model.L])
 
     def _require_short_chains(self) -> None:
-        lengths, limit = self.axes.get("L", [self.model.L]), min(map(self._longest_chain, self.quantities))
+        lengths = self.lengths
+        limit = min(QUANTITIES[name].longest(self._typical_model()) for name in self.quantities)
         if max(lengths) > limit:
             raise ValueError(f"L must be at most {limit} for {', '.join(self.quantities)}, got {max(lengths)}.")
         if "spectrum" in self.quantities and (states := self.size * np.exp2(lengths).mean()) > MAX_STATES:
@@ -102,17 +114,13 @@ class Plan:
         places = np.unravel_index(index, [len(values) for values in self.axes.values()], order="F")
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
 
-    def model_with(self, changes: Mapping[str, Any]) -> Model | XXZ:
-        """Return the model with some swept values, before snapping."""
-        return with_changes(self.model, changes) if isinstance(self.model, XXZ) else replace(self.model, **changes)
-
     def located(self, index: int) -> Row:
         """Return a point's row with its snapped model, or with the reason why it has none."""
         row = Row(index, self.point(index))
         changes = dict(row.point)
         try:
             n = changes.pop("n", self.constraint.n if self.constraint else 0)
-            model = self.model_with(changes)
+            model = self.model.with_changes(changes)
             if self.constraint is None:
                 return replace(row, model=model)
             constraint = Constraint(self.constraint.family, int(n))
@@ -176,16 +184,16 @@ def logarithmic_values(name: str, first: float, last: float, count: int) -> list
     if not (first > 0 and last > 0):
         raise ValueError(f"A logarithmic axis of {name} must run between values > 0, got {first:g} and {last:g}.")
     values = [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
-    return list(dict.fromkeys(float(round(value)) for value in values)) if name in ("L", "n") else values
+    return list(dict.fromkeys(float(round(value)) for value in values)) if name in WHOLE_AXES else values
 
 
 def _axis(name: str, values: Iterable[float]) -> list[float]:
-    listed = list(islice(values, MAX_POINTS + 1)) if isinstance(values, Iterable) else []
+    listed = first_items(values, MAX_POINTS + 1)
     if not listed or not all(isinstance(value, numbers.Real) and math.isfinite(value) for value in listed):
         raise ValueError(f"vary must give {name} a list of finite real numbers, got {values!r:.60}.")
-    if name in ("L", "n") and any(value != int(value) for value in listed):
+    if name in WHOLE_AXES and any(value != int(value) for value in listed):
         raise ValueError(f"vary must give {name} whole numbers, got {listed!r:.60}.")
-    return [int(value) if name in ("L", "n") else float(value) for value in listed]
+    return [int(value) if name in WHOLE_AXES else float(value) for value in listed]
 
 
 def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> Iterator[Row]:

@@ -1,17 +1,19 @@
 """A whole sweep, and its rows as a table."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from physics.constraints import Constraint
-from physics.model import Model
-from physics.spins.chain import POLAR, XXZ
+from physics.models.chain import POLAR, XXZ
+from physics.models.constraints import Constraint
+from physics.models.process import Model
+from physics.results.printing import Printed, Summary
+from physics.results.tables import Record, complex_columns, data_frame, settings_record
+from physics.sweeps.columns import NumberedColumns
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.plan import Plan
-from physics.sweeps.rows import Row
-from physics.tables import Printed, Record, complex_columns, data_frame, settings_record
+from physics.sweeps.rows import Row, columns_of
 
 if TYPE_CHECKING:
     import pandas
@@ -24,26 +26,37 @@ class Sweep(Printed, list[Row]):
         super().__init__(rows)
         self.plan = plan
 
-    def records(self) -> list[Record]:
-        return [record for row in self for record in sweep_records(self.plan, row)]
+    def records(self, *, with_plan: bool = False) -> list[Record]:
+        """Return the rows of its table.
+
+        Parameters
+        ----------
+        with_plan
+            Whether each row also says what was swept and what gave way, as in a CSV file.
+        """
+        ending = plan_record(self.plan) if with_plan else {}
+        return [record | ending for row in self for record in sweep_records(self.plan, row)]
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Return the table that the command line writes."""
-        return data_frame(self.records())
+        return data_frame(self.records(with_plan=True))
 
-    def _summary(self) -> tuple[str, Sequence[Row], Callable[[Row], Record]]:
-        asked = [name for name in self.plan.quantities if name not in ("spectrum", "roots", "cumulants")]
+    def _summary(self) -> Summary:
+        failed = sum(bool(row.error) for row in self)
 
         def columns(row: Row) -> Record:
-            own: Record = row.point | {name: getattr(row, name) for name in asked}
-            if "cumulants" in self.plan.quantities:
-                own["variance"] = row.cumulants and row.cumulants[1]
+            own: Record = dict(row.point)
+            for name, cells in columns_of(self.plan.quantities).items():
+                value = getattr(row, name)
+                own |= cells.write(value) if isinstance(cells, NumberedColumns) else {name: value}
             if "spectrum" in self.plan.quantities:
                 own["states"] = row.levels and len(row.levels)
-            return own | ({"error": (row.error or "")[:40]} if failed else {})
+            if failed:
+                own["error"] = (row.error or "")[:40]
+            return own
 
-        failed = sum(bool(row.error) for row in self)
-        return f"Sweep of {len(self)} points" + f", of which {failed} failed" * bool(failed), self, columns
+        remark = f", of which {failed} failed" if failed else ""
+        return f"Sweep of {len(self)} points{remark}", self, columns
 
 
 def place_record(plan: Plan, row: Row) -> Record:
@@ -64,18 +77,13 @@ def place_record(plan: Plan, row: Row) -> Record:
 
 def sweep_records(plan: Plan, row: Row) -> list[Record]:
     """Return a point's rows: one, or one for each state if the spectrum was asked for."""
-    record, asked = place_record(plan, row), plan.quantities
-    if "leading" in asked:
-        record |= complex_columns("leading", row.leading)
-    record |= {name: getattr(row, name) for name in ("gap", "current", "density") if name in asked}
-    if "sector" in asked:
-        record["leading_sector"] = row.sector
-    if "cumulants" in asked:
-        record |= {f"cumulant{k + 1}": row.cumulants[k] if row.cumulants else None for k in range(4)}
+    record = place_record(plan, row)
+    for name, columns in columns_of(plan.quantities).items():
+        record |= columns.write(getattr(row, name))
     record["error"] = row.error
-    if "spectrum" not in asked:
+    if "spectrum" not in plan.quantities:
         return [record]
-    most = int(max(plan.axes.get("L", [plan.model.L]))) if "roots" in asked else 0
+    most = int(max(plan.lengths)) if "roots" in plan.quantities else 0
     records = []
     for level in row.levels or (None,):
         own = record | {
@@ -88,6 +96,11 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
             own |= complex_columns(f"lambda{k + 1}", roots[k] if k < len(roots) else None)
         records.append(own)
     return records
+
+
+def plan_record(plan: Plan) -> Record:
+    """Return the columns that end each row of a CSV file, which has no other place for its plan."""
+    return {"swept": " ".join(plan.axes), "gives_way": plan.adjust if plan.constraint else None}
 
 
 def measured(plan: Plan, index: int) -> Row:

@@ -1,23 +1,58 @@
-"""What can be swept, and what a sweep finds at each point."""
+"""What a sweep finds at each point.
 
-from dataclasses import dataclass, field
+Each quantity is declared once, as a field of `Row`. The plan's limits, the work, the tables, the reader of saved sweeps
+and the command line all go by that record.
+"""
 
-from physics.constraints import Constraint
-from physics.model import BOUNDARY_RATES, Model
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from physics.long import cumulants, leading, relaxation
+from physics.models.chain import XXZ
+from physics.models.checks import MAX_SITES
+from physics.models.constraints import Constraint
+from physics.models.process import Model
 from physics.numerics.precision import Array
-from physics.spins.chain import FIELD_PARTS, XXZ
+from physics.results.spectrum import Spectrum
+from physics.sweeps.columns import Columns, ComplexColumns, NumberedColumns, SectorColumn
+from physics.sweeps.methods import Method, from_the_spectrum, has_no_field, has_real_field, is_process
 
-AXES = (*BOUNDARY_RATES, "p", "q", "s", "L", "n")
-SUMMARY = ("leading", "gap", "current", "density", "sector")
-QUANTITIES = (*SUMMARY, "cumulants", "spectrum", "roots")
-STEADY = ("current", "density", "cumulants")  # these belong to s = 0
-SPIN_AXES = ("anisotropy", "J", *FIELD_PARTS, "L", "n")
-SPIN_QUANTITIES = tuple(name for name in QUANTITIES if name not in STEADY)
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that a sweep can be asked for.
+
+    Its `methods` are tried in turn. A `usual` one is found unless the user says which. A `steady` one belongs to s = 0.
+    One with no `columns` has a row of the table for each state.
+    """
+
+    columns: Columns | None
+    methods: tuple[Method, ...]
+    usual: bool = False
+    steady: bool = False
+
+    def methods_for(self, model: Model | XXZ) -> list[Method]:
+        """Return the methods that apply to a model, whatever its length."""
+        return [method for method in self.methods if method.applies(model)]
+
+    def longest(self, model: Model | XXZ) -> int:
+        """Return the largest L at which a model like this one has the quantity, or 0 if it never has."""
+        return max((method.longest for method in self.methods_for(model)), default=0)
+
+    def needs_the_spectrum(self, model: Model | XXZ) -> bool:
+        """Return whether there is no way round solving every state."""
+        return all(method.needs_the_spectrum for method in self.methods_for(model))
+
+
+def _quantity(columns: Columns, *methods: Method, usual: bool = False, steady: bool = False) -> Any:
+    """Return a field of Row that is a quantity of the same name."""
+    return field(default=None, metadata={"quantity": Quantity(columns, methods, usual, steady)})
 
 
 @dataclass(frozen=True)
 class Level:
-    """One state at one point. Its `label` is the same all along its curve. root_energies needs "roots"."""
+    """."""
 
     label: int
     sector: str
@@ -27,26 +62,68 @@ class Level:
 
 @dataclass(frozen=True)
 class Row:
-    """One point of a sweep. What was not asked for, or failed, is None, and `error` gives the reason.
-
-    point      the swept values
-    model      the model after snapping
-    leading    E(s), the eigenvalue with the largest real part, or a spin chain's ground energy; `sector` is its sector
-    gap        how far the next eigenvalue's real part is from that one's
-    current    the steady state's current, and `density` its mean density (both at s = 0)
-    levels     every state, by label
-    cumulants  the first four of the current, at s = 0
-    """
+    """."""
 
     index: int
     point: dict[str, float]
     model: Model | XXZ | None = None
     constraint: Constraint | None = None
-    leading: complex | None = None
-    gap: float | None = None
-    current: float | None = None
-    density: float | None = None
-    sector: str | None = None
+    leading: complex | None = _quantity(
+        ComplexColumns("leading"),
+        Method(lambda place: complex(leading.leading(place.model).energy), leading.MAX_SITES, has_real_field),
+        from_the_spectrum(lambda spectrum: spectrum[0].energy),
+        usual=True,
+    )
+    gap: float | None = _quantity(
+        Columns("gap"),
+        Method(lambda place: relaxation.gap(place.model).rate, relaxation.MAX_SITES, has_no_field),
+        from_the_spectrum(lambda spectrum: abs((spectrum[0].energy - spectrum[1].energy).real)),
+        usual=True,
+    )
+    current: float | None = _quantity(
+        Columns("current"),
+        Method(lambda place: place.steady.current, MAX_SITES, is_process),
+        usual=True,
+        steady=True,
+    )
+    density: float | None = _quantity(
+        Columns("density"),
+        Method(lambda place: float(place.steady.density.mean()), MAX_SITES, is_process),
+        usual=True,
+        steady=True,
+    )
+    sector: str | None = _quantity(
+        SectorColumn("leading_sector"),
+        from_the_spectrum(lambda spectrum: spectrum[0].sector),
+        usual=True,
+    )
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
     error: str | None = None
-    cumulants: tuple[float, ...] | None = None
+    cumulants: tuple[float, ...] | None = _quantity(
+        NumberedColumns("cumulant", 4),
+        Method(lambda place: tuple(cumulants.cumulants(place.model, 4).tolist()), cumulants.MAX_SITES, is_process),
+        steady=True,
+    )
+
+
+def _levels(spectrum: Spectrum, *, with_roots: bool) -> tuple[Level, ...]:
+    states = sorted(spectrum, key=lambda state: state.label)
+    return tuple(
+        Level(state.label, state.sector, state.energy, state.root_energies if with_roots else None) for state in states
+    )
+
+
+QUANTITIES: dict[str, Quantity] = {each.name: each.metadata["quantity"] for each in fields(Row) if each.metadata}
+# These two fill in a row's `levels`, and the second implies the first.
+QUANTITIES["spectrum"] = Quantity(None, (from_the_spectrum(lambda spectrum: _levels(spectrum, with_roots=False)),))
+QUANTITIES["roots"] = Quantity(None, (from_the_spectrum(lambda spectrum: _levels(spectrum, with_roots=True)),))
+
+
+def columns_of(quantities: Iterable[str]) -> dict[str, Columns]:
+    """Return the columns of those among some quantities that have one value at each point."""
+    return {name: columns for name in quantities if (columns := QUANTITIES[name].columns) is not None}
+
+
+def quantities_of(model: Model | XXZ) -> list[str]:
+    """Return the quantities that this kind of system has."""
+    return [name for name, quantity in QUANTITIES.items() if quantity.methods_for(model)]

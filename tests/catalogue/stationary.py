@@ -8,7 +8,7 @@ import numpy as np
 from flint import acb, arb
 
 from physics import Constraint, finite_representation, phase, snap, steady_state
-from physics.constraints import TABLE_2
+from physics.models.constraints import TABLE_2
 from tests.catalogue.process import (
     DENSE_SITES,
     answer,

@@ -8,8 +8,9 @@ from unittest.mock import patch
 import numpy as np
 from flint import acb, arb
 
-from physics import Constraint, nearest_constraint, snap, solve, spectrum
-from physics.constraints import FAMILIES, TABLE_1, adjustable
+from physics import Constraint, nearest_constraint, snap, solve
+from physics.models.constraints import FAMILIES, TABLE_1, adjustable
+from physics.results import spectrum
 from tests.catalogue.points import RATES, precision
 from tests.catalogue.process import (
     DENSE_SITES,

@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb
 
 from physics import Constraint, sweep
-from physics.sweeps import QUANTITIES, STEADY
+from physics.sweeps.rows import QUANTITIES, STEADY
 from tests.catalogue.fluctuating import is_impassable
 from tests.catalogue.points import precision
 from tests.catalogue.process import Rates, assert_near, has_one_steady_state, perturbed_cumulants

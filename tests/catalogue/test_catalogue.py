@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import physics
-from physics.sweeps import QUANTITIES
+from physics.sweeps.rows import QUANTITIES
 from tests.catalogue.cases import MODULES, QUESTIONS, cases, seed_of
 
 SAMPLE = 16  # positions for each question, of processes and again of spin chains

@@ -13,10 +13,10 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.formats import export
-from dashboard.page import jobs
-from dashboard.page.views.spectrum import summary
-from dashboard.position import locate
-from dashboard.settings import Settings
+from dashboard.page.cards.spectrum import summary
+from dashboard.page.work import jobs
+from dashboard.settings.moves import locate
+from dashboard.settings.values import Settings
 from physics import IncompleteWarning, cumulants, gap, steady_state
 from physics.bethe import endgame
 from tests.browser.driver import free_port

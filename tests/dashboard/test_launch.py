@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import run
-from dashboard import __version__, room
+from dashboard import __version__
 from dashboard.cli import main, serve
+from dashboard.common import room
 
 ROOT = Path(__file__).parents[2]
 

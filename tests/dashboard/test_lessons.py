@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 import pytest
 
-from dashboard.assets import asset, entries
+from dashboard.common.assets import asset, entries
+from dashboard.common.text import symbol
 from dashboard.formats import links
-from dashboard.lessons import course, step_settings
-from dashboard.page.long_jobs import sector_picture
-from dashboard.page.sweeps import sweep_plan
-from dashboard.page.views.excited import long_surface
-from dashboard.page.views.gap import LENGTHS
-from dashboard.page.views.lessons import has_left
-from dashboard.position import locate, moved
-from dashboard.settings import STEP, TYPES, Settings, changed
-from dashboard.text import symbol
+from dashboard.page.shell.lesson_banner import has_left
+from dashboard.page.tabs.chain.gap import LENGTHS
+from dashboard.page.tabs.excited import long_surface
+from dashboard.page.tabs.sweep.planning import sweep_plan
+from dashboard.page.work.long_jobs import sector_picture
+from dashboard.settings.lessons import course, step_settings
+from dashboard.settings.moves import locate, moved
+from dashboard.settings.values import STEP, TYPES, Settings, changed
 from physics import Constraint, cumulants, finite_representation, gap, leading, solve, steady_state
-from physics.constraints import distance
+from physics.models.constraints import distance
 
 STEPS = [(i, j, step) for i, lesson in enumerate(entries("lesson"), 1) for j, step in enumerate(lesson["step"], 1)]
 

@@ -9,11 +9,11 @@ import pytest
 
 from dashboard.formats import links
 from dashboard.page import notices
-from dashboard.page.sweeps import FormError, sweep_plan, usual_range
-from dashboard.position import locate, moved
-from dashboard.settings import Settings, changed, parse
+from dashboard.page.tabs.sweep.planning import FormError, sweep_plan, usual_range
+from dashboard.settings.moves import locate, moved
+from dashboard.settings.values import Settings, changed, parse
 from physics import Constraint, snap
-from physics.constraints import FAMILIES, adjustable, distance
+from physics.models.constraints import FAMILIES, adjustable, distance
 
 
 def pressed(settings, html):

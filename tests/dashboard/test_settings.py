@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from dashboard.common.typed import parse_number
 from dashboard.formats import links
 from dashboard.formats.links import arguments_of as arguments
-from dashboard.position import locate, moved
-from dashboard.settings import Settings, changed
-from dashboard.text import parse_number
+from dashboard.settings.moves import locate, moved
+from dashboard.settings.values import Settings, changed
 from physics import Constraint
 
 

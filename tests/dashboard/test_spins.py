@@ -8,9 +8,9 @@ import pytest
 from dashboard.cli import main
 from dashboard.drawings.places import level_diagram
 from dashboard.formats import export, links
-from dashboard.page.sweeps import FormError, sweep_plan
-from dashboard.position import locate, locate_process, moved
-from dashboard.settings import FIELDS, Settings
+from dashboard.page.tabs.sweep.planning import FormError, sweep_plan
+from dashboard.settings.moves import locate, locate_process, moved
+from dashboard.settings.values import FIELDS, Settings
 from physics import XXZ, Constraint, snap, solve, spin_chain
 from tests.dashboard.test_cli import rows_of
 

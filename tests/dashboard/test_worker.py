@@ -6,10 +6,10 @@ from functools import partial
 
 import pytest
 
-from dashboard.page import jobs, worker
-from dashboard.page.worker import Channel, Request
-from dashboard.position import locate
-from dashboard.settings import Settings
+from dashboard.page.work import jobs, worker
+from dashboard.page.work.worker import Channel, Request
+from dashboard.settings.moves import locate
+from dashboard.settings.values import Settings
 
 
 class Visitor:
@@ -57,7 +57,7 @@ def test_a_job_that_overruns_moves_to_the_heavy_lane():
     visitor.ask("picture", worker.QUICK, partial(work, -1), visitor.request("picture", worker.SPECTRA, work))
     visitor.loop.get(timeout=120)()
     assert visitor.channel.heavy
-    assert visitor.wait()[0].complete
+    assert visitor.wait()[0].shortfall == ""
 
 
 def test_visitors_share_a_running_job_until_the_last_one_cancels_it():

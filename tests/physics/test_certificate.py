@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from physics import Model, solve
-from physics.comparison import Comparison
+from physics.results.comparison import Comparison
 from tests.physics.oracles import model_with, precise_eigenvalues, solved
 
 
@@ -40,5 +40,5 @@ def test_a_pair_replaced_by_its_mean_passes_the_trace_but_shows_in_the_radii():
 
 def test_a_solution_that_is_listed_twice_is_proven_for_neither():
     spectrum = solved(3, 1)
-    spectrum._solution.ends[:, 0] = spectrum._solution.ends[:, 1]
+    spectrum._outcome.ends[:, 0] = spectrum._outcome.ends[:, 1]
     assert np.isinf(spectrum.certify()).sum() == 2

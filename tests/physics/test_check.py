@@ -9,16 +9,16 @@ import pytest
 from physics import XXZ, IncompleteWarning, solve
 from physics.bethe import endgame
 from physics.bethe.check import Check
-from physics.bethe.solution import Ending
+from physics.bethe.outcome import Ending
 from tests.physics.oracles import model_with, solved
 
 
 def judged(spectrum, states, spoil_x=lambda x: x, spoil_roots=lambda found: found):
     """The check's verdicts on some states of one sector."""
-    solution, rows = spectrum._solution, [state._row for state in states]
-    root_sets = [spoil_roots(solution.root_sets[row]) for row in rows]
+    outcome, rows = spectrum._outcome, [state._row for state in states]
+    root_sets = [spoil_roots(outcome.root_sets[row]) for row in rows]
     with np.errstate(all="ignore"):
-        return Check(solution.problem).each(spoil_x(solution.ends[:, rows]), root_sets)
+        return Check(outcome.problem).each(spoil_x(outcome.ends[:, rows]), root_sets)
 
 
 def closest_pair(spectrum):
@@ -49,7 +49,7 @@ def test_the_mean_of_two_close_states_fails(anisotropy, splitting):
     spectrum = solve(XXZ(4, 1, anisotropy))
     first, second = pair = closest_pair(spectrum)
     assert 1e-9 < second.energy - first.energy < splitting
-    energy = np.mean([spectrum._solution.root_sets[state._row].energy for state in pair])
+    energy = np.mean([spectrum._outcome.root_sets[state._row].energy for state in pair])
     verdicts = judged(
         spectrum, pair, lambda x: (x + x[:, ::-1]) / 2, lambda found: replace(found, energy=complex(energy))
     )
@@ -74,23 +74,23 @@ def test_a_shifted_tau_fails(spectrum, states):
 
 
 def test_a_duplicate_of_a_simple_solution_fails(spectrum, states):
-    check = Check(spectrum._solution.problem)
+    check = Check(spectrum._outcome.problem)
     assert not len(check.duplicates(judged(spectrum, states).solutions))
     assert check.duplicates(judged(spectrum, [*states, states[3]]).solutions).tolist() == [3, len(states)]
 
 
 def test_a_multiple_solution_that_no_other_state_shares_fails(spectrum):
-    check, x = Check(spectrum._solution.problem), spectrum._solution.x
+    check, x = Check(spectrum._outcome.problem), spectrum._outcome.x
     simple = np.arange(len(x)) > 1
     assert check.alone(x, simple).tolist() == [0, 1]
     assert not len(check.alone(x[[0, 0, *range(2, len(x))]], simple))
 
 
 def test_a_state_in_place_of_another_spoils_the_trace(spectrum):
-    solution = spectrum._solution
-    check, root_sets = Check(solution.problem), solution.root_sets
-    assert check.adds_up(solution.x, root_sets)
-    assert not check.adds_up(solution.x, [replace(root_sets[0], energy=root_sets[0].energy + 1e-8), *root_sets[1:]])
+    outcome = spectrum._outcome
+    check, root_sets = Check(outcome.problem), outcome.root_sets
+    assert check.adds_up(outcome.x, root_sets)
+    assert not check.adds_up(outcome.x, [replace(root_sets[0], energy=root_sets[0].energy + 1e-8), *root_sets[1:]])
 
 
 def spoiling(monkeypatch, times):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from physics import Constraint, nearest_constraint, snap
-from physics.constraints import FAMILIES, adjustable, surface_curve, surface_through
+from physics.models.constraints import FAMILIES, adjustable, surface_curve, surface_through
 from tests.physics.oracles import model_with
 
 

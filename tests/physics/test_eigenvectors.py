@@ -9,7 +9,7 @@ from flint import ctx
 
 from physics import Constraint, Model, solve
 from physics.ansatz.eigenvectors import Builder, Found, algebraic, theorem
-from physics.constraints import FAMILIES, TABLE_1
+from physics.models.constraints import FAMILIES, TABLE_1
 from tests.physics.oracles import kronecker_w, model_with, solved, vector_residual
 from tests.physics.paper import Paper
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from physics import XXZ, Model, evolve, exact, gap, steady_state
+from physics import XXZ, Model, evolve, gap, steady_state
+from physics.models import exact
 from tests.physics.oracles import kronecker_w, model_with
 
 TIMES = [3, 0, 0.4, 25, 3]

@@ -5,7 +5,8 @@ from math import comb
 import numpy as np
 import pytest
 
-from physics import Constraint, Model, exact, gap, solve, steady_state
+from physics import Constraint, Model, gap, solve, steady_state
+from physics.models import exact
 from tests.physics.oracles import (
     assert_whole,
     kronecker_w,

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from physics import Constraint, Model, snap, solve
 from physics.ansatz.eigenvectors import Builder
-from physics.constraints import FAMILIES
+from physics.models.constraints import FAMILIES
 from tests.physics.oracles import assert_whole, mismatch, solved, vector_residual
 
 CASES = {

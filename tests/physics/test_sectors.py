@@ -6,8 +6,9 @@ from math import comb
 import numpy as np
 import pytest
 
-from physics import XXZ, Constraint, Model, leading, snap, solve, spectrum, steady_state
-from physics.constraints import FAMILIES
+from physics import XXZ, Constraint, Model, leading, snap, solve, steady_state
+from physics.models.constraints import FAMILIES
+from physics.results import spectrum
 from tests.physics.oracles import mismatch, model_with
 
 ROUND = {

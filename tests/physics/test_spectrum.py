@@ -6,9 +6,10 @@ import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from physics import Constraint, IncompleteWarning, UnsolvedError, exact, snap, solve
+from physics import Constraint, IncompleteWarning, UnsolvedError, snap, solve
 from physics.bethe import cauchy, endgame, solver
-from physics.constraints import FAMILIES, TABLE_1
+from physics.models import exact
+from physics.models.constraints import FAMILIES, TABLE_1
 from tests.physics.oracles import assert_whole, mismatch, model_with, solved, vector_residual
 from tests.physics.paper import Paper
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from physics import XXZ, Constraint, Model, snap, solve, spin_chain, sweep
-from physics.constraints import FAMILIES
+from physics.models.constraints import FAMILIES
 from tests.physics.oracles import mismatch, model_with, solved
 
 SIGMA = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])

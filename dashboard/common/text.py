@@ -1,0 +1,113 @@
+"""Numbers and models as people read them."""
+
+import cmath
+import math
+import re
+from collections.abc import Container
+from dataclasses import asdict
+from typing import Any
+
+from dashboard.common.wording import wording_of
+from physics import XXZ, Constraint, Model
+
+SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
+_SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
+    f"{side}_{part}": f"{side} {letter}"
+    for side in ("left", "right")
+    for part, letter in (("strength", "h"), ("theta", "θ"), ("phi", "φ"), *((axis, f"h_{axis}") for axis in "xyz"))
+}
+
+
+def symbol(name: str) -> str:
+    """Return a parameter's name as the page shows it."""
+    return (SYMBOLS | _SPIN_SYMBOLS).get(name, name)
+
+
+def in_symbols(message: str) -> str:
+    """Return one of the library's messages with Greek letters for the rates."""
+    return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message).replace("-∞", "−∞")
+
+
+def cause(message: str) -> str:
+    """Return the first sentence of one of the library's messages. The rest is advice, for which the page has buttons.
+
+    >>> cause("With alpha = 0 nothing enters at s = -0.5. Raise alpha.")
+    'With α = 0 nothing enters at s = −0.5.'
+    """
+    return re.sub(r"-(?![a-z])", "−", in_symbols(re.split(r"(?<=\.) (?=[A-Z])", message)[0]))
+
+
+def number(value: complex, digits: int = 4) -> str:
+    """Return a real or complex number with a true minus sign.
+
+    >>> number(-0.25 + 1j), number(2e-13), number(complex("inf"))
+    ('−0.25 + 1i', '2e−13', '∞')
+    """
+    if not cmath.isfinite(value):
+        return "∞" if cmath.isinf(value) else "none"
+    text = f"{value.real + 0.0:.{digits}g}"
+    if abs(value.imag) > 1e-12 * abs(value):
+        imaginary = f"{abs(value.imag):.{digits}g}i"
+        sign = "-" if value.imag < 0 else "+"
+        text = f"{text} {sign} {imaginary}" if abs(value.real) > 1e-12 * abs(value) else sign.strip("+") + imaginary
+    return re.sub(r"e([+-])0*", r"e\1", text).replace("e+", "e").replace("-", "−")
+
+
+def energy(value: complex, digits: int = 4) -> str:
+    """Return an energy, with what is only the nudge's remainder shown as 0."""
+    return number(0 if abs(value) < 1e-14 else value, digits)
+
+
+def small(value: float) -> str:
+    """Return an error or a residual to one digit, such as 3e-13."""
+    return f"{value:.0e}".replace("e-0", "e-") if value else "0"
+
+
+def tex(value: complex, digits: int = 4) -> str:
+    """Return a number for a typeset formula."""
+    return re.sub(r"e(-?\d+)", r"\\times 10^{\1}", number(value, digits).replace("−", "-"))
+
+
+def half_integer(value: float) -> str:
+    """Return a spin, such as −3/2."""
+    return number(value) if value == int(value) else f"{number(2 * value)}/2"
+
+
+def field_value(s: complex) -> str:
+    """Return s, with + iπ where e^s is negative."""
+    return number(s.real) + (" + iπ" if s.imag else "")
+
+
+def _parameter(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(number(part, 3) for part in value)})"
+    return field_value(value) if value.imag == math.pi else number(value)
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def parameters(model: Model | XXZ, constraint: Constraint | None = None, without: Container[str] = ()) -> str:
+    """Return a model in a line, as a figure's title has it. Those parameters that it is `without` vary."""
+    values = {name: _parameter(value) for name, value in asdict(model).items()}
+    if constraint is not None:
+        if wording_of(model).has_families:
+            values["family"] = family_name(constraint.family)
+        values["n"] = str(constraint.n)
+    return ", ".join(_unbroken(f"{symbol(name)} = {value}") for name, value in values.items() if name not in without)
+
+
+def of_state(model: Model | XXZ, constraint: Constraint | None, place: int, value: complex) -> str:
+    """Return a model and one of its states in a line, as a figure's title has them."""
+    return f"{parameters(model, constraint)}; " + _unbroken(f"state {place}, E = {energy(value)}")
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 root" or "2 roots"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def family_name(family: str) -> str:
+    """Return a family with true minus signs."""
+    return family.replace("-", "−")

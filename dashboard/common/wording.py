@@ -1,0 +1,64 @@
+"""How the page and the figures speak of particles, and how of spins."""
+
+from dataclasses import dataclass
+
+from physics import XXZ, Model
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The words and signs of one kind of system.
+
+    Attributes
+    ----------
+    signs
+        How a site's 0 and 1 are drawn.
+    planes, plane_setting
+        The planes in which its roots can be drawn, the usual one last, and the setting that chooses among them.
+    leading, energy
+        The name of the first eigenvalue, and the label of an axis of energies if there is only one.
+    free
+        What is said of a sweep with no constraint.
+    profile
+        The table of a state that shows it along the chain.
+    has_families
+        Whether the eight families are different surfaces.
+    """
+
+    signs: str
+    planes: tuple[str, ...]
+    plane_setting: str
+    leading: str
+    energy: str | None
+    free: str
+    profile: str
+    has_families: bool
+
+
+_WORDINGS = {
+    Model.kind: Wording(
+        signs="○●",
+        planes=("energy", "z"),
+        plane_setting="plane",
+        leading="Leading eigenvalue E(s)",
+        energy=None,
+        free="Here s is free.",
+        profile="profile",
+        has_families=True,
+    ),
+    XXZ.kind: Wording(
+        signs="↑↓",
+        planes=("z", "energy", "rapidity"),
+        plane_setting="spin_plane",
+        leading="Ground-state energy",
+        energy="E",
+        free="The fields are free.",
+        profile="magnetisation",
+        has_families=False,
+    ),
+}
+
+
+def wording_of(model: Model | XXZ) -> Wording:
+    """Return the words and signs of a model's kind."""
+    return _WORDINGS[model.kind]

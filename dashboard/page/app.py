@@ -1,0 +1,57 @@
+"""Loads every tab, and starts a session for each visitor."""
+
+import gc
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+
+import panel as pn
+
+from dashboard.common import room
+from dashboard.formats import links
+from dashboard.page.session import Session
+from dashboard.page.shell.controls import Controls
+from dashboard.page.shell.lesson_banner import LessonBanner
+from dashboard.page.shell.navigation import ShellView
+from dashboard.page.shell.saving import Saving
+from dashboard.page.shell.spin_controls import SpinControls
+from dashboard.page.template import template
+from dashboard.page.view import View
+from dashboard.page.wiring import check_wiring
+from dashboard.page.work import worker
+from dashboard.settings.tabs import TABS
+
+_VIEWS_OF_A_TAB = {name: import_module(f"dashboard.page.tabs.{name}").views for name in TABS}
+check_wiring()
+
+pn.extension("mathjax")
+# A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.
+gc.freeze()
+gc.set_threshold(20_000, 20, 20)
+
+
+def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
+    if tab is not None:
+        return list(_VIEWS_OF_A_TAB[tab](session))
+    return [
+        Controls(session),
+        SpinControls(session),
+        LessonBanner(session),
+        Saving(session),
+        ShellView(session, link_problems),
+    ]
+
+
+def build_page() -> pn.Template:
+    """Return the page for the visitor who is asking for it. Its plots are built later, when their turn comes."""
+    document = pn.state.curdoc
+    assert document is not None
+    document.add_next_tick_callback(worker.warm_up)
+    settings, problems = links.read(pn.state.session_args)
+    first_visit = links.is_first_visit(pn.state.session_args)
+    session = Session(
+        document, replace(settings, tab="motion") if first_visit else settings, partial(_views_of, problems)
+    )
+    session.screen.show("welcome", hidden=not first_visit)
+    document.on_session_destroyed(lambda _: session.close())
+    return pn.Template(template(room.address), items={"bridge": session.screen.bridge})

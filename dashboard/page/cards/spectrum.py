@@ -1,0 +1,119 @@
+"""The Bethe energies of both sectors inside the rings of W's exact eigenvalues."""
+
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from dashboard.common.position import AnyPosition
+from dashboard.common.text import small
+from dashboard.drawings.picture import Picture
+from dashboard.drawings.spectrum import energies
+from dashboard.page.markup import badge, warning
+from dashboard.page.notices import reason_alone
+from dashboard.page.session import Session
+from dashboard.page.view import View
+from dashboard.page.work import jobs, worker
+from dashboard.page.work.worker import Request
+from dashboard.settings.values import CHOICES
+from physics.numerics.precision import Array
+
+_ROUTES = {
+    "matrix-free": "Found with no matrix: a real check.",
+    "transfer": "Fallback: found by diagonalising, so this is no independent check.",
+}
+
+
+def _legend_entry(sector: str, count: int, hidden: str) -> str:
+    """Return a sector's count. That of one of two sectors is a button, which hides it or shows it again."""
+    text = badge(sector, f"{count} {sector}")
+    if sector not in CHOICES["hide"]:
+        return text
+    pressed, verb, hide = ("false", "Show", "none") if sector == hidden else ("true", "Hide", sector)
+    attributes = f'aria-pressed="{pressed}" title="{verb} this sector" data-move="hide={hide}"'
+    return f'<button id="legend_{sector}" class="legend" {attributes}>{text}</button>'
+
+
+def verdict(radii: Array) -> str:
+    """Return what a proof has shown, as HTML."""
+    proven = np.isfinite(radii)
+    if not proven.any():
+        return "Nothing is proven: the proof needs states that share no transfer eigenvalue."
+    within = f"to <b>{small(radii[proven].max())}</b>"
+    if proven.all():
+        return f"<b>Proven complete</b> in ball arithmetic, with every energy {within}."
+    return f"<b>{proven.sum()} states are proven</b> {within}. No proof was found for the other {(~proven).sum()}."
+
+
+def summary(picture: Picture, hidden: str, proof: str) -> str:
+    """Return the lines under the plot, as HTML."""
+    solved, check = np.isfinite(picture.energies), picture.check
+    parts = [_legend_entry(sector, count, hidden) for sector, count in picture.counts.items() if sector != "unsolved"]
+    if picture.provisional:
+        return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
+    line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
+    remarks = [proof or _ROUTES[picture.method]]
+    if check is None:
+        line += ", exact values to follow"
+    elif (trusted := solved & ~check.poor).any():
+        line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
+    if picture.shortfall:
+        remarks = [warning(picture.shortfall)]  # there is no room for the route as well
+    if degenerate := (picture.multiplicities > 1).sum():
+        remarks.append(f"{degenerate} states are degenerate.")
+    if check is not None and check.poor.any():
+        remarks.append(
+            f"LAPACK gets {check.poor.sum()} eigenvalues poorly (dashed rings); the mismatch leaves them out."
+        )
+    return f"{line}<br>{' '.join(remarks)}"
+
+
+class SpectrumView(View):
+    """Only the `main` one has a caption and buttons."""
+
+    topics: ClassVar = {"picture", "check", "state", "hide"}
+
+    def __init__(self, session: Session, name: str, *, main: bool) -> None:
+        super().__init__(session)
+        self._main = main
+        self._plot = self.live(name, steady=True)
+        self.on_click(self._plot.plot, self._select)
+        self._drawn: AnyPosition | None = None
+        self._proof: tuple[AnyPosition | None, str] = (None, "")
+        self._proving = self.channel("Proving each solution")
+        if main:
+            self.screen.on("prove", self._prove)
+
+    def up_to_date(self) -> bool:
+        return self.session.pictures.current
+
+    def _select(self, place: complex) -> None:
+        if (index := self._plot.picked("bethe", place)) is not None:
+            self.session.move(state=int(self._plot.source("bethe").data["state"][index]))
+
+    def refresh(self) -> None:
+        picture, rank, hidden = self.session.pictures.shown, self.session.pictures.rank, self.session.settings.hide
+        if picture is None:
+            return
+        if picture.position != self._drawn:
+            self._proving.drop()
+        self._drawn = picture.position
+        self._plot.show(energies(picture, rank, hidden, 1 if self._main else 0.7))
+        if self._main:
+            self.screen.show("exact_key", text="― exact" if picture.real_levels else "○ exact")
+            proof = self._proof[1] if self._proof[0] == picture.position else ""
+            self.screen.show("spectrum_note", html=summary(picture, hidden, proof))
+            self.screen.show("prove", disabled=self.session.pictures.settled is None)
+
+    def _prove(self) -> None:
+        def show(position: AnyPosition, text: str) -> None:
+            self._proof = position, text
+            self.refresh()
+
+        if (picture := self.session.pictures.settled) is not None:
+            work, key = partial(jobs.proof, picture.pickled), ("proof", picture.position)
+            tell = partial(show, picture.position)
+            request = Request(
+                key, worker.DETAILS, work, lambda radii: tell(verdict(radii)), lambda why: tell(reason_alone(why))
+            )
+            self._proving.request(lambda: request)

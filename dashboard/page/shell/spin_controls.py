@@ -1,0 +1,38 @@
+"""The side panel for a spin chain."""
+
+from typing import ClassVar
+
+from dashboard.common.text import number
+from dashboard.page.cards.controls import number_row
+from dashboard.page.shell.diagrams import field_diagram
+from dashboard.page.view import View
+from dashboard.settings.moves import requested_chain
+from dashboard.settings.values import SPIN_NUMBERS
+from physics import XXZ
+from physics.models.branches import conserves_spin
+from physics.models.chain import angles_of
+
+
+def _surface_note(chain: XXZ, snapped: bool) -> str:
+    if conserves_spin(chain):
+        return "No field lies across z, so S<sup>z</sup> is conserved."
+    if not snapped:
+        return "Off the surfaces: one sector, with L roots."
+    strength, theta, phi = angles_of(chain.right)
+    angles = f"θ = {number(round(theta, 1))}°, φ = {number(round(phi, 1))}°"
+    return f'The right field snaps to<br><b class="snapped">h = {number(strength, 3)}, {angles}</b>'
+
+
+class SpinControls(View):
+    topics: ClassVar = {"position", "system", "snap", "n", "J", *SPIN_NUMBERS}
+
+    def refresh(self) -> None:
+        settings, chain, show = self.session.settings, self.session.position.model, self.screen.show
+        if not settings.sets_fields or not isinstance(chain, XXZ):
+            return
+        for name in ("L", *SPIN_NUMBERS):
+            show(name, **number_row(getattr(settings, name)))
+        show("n", **number_row(min(settings.n, settings.L - 1), max=settings.L - 1, disabled=not settings.snap))
+        show("J", value=settings.J)
+        show("lattice", html=field_diagram(requested_chain(settings), chain))
+        show("constraint", html=_surface_note(chain, settings.snap))

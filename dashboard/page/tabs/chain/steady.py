@@ -1,0 +1,69 @@
+"""Long chains in the steady state: the phase diagram and the density profile."""
+
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import ClassVar
+
+from dashboard.common.text import number, parameters
+from dashboard.drawings.maps import phase_diagram
+from dashboard.drawings.vectors import density_profile
+from dashboard.page.cards.controls import number_row
+from dashboard.page.notices import long_chain_failure
+from dashboard.page.session import Session
+from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.work import jobs, worker
+from dashboard.page.work.worker import Request
+from dashboard.settings.values import on_the_sliders
+from physics import Model, phase
+from physics.long.phases import doors
+
+
+class ChainView(View):
+    topics: ClassVar = {"chain", *RATE_TOPICS}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._phases, self._profile = self.live("phases", zoom=None), self.live("long_profile", zoom="width")
+        self.plots.remove("phases")  # it is never out of date
+        self.on_click(self._phases.plot, self._tap)
+        self._channel = self.channel("Multiplying the matrices")
+
+    def _tap(self, place: complex) -> None:
+        if self._phases.drawing is None:
+            return
+        (entrance, _), (exit_, _) = doors(self.session.process)
+        rates = on_the_sliders({entrance: place.real, exit_: place.imag})
+        self.session.move(**({"vary": "s"} if self.session.settings.vary in rates else {}), **rates)
+
+    def refresh(self) -> None:
+        self.screen.show("chain", **number_row(self.session.settings.chain))
+        model = self.session.process
+        try:
+            self._draw_phases(model)
+        except ValueError as error:
+            self._phases.clear()
+            self.screen.show("phases_note", html=escape(str(error)))
+        long = replace(model, L=self.session.settings.chain)
+        lane = worker.QUICK if long.L <= 150 else worker.DETAILS
+        self._channel.request(
+            lambda: Request(("steady", long, False), lane, partial(jobs.steady, long, False), self._show, self._fail)
+        )
+
+    def _draw_phases(self, model: Model) -> None:
+        self._phases.show(phase_diagram(model), parameters(model, without=("L", "s")))
+        limit = phase(model)
+        facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
+        self.screen.show("phases_note", html=f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move.")
+
+    def _show(self, steady: jobs.Steady) -> None:
+        self._profile.show(
+            density_profile(steady.density), parameters(replace(self.session.process, L=len(steady.density)))
+        )
+        middle = number(steady.density[len(steady.density) // 2])
+        facts = f"current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>"
+        self.screen.show("long_profile_note", html=f"From the matrix Ansatz: {facts}.")
+
+    def _fail(self, reason: str) -> None:
+        self._profile.clear()
+        self.screen.show("long_profile_note", html=long_chain_failure(reason, self.session.settings))

@@ -1,0 +1,114 @@
+"""The paper's excited states on a long chain: a sector with one or two roots."""
+
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import ClassVar
+
+import numpy as np
+
+from dashboard.common.text import energy, family_name, field_value, of_state, parameters
+from dashboard.drawings.long import are_bound, sector_energies, sector_roots, state_profile
+from dashboard.page import notices
+from dashboard.page.cards.controls import number_row
+from dashboard.page.markup import badge, warning
+from dashboard.page.session import Session
+from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.work import worker
+from dashboard.page.work.long_jobs import SectorPicture, sector_picture, sector_profile
+from dashboard.page.work.worker import Request
+from dashboard.plots.frame import clicked
+from dashboard.plots.legend import key
+from dashboard.settings.values import Settings
+from physics import Constraint, Model, snap
+from physics.numerics.precision import Array
+
+
+def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
+    """Return the long chain, and the surface on which the chosen sector has the chosen number of roots."""
+    L, roots = settings.excited_sites, int(settings.excited_roots)
+    return replace(process, L=L), Constraint(
+        settings.family, roots if settings.excited_sector == "coordinate" else L - 1 - roots
+    )
+
+
+class ExcitedView(View):
+    topics: ClassVar = {"family", "excited_sites", "excited_sector", "excited_roots", "excited_state", *RATE_TOPICS}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._roots, self._energies = self.live("excited_z", steady=True), self.live("excited_energies")
+        self._profile = self.live("excited_profile", zoom="width")
+        self.on_click(self._roots.plot, self._select_by_root)
+        self.on_click(self._energies.plot, self._select_by_energy)
+        self.screen.on("step_excited", self._step)
+        self._solving, self._summing = self.channel("Solving one sector"), self.channel("Summing the amplitudes")
+        self._shown: SectorPicture | None = None
+
+    def _rank(self, picture: SectorPicture) -> int:
+        return min(self.session.settings.excited_state, len(picture.energies)) - 1
+
+    def _step(self, by: str) -> None:
+        if self._shown is not None:
+            self.session.move(excited_state=(self._rank(self._shown) + int(by)) % len(self._shown.energies) + 1)
+
+    def _select_by_root(self, place: complex) -> None:
+        if self._shown is not None:
+            roots = self._shown.roots
+            both_ways = np.hstack([roots, np.where(are_bound(roots), roots, roots.conj())])
+            if (index := clicked(self._roots.plot, place, both_ways.ravel())) is not None:
+                self.session.move(excited_state=index // both_ways.shape[1] + 1)
+
+    def _select_by_energy(self, place: complex) -> None:
+        if self._shown is not None:
+            places = range(1, len(self._shown.energies) + 1) + 1j * self._shown.energies.real
+            if (rank := clicked(self._energies.plot, place, places)) is not None:
+                self.session.move(excited_state=rank + 1)
+
+    def refresh(self) -> None:
+        settings = self.session.settings
+        self.screen.show("excited_sites", **number_row(settings.excited_sites))
+        for name in ("excited_sector", "excited_roots"):
+            self.screen.show(name, value=getattr(settings, name))
+        arguments = (*long_surface(settings, self.session.process), settings.excited_sector)
+        work = partial(sector_picture, *arguments)
+        self._solving.request(lambda: Request(("sector", *arguments), worker.DETAILS, work, self._show, self._fail))
+
+    def _fail(self, reason: str) -> None:
+        settings, self._shown = self.session.settings, None
+        for plot in (self._roots, self._energies, self._profile):
+            plot.clear()
+            self.screen.show(f"{plot.name}_note", html="")
+        failure = notices.failure(reason, settings, lambda model: snap(*long_surface(settings, model)))
+        self.screen.show("excited_z_note", html=failure)
+
+    def _show(self, picture: SectorPicture) -> None:
+        self._shown, rank, sector = picture, self._rank(picture), picture.sector
+        roots = sector_roots(picture.roots, sector, rank)
+        about = f"{parameters(picture.model, picture.constraint)}; {sector} sector"
+        self._roots.show(roots, about)
+        self._energies.show(
+            sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank), about
+        )
+        surface = f"Family {escape(family_name(picture.constraint.family))}, n = {picture.constraint.n}"
+        self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
+        count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
+        self.screen.show("excited_energies_note", html=warning(picture.shortfall) if picture.shortfall else count)
+        work, show = partial(sector_profile, picture.pickled, rank), partial(self._show_profile, picture, rank)
+        request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, self._fail_profile)
+        self._summing.request(lambda: request)
+
+    def _show_profile(self, picture: SectorPicture, rank: int, profile: Array) -> None:
+        title = f"<b>State {rank + 1}, E = {energy(picture.energies[rank], 6)}</b>"
+        drawing = state_profile(profile, picture.sector)
+        self._profile.show(drawing, of_state(picture.model, picture.constraint, rank + 1, picture.energies[rank]))
+        self.screen.show("excited_profile_note", html=f"{title} {key(drawing) if profile.any() else 'has no profile.'}")
+
+    def _fail_profile(self, reason: str) -> None:
+        self._profile.clear()
+        self.screen.show("excited_profile_note", html=notices.failure(reason, self.session.settings))
+
+
+def views(session: Session) -> list[View]:
+    """Return this tab's views."""
+    return [ExcitedView(session)]

@@ -1,0 +1,83 @@
+"""The fluctuations of the current through a long chain. Curves are drawn as they come."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from dashboard.common.text import family_name, number, parameters
+from dashboard.drawings.long import leading_curve, rate_function, variance_by_length
+from dashboard.page import notices
+from dashboard.page.cards.controls import number_row
+from dashboard.page.session import Session
+from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.work import long_jobs, worker
+from dashboard.page.work.long_jobs import LENGTHS, S_RANGE, Curve
+from dashboard.page.work.worker import Request
+from dashboard.plots.legend import key
+from physics import Model
+
+
+class FluctuationsView(View):
+    topics: ClassVar = {"counted_sites", "family", *RATE_TOPICS}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._energy, self._rate = self.live("leading"), self.live("rate_function")
+        self._variance = self.live("variance", logarithmic="xy")
+        self._following, self._expanding = self.channel("Following E(s)"), self.channel("Finding the variances")
+        self._drawn: Model | None = None
+
+    def _model(self) -> Model:
+        return replace(self.session.process, L=self.session.settings.counted_sites)
+
+    def up_to_date(self) -> bool:
+        return self._drawn == self._model()
+
+    def refresh(self) -> None:
+        model, family = self._model(), self.session.settings.family
+        rates = replace(model, L=1)
+        self.screen.show("counted_sites", **number_row(model.L))
+        work, show = partial(long_jobs.curve, model, family), partial(self._show_curve, model, family)
+        self._following.request(
+            lambda: Request(("curve", model, family), worker.DETAILS, work, show, partial(self._fail, model))
+        )
+        lengths = partial(long_jobs.variances, rates)
+        self._expanding.request(
+            lambda: Request(("variances", rates), worker.DETAILS, lengths, self._show_variances, self._fail_variances)
+        )
+
+    def _show_curve(self, model: Model, family: str, curve: Curve) -> None:
+        self._drawn = model
+        energy = leading_curve(curve.points, curve.marks, family_name(family), S_RANGE)
+        rate, (mean, variance) = rate_function(curve.points, curve.first_two), map(number, curve.first_two)
+        self._energy.show(energy, parameters(model, without="s"))
+        self._rate.show(rate, parameters(model, without="s"))
+        self.screen.show(
+            "leading_note", html=f"{key(energy)}<br>The slope at s = 0 is the mean current, <b>{mean}</b>."
+        )
+        self.screen.show("rate_function_note", html=f"{key(rate)} The variance is <b>{variance}</b>.")
+
+    def _fail(self, model: Model, reason: str) -> None:
+        if self._drawn != model:  # otherwise the part that was found stays
+            self._energy.clear()
+            self._rate.clear()
+            self.screen.show("rate_function_note", html="")
+        self._drawn = model
+        self.screen.show("leading_note", html=notices.failure(reason, self.session.settings))
+
+    def _show_variances(self, variances: list[float]) -> None:
+        self._variance.show(
+            variance_by_length(LENGTHS, variances), parameters(self.session.process, without=("L", "s"))
+        )
+        self.screen.show(
+            "variance_note", html=f"Per unit time: <b>{number(variances[-1])}</b> at L = {LENGTHS[len(variances) - 1]}."
+        )
+
+    def _fail_variances(self, reason: str) -> None:
+        self._variance.clear()
+        self.screen.show("variance_note", html=notices.failure(reason, self.session.settings))
+
+
+def views(session: Session) -> list[View]:
+    """Return this tab's views."""
+    return [FluctuationsView(session)]

@@ -1,0 +1,111 @@
+"""What the eigenvalues mean: the density against time from many runs, exactly, and as a sum of the slowest modes."""
+
+from dataclasses import asdict
+from functools import partial
+from html import escape
+from typing import ClassVar
+
+from dashboard.common.text import cause, number, parameters
+from dashboard.drawings.motion import mode_spectrum, relaxing_density, relaxing_distance
+from dashboard.page import notices
+from dashboard.page.cards.controls import number_row
+from dashboard.page.markup import move_button
+from dashboard.page.session import Session
+from dashboard.page.view import View
+from dashboard.page.work import jobs, worker
+from dashboard.page.work.relaxing import Relaxation, relaxation, suffice
+from dashboard.page.work.worker import Request
+from dashboard.plots.frame import clicked
+from dashboard.plots.legend import key
+from dashboard.settings.values import LIMITS, changed, initial_sites
+from physics import Model
+from physics.models.process import BOUNDARY_RATES
+
+MAX_SITES = 10
+
+
+def _site_buttons(sites: str) -> str:
+    """Return a button for each site, which adds or removes its particle."""
+    buttons = []
+    for k, site in enumerate(sites):
+        toggled, pressed = f"{sites[:k]}{1 - int(site)}{sites[k + 1 :]}", str(site == "1").lower()
+        buttons.append(
+            f'<button id="start_{k}" class="site" aria-label="Site {k + 1}" aria-pressed="{pressed}" '
+            f'title="Add or remove a particle" data-move="start={toggled}"></button>'
+        )
+    return "".join(buttons)
+
+
+class RelaxationView(View):
+    topics: ClassVar = {"position", "start", "modes"}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._density, self._distance = self.live("relaxing"), self.live("distance", logarithmic="y")
+        self._spectrum = self.live("mode_spectrum", steady=True)
+        self.on_click(self._spectrum.plot, self._open_in_explore)
+        self._channel = self.channel("Building the slowest modes")
+        self._shown: Relaxation | None = None
+
+    def _open_in_explore(self, place: complex) -> None:
+        if self._shown and (rank := clicked(self._spectrum.plot, place, self._shown.modes.spectrum)) is not None:
+            model = self._shown.modes.model
+            rates = {name: getattr(model, name) for name in BOUNDARY_RATES}
+            at_zero = {"s": 0.0, "snap": True, "family": "--", "n": model.L - 1, "vary": "s", "hide": "none"}
+            self.session.jump(
+                changed(self.session.settings, **rates, **at_zero, tab="explore", vector="right", state=rank + 1)
+            )
+
+    def refresh(self) -> None:
+        settings = self.session.settings
+        self.screen.show("start", value=settings.start)
+        self.screen.show("start_sites", html=_site_buttons(initial_sites(settings)))
+        most = min(2**settings.L, LIMITS["modes"][1])
+        self.screen.show("modes", **number_row(min(settings.modes, most), max=most))
+        self._channel.request(self._request)
+
+    def _request(self) -> Request | None:
+        settings, model = self.session.settings, self.session.process
+        if model.L > MAX_SITES:
+            shorter = move_button(f"Set L = {MAX_SITES}", L=MAX_SITES)
+            self._clear(f"This tab goes up to L = {MAX_SITES}. {shorter}")
+            return None
+        count, initial = min(settings.modes, 2**model.L), initial_sites(settings)
+        known = self._shown.modes if self._shown and suffice(self._shown.modes, model, count) else None
+        work, show = partial(relaxation, model, initial, count, known), partial(self._show, model, initial)
+        lane = worker.QUICK if known and model.L <= jobs.QUICK_SITES else worker.DETAILS
+        return Request(("relaxation", model, initial, count), lane, work, show, self._fail)
+
+    def _fail(self, reason: str) -> None:
+        self._clear(notices.failure(reason, self.session.settings))
+
+    def _clear(self, note: str) -> None:
+        self._shown = None
+        for plot in (self._density, self._distance, self._spectrum):
+            plot.clear()
+            self.screen.show(f"{plot.name}_note", html=note if plot is self._density else "")
+        self.screen.show("relaxing", runs=None)
+
+    def _show(self, model: Model, initial: str, result: Relaxation) -> None:
+        self._shown, curves = result, (result.times, result.exact, result.summed)
+        density, spectrum = relaxing_density(*curves, result.count), mode_spectrum(result.modes.spectrum, result.count)
+        self._density.show(density)
+        self._distance.show(relaxing_distance(*curves, result.final))
+        self._spectrum.show(spectrum, parameters(model))
+        for plot in (self._density, self._distance):
+            plot.source("measured").syncable = False
+        runs = {
+            "process": asdict(model),
+            "initial": initial,
+            "times": result.times[::2].tolist(),
+            "final": result.final,
+        }
+        self.screen.show("relaxing", runs=runs)
+        self.screen.show("relaxing_note", html=f"{key(density)}<br>{escape(cause(result.reason))}")
+        self.screen.show("distance_note", html=f"The late slope is the gap, <b>{number(result.gap)}</b>.")
+        self.screen.show("mode_spectrum_note", html=f"{key(spectrum)}<br>Click a mode to see it in Explore.")
+
+
+def views(session: Session) -> list[View]:
+    """Return this tab's views."""
+    return [RelaxationView(session)]

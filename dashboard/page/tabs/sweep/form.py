@@ -1,0 +1,49 @@
+"""The form that says what to sweep and what to plot."""
+
+from typing import Any, ClassVar
+
+from dashboard.common.text import symbol
+from dashboard.drawings.sweep_plots import PLOTS, plot_names
+from dashboard.page.cards.controls import number_row
+from dashboard.page.session import Session
+from dashboard.page.tabs.sweep.planning import FORM, axes_of, heat_map_quantity, usual_range
+from dashboard.page.view import View
+from dashboard.settings.moves import requested_model
+from dashboard.settings.values import parse
+from physics.sweeps.plan import WHOLE_AXES
+
+
+class SweepForm(View):
+    """Its fields are settings. What is wrong with them is said beside the button that runs the sweep."""
+
+    topics: ClassVar = {"system", *FORM}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.screen.on("sweep_axis", self._choose)
+
+    def _choose(self, axis: str, typed: str) -> None:
+        """Give a newly chosen parameter its usual range, and a heat map something that it can show."""
+        settings = self.session.settings
+        name = parse(f"sweep_{axis}", typed)
+        changes: dict[str, Any] = {f"sweep_{axis}": name, **usual_range(settings, axis, name)}
+        if axis == "y" and name != "none" and PLOTS[settings.sweep_plot].height is None:
+            changes["sweep_plot"] = heat_map_quantity(settings)
+        self.session.move(**changes)
+
+    def refresh(self) -> None:
+        settings = self.session.settings
+        show = self.screen.show
+        axes = [(name, symbol(name)) for name in axes_of(settings)]
+        show("sweep_x", options=axes, value=settings.sweep_x)
+        show("sweep_y", options=[("none", "nothing else"), *axes], value=settings.sweep_y)
+        show("sweep_plot", options=list(plot_names(requested_model(settings)).items()), value=settings.sweep_plot)
+        for axis in "xy":
+            swept = getattr(settings, f"sweep_{axis}")
+            logarithmic = getattr(settings, f"{axis}_log")
+            show(f"{axis}_log", checked=logarithmic)
+            for name in (f"{axis}_from", f"{axis}_to"):
+                show(name, **number_row(getattr(settings, name), disabled=swept == "none"))
+            takes_every_value = swept in WHOLE_AXES and not logarithmic
+            points = getattr(settings, f"{axis}_points")
+            show(f"{axis}_points", **number_row(points, disabled=swept == "none" or takes_every_value))

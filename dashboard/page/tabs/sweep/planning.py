@@ -1,0 +1,158 @@
+"""From the sweep form to a plan, within the page's limit."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dashboard.common.position import Position
+from dashboard.common.text import symbol
+from dashboard.drawings.sweep_plots import PLOTS, plot_names
+from dashboard.settings.moves import requested, requested_chain, requested_model
+from dashboard.settings.values import AXES, FIELDS, LIMITS, SPIN_AXES, Settings
+from physics import Constraint, Model
+from physics.sweeps.plan import WHOLE_AXES, Plan, logarithmic_values
+from physics.sweeps.rows import QUANTITIES
+
+MAX_POINTS, MAX_STATES = 10_000, 300_000
+FORM = (
+    "sweep_x",
+    "sweep_y",
+    "sweep_plot",
+    *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")),
+    "x_log",
+    "y_log",
+)
+
+_USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
+LONGEST = LIMITS["L"][1]
+_SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
+
+
+class FormError(ValueError):
+    """The form describes no sweep. The button `label` would make the `changes` that mend it."""
+
+    def __init__(self, message: str, label: str, **changes: Any) -> None:
+        super().__init__(message)
+        self.label, self.changes = label, changes
+
+
+def axes_of(settings: Settings) -> tuple[str, ...]:
+    """Return the parameters that the system can be swept along."""
+    return SPIN_AXES if settings.sets_fields else AXES
+
+
+def heat_map_quantity(settings: Settings) -> str:
+    """Return what a heat map shows unless another number is chosen."""
+    return "gap" if settings.sets_fields else "current"
+
+
+def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
+    """Return the settings of a range over which a parameter can be swept."""
+    low, high = _USUAL_RANGES.get(name, LIMITS[name] if name in FIELDS else (0.05, 2.0))
+    if name == "n":
+        low, high = 0, max(settings.L - 1, 1)
+    if name == "L":  # the surface n exists from L = n + 1 on
+        low = min(settings.n + 1 if settings.snap else 1, LONGEST - 1)
+        high = min(max(low + 2, 8), LONGEST)
+    return {f"{axis}_from": float(low), f"{axis}_to": float(high)}
+
+
+def _axes(settings: Settings) -> dict[str, list[float]]:
+    axes: dict[str, list[float]] = {}
+    for axis, name in (("x", settings.sweep_x), ("y", settings.sweep_y))[: 1 + (settings.sweep_y != "none")]:
+        low, high, count = (getattr(settings, f"{axis}_{field}") for field in ("from", "to", "points"))
+        if name not in axes_of(settings):
+            other = axes_of(settings)[0]
+            changes = {f"sweep_{axis}": other, **usual_range(settings, axis, other)}
+            raise FormError(f"The {settings.system} have no {symbol(name)}.", f"Sweep {symbol(other)}", **changes)
+        if name in axes:
+            raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
+        if name == "n" and not settings.snap:
+            raise FormError("With Snap off there is no n to sweep.", "Turn Snap on", snap=True)
+        if low == high:
+            usual = usual_range(settings, axis, name)
+            raise FormError(f"{symbol(name)} must run between two different values.", "Take the usual range", **usual)
+        if getattr(settings, f"{axis}_log"):
+            if min(low, high) <= 0:
+                raise FormError(
+                    f"A logarithmic axis must have {symbol(name)} > 0.", "Make it linear", **{f"{axis}_log": False}
+                )
+            axes[name] = logarithmic_values(name, low, high, count)
+        elif name in WHOLE_AXES:
+            axes[name] = list(range(round(min(low, high)), round(max(low, high)) + 1))
+        else:
+            axes[name] = np.linspace(low, high, count).round(12).tolist()
+    return axes
+
+
+def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
+    """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
+    size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
+    quantity = QUANTITIES[PLOTS[settings.sweep_plot].quantity]
+    model = requested_model(replace(settings, snap=False, s=1))  # s may be anything along the sweep
+    longest = quantity.longest(model)
+    if longest < L:
+        usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
+        raise FormError(f"This plot goes up to L = {longest}.", "Take the usual range", **usual)
+    most = min(MAX_POINTS, MAX_STATES // 2 ** max(L, 0)) if quantity.needs_the_spectrum(model) else MAX_POINTS
+    if size <= most:
+        return
+    where = f" at L = {L}" if most < MAX_POINTS else ""
+    message = f"That is {size:,} points. The page sweeps up to {most:,}{where}; the command line goes further."
+    counts = {
+        f"{axis}_points": len(values)
+        for axis, (name, values) in zip("xy", axes.items(), strict=False)
+        if name not in WHOLE_AXES
+    }
+    shrink = (most / size) ** (1 / max(len(counts), 1))
+    fewer = {name: int(count * shrink) for name, count in counts.items()}
+    if not fewer or min(fewer.values()) < 2:
+        if settings.sets_fields:
+            raise FormError(message, "Sweep one alone", sweep_y="none")
+        raise FormError(message, "Plot the current", sweep_plot="current")
+    raise FormError(message, f"Take {' × '.join(map(str, fewer.values()))} points", **fewer)
+
+
+def _spin_plan(settings: Settings, axes: dict[str, list[float]], quantities: tuple[str, ...]) -> Plan:
+    """Sweeping the right field sets it free."""
+    free = any(name.startswith("right") for name in axes)
+    if free and "n" in axes:
+        raise FormError("n decides the right field, which gives way.", "Sweep one alone", sweep_y="none")
+    # A field that is zero, or along z, would forget the angles that are not swept.
+    standing = {
+        name: 1.0 if name.endswith("strength") else 90.0 for name in axes if name.endswith(("strength", "theta"))
+    }
+    constraint = Constraint("--", min(settings.n, settings.L - 1)) if settings.snap and not free else None
+    return Plan(requested_chain(replace(settings, **standing)), axes, constraint, "right", quantities)  # type: ignore[arg-type]
+
+
+def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
+    """Return the sweep that the settings describe. Sweeping what gives way sets it free.
+
+    Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
+    """
+    axes, plot = _axes(settings), settings.sweep_plot
+    if plot not in plot_names(requested_model(settings)):
+        raise FormError("A spin chain has no steady state.", "Plot the gap", sweep_plot="gap")
+    if len(axes) == 2 and PLOTS[plot].height is None:
+        single = heat_map_quantity(settings)
+        raise FormError("A heat map shows one number at each point.", f"Plot the {single}", sweep_plot=single)
+    if "n" in axes and settings.vary in axes:
+        raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
+    _require_within_limit(settings, axes)
+    quantities = ("sector", "leading") if plot == "sector" else (PLOTS[plot].quantity,)
+    if settings.sets_fields:
+        return _spin_plan(settings, axes, quantities)
+    chosen = Constraint(settings.family, settings.n)
+    if "n" in axes:
+        return Plan(requested(settings), axes, chosen, settings.vary, quantities)
+    if settings.snap and settings.vary not in axes and (not PLOTS[plot].steady or settings.vary != "s"):
+        shown = position.constraint
+        for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
+            plan = Plan(requested(settings), axes, constraint, settings.vary, quantities)
+            samples = np.linspace(0, plan.size - 1, _SAMPLES).round().astype(int).tolist()
+            if 2 * sum(plan.located(index).model is not None for index in samples) > _SAMPLES:
+                return plan
+    return Plan(replace(position.model, s=position.model.s.real), axes, None, settings.vary, quantities)

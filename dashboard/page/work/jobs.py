@@ -1,0 +1,130 @@
+"""The work done in worker processes. Results are plain arrays, cheap to send and safe to share."""
+
+import pickle
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from dashboard.common.position import AnyPosition
+from dashboard.drawings.parts import Drawing
+from dashboard.drawings.picture import Check, Picture, check_of, picture_of
+from dashboard.formats import export
+from physics import Model, Spectrum, solve, steady_state
+from physics.ansatz.anatomy import Anatomy
+from physics.models.chain import magnetisation
+from physics.models.exact import eigenvector, residual
+from physics.numerics.precision import Array
+from physics.numerics.processes import report, share
+from physics.results.state import SpinState
+from physics.results.tables import settings_record
+
+QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
+
+_SOUND_RESIDUAL = 1e-8  # a vector from W that misses by more is not worth comparing with
+
+
+class TooSlowError(Exception):
+    """A job that was expected to take a moment did not, and belongs with the heavy ones."""
+
+
+@dataclass(frozen=True)
+class Vector:
+    """A state's eigenvector from the Ansatz, and W's own for comparison, unless a long Jordan block hides that."""
+
+    amplitudes: Array
+    exact: Array | None
+    residual: float
+    defective: bool
+    magnetisation: Array | None  # of a spin chain
+
+
+@dataclass(frozen=True)
+class Steady:
+    density: Array
+    current: float
+    probabilities: Array | None = None
+    exact: Array | None = None
+
+
+def warm_up() -> None:
+    """Import the solver and compile its kernel."""
+    solve(Model(L=2, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13, s=1))
+
+
+def _opened(pickled: bytes) -> Spectrum:
+    spectrum: Spectrum = pickle.loads(pickled)
+    return spectrum
+
+
+def picture(position: AnyPosition, previous: bytes | None, seconds: float = np.inf) -> Picture:
+    """Solve a position, continuing from a previous picture's spectrum. Give up after `seconds`."""
+    deadline = time.monotonic() + seconds
+
+    def progress(fraction: float) -> None:
+        report(fraction)
+        if time.monotonic() > deadline:
+            raise TooSlowError
+
+    start = _opened(previous) if previous else None
+    spectrum = solve(
+        position.model,
+        position.constraint,
+        start=start,
+        progress=progress,
+        preview=None if position.model.L < QUICK_SITES else lambda so_far: share(picture_of(so_far)),
+    )
+    result = replace(picture_of(spectrum, start), pickled=pickle.dumps(spectrum))
+    return replace(result, check=check_of(spectrum)) if position.model.L <= QUICK_SITES else result
+
+
+def check(pickled: bytes) -> Check:
+    """Diagonalise W and match its eigenvalues with the states."""
+    with threadpool_limits(1):  # beside another busy program, BLAS's threads spend their time waiting for each other
+        return check_of(_opened(pickled))
+
+
+def vector(pickled: bytes, rank: int, left: bool) -> Vector:
+    """Return one state's right or left eigenvector."""
+    spectrum = _opened(pickled)
+    model, state = spectrum.model, spectrum.states[rank]
+    amplitudes = state.left_vector() if left else state.vector()
+    reference = eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
+    reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
+    exact = reference if residual(model, state.energy, reference, left) < _SOUND_RESIDUAL else None
+    spins = magnetisation(state.vector() if left else amplitudes) if isinstance(state, SpinState) else None
+    return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective, spins)
+
+
+def proof(pickled: bytes) -> Array:
+    """Return the proven radius of each state's energy."""
+    return _opened(pickled).certify(report)
+
+
+def anatomy(pickled: bytes, rank: int) -> Anatomy:
+    """Return the parts of one state's eigenvector."""
+    return _opened(pickled).states[rank].anatomy()
+
+
+def table(pickled: bytes, name: str, form: str, rank: int, left: bool) -> str:
+    """Return the text of a download."""
+    spectrum = _opened(pickled)
+    settings = settings_record(spectrum.model, spectrum.constraint)
+    return export.as_text(form, name, settings, export.chosen_records(spectrum, name, rank, left))
+
+
+def steady(model: Model, with_probabilities: bool) -> Steady:
+    """Return the steady state of a model with s = 0."""
+    state = steady_state(model)
+    if not with_probabilities:
+        return Steady(state.density, state.current)
+    reference = eigenvector(model, 0).real
+    return Steady(state.density, state.current, state.probabilities, reference / reference.sum())
+
+
+def figure(drawing: Drawing, form: str) -> bytes:
+    """Return the file of a figure."""
+    from dashboard.figures.paper import drawing_as_bytes  # it takes seconds to import
+
+    return drawing_as_bytes(drawing, form)

@@ -1,0 +1,84 @@
+"""The work on long chains, done in worker processes."""
+
+import pickle
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from physics import Constraint, Model, cumulants, leading, snap, solve
+from physics.long.leading import Leading
+from physics.models.constraints import surface_points
+from physics.numerics.precision import Array
+from physics.numerics.processes import report, share
+from physics.results.spectrum import shortfall
+
+S_RANGE = (-3.0, 2.0)
+LENGTHS = (2, 3, 4, 6, 10, 16, 25, 40, 64, 100, 160, 250)
+_S_STEP = 0.05
+_SHARE_SECONDS = 0.4
+
+
+@dataclass(frozen=True)
+class SectorPicture:
+    """One sector as arrays. `roots` has a row for each solved state."""
+
+    model: Model
+    constraint: Constraint
+    sector: str
+    size: int
+    shortfall: str  # how many states are unsolved and why, if any are
+    energies: Array
+    roots: Array
+    pickled: bytes = field(repr=False)
+
+
+def sector_picture(model: Model, constraint: Constraint, sector: str) -> SectorPicture:
+    spectrum = solve(model := snap(model, constraint), constraint, sector=sector, progress=report)
+    solved = [state for state in spectrum.states if state.solved]
+    energies, roots = np.array([state.energy for state in solved]), np.array([state.roots for state in solved])
+    size, pickled = len(spectrum.states), pickle.dumps(spectrum)
+    return SectorPicture(model, constraint, sector, size, shortfall(spectrum), energies, roots, pickled)
+
+
+def sector_profile(pickled: bytes, rank: int) -> Array:
+    return np.asarray(pickle.loads(pickled).states[rank].profile())
+
+
+@dataclass(frozen=True)
+class Curve:
+    """E(s) as far as it has come, by rising s. `marks` are those of its points that lie on a surface, by n."""
+
+    first_two: Array  # cumulants
+    points: list[Leading]
+    marks: dict[int, Leading]
+
+
+def curve(model: Model, family: str) -> Curve:
+    """Return E(s), from s = 0 outwards. What has been found is shared on the way."""
+    surfaces = {s: n for n, s in surface_points(model, family).items() if S_RANGE[0] <= s <= S_RANGE[1]}
+    grid = np.arange(S_RANGE[0], S_RANGE[1] + _S_STEP / 2, _S_STEP).round(10).tolist()
+    places, found, shared = sorted({*grid, *surfaces}, key=abs), dict[float, Leading](), time.monotonic()
+    first_two = cumulants(model, 2)
+
+    def so_far() -> Curve:
+        return Curve(
+            first_two, [found[s] for s in sorted(found)], {n: found[s] for s, n in surfaces.items() if s in found}
+        )
+
+    for s in places:
+        found[s] = leading(replace(model, s=s))
+        report(len(found) / len(places))
+        if time.monotonic() > shared + _SHARE_SECONDS:
+            share(so_far())
+            shared = time.monotonic()
+    return so_far()
+
+
+def variances(model: Model) -> list[float]:
+    """Return the current's variance at each of the LENGTHS, and share them as they come."""
+    found = []
+    for L in LENGTHS:
+        found.append(float(cumulants(replace(model, L=L), 2)[1]))
+        share(found)
+    return found

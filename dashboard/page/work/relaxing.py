@@ -1,0 +1,49 @@
+"""The work behind the Relaxation tab, done in a worker process."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics import Model, evolve
+from physics.numerics.precision import Array
+from physics.numerics.processes import report
+from physics.results.evolution import Modes, slowest_modes
+
+_POINTS = 81
+_LIFETIMES = 6  # of the slowest mode, after which the curves have flattened
+_FEWEST_MODES = 4
+_AT_REST = 1e-9
+_VERY_LATE = 1e12
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The chain's mean density: exactly, in the end, and as a sum of `count` modes, or the `reason` why not."""
+
+    modes: Modes
+    gap: float
+    times: Array
+    exact: Array
+    final: float
+    count: int
+    summed: Array
+    reason: str
+
+
+def suffice(modes: Modes | None, model: Model, count: int) -> bool:
+    """Return whether modes that are already known will do."""
+    return modes is not None and modes.model == model and modes.taken(count) <= len(modes.lefts)
+
+
+def relaxation(model: Model, initial: str, count: int, known: Modes | None) -> Relaxation:
+    """Return how a model relaxes. It finds more modes than it needs, so that the next step of their slider is quick."""
+    spare = min(max(1 << (count - 1).bit_length(), _FEWEST_MODES), 2**model.L)
+    modes = known or slowest_modes(model, spare, report)
+    gap = min((rate for rate in -modes.spectrum.real if rate > _AT_REST), default=1.0)
+    times = np.linspace(0, float(f"{_LIFETIMES / gap:.1g}"), _POINTS)
+    *exact, final = evolve(model, initial, [*times, _VERY_LATE]).density.mean(axis=1)  # type: ignore[arg-type]
+    try:
+        summed, reason = modes.evolution(int(initial, 2), times, count).density.mean(axis=1), ""
+    except (ValueError, ArithmeticError) as error:
+        summed, reason = np.empty(0), str(error)
+    return Relaxation(modes, gap, times, np.array(exact), final, modes.taken(count), summed, reason)

@@ -1,0 +1,213 @@
+"""Work off the event loop. All visitors share a few worker processes and a bounded cache of results."""
+
+import logging
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import CancelledError, Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from cachetools import TTLCache
+
+from dashboard.common.text import in_symbols
+from dashboard.page.work import jobs
+from physics.numerics.processes import Job, Processes
+from physics.numerics.threads import cores
+
+# In separate lanes, a long chain or a slow eigenvector never holds up a slider. All run at the usual priority:
+# at a lower one, a worker gets next to nothing beside any other busy program.
+QUICK = Processes(min(max(cores(), 2), 4))
+SPECTRA = Processes(2, threads=None)
+DETAILS = Processes(2)
+SWEEPS = Processes(cores())
+_LANES = (QUICK, SPECTRA, DETAILS, SWEEPS)
+
+CANCELLED = "Cancelled."
+_CACHE: TTLCache[Hashable, Any] = TTLCache(64 * 2**20, ttl=600, getsizeof=lambda result: len(pickle.dumps(result)))
+_RUNNING: dict[Hashable, tuple[Job[Any], set["Channel"]]] = {}  # each job, and the channels that wait for it
+_GRACE = 1.0  # seconds for which an outdated heavy job may run on: finishing is cheaper than a new process
+_IDLE = 90
+
+
+def warm_up() -> None:
+    """Have the quick workers started, ahead of a visitor's first request."""
+    _look_after_lanes(os.getpid())
+    if not _CACHE and not _RUNNING:
+        for _ in range(QUICK.workers):
+            QUICK.submit(jobs.warm_up)
+
+
+@cache
+def _look_after_lanes(_: int) -> None:
+    """Once in each server process: end the heavy lanes' workers when they fall idle, and all of them at the exit."""
+
+    def retire() -> None:
+        while True:
+            time.sleep(_IDLE / 3)
+            for lane in (SPECTRA, DETAILS, SWEEPS):
+                lane.retire(_IDLE)
+
+    def stop() -> None:
+        for lane in _LANES:
+            lane.shutdown(wait=False, cancel_futures=True)
+
+    # Workers take over this path, from which `panel serve` removes the checkout once main.py has run.
+    sys.path.insert(0, str(Path(__file__).resolve().parents[3]))
+    threading.Thread(target=retire, daemon=True).start()
+    # At the exit loky waits for running jobs, before `atexit` runs. The hook that is registered last runs first.
+    QUICK.submit(int).add_done_callback(lambda _: threading._register_atexit(stop))  # type: ignore[attr-defined]
+
+
+class Lease(Executor):
+    """One owner's share of a lane. Shutting it down aborts that owner's jobs and no others."""
+
+    def __init__(self, lane: Processes) -> None:
+        self._lane, self._jobs, self._over = lane, set[Job[Any]](), False
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job[Any]:
+        job = self._lane.submit(fn, *args, **kwargs)
+        self._jobs.add(job)
+        job.add_done_callback(lambda _: self._jobs.discard(job))
+        if self._over:
+            job.abort()
+        return job
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._over = True
+        for job in list(self._jobs):
+            job.abort()
+
+
+def forget() -> None:
+    """Give back the memory of the cache and of all idle workers."""
+    _CACHE.clear()
+    for lane in _LANES:
+        threading.Thread(target=lane.retire).start()
+
+
+@dataclass(frozen=True)
+class Request:
+    """Run `work` in a lane and hand its result to `deliver`, or a reason to `fail`. Equal keys share a result.
+
+    Interim results are delivered too. If the work raises TooSlowError, `instead` is run in its place.
+    """
+
+    key: Hashable
+    lane: Processes
+    work: Callable[[], Any]
+    deliver: Callable[[Any], None]
+    fail: Callable[[str], None]
+    instead: "Request | None" = None
+
+    @property
+    def job_key(self) -> Hashable:
+        return self.key, self.lane
+
+
+class Channel:
+    """One visitor's stream of requests of one kind. One runs at a time, and then the newest: none overtakes.
+
+    `post` runs a function on the event loop, and is where all methods must be called from.
+    """
+
+    def __init__(self, label: str, post: Callable[[Callable[[], None]], None], *, show_outdated: bool = False) -> None:
+        self.label, self._post, self._show_outdated = label, post, show_outdated
+        self.job: Job[Any] | None = None
+        self._running: Request | None = None
+        self._next: Callable[[], Request | None] | None = None
+        self._started = 0.0
+
+    @property
+    def heavy(self) -> bool:
+        """Whether a job is running that is worth a progress bar and a cancel button."""
+        return self._running is not None and self._running.lane is not QUICK
+
+    def request(self, build: Callable[[], Request | None]) -> None:
+        """Ask for new work. It is built only when its turn comes, from what is known by then."""
+        self._next = build
+        if self.job is None:
+            self._advance()
+        else:
+            self.expire()
+
+    def expire(self) -> None:
+        """Give up the running job if it is outdated, heavy and has had its time."""
+        if self._next and self.heavy and time.monotonic() - self._started > _GRACE:
+            self.abandon()
+            self._advance()
+
+    def drop(self) -> None:
+        """Lose interest in the running job and in the next one."""
+        self.request(lambda: None)
+
+    def cancel(self) -> None:
+        """Stop heavy work at once, and tell the view."""
+        if (request := self._running) is not None and self.heavy:
+            self.abandon()
+            self._next = None
+            request.fail(CANCELLED)
+
+    def abandon(self) -> None:
+        """Stop waiting for the running job. It is aborted, if it is heavy and no other visitor waits for it too."""
+        if self.job is not None and self._running is not None:
+            job, waiting = _RUNNING.get(self._running.job_key, (None, set()))
+            waiting.discard(self)
+            if job is self.job and not waiting:
+                del _RUNNING[self._running.job_key]
+                if self.heavy:
+                    self.job.abort()
+        self.job = self._running = None
+
+    def _advance(self) -> None:
+        build, self._next = self._next, None
+        request = build() if build else None
+        if request is not None and (known := _CACHE.get(request.key)) is not None:
+            request.deliver(known)
+        elif request is not None:
+            self._start(request)
+
+    def _start(self, request: Request) -> None:
+        if request.job_key not in _RUNNING:
+            _RUNNING[request.job_key] = request.lane.submit(request.work), set()
+        job, waiting = _RUNNING[request.job_key]
+        waiting.add(self)
+        self._running, self._started, self.job = request, time.monotonic(), job
+        job.on_interim(lambda: self._post(partial(self._show_interim, request, job)))
+        job.add_done_callback(lambda _: self._post(partial(self._finish, request, job)))
+
+    def _show_interim(self, request: Request, job: Job[Any]) -> None:
+        if request is self._running and not job.done() and (self._next is None or self._show_outdated):
+            request.deliver(job.interim)
+
+    def _finish(self, request: Request, job: Job[Any]) -> None:
+        if request is not self._running:
+            return
+        self.abandon()
+        current = self._next is None
+        try:
+            result = job.result()
+        except CancelledError:
+            pass
+        except jobs.TooSlowError:
+            if current and request.instead is not None:
+                self._start(request.instead)
+        except Exception as error:
+            if not isinstance(error, ValueError | ArithmeticError):
+                logging.getLogger(__name__).exception("%s failed", self.label)
+            if current:
+                request.fail(in_symbols(str(error)) or type(error).__name__)
+        else:
+            if request.key not in _CACHE:
+                with suppress(ValueError):  # it is larger than the whole cache
+                    _CACHE[request.key] = result
+            if current or self._show_outdated:
+                request.deliver(result)
+        if self.job is None:
+            self._advance()

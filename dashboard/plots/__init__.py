@@ -1,0 +1,1 @@
+"""Drawings as Bokeh plots and as HoloViews elements."""

@@ -1,0 +1,141 @@
+"""A drawing as a Bokeh plot that is built once, and whose data is replaced as the sliders move."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bokeh.models import (
+    CategoricalColorMapper,
+    ColumnDataSource,
+    FixedTicker,
+    Line,
+    Patch,
+    Rect,
+    Scatter,
+    Text,
+    VArea,
+    VBar,
+)
+from bokeh.transform import factor_mark, transform
+
+from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
+from dashboard.drawings.styles import FONT, MARKERS
+from dashboard.plots.frame import Frame, clicked
+from dashboard.plots.theme import Theme, empty, hover
+
+_GLYPHS: dict[str, Any] = {
+    "points": Scatter,
+    "line": Line,
+    "bars": lambda: VBar(width=0.72, top="y", line_width=0.5),
+    "area": lambda: VArea(y1=0, y2="y"),
+    "patch": Patch,
+    "tiles": lambda: Rect(width="width", height="height"),
+    "needles": lambda: Text(text={"value": "➜"}, angle="angle", text_font={"value": FONT}, text_baseline="middle"),
+    "text": lambda: Text(text_font={"value": FONT}, text_baseline="middle"),
+}
+
+
+def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    return first.keys() == second.keys() and all(
+        np.asarray(first[key]).tobytes() == np.asarray(second[key]).tobytes() for key in first
+    )
+
+
+class LivePlot:
+    """Each layer's data source is called "name.layer". With `steady`, the frame ignores small changes."""
+
+    def __init__(
+        self, theme: Theme, name: str, *, zoom: str | None = "both", logarithmic: str = "", steady: bool = False
+    ) -> None:
+        self._theme, self.name, self._steady = theme, name, steady
+        self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
+        self._frame, self._renderers = Frame(self.plot), dict[str, Any]()
+        self._tickers: list[tuple[Any, Any]] = [
+            (axis.ticker, None) for axis in (self.plot.xaxis[0], self.plot.yaxis[0])
+        ]
+        self.drawing: Drawing | None = None
+        self.plot.axis.visible = self.plot.grid.visible = False
+
+    def picked(self, layer: str, place: complex) -> int | None:
+        """Return the index of a layer's mark that is under a click."""
+        data = self.source(layer).data if layer in self._renderers else {"x": np.empty(0), "y": np.empty(0)}
+        return clicked(self.plot, place, data["x"] + 1j * data["y"])
+
+    def source(self, layer: str) -> Any:
+        return self._renderers[layer].data_source
+
+    def clear(self) -> None:
+        self.drawing = None
+        empty(*map(self.source, self._renderers))
+        self.plot.axis.visible = self.plot.grid.visible = False
+
+    def show(self, drawing: Drawing, title: str = "") -> None:
+        """Draw. The `title` is for a printed figure, if the drawing has none of its own."""
+        self.drawing, names = replace(drawing, title=drawing.title or title), [layer.name for layer in drawing.layers]
+        document, growing = self.plot.document, not self._renderers.keys() >= set(names)
+        with document.models.freeze() if document and growing else nullcontext():  # or each new model walks all others
+            for layer in drawing.layers:
+                self._draw(layer)
+        empty(*(self.source(name) for name in self._renderers if name not in names))
+        wanted = [self._renderers[name] for name in names]
+        if [renderer for renderer in self.plot.renderers if renderer in wanted] != wanted:
+            self.plot.renderers = wanted + [renderer for renderer in self.plot.renderers if renderer not in wanted]
+        self._label(0, drawing.x_label, drawing.x_ticks)
+        self._label(1, drawing.y_label, drawing.y_ticks)
+        self.plot.xgrid.visible, self.plot.ygrid.visible = (drawing.grid and axis.visible for axis in self.plot.axis)
+        self._theme.bind(self.plot, min_border_left=58 if drawing.y_ticks != {} else 12)
+        self._frame.fit(drawing.box, drawing.kind, steady=self._steady, round=drawing.round)
+
+    def _label(self, index: int, label: str, ticks: Mapping[float, str] | None) -> None:
+        axis, (usual, fixed) = self.plot.axis[index], self._tickers[index]
+        if ticks:
+            fixed = fixed or FixedTicker(ticks=[])
+            fixed.ticks, self._tickers[index] = list(ticks), (usual, fixed)
+        axis.update(axis_label=label, ticker=fixed if ticks else usual, major_label_overrides=dict(ticks or {}))
+        axis.visible = ticks != {}
+
+    def _draw(self, layer: Layer) -> None:
+        data: dict[str, Any] = {
+            "x": np.array(layer.x, dtype=float),
+            "y": np.array(layer.y, dtype=float),
+            **layer.details,
+        }
+        if "size" in data:
+            data["size"] = self._theme.scale * data["size"]
+        if layer.name not in self._renderers:
+            source = ColumnDataSource(data, name=f"{self.name}.{layer.name}")
+            self._renderers[layer.name] = renderer = self.plot.add_glyph(source, _GLYPHS[layer.kind]())
+            if layer.colour == BY_SECTOR:
+                self._style_by_sector(renderer.glyph)
+            if layer.hover:
+                hover(self.plot, renderer, *layer.hover)
+                self.plot.tools[-1].mode = "vline" if layer.kind == "bars" else "mouse"
+        elif not _same(self.source(layer.name).data, data):
+            self.source(layer.name).data = data
+        self._style(self._renderers[layer.name].glyph, layer)
+
+    def _style_by_sector(self, glyph: Any) -> None:
+        colours = CategoricalColorMapper(factors=list(MARKERS), palette=["grey"] * len(MARKERS))
+        self._theme.bind(colours, palette=tuple(MARKERS))
+        markers = factor_mark("sector", list(MARKERS.values()), list(MARKERS))
+        glyph.update(marker=markers, fill_color=transform("sector", colours), line_color=None)
+
+    def _style(self, glyph: Any, layer: Layer) -> None:
+        bind = self._theme.bind
+        if layer.kind == "line":
+            bind(glyph, line_color=layer.colour, line_width=layer.size)
+            glyph.update(line_dash=layer.dash, line_alpha=layer.alpha)
+        elif layer.kind in ("text", "needles"):
+            bind(glyph, text_color=layer.colour, text_font_size=layer.size)
+            glyph.text_align = layer.align
+        elif layer.colour != BY_SECTOR:
+            bind(glyph, fill_color=layer.colour, **({} if layer.kind == "area" else {"line_color": layer.edge}))
+            glyph.fill_alpha = layer.alpha
+            if layer.kind == "points":
+                glyph.update(marker=layer.marker, line_dash=layer.dash)
+        if layer.kind == "points" and "size" in layer.details:
+            glyph.size = "size"
+        elif layer.kind == "points":
+            bind(glyph, size=layer.size, line_width=layer.edge_width)

@@ -1,0 +1,1 @@
+"""What a visitor can set, and the model that it leads to."""

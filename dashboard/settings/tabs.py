@@ -1,0 +1,110 @@
+"""The page's tabs. Each is one record here, with its views in dashboard/page/tabs/ and its HTML in assets/tabs/."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SYSTEMS = ("particles", "spins", "twin")  # a "twin" is the spin chain of the particles' rates
+
+
+@dataclass(frozen=True)
+class Tab:
+    """One tab. Its name is stored in links, and never changes.
+
+    Attributes
+    ----------
+    name, label, tip
+        Its key, its button's text, and what the pointer shows there.
+    menu
+        Where its button is: "bar", "more", or a group's name. A group's tabs share one button in the bar.
+    systems
+        The settings' systems for which it exists.
+    needs_the_spectrum
+        Whether every state is solved while it is open.
+    has_own_length
+        Whether it has a slider of its own in place of L's.
+    surface
+        Which of the constraint's controls play a part in it.
+    details
+        The settings besides the model on which a lesson's step in it depends.
+    """
+
+    name: str
+    label: str
+    tip: str
+    menu: str = "bar"
+    systems: tuple[str, ...] = ("particles",)
+    needs_the_spectrum: bool = False
+    has_own_length: bool = False
+    surface: Literal["all", "family", "none"] = "all"
+    details: tuple[str, ...] = ()
+
+
+_LONG = "Long chains"
+GROUP_TIPS = {_LONG: "The steady state, excited states and the current’s fluctuations, far beyond brute force"}
+
+_IN_ORDER = (
+    Tab("motion", "In motion", "Watch the particles hop", has_own_length=True, surface="none", details=("sites",)),
+    Tab("relax", "Relaxation", "What the eigenvalues mean", surface="none", details=("start", "modes")),
+    Tab(
+        "explore",
+        "Explore",
+        "The spectrum, the roots and the eigenvectors",
+        systems=SYSTEMS,
+        needs_the_spectrum=True,
+        details=("state",),
+    ),
+    Tab(
+        "inside",
+        "Inside the Ansatz",
+        "How the selected eigenvector is built",
+        systems=SYSTEMS,
+        needs_the_spectrum=True,
+        details=("state", "departed"),
+    ),
+    Tab(
+        "chain",
+        "Steady state",
+        "The phases, the density profile and the gap",
+        menu=_LONG,
+        has_own_length=True,
+        surface="none",
+        details=("chain",),
+    ),
+    Tab(
+        "excited",
+        "Excited states",
+        "A whole sector with one or two roots",
+        menu=_LONG,
+        has_own_length=True,
+        surface="family",
+        details=("excited_sites", "excited_sector", "excited_roots", "excited_state"),
+    ),
+    Tab(
+        "fluctuations",
+        "Fluctuations",
+        "How rare a current is",
+        menu=_LONG,
+        has_own_length=True,
+        surface="family",
+        details=("counted_sites",),
+    ),
+    Tab("sweep", "Sweep", "Vary one or two parameters", systems=("particles", "spins"), needs_the_spectrum=True),
+    Tab("lessons", "Lessons", "Short guided tours", systems=SYSTEMS),
+    Tab("theory", "Theory", "The equations, with the current numbers", menu="more", systems=SYSTEMS),
+    Tab(
+        "algebra",
+        "XXZ & matrices",
+        "The equivalent spin chain, and finite D and E",
+        menu="more",
+        systems=("particles", "twin"),
+    ),
+    Tab(
+        "export", "Export", "The numbers as files, and as Python", menu="more", systems=SYSTEMS, needs_the_spectrum=True
+    ),
+)
+TABS = {tab.name: tab for tab in _IN_ORDER}
+
+
+def tabs_of(system: str) -> list[str]:
+    """Return the names of the tabs that exist for a system."""
+    return [tab.name for tab in TABS.values() if system in tab.systems]

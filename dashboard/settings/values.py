@@ -1,0 +1,181 @@
+"""Everything that a visitor can set, and the values that each setting may take."""
+
+import re
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from dashboard.common.assets import entries
+from dashboard.common.text import number, symbol
+from dashboard.common.typed import parse_family, parse_number, shortened
+from dashboard.drawings.sweep_plots import PLOTS
+from dashboard.settings.tabs import SYSTEMS, TABS, tabs_of
+from physics.models.chain import POLAR, SIDES
+from physics.models.constraints import FAMILIES
+from physics.models.process import BOUNDARY_RATES
+
+MAX_UPLOAD_BYTES = 100 * 10**6  # of a saved sweep that the page opens
+STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
+FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
+SPIN_NUMBERS = ("anisotropy", *FIELDS)
+AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")  # of a sweep on the page, where p = 1
+SPIN_AXES = (*SPIN_NUMBERS, "L", "n")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """These are the requested values. Snapping may move the parameter named by `vary`."""
+
+    L: int = 6
+    q: float = 0.4
+    alpha: float = 0.7
+    beta: float = 0.55
+    gamma: float = 0.2
+    delta: float = 0.13
+    s: float = -1.83
+    snap: bool = True
+    family: str = "--"
+    n: int = 3
+    vary: str = "s"
+    state: int = 6
+    vector: str = "right"
+    bars: str = "largest"
+    plane: str = "z"
+    map: str = "q"
+    hide: str = "none"
+    tab: str = "explore"
+    departed: int = 0
+    chain: int = 100
+    sweep_x: str = "alpha"
+    x_from: float = 0.05
+    x_to: float = 2.0
+    x_points: int = 40
+    sweep_y: str = "none"
+    y_from: float = 0.05
+    y_to: float = 2.0
+    y_points: int = 20
+    sweep_plot: str = "flow"
+    lesson: int = 0
+    step: int = 1
+    system: str = "particles"
+    J: str = "1"
+    anisotropy: float = 0.5
+    left_strength: float = 0.8
+    left_theta: float = 60.0
+    left_phi: float = 0.0
+    right_strength: float = 1.1
+    right_theta: float = 35.0
+    right_phi: float = 120.0
+    spin_plane: str = "rapidity"
+    sites: int = 24
+    speed: str = "1"
+    start: str = "empty"
+    modes: int = 2
+    asking: bool = False
+    excited_sites: int = 40
+    excited_sector: str = "matrix"
+    excited_roots: str = "2"
+    excited_state: int = 1
+    counted_sites: int = 20
+    x_log: bool = False
+    y_log: bool = False
+
+    @property
+    def sets_fields(self) -> bool:
+        """Whether the sliders are a spin chain's fields. Otherwise they are rates, even if their twin is shown."""
+        return self.system == "spins"
+
+
+TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
+LIMITS: dict[str, tuple[float, float]] = {
+    "L": (1, 12),
+    "q": (0, 2),
+    **dict.fromkeys(BOUNDARY_RATES, (0, 3)),
+    **dict.fromkeys(("x_from", "x_to", "y_from", "y_to"), (-180, 180)),
+    "s": (-100, 100),
+    "anisotropy": (-3, 3),
+    **dict(zip(FIELDS, [(0, 3), (0, 180), (-180, 180)] * 2, strict=True)),
+    "n": (0, 11),
+    "state": (1, 4096),
+    "departed": (0, 11),
+    "chain": (1, 1000),
+    "sites": (1, 200),
+    "excited_sites": (15, 100),
+    "excited_state": (1, 5051),
+    "counted_sites": (2, 100),
+    "modes": (1, 64),
+    **dict.fromkeys(("x_points", "y_points"), (2, 400)),
+    "lesson": (0, 99),
+    "step": (1, 99),
+}
+CHOICES: dict[str, tuple[str, ...]] = {
+    "family": FAMILIES,
+    "vary": ("s", *BOUNDARY_RATES),
+    "vector": ("right", "left", "steady"),
+    "bars": ("largest", "all"),
+    "plane": ("z", "energy"),
+    "map": ("q", *BOUNDARY_RATES),
+    "hide": ("none", "coordinate", "matrix"),
+    "tab": tuple(TABS),
+    "system": SYSTEMS,
+    "J": ("1", "-1"),
+    "excited_sector": ("matrix", "coordinate"),
+    "excited_roots": ("1", "2"),
+    "speed": ("1", "10", "100", "1000"),
+    "start": ("empty", "full", "step"),
+    "spin_plane": ("rapidity", "z", "energy"),
+    "sweep_x": (*AXES, *SPIN_AXES[:-2]),
+    "sweep_y": ("none", *AXES, *SPIN_AXES[:-2]),
+    "sweep_plot": tuple(PLOTS),
+}
+
+
+def step_of(name: str) -> float:
+    """Return the step of a setting's slider."""
+    return 1 if TYPES[name] is int or name.endswith(("theta", "phi")) else STEP
+
+
+def initial_sites(settings: Settings) -> str:
+    """Return the start of the relaxation as L zeros and ones."""
+    L = settings.L
+    named = {"empty": "", "full": "1" * L, "step": "1" * ((L + 1) // 2)}
+    return named.get(settings.start, settings.start)[:L].ljust(L, "0")
+
+
+def checked(name: str, value: float) -> float:
+    """Return a numeric setting's value, or say why it cannot be."""
+    low, high = LIMITS[name]
+    whole = TYPES[name] is int
+    if not low <= value <= high or (whole and value != int(value)):
+        kind = "a whole number " if whole else ""
+        raise ValueError(f"{symbol(name)} must be {kind}from {number(low)} to {number(high)}, got {number(value)}.")
+    return int(value) if whole else float(value)
+
+
+def on_the_sliders(values: dict[str, float]) -> dict[str, Any]:
+    """Return the nearest values that the sliders can take."""
+    return {name: round(min(max(value, LIMITS[name][0]), LIMITS[name][1]), 2) for name, value in values.items()}
+
+
+def parse(name: str, typed: str) -> Any:
+    """Return a setting's value from its text."""
+    if name in LIMITS:
+        return checked(name, parse_number(typed))
+    if name == "family":
+        return parse_family(typed)
+    if name == "start" and re.fullmatch(f"[01]{{1,{LIMITS['L'][1]}}}", typed):  # a start made by hand
+        return typed
+    allowed = CHOICES.get(name, ("0", "1"))
+    if typed not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(allowed)}, got “{shortened(typed)}”.")
+    return typed == "1" if TYPES[name] is bool else typed
+
+
+def changed(settings: Settings, **changes: Any) -> Settings:
+    """Return new settings, with those that depend on others kept in range. n stays, and returns with L."""
+    new = replace(settings, **changes)
+    if new.system != "particles":
+        tab = new.tab if new.tab in tabs_of(new.system) else "explore"
+        new = replace(new, tab=tab, vector=new.vector.replace("steady", "right"))
+    steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
+    lesson = new.lesson if new.lesson < len(steps) else 0
+    return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

@@ -1,0 +1,95 @@
+"""What is known of every path: how it ended, and the state that it found."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from physics.bethe.problem import Problem
+from physics.bethe.roots import RootSet
+from physics.bethe.series import Branch
+from physics.numerics.newton import Solutions
+from physics.numerics.precision import Array
+from physics.numerics.wide import largest
+
+BOUNDARY_DEPTH = 20  # the endgame's boundary is at a nudge of 2^-depth. A generic model is one step from there.
+_SAME_TAU = 1e-12
+
+
+class Ending(Enum):
+    """How a path ended."""
+
+    OPEN = "it is still on its way"
+    REGULAR = "it ends at a simple solution"
+    SINGULAR = "its limit is the mean over a circle"
+    LOST = "it could not be tracked"
+    NO_SECTOR = "it satisfies no sector's T-Q relation"
+    NO_LIMIT = "no circle was small enough for its roots to settle"
+    NO_SOLUTION = "its τ does not solve the quadratic equations at the model"
+    WRONG_ENERGY = "its roots do not give the energy that its τ does"
+    WRONG_ROOTS = "its roots do not reproduce its τ"
+    DUPLICATE = "another state has the same solution, which is a simple one"
+    ALONE = "its solution is a multiple one, and no other state shares it"
+    MISCOUNTED = "the sectors' sizes or the sum of the energies show that a state like this one is wrong"
+
+
+@dataclass
+class Outcome:
+    """Row k of each array describes one state. `method` is the route to the endgame boundary.
+
+    `ends` has each wide x at the model, or as far as its path came. A singular path's wide x on its circle, whose
+    radius is 2^-depth, is in `on_circles`.
+    """
+
+    problem: Problem
+    method: str
+    continued: bool
+    at_entry: Solutions  # where the paths joined the nudge's line, and another model's can go on from
+    at_boundary: Solutions
+    endings: Array = field(init=False)
+    root_sets: list[RootSet | None] = field(init=False)
+
+    def __post_init__(self) -> None:
+        count = len(self.at_boundary.limbs)
+        self.endings, self.root_sets = np.full(count, Ending.OPEN), [None] * count
+        self.ends, self.on_circles = self.at_boundary.x.copy(), np.zeros_like(self.at_boundary.x[:1])
+        self.depths, self.windings = np.full(count, BOUNDARY_DEPTH), np.zeros(count, dtype=int)
+
+    @property
+    def x(self) -> Array:
+        """Each τ's unknowns in doubles."""
+        return np.ascontiguousarray(self.ends[0, :, -self.problem.L :])
+
+    def branch(self, row: int) -> Branch:
+        winding = int(self.windings[row]) or None
+        x = (self.on_circles if winding else self.ends)[:, row]
+        return Branch(self.problem, x, int(self.depths[row]), winding)
+
+    def sharing_tau(self, row: int) -> Array:
+        """Return the rows that end on the same τ as this one, and have as many particles where those are conserved."""
+        if self.endings[row] is not Ending.SINGULAR:
+            return np.array([row])
+        near = self.near_tau(row, _SAME_TAU)
+        return np.asarray(near[self.endings[near] == Ending.SINGULAR])
+
+    def near_tau(self, row: int, within: float) -> Array:
+        """Return the solved rows whose unknowns lie within a relative distance of this one's."""
+        ends = self.ends[0]
+        near = np.abs(ends - ends[row]).max(axis=1) < within * largest(ends[row])
+        return np.flatnonzero(near & ((self.endings == Ending.REGULAR) | (self.endings == Ending.SINGULAR)))
+
+    @property
+    def fingerprints(self) -> Array:
+        """x as real rows."""
+        return np.asarray(np.nan_to_num(self.x.view(float), posinf=0, neginf=0))
+
+    @property
+    def unsolved(self) -> int:
+        """The number of states with no root set."""
+        return self.root_sets.count(None)
+
+    def reject(self, rows: Array, ending: Ending) -> None:
+        """Take away some states' root sets, for this reason."""
+        self.endings[rows] = ending
+        for row in rows:
+            self.root_sets[row] = None

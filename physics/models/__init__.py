@@ -1,0 +1,1 @@
+"""The process and the spin chain, with their constraints, matrices and snapping."""

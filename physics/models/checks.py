@@ -1,0 +1,56 @@
+"""Checks of arguments that many functions share."""
+
+import numbers
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, Protocol
+
+import numpy as np
+
+from physics.numerics.precision import Array
+
+MAX_SITES = 1000
+MAX_SPARSE_SITES = 20
+
+
+def unwrapped(value: Any) -> Any:
+    """Return the number in an array of no dimensions, and anything else as it is."""
+    return value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
+
+
+def first_items(given: object, most: int) -> list[Any]:
+    """Return the first items of what may be an endless iterable, or none if it is no iterable."""
+    if not isinstance(unwrapped(given), Iterable):
+        return []
+    return [unwrapped(item) for item in islice(unwrapped(given), most)]
+
+
+def is_integer(value: object) -> bool:
+    """Return whether value is a Python or NumPy integer, and not a truth value."""
+    return isinstance(unwrapped(value), numbers.Integral) and not isinstance(unwrapped(value), bool)
+
+
+def checked_length(L: int) -> int:
+    """Return a number of sites as a plain integer, or refuse it."""
+    if not is_integer(L) or not 1 <= L <= MAX_SITES:
+        raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {L!r}.")
+    return int(L)
+
+
+def checked_sites(L: int, given: object, name: str) -> Array:
+    """Return L occupations, given as zeros and ones in a list or a string, or refuse the argument with this name."""
+    listed = first_items(given, L + 1)
+    if len(listed) != L or not all(np.isscalar(site) and site in (0, 1, "0", "1") for site in listed):
+        raise ValueError(f"{name} must be L = {L} zeros and ones, got {given!r:.60}.")
+    return np.array([int(site) for site in listed])
+
+
+class HasSites(Protocol):
+    @property
+    def L(self) -> int: ...
+
+
+def require_size(model: HasSites, limit: int, purpose: str) -> None:
+    """Refuse a chain that is too long for a purpose, before anything is allocated."""
+    if limit < model.L:
+        raise ValueError(f"L must be at most {limit} for {purpose}, got {model.L}.")

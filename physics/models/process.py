@@ -1,0 +1,106 @@
+"""The open exclusion process: its size, its six rates and its counting field."""
+
+import cmath
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+from physics.models.checks import checked_length, unwrapped
+from physics.models.system import System
+
+BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
+
+
+@dataclass(frozen=True)
+class Model(System):
+    """A chain of L sites between two reservoirs.
+
+    Particles hop right at rate p and left at rate q. They enter at alpha and leave at gamma on the
+    left, and leave at beta and enter at delta on the right. Every particle that enters on the left is
+    weighted by e^s, and every one that leaves there by e^-s. s may be complex.
+
+    >>> Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13).s
+    0.0
+    """
+
+    L: int
+    p: float
+    q: float
+    alpha: float
+    beta: float
+    gamma: float
+    delta: float
+    s: complex = 0.0
+
+    kind = "particles"
+    letters = "ox"
+    axes = (*BOUNDARY_RATES, "p", "q", "s", "L")
+    parameter_names = ("L", "p", "q", *BOUNDARY_RATES, "s")
+    complex_parameters = ("s",)
+    gives_way = "s"
+    leading_sign = 1
+    file_version = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "L", checked_length(self.L))
+        for name in ("p", "q", *BOUNDARY_RATES):
+            rate = unwrapped(getattr(self, name))
+            if not isinstance(rate, numbers.Real) or not math.isfinite(rate) or rate < 0:
+                raise ValueError(f"{name} must be a finite rate ≥ 0, got {rate!r}.")
+            object.__setattr__(self, name, float(rate))
+        if self.p == 0:
+            raise ValueError("p must be a rate > 0, got 0. To reverse the bias, take q > p.")
+        given = unwrapped(self.s)
+        if not isinstance(given, numbers.Complex) or not cmath.isfinite(given):
+            raise ValueError(f"s must be a finite real or complex number, got {given!r}.")
+        s = complex(given)
+        object.__setattr__(self, "s", s if s.imag else s.real)
+
+    @property
+    def unit(self) -> float:
+        return self.p
+
+    @property
+    def has_real_levels(self) -> bool:
+        return False
+
+    @property
+    def has_finite_roots(self) -> bool:
+        return self.q > 0
+
+    @property
+    def band_edges(self) -> tuple[float, float]:
+        return -((self.p**0.5 + self.q**0.5) ** 2), -((self.p**0.5 - self.q**0.5) ** 2)
+
+    def parameters(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_parameters(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**values)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Self:
+        return replace(self, **changes)
+
+
+def require_process(model: object, purpose: str, instead: str = "") -> None:
+    """Refuse a spin chain, or anything else, where only a process has a meaning. `instead` is advice for a chain."""
+    if not isinstance(model, Model):
+        advice = f" {instead}" if instead and isinstance(model, System) else ""
+        raise ValueError(f"model must be a Model for {purpose}, got {type(model).__name__}.{advice}")
+
+
+def is_closed(model: Model) -> bool:
+    """Return whether a chain has no reservoir, and so keeps its particles."""
+    return not any(getattr(model, name) for name in BOUNDARY_RATES)
+
+
+def require_open(model: Model) -> None:
+    """Refuse a chain with no reservoir."""
+    if is_closed(model):
+        raise ValueError(
+            "With alpha = beta = gamma = delta = 0 the chain is closed and keeps its particles, so each number "
+            "of particles has a steady state of its own. Open a boundary."
+        )

@@ -1,0 +1,38 @@
+"""A spin chain's roots in the variables of its own literature."""
+
+import numpy as np
+
+from physics.models.chain import XXZ
+from physics.numerics.precision import Array
+
+_NO_ENERGY = 1e-15  # a smaller Λ is what the nudge has left of 0
+
+
+def wave_factors(chain: XXZ, root_energies: Array) -> Array:
+    """Return z = e^{ik} with |z| ≥ 1, from Λ = 4J·(cos k - Δ)."""
+    with np.errstate(invalid="ignore"):
+        cosine = root_energies / (4 * chain.J) + chain.anisotropy
+        z = cosine + np.sqrt(cosine - 1) * np.sqrt(cosine + 1)
+    return np.where(np.isfinite(root_energies), np.where(np.abs(z) < 1, z * (1 + 2**-50), z), np.inf)
+
+
+def rapidities(chain: XXZ, root_energies: Array, error: float) -> Array:
+    """Return λ = u/(iχ), where Λ = 4J·(Δ² - 1)/(cosh 2u - Δ) and Δ = cosh χ. A Λ within `error` of 0 is at λ = ∞.
+
+    A root is ±λ, and the one with Re λ ≥ 0 is taken. The members of a string then lie i apart.
+    """
+    # Turning every other spin about z changes the signs of J and Δ. At Δ ≤ -1 that keeps the strings upright.
+    J, anisotropy = (-chain.J, -chain.anisotropy) if chain.anisotropy <= -1 else (chain.J, chain.anisotropy)
+    values, finite = (
+        np.full(len(root_energies), np.inf, dtype=complex),
+        np.abs(root_energies) > 10 * error + _NO_ENERGY * abs(J),
+    )
+    inverse = np.array([0 if np.isinf(energy) else 1 / energy for energy in root_energies[finite]], dtype=complex)
+    # sinh u = ratio·sinh(χ/2), which holds at Δ = 1 too.
+    ratio, half = np.sqrt(1 + 4 * J * (anisotropy + 1) * inverse), np.sqrt(complex(anisotropy - 1) / 2)
+    found = (np.arcsinh(ratio * half) / np.arcsinh(half) if half else ratio) / 2j
+    # On the edges of the strip, λ and its conjugate are one root. Take the upper one.
+    on_edge = (inverse.imag == 0) & (np.abs(found.imag) > 0)
+    found = np.where(found.real < 0, -found, found)
+    values[finite] = np.where(on_edge, np.abs(found.real) + 1j * np.abs(found.imag), found) + 0.0
+    return values

@@ -1,0 +1,1 @@
+"""Spectra, states and relaxation, with their tables."""

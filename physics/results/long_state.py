@@ -1,0 +1,145 @@
+"""A state of a chain that is too long for its vector. Its amplitudes come one at a time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import NoReturn, cast
+
+import numpy as np
+from flint import acb
+
+from physics.ansatz.flips import Unflipped
+from physics.ansatz.overlaps import Overlaps
+from physics.bethe.sectors import root_energy
+from physics.long.sector import SectorOutcome
+from physics.models.checks import checked_sites
+from physics.models.process import BOUNDARY_RATES, Model
+from physics.numerics.precision import (
+    GOOD_BITS,
+    Array,
+    Number,
+    log2,
+    midpoints,
+    objects,
+    scaled,
+    size,
+    widest_ball,
+    with_enough_bits,
+    working_precision,
+)
+from physics.numerics.wide import generic_phases
+from physics.results.state import State, with_largest_one
+
+_MOST_BITS = 200_000
+_NEGLIGIBLE_BITS = 1100  # an amplitude that is so far below the common scale is 0 in doubles
+_NUDGE_BITS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LongState(State):
+    """It has `profile` and `amplitude`, but no vector."""
+
+    _outcome: SectorOutcome = field(repr=False)
+
+    @property
+    def model(self) -> Model:
+        """The process that this is a state of."""
+        return cast(Model, super().model)
+
+    def _too_long(self) -> NoReturn:
+        L = self._outcome.problem.L
+        raise ValueError(
+            f"A chain of L = {L} sites is too long for a vector of 2^L entries. Use profile() or amplitude()."
+        )
+
+    def _vector(self, left: bool) -> NoReturn:
+        self._too_long()
+
+    def anatomy(self) -> NoReturn:
+        self._too_long()
+
+    @property
+    def defective(self) -> bool:
+        if self.multiplicity > 1:
+            self._too_long()
+        return False
+
+    @cached_property
+    def _depth(self) -> float:
+        """A rate that is zero must stay negligible beside e^|s| and t^L."""
+        model = self.model
+        depth = float(self._outcome.depths[self._row])
+        if all(getattr(model, name) for name in BOUNDARY_RATES):
+            return depth
+        return depth + math.ceil(2 * abs(model.s.real) + model.L * (1 + abs(math.log2(model.q / model.p or 1))))
+
+    def _overlaps(self, depth: float, bits: int) -> Overlaps:
+        """Return the state's overlaps. How far a string is from exact is worked out to `bits` too."""
+        self._root_set(self._row)
+        problem, z = self._outcome.problem, np.abs(self._outcome.ends[0, self._row])
+        root_bits = int(1.3 * (bits + 2 * problem.L * np.abs(np.log2(z)).sum() + 6 * depth))
+        with working_precision(root_bits):
+            self._precise[depth] = self._outcome.precise_roots(self._row, depth, root_bits, self._precise.get(depth))
+            point = problem.point(depth)
+            energies = midpoints(objects(root_energy(point.t, root * point.t.sqrt()) for root in self._precise[depth]))
+            return Overlaps(Unflipped(point, problem.surface, self._outcome.sector, left=False), energies)
+
+    def _settled(self, compute: Callable[[Overlaps], Array], depth: float, floor: float = -np.inf) -> Array:
+        """Raise the precision until flint's error bounds are small beside the largest value, or below 2^floor."""
+        known_bits, known = self._known.get(depth, (256 + 2 * self.model.L, None))
+
+        def attempt(bits: int) -> tuple[Array, float]:
+            overlaps = known if known and bits == known_bits else self._overlaps(depth, bits)
+            self._known[depth] = bits, overlaps
+            values = np.asarray(compute(overlaps) + acb(0))
+            return values, widest_ball(values) - max(log2(size(values)), floor + GOOD_BITS)
+
+        return with_enough_bits(attempt, known_bits, _MOST_BITS, "The amplitudes")
+
+    @cached_property
+    def _known(self) -> dict[float, tuple[int, Overlaps | None]]:
+        """By depth, the precision that was last enough, and the overlaps in it."""
+        return {}
+
+    @cached_property
+    def _precise(self) -> dict[float, Array]:
+        """By depth, the roots z to as many digits as were last needed."""
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:  # flint's numbers cannot be pickled
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _overlap(self, rows: Array, depth: float, floor: float = -np.inf) -> Number:
+        return self._settled(lambda overlaps: objects([overlaps.overlap(rows)]), depth, floor)[0].mid()
+
+    def _scale_at(self, depth: float) -> Number:
+        """Return a sum of the amplitudes with random phases. It is about as large as the largest of them."""
+        L = self._outcome.problem.L
+        return self._overlap(np.column_stack([np.ones(L), generic_phases(L + 1)[1:]]), depth)
+
+    @cached_property
+    def _scale(self) -> Number:
+        return self._scale_at(self._depth)
+
+    def profile(self) -> Array:
+        model = self.model
+        # With no bias the density obeys a closed equation. Most modes have none, to a high power of the nudge.
+        floor = log2(self._scale) - _NEGLIGIBLE_BITS if model.q == model.p and model.s == 0 else -np.inf
+        sums = self._settled(Overlaps.profile, self._depth, floor)
+        if log2(size(sums)) <= floor + GOOD_BITS:
+            return np.zeros(model.L, dtype=complex)
+        # With no bias or no way in, the profile may be only what the nudge has made of 0. It then shrinks with that.
+        if model.q == model.p or model.alpha == model.delta == 0:
+            deeper = self._depth + _NUDGE_BITS
+            shrinking = log2(size(sums)) - log2(size(self._settled(Overlaps.profile, deeper)))
+            if shrinking - log2(self._scale) + log2(self._scale_at(deeper)) > _NUDGE_BITS / 5:
+                return np.zeros(model.L, dtype=complex)
+        with working_precision(64):
+            return with_largest_one(scaled(sums))
+
+    def amplitude(self, configuration: object) -> complex:
+        sites = checked_sites(self._outcome.problem.L, configuration, "configuration")
+        value = self._overlap(np.eye(2, dtype=int)[sites], self._depth, log2(self._scale) - _NEGLIGIBLE_BITS)
+        with working_precision(64):
+            return complex(value / self._scale)

@@ -1,0 +1,339 @@
+"""The whole spectrum from the Bethe equations."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, TypeGuard, overload
+
+import numpy as np
+
+from physics.bethe.certificate import proven_radii
+from physics.bethe.fusion import energy_of
+from physics.bethe.outcome import Outcome
+from physics.bethe.problem import Problem, Process, problem_of
+from physics.bethe.sectors import Sector, sectors_of
+from physics.bethe.solver import MAX_QUICK_SITES, find_all
+from physics.long.sector import MAX_SITES as FEW_ROOTS
+from physics.long.sector import SectorOutcome, find_sector
+from physics.models.chain import XXZ
+from physics.models.checks import require_size
+from physics.models.constraints import Constraint, require_on
+from physics.models.exact import MAX_DENSE_SITES, leading_first
+from physics.models.process import Model, is_closed
+from physics.models.system import require_system
+from physics.numerics.errors import IncompleteWarning, UnsolvedError
+from physics.numerics.precision import Array, tidy
+from physics.numerics.threads import Progress, silent
+from physics.results.comparison import Comparison, match
+from physics.results.long_state import LongState
+from physics.results.printing import Printed, Summary
+from physics.results.state import SpinState, State
+from physics.results.tables import Record, data_frame, spectrum_records
+
+if TYPE_CHECKING:
+    import pandas
+
+_STATE_CLASSES: dict[str, type[State]] = {Model.kind: State, XXZ.kind: SpinState}
+MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(Printed):
+    """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found them.
+
+    With a `sector`, it has that sector's states alone.
+    """
+
+    model: Model | XXZ
+    constraint: Constraint | None
+    states: tuple[State, ...] = field(repr=False)
+    method: str
+    _order: Array = field(repr=False)
+    _outcome: Outcome = field(repr=False)
+    _labels: Array = field(repr=False)
+    _comparison: Comparison = field(repr=False)
+    sector: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __iter__(self) -> Iterator[State]:
+        return iter(self.states)
+
+    @overload
+    def __getitem__(self, index: int) -> State: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[State, ...]: ...
+
+    def __getitem__(self, index: int | slice) -> State | tuple[State, ...]:
+        return self.states[index]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every state is solved. One that is not has its `reason`."""
+        return all(state.solved for state in self.states)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of states in each sector."""
+        return dict(sorted(Counter(state.sector for state in self.states).items()))
+
+    @property
+    def energies(self) -> Array:
+        """The states' energies."""
+        return np.asarray(self._comparison.energies[[state._rank for state in self.states]])
+
+    @property
+    def fingerprints(self) -> Array:
+        """A real row for each state, from its τ. It tells states apart even where their energies cross."""
+        return np.asarray(self._outcome.fingerprints[self._order])
+
+    @property
+    def exact(self) -> Array:
+        """The eigenvalues of W or H, from that matrix alone. The first use diagonalises it."""
+        values = self._comparison.exact.view()
+        values.flags.writeable = False  # every state's partner is taken from it
+        return values
+
+    def to_dataframe(self, table: str = "spectrum", compare: bool = False) -> "pandas.DataFrame":
+        """Return the table "spectrum" or "roots", as the command line writes it. `compare` adds the exact values."""
+        return data_frame(spectrum_records(self, table, compare))
+
+    def _summary(self) -> Summary:
+        def columns(state: State) -> Record:
+            return {"state": state.number, "sector": state.sector, "energy": state.energy, "roots": len(state.roots)}
+
+        counts = " + ".join(f"{count} {sector}" for sector, count in self.counts.items())
+        remark = "" if self.complete else ", incomplete,"
+        surface = f" on {self.constraint}" if self.constraint else ""
+        return f"{counts} states{remark} of {self.model}{surface}", self.states, columns
+
+    def certify(self, progress: Progress | None = None) -> Array:
+        """Return for each state a proven radius: its energy is that near to an eigenvalue of its own.
+
+        The proof is in ball arithmetic, on the quadratic equations for τ. The radius is inf where it fails,
+        as it must for states that share a τ. If all are finite, the spectrum is proven complete.
+        """
+        if isinstance(self._outcome, SectorOutcome):
+            require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
+        by_row = np.full(len(self._outcome.root_sets), np.nan, dtype=complex)
+        by_row[self._order] = self.energies
+        return np.asarray(proven_radii(self._outcome, by_row, progress or silent)[self._order])
+
+
+def solve(
+    model: Model | XXZ,
+    constraint: Constraint | None = None,
+    *,
+    sector: str | None = None,
+    method: str = "matrix-free",
+    start: Spectrum | None = None,
+    progress: Progress | None = None,
+    preview: Callable[[Spectrum], object] | None = None,
+) -> Spectrum:
+    """Return every state with its Bethe roots: in two sectors on a constraint, in one with none.
+
+    With a `sector`, only its states are returned, and a chain may be long if that sector has at most two roots.
+    "matrix-free" builds no matrix, and falls back on "transfer" if it cannot find 2^L solutions. `start`,
+    a spectrum of the same L nearby, saves time and passes on its states' labels. `progress` is called
+    with the fraction done, and may raise an exception to cancel. Where some states take much longer than the
+    rest, `preview` is first called with the spectrum so far, in which their sector is "provisional".
+
+    Every state has passed a check of its own, or is "unsolved". Then `solve` gives an IncompleteWarning.
+
+    >>> from physics import snap
+    >>> constraint = Constraint("--", n=3)
+    >>> model = snap(Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13), constraint)
+    >>> solve(model, constraint).counts
+    {'coordinate': 42, 'matrix': 22}
+    """
+    spectrum = _solve(model, constraint, sector, method, start, progress or silent, preview)
+    if not spectrum.complete:
+        warnings.warn(shortfall(spectrum), IncompleteWarning, stacklevel=2)
+    return spectrum
+
+
+def complete_spectrum(model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None = None) -> Spectrum:
+    """Return what `solve` does, but raise UnsolvedError where that would warn."""
+    spectrum = _solve(model, constraint, None, "matrix-free", start, silent, None)
+    if not spectrum.complete:
+        raise UnsolvedError(shortfall(spectrum))
+    return spectrum
+
+
+def shortfall(spectrum: Spectrum) -> str:
+    """Return a sentence on how many states are unsolved and why, or nothing if none is."""
+    reasons = Counter(state.reason for state in spectrum.states if state.sector == "unsolved")
+    if not reasons:
+        return ""
+    verb = "is" if reasons.total() == 1 else "are"
+    causes = [f"{reason} ({count})" if len(reasons) > 1 else f"{reason}" for reason, count in reasons.most_common()]
+    return f"{reasons.total()} of {len(spectrum.states)} states {verb} unsolved: {'; '.join(causes)}."
+
+
+def _solve(
+    model: Model | XXZ,
+    constraint: Constraint | None,
+    sector: str | None,
+    method: str,
+    start: Spectrum | None,
+    progress: Progress,
+    preview: Callable[[Spectrum], object] | None,
+) -> Spectrum:
+    require_system(model)
+    if method not in MAX_SITES:
+        raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
+    if sector is not None:
+        wanted = _named_sector(model, constraint, sector)
+        if method == "matrix-free" and _is_solved_alone(model, wanted):
+            return _spectrum(find_sector(_long_problem(model, constraint, wanted), wanted, progress), None, "unsolved")
+    require_size(model, MAX_SITES[method], f"the {method} method")
+    problem = problem_of(model, constraint)
+    if start is not None and not isinstance(start, Spectrum):
+        raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
+    before = start if start is not None and _can_go_on_from(start, model) else None
+    show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
+    outcome = find_all(problem, method, before._outcome if before else None, progress, show)
+    return _restricted(_spectrum(outcome, before, "unsolved"), sector)
+
+
+def _can_go_on_from(start: Spectrum, model: Model | XXZ) -> bool:
+    """Return whether an earlier spectrum has all the paths of this kind of chain."""
+    same_kind = start.model.kind == model.kind and start.model.L == model.L
+    return same_kind and not isinstance(start._outcome, SectorOutcome)
+
+
+def _is_an_open_process(model: Model | XXZ) -> TypeGuard[Model]:
+    return isinstance(model, Model) and not is_closed(model)
+
+
+def _is_solved_alone(model: Model | XXZ, sector: Sector) -> bool:
+    """Return whether a sector is to be found by the method for few roots, and not as a part of the whole."""
+    if MAX_SITES["matrix-free"] < model.L:
+        return True
+    return model.L > MAX_QUICK_SITES and _is_an_open_process(model) and sector.root_count in FEW_ROOTS
+
+
+def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) -> Sector:
+    if name not in ("matrix", "coordinate"):
+        raise ValueError(f'sector must be "matrix" or "coordinate", got {name!r}.')
+    if not isinstance(constraint, Constraint):
+        raise ValueError(f"sector needs a constraint: off the surfaces there is no {name} sector.")
+    constraint.power(model.L)  # refuses an n that is too large
+    return next(sector for sector in sectors_of(model.L, constraint) if sector.name == name)
+
+
+def _long_problem(model: Model | XXZ, constraint: Constraint | None, sector: Sector) -> Problem:
+    """Return the problem of a long chain, or refuse a sector that has too many roots."""
+    if not _is_an_open_process(model):
+        longest = MAX_SITES["matrix-free"]
+        raise ValueError(
+            f"L must be at most {longest} for a sector of a spin chain or of a closed chain, got {model.L}."
+        )
+    assert constraint is not None  # a sector has one
+    require_size(model, max(FEW_ROOTS.values()), "a sector")
+    if FEW_ROOTS.get(sector.root_count, 0) < model.L:
+        counts = [count for count, limit in FEW_ROOTS.items() if limit >= model.L]
+        ns = sorted(count if sector.name == "coordinate" else model.L - 1 - count for count in counts)
+        raise ValueError(
+            f"With n = {constraint.n} the {sector.name} sector has {sector.root_count} roots, and at L = {model.L} it "
+            f"may have at most {counts[-1]}. Take n = {', '.join(map(str, ns[:-1]))} or {ns[-1]}."
+        )
+    require_on(model, constraint)
+    return Process(model, constraint)
+
+
+def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
+    """Return a spectrum with one sector's states alone. Unsolved ones may belong to it, and stay."""
+    if sector is None:
+        return spectrum
+    kept = [rank for rank, state in enumerate(spectrum.states) if state.sector == sector or not state.solved]
+    states = tuple(replace(spectrum.states[rank], number=number) for number, rank in enumerate(kept, 1))
+    return replace(spectrum, states=states, _order=spectrum._order[kept], sector=sector)
+
+
+def _spectrum(outcome: Outcome, before: Spectrum | None, rootless: str) -> Spectrum:
+    """Put a solution's states in order. `rootless` is the sector of those that have no roots."""
+    problem = outcome.problem
+    model, constraint = problem.model, problem.constraint
+    energies = np.array([found.energy if found else np.nan for found in outcome.root_sets], dtype=complex)
+    if rootless == "provisional":
+        energies = np.where(np.isnan(energies), energy_of(problem.parameters, outcome.x), energies)
+    energies = tidy(problem.energies(energies), model.unit)
+    if model.has_real_levels:  # the check has counted an imaginary part as an error
+        energies = energies.real
+    # Degenerate states are put in an order that does not depend on how they were found.
+    particles = np.array([found.sector.particles or 0 if found else 0 for found in outcome.root_sets])
+    order = leading_first(model, energies, particles, _sector_names(outcome), *outcome.fingerprints.round(7).T)
+    labels = np.argsort(order) if before is None else _inherited_labels(before, outcome, constraint)
+    comparison = Comparison(model, energies[order])
+    kind = _STATE_CLASSES[model.kind]
+    roots, sector = _roots(outcome), None
+    if isinstance(outcome, SectorOutcome):
+        kind, sector = LongState, outcome.sector.name
+    states = []
+    for rank, row in enumerate(order.tolist()):
+        found = outcome.root_sets[row]
+        name, error = rootless, np.inf
+        if found:
+            name, error = found.sector.name, problem.energy_error(found.error)
+        energy = comparison.energies[rank].item()
+        z, root_energies = roots[row]
+        state = kind(
+            sector=name,
+            energy=energy,
+            roots=z,
+            root_energies=root_energies,
+            error=error,
+            label=int(labels[row]),
+            number=rank + 1,
+            _outcome=outcome,
+            _row=row,
+            _comparison=comparison,
+            _rank=rank,
+        )
+        states.append(state)
+    return Spectrum(
+        model,
+        constraint,
+        states=tuple(states),
+        method=outcome.method,
+        sector=sector,
+        _order=order,
+        _outcome=outcome,
+        _labels=labels,
+        _comparison=comparison,
+    )
+
+
+def _sector_names(outcome: Outcome) -> Array:
+    return np.array([found.sector.name if found else "unsolved" for found in outcome.root_sets])
+
+
+def _inherited_labels(before: Spectrum, outcome: Outcome, constraint: Constraint | None) -> Array:
+    """Return each row's label: its path's own if it was continued, or else that of the nearest earlier τ.
+
+    A state never changes its sector on one surface. Paths that seem to did cross within a single step.
+    """
+    old, labels = before._outcome, before._labels.copy()
+    changed = (_sector_names(outcome) != _sector_names(old)) & (constraint == before.constraint)
+    rows = np.flatnonzero(changed) if outcome.continued else np.arange(len(labels))
+    if len(rows):
+        apart = 1e6 * (constraint == before.constraint)
+        places = (np.column_stack([s.fingerprints, apart * (_sector_names(s) == "matrix")]) for s in (outcome, old))
+        labels[rows] = labels[rows[match(*(place[rows] for place in places))]]
+    return labels
+
+
+def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
+    """Return each state's z and Λ."""
+    groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in outcome.root_sets]
+    owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    in_units_of_p = tidy(np.concatenate(groups))
+    z, energies = outcome.problem.roots(in_units_of_p), outcome.problem.root_energies(in_units_of_p)
+    order = np.lexsort((-energies.imag, -(energies.real / abs(outcome.problem.unit)).round(11), owners))
+    z, energies = z[order], energies[order]
+    ends = np.cumsum([len(group) for group in groups]).tolist()
+    return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

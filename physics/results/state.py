@@ -1,0 +1,224 @@
+"""One eigenstate: its Bethe roots, its energy, and its eigenvectors on demand."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from physics.ansatz.anatomy import Anatomy, anatomy
+from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
+from physics.bethe.outcome import Outcome
+from physics.bethe.roots import RootSet
+from physics.models.chain import XXZ, magnetisation
+from physics.models.checks import checked_sites
+from physics.models.configurations import index_of, occupations
+from physics.models.constraints import Constraint
+from physics.models.exact import with_unit_norm
+from physics.models.process import Model
+from physics.models.rapidities import rapidities
+from physics.numerics.errors import UnsolvedError
+from physics.numerics.precision import Array, tidy
+from physics.results.comparison import Comparison
+from physics.results.printing import Printed, Summary
+from physics.results.tables import Record, complex_columns, data_frame, state_records
+
+if TYPE_CHECKING:
+    import pandas
+
+_CLOSE_TAU = 1e-7  # a vector's error is about the nudge over the distance to the nearest other τ
+_ROOT_SYMBOLS = {"z": "z", "lambda": "Λ", "rapidity": "λ"}
+_CANCELLED = 1e-14  # a sum that is so much smaller than its terms is rounding error
+
+
+def with_largest_one(values: Array) -> Array:
+    """Return values scaled so that the largest is 1, unless all are 0."""
+    if not values.any():
+        return values
+    unit = with_unit_norm(values)
+    return tidy(unit / np.abs(unit).max())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class State(Printed):
+    """A solution of the Bethe equations.
+
+    sector         "matrix" or "coordinate"; "inhomogeneous" off the constraints; "unsolved" if it has no roots
+    energy         the sector's constant plus the sum of root_energies; nan if unsolved
+    roots          z_j = e^{ik_j} with |z| ≥ 1; inf where Λ_j is infinite, and for all roots at q = 0
+    root_energies  Λ_j = √(pq)·(z_j + 1/z_j) - p - q, by falling real part; inf if it has no finite limit
+    error          the larger of the energy's error, as the check has seen it, and an estimate of the worst Λ_j's
+    label          stays with the state through solve(…, start=previous)
+    """
+
+    sector: str
+    energy: complex
+    roots: Array
+    root_energies: Array
+    error: float
+    label: int
+    number: int
+    _outcome: Outcome = field(repr=False)
+    _row: int = field(repr=False)  # in the solution
+    _comparison: Comparison = field(repr=False)
+    _rank: int = field(repr=False)  # in the spectrum and the comparison
+
+    @property
+    def model(self) -> Model | XXZ:
+        """What this is a state of."""
+        return self._outcome.problem.model
+
+    @property
+    def constraint(self) -> Constraint | None:
+        return self._outcome.problem.constraint
+
+    def to_dataframe(self, table: str = "roots", left: bool = False) -> "pandas.DataFrame":
+        """Return the table "roots", "vector", "profile" or "magnetisation", as the command line writes it."""
+        return data_frame(state_records(self, table, left))
+
+    def _root_columns(self) -> dict[str, Array]:
+        """Return each way to name the roots, by its column in a table."""
+        return {"z": self.roots, "lambda": self.root_energies}
+
+    def _own_columns(self) -> Record:
+        """Return the columns that say which state a row belongs to."""
+        return {"state": self.number, "sector": self.sector, **complex_columns("energy", self.energy)}
+
+    def _summary(self) -> Summary:
+        columns = {_ROOT_SYMBOLS[name]: values for name, values in self._root_columns().items()}
+        count = len(self.roots)
+        noun = "root" if count == 1 else "roots"
+        title = f"State {self.number}, {self.sector}, E = {np.real_if_close(self.energy):.10g}, with {count} {noun}"
+        return title, range(count), lambda k: {name: complex(values[k]) for name, values in columns.items()}
+
+    @property
+    def solved(self) -> bool:
+        """Whether the roots were found, and have passed the check."""
+        return self._outcome.root_sets[self._row] is not None
+
+    @property
+    def reason(self) -> str | None:
+        """Why this state is not solved, or None if it is."""
+        return None if self.solved else str(self._outcome.endings[self._row].value)
+
+    @property
+    def particles(self) -> int | None:
+        """The number of particles in a state of a closed chain. An open chain has no such number."""
+        found = self._outcome.root_sets[self._row]
+        return found.sector.particles if found else None
+
+    @property
+    def multiplicity(self) -> int:
+        """The number of states with this energy: more than 1 at a degeneracy."""
+        return int(self._comparison.multiplicities[self._rank])
+
+    @property
+    def defective(self) -> bool:
+        """Whether this energy has fewer independent eigenvectors than states: W has a Jordan block there."""
+        return self._comparison.defective(self._rank)
+
+    @property
+    def exact_energy(self) -> complex:
+        """The eigenvalue of W that this state is matched with. The first use diagonalises W."""
+        return self._comparison.partners[self._rank].item()  # type: ignore[no-any-return]
+
+    @property
+    def mismatch(self) -> float:
+        """The distance from the energy to `exact_energy`."""
+        return abs(self.energy - self.exact_energy)
+
+    @property
+    def exact_is_poor(self) -> bool:
+        """Whether rounding moves `exact_energy` so far that a mismatch is LAPACK's, as at a Jordan block."""
+        return bool(self._comparison.poorly_known[self._rank])
+
+    @property
+    def vector_source(self) -> str:
+        """Always "ansatz": every vector is built from its roots."""
+        return "ansatz"
+
+    def vector(self) -> Array:
+        """Return the right eigenvector, of unit norm and with its largest entry positive.
+
+        A Hermitian chain's vectors are orthonormal, also within a degenerate level.
+        """
+        return self._vector(left=False)
+
+    def left_vector(self) -> Array:
+        """Return the row vector l with l·W = E·l, with no conjugation, scaled like `vector`."""
+        return self._vector(left=True)
+
+    def anatomy(self) -> Anatomy:
+        """Return the weights ψ of the right eigenvector, and the share of each number of departed excitations."""
+        if self._outcome.problem.constraint is None or self._outcome.problem.conserving:
+            raise ValueError(
+                "No Ansatz of waves that leave through a wall exists off the constraints, or in a closed chain."
+            )
+        return anatomy(self._recipe(self._row))
+
+    def profile(self) -> Array:
+        """Return Σ_C v(C)·n_x(C) for each site x, scaled to a largest entry of 1. It is 0 if those sums all vanish."""
+        sums = self._right @ occupations(self._outcome.problem.L)
+        return with_largest_one(sums * (np.abs(sums).max() > _CANCELLED * np.abs(self._right).sum()))
+
+    def amplitude(self, configuration: object) -> complex:
+        """Return the amplitude of L zeros and ones, on a scale that is common to this state's amplitudes."""
+        return complex(self._right[index_of(checked_sites(self._outcome.problem.L, configuration, "configuration"))])
+
+    @cached_property
+    def _right(self) -> Array:
+        return self.vector()
+
+    def _root_set(self, row: int) -> RootSet:
+        if (found := self._outcome.root_sets[row]) is None:
+            raise UnsolvedError(f"This state has no roots to build a vector from: {self._outcome.endings[row].value}.")
+        return found
+
+    def _recipe(self, row: int) -> Recipe:
+        outcome, found = self._outcome, self._root_set(row)
+        energy = complex(outcome.problem.energies(np.array(found.energy)))
+        return Recipe(outcome.branch(row), found.sector, found.root_energies, energy)
+
+    def _vector(self, left: bool) -> Array:
+        if left and self.model.has_real_levels:
+            return self._vector(left=False).conj()
+        recipe = self._recipe(self._row)
+        # States with different τ have independent vectors as it is, and orthogonal ones if the τ lie well apart.
+        if self.model.has_real_levels:
+            alike = self._outcome.near_tau(self._row, _CLOSE_TAU)
+        else:
+            alike = self._outcome.sharing_tau(self._row)
+        earlier = alike[alike < self._row]
+        if not len(earlier) or self.defective:
+            return eigenvector(recipe, left)
+        return np.asarray([*independent_vectors([*map(self._recipe, earlier), recipe], left)][-1])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpinState(State):
+    """A state of a spin chain. Its root energies are Λ_j = 4J·(cos k_j - Δ), and its `particles` are down spins."""
+
+    @property
+    def model(self) -> XXZ:
+        """The chain that this is a state of."""
+        return cast(XXZ, super().model)
+
+    def _root_columns(self) -> dict[str, Array]:
+        return super()._root_columns() | {"rapidity": self.rapidities}
+
+    def _own_columns(self) -> Record:
+        return super()._own_columns() | {"spin_z": self.spin_z}
+
+    @property
+    def rapidities(self) -> Array:
+        """λ_j with Re λ ≥ 0, in which strings stand upright and step by i. It is inf where Λ_j = 0."""
+        return rapidities(self.model, self.root_energies, self.error)
+
+    @property
+    def spin_z(self) -> float | None:
+        """Sᶻ = Σ σᶻ/2, if both fields lie along z. Otherwise it is not conserved."""
+        return None if self.particles is None else self.model.L / 2 - self.particles
+
+    def magnetisation(self) -> Array:
+        """Return ⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ in the right eigenvector, as an array of L rows and three columns."""
+        return magnetisation(self.vector())

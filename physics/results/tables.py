@@ -1,0 +1,138 @@
+"""Results as rows of named columns. The columns are a stored format: docs/formats.md lists them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from physics.models.chain import XXZ
+from physics.models.constraints import Constraint, family_code
+from physics.models.process import Model
+from physics.numerics.precision import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+    from physics.results.spectrum import Spectrum
+    from physics.results.state import SpinState, State
+
+Record = dict[str, Any]
+
+SPECTRUM_TABLES = ("spectrum", "roots")
+
+
+@dataclass(frozen=True)
+class StateTable:
+    """A table of one state. The command line, the page's downloads and `to_dataframe` all go by these records.
+
+    `rows` takes the state, and whether its left vector is meant. `kinds` are the systems that have the table.
+    One that `needs_the_vector` does not exist on a chain that is too long for 2^L entries.
+    """
+
+    rows: Callable[[Any, bool], list[Record]]
+    kinds: tuple[str, ...] = (Model.kind, XXZ.kind)
+    needs_the_vector: bool = False
+
+
+def _vector(state: "State", left: bool) -> list[Record]:
+    letters = str.maketrans("01", state.model.letters)
+    common = {"side": "left" if left else "right", "source": state.vector_source}
+    records = []
+    for index, value in enumerate(state.left_vector() if left else state.vector()):
+        sites = f"{index:0{state.model.L}b}".translate(letters)
+        records.append(common | {"index": index, "sites": sites} | complex_columns("amplitude", value))
+    return records
+
+
+def _profile(state: "State", _: bool) -> list[Record]:
+    return [{"site": site, **complex_columns("profile", value)} for site, value in enumerate(state.profile(), 1)]
+
+
+def _magnetisation(state: "SpinState", _: bool) -> list[Record]:
+    spins = state.magnetisation().tolist()
+    return [{"site": site, "sigma_x": x, "sigma_y": y, "sigma_z": z} for site, (x, y, z) in enumerate(spins, 1)]
+
+
+STATE_TABLES = {
+    "vector": StateTable(_vector, needs_the_vector=True),
+    "profile": StateTable(_profile),
+    "magnetisation": StateTable(_magnetisation, kinds=(XXZ.kind,)),
+}
+
+
+def require_table(model: Model | XXZ, table: str) -> None:
+    """Refuse a table that this kind of system does not have."""
+    if table in STATE_TABLES and model.kind not in STATE_TABLES[table].kinds:
+        raise ValueError(
+            f"Only {' and '.join(STATE_TABLES[table].kinds)} have a {table}, and this model has {model.kind}."
+        )
+
+
+def complex_columns(name: str, value: complex | None) -> Record:
+    """Return a number's real and imaginary part, which are None if it is missing."""
+    if value is None or math.isnan(value.real):
+        return {f"{name}_re": None, f"{name}_im": None}
+    return {f"{name}_re": float(value.real), f"{name}_im": float(value.imag)}
+
+
+def settings_record(model: Model | XXZ, constraint: Constraint | None) -> Record:
+    """Return the columns that begin every row."""
+    record: Record = {"version": model.file_version}
+    for name, value in model.parameters().items():
+        record |= complex_columns(name, value) if name in model.complex_parameters else {name: value}
+    if constraint is None:
+        return record | {"family": None, "n": None}
+    return record | {"family": family_code(constraint.family), "n": constraint.n}
+
+
+def spectrum_records(spectrum: "Spectrum", table: str, compare: bool = True) -> list[Record]:
+    """Return the rows of the spectrum, or of all roots. With `compare`, the former has the exact eigenvalues."""
+    if table not in SPECTRUM_TABLES:
+        raise ValueError(f'table must be "spectrum" or "roots", got {table!r}.')
+    common = settings_record(spectrum.model, spectrum.constraint)
+    records = []
+    for state in spectrum:
+        own = common | state._own_columns()
+        rows = (
+            [_checks(state, spectrum.method, compare)] if table == "spectrum" else root_records(state._root_columns())
+        )
+        records += [own | row for row in rows]
+    return records
+
+
+def state_records(state: "State", table: str, left: bool = False) -> list[Record]:
+    """Return the rows of one state's roots, or of one of the STATE_TABLES."""
+    if table != "roots" and table not in STATE_TABLES:
+        raise ValueError(f"table must be one of roots, {', '.join(STATE_TABLES)}, got {table!r}.")
+    require_table(state.model, table)
+    rows = root_records(state._root_columns()) if table == "roots" else STATE_TABLES[table].rows(state, left)
+    own = settings_record(state.model, state.constraint) | state._own_columns()
+    return [own | row for row in rows]
+
+
+def _checks(state: "State", method: str, compare: bool) -> Record:
+    known = compare and state.solved
+    return {
+        "method": method,
+        "multiplicity": state.multiplicity,
+        "root_error": state.error if state.solved else None,
+        **complex_columns("exact", state.exact_energy if known else None),
+        "exact_is_poor": int(state.exact_is_poor) if known else None,
+    }
+
+
+def root_records(columns: dict[str, Array]) -> list[Record]:
+    """Return a row for each root, from arrays by the columns' names, or one empty row if there are none."""
+    records: list[Record] = []
+    for k in range(len(columns["z"])) or [None]:
+        records.append({"root": None if k is None else k + 1})
+        for name, values in columns.items():
+            records[-1] |= complex_columns(name, None if k is None else values[k])
+    return records
+
+
+def data_frame(records: Sequence[Record]) -> "pandas.DataFrame":
+    """Return rows as a pandas table."""
+    import pandas  # it takes a second, which most programs need not wait for
+
+    return pandas.DataFrame(records)

@@ -1,1 +1,0 @@
-"""The XXZ chain: its Hamiltonian, the rates that it stands for, and the variables that spin chains are read in."""
