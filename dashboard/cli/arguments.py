@@ -57,7 +57,8 @@ def _positive(typed: str) -> int:
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
-    usual, group = Settings(), parser.add_argument_group("the model")
+    usual = Settings()
+    group = parser.add_argument_group("the model")
     group.add_argument("--L", "-L", type=int, default=usual.L, help="number of sites (%(default)s)")
     group.add_argument("--p", type=_explained(parse_number), default=1.0, help="rate of hopping right (%(default)s)")
     for name, meaning in _RATES.items():

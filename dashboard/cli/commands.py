@@ -38,7 +38,9 @@ def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Dra
 def _solve(options: argparse.Namespace) -> int:
     if options.command == "sector" and not models.is_chain(options):
         options.family = options.family or "--"
-    form, (model, constraint), table = chosen_format(options), models.snapped(options), options.table
+    form = chosen_format(options)
+    (model, constraint) = models.snapped(options)
+    table = options.table
     if not 1 <= options.state <= 2**model.L:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
     require_table(model, table)
@@ -88,7 +90,8 @@ def _write(options: argparse.Namespace, form: str, model: Model, rows: list[Reco
 
 
 def _profile(options: argparse.Namespace) -> int:
-    form, steady = chosen_format(options), steady_state(models.process(options))
+    form = chosen_format(options)
+    steady = steady_state(models.process(options))
     rows = [
         {"site": site, "density": density, "current": steady.current}
         for site, density in enumerate(steady.density.tolist(), 1)
@@ -97,14 +100,16 @@ def _profile(options: argparse.Namespace) -> int:
 
 
 def _gap(options: argparse.Namespace) -> int:
-    form, found = chosen_format(options), gap(models.process(options))
+    form = chosen_format(options)
+    found = gap(models.process(options))
     row = {"gap": found.rate, "gap_error": found.error}
     roots = root_records({"z": found.roots, "lambda": found.root_energies}) if options.roots else [{}]
     return _write(options, form, found.model, [row | root for root in roots], long.gap_roots(found))
 
 
 def _cumulants(options: argparse.Namespace) -> int:
-    form, model = chosen_format(options), models.process(options)
+    form = chosen_format(options)
+    model = models.process(options)
     values = cumulants(model, options.order)
     rows = [{"order": order, "cumulant": value} for order, value in enumerate(values.tolist(), 1)]
     return _write(options, form, model, rows, long.cumulant_bars(values))

@@ -46,7 +46,7 @@ def requested(options: argparse.Namespace) -> tuple[Model | XXZ, Constraint | No
     """Return the model before snapping, and its constraint."""
     if is_chain(options):
         return _chain(options)
-    model = Model(options.L, options.p, options.q, options.alpha, options.beta, options.gamma, options.delta, options.s)
+    model = Model.from_parameters({name: getattr(options, name) for name in Model.parameter_names})
     if options.family is None:
         if options.n is not None or options.adjust != "s":
             raise ValueError("--n and --adjust need a --family.")
@@ -104,12 +104,12 @@ def _spaced(name: str, typed: Sequence[str]) -> list[float]:
 def axes(options: argparse.Namespace) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for specification in options.vary:
-        name, typed = _axis_name(options, specification), specification.partition("=")[2]
-        values = (
-            _spaced(name, typed.split(":"))
-            if ":" in typed
-            else _listed(specification, name, typed.split(",") * bool(typed))
-        )
+        name = _axis_name(options, specification)
+        typed = specification.partition("=")[2]
+        if ":" in typed:
+            values = _spaced(name, typed.split(":"))
+        else:
+            values = _listed(specification, name, typed.split(",")) if typed else []
         if name in found or not values:
             raise ValueError(
                 "--vary takes each name once, as NAME=FROM:TO:POINTS, NAME=FROM:TO:POINTS:log, NAME=A,B,C "

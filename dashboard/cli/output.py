@@ -11,7 +11,8 @@ from physics.results.tables import Record
 
 def chosen_format(options: argparse.Namespace) -> str:
     """Return the output's format, once it is clear that no file will be lost."""
-    path, resume = options.output, getattr(options, "resume", False)
+    path = options.output
+    resume = getattr(options, "resume", False)
     form = str(options.format or format_of(path))
     if form not in TABLE_FORMATS and (path is None or resume):
         raise ValueError(

@@ -49,8 +49,12 @@ def _open_when_ready(host: str, port: int) -> None:
 
 def serve(options: argparse.Namespace) -> int:
     """Run `panel serve` until it is stopped."""
-    port, everywhere = free_port(options.address, options.port), options.address in _EVERY_ADDRESS
-    own = room.network_addresses() if everywhere else [options.address] * (":" not in options.address)
+    port = free_port(options.address, options.port)
+    everywhere = options.address in _EVERY_ADDRESS
+    is_ipv4 = ":" not in options.address
+    own = [options.address] if is_ipv4 else []
+    if everywhere:
+        own = room.network_addresses()
     names = [host if ":" in host else f"{host}:{port}" for host in dict.fromkeys([*options.host, *own])]
     public = [f"http://{name}/dashboard" for name in names if not room.is_loopback(name.rpartition(":")[0])]
     local = options.address if own and not everywhere and not room.is_loopback(options.address) else "localhost"

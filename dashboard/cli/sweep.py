@@ -26,8 +26,12 @@ class _SweepPicture:
     """Gathers the rows for a figure or a page, and draws those that are finished when it is closed."""
 
     def __init__(self, options: argparse.Namespace, form: str, plan: Plan, asked: list[str]) -> None:
-        self._options, self._form, self._rows = options, form, Sweep(plan)
-        self.done, self.failed, self.energies = 0, 0, dict[int, Array]()
+        self._options = options
+        self._form = form
+        self._rows = Sweep(plan)
+        self.done = 0
+        self.failed = 0
+        self.energies = dict[int, Array]()
         if form == "html":
             from dashboard.figures import offline  # it takes seconds to import
 
@@ -37,7 +41,8 @@ class _SweepPicture:
 
     def add(self, row: Row) -> None:
         self._rows.append(row)
-        self.done, self.failed = self.done + 1, self.failed + bool(row.error)
+        self.done += 1
+        self.failed += bool(row.error)
 
     def close(self) -> None:
         if self.failed == self.done:
@@ -51,7 +56,8 @@ class _SweepPicture:
 
 
 def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
-    axes, typed = models.axes(options), options.quantities
+    axes = models.axes(options)
+    typed = options.quantities
     if "n" in axes and options.n is None and (options.family or models.is_chain(options)):
         options.n = 0
     asked = [] if typed is None else [canonical(name.strip(), list(QUANTITIES)) for name in typed.split(",")]

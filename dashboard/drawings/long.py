@@ -24,9 +24,12 @@ def are_bound(roots: Array) -> Array:
 
 def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
     """Return the roots, given in a row for each state. A free wave is drawn both ways, as z and 1/z."""
-    free, hover = ~are_bound(roots), [("Re z", f"@x{DIGITS}"), ("Im z", f"@y{DIGITS}")]
-    waves, bound = np.unique(roots[free].round(3)), np.unique(roots[~free & np.isfinite(roots)].round(9))
-    chosen, marker = roots[rank][np.isfinite(roots[rank])], MARKERS[sector]
+    free = ~are_bound(roots)
+    hover = [("Re z", f"@x{DIGITS}"), ("Im z", f"@y{DIGITS}")]
+    waves = np.unique(roots[free].round(3))
+    bound = np.unique(roots[~free & np.isfinite(roots)].round(9))
+    chosen = roots[rank][np.isfinite(roots[rank])]
+    marker = MARKERS[sector]
     layers = [
         line("circle", UNIT_CIRCLE.real, UNIT_CIRCLE.imag, colour="muted", size=1.5, dash="dashed"),
         points("free", np.append(waves, waves.conj()), colour=sector, label="free waves", marker=marker, size=4),
@@ -39,7 +42,8 @@ def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
 
 def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Drawing:
     """Return Re E against the state's number, with the states that have a bound root picked out."""
-    places, hover = np.arange(1, len(energies) + 1) + 1j * energies.real, [("state", "@x"), ("Re E", f"@y{DIGITS}")]
+    places = np.arange(1, len(energies) + 1) + 1j * energies.real
+    hover = [("state", "@x"), ("Re E", f"@y{DIGITS}")]
     size = 6 if len(energies) < 200 else 3
     layers = [
         points("free", places[~bound], colour=sector, marker=MARKERS[sector], size=size, hover=hover),
@@ -51,7 +55,8 @@ def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Dr
 
 def state_profile(profile: Array, sector: str) -> Drawing:
     """Return a state's Σ v·n along the chain."""
-    sites, twisted = np.arange(1, len(profile) + 1), bool(np.abs(profile.imag).max() > 1e-9)
+    sites = np.arange(1, len(profile) + 1)
+    twisted = bool(np.abs(profile.imag).max() > 1e-9)
     layers = [
         line("real", sites, profile.real, colour=sector, label="real part" if twisted else "Σ v(C)·n(C)", size=2.5)
     ]
@@ -84,7 +89,8 @@ def leading_curve(
 
 
 def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
-    currents, rates = np.array([point.current for point in curve]), np.array([point.rate for point in curve])
+    currents = np.array([point.current for point in curve])
+    rates = np.array([point.rate for point in curve])
     layers = [line("exact", currents, rates, label="exact", size=2.5)]
     if first_two[1] > 0:
         grid = np.linspace(currents.min(), currents.max(), 101)
@@ -96,7 +102,8 @@ def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
 
 def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Drawing:
     values = np.array(variances)
-    known, positive = np.array(lengths[: len(values)]), values[values > 0]
+    known = np.array(lengths[: len(values)])
+    positive = values[values > 0]
     layers = [
         line("curve", known, values),
         Layer(
@@ -119,7 +126,8 @@ def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Dr
 
 
 def gap_roots(gap: Gap) -> Drawing:
-    roots, hover = gap.root_energies[np.isfinite(gap.root_energies)], [("Re Λ", f"@x{DIGITS}"), ("Im Λ", f"@y{DIGITS}")]
+    roots = gap.root_energies[np.isfinite(gap.root_energies)]
+    hover = [("Re Λ", f"@x{DIGITS}"), ("Im Λ", f"@y{DIGITS}")]
     layer = points(
         "roots", roots, colour="coordinate", marker="triangle", size=7, label="the slowest mode", hover=hover
     )
@@ -128,16 +136,16 @@ def gap_roots(gap: Gap) -> Drawing:
 
 def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap]) -> Drawing:
     """Return the gaps that are known so far, beside maximal current's power law through the last."""
-    known, rates, ends = (
-        np.array(lengths[: len(gaps)]),
-        np.array([gap.rate for gap in gaps]),
-        np.array([lengths[0], lengths[-1]]),
-    )
+    known = np.array(lengths[: len(gaps)])
+    rates = np.array([gap.rate for gap in gaps])
+    ends = np.array([lengths[0], lengths[-1]])
     guide, hover = rates[-1] * (ends / known[-1]) ** -1.5, [("L", "@x"), ("gap", "@y{0.0000000000}")]
     layers = [
         line("guide", ends, guide, colour="muted", size=1.5, dash="dashed", label="slope −3/2"),
         line("curve", known, rates, colour="coordinate"),
-        Layer("rates", "points", known, rates, "coordinate", "gap", 11, "triangle", hover=hover),
+        Layer(
+            "rates", "points", known, rates, colour="coordinate", label="gap", size=11, marker="triangle", hover=hover
+        ),
     ]
     box = (
         ends[0] / 1.2,
@@ -151,10 +159,8 @@ def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap]) -> Drawing:
 
 def cumulant_bars(values: Array) -> Drawing:
     orders = np.arange(1.0, len(values) + 1)
-    layer, (*_, low, high) = (
-        Layer("bars", "bars", orders, values, "accent", "of the current, per unit time"),
-        holding(orders, [0, *values]),
-    )
+    layer = Layer("bars", "bars", orders, values, colour="accent", label="of the current, per unit time")
+    (*_, low, high) = holding(orders, [0, *values])
     return Drawing(
         [layer], "order", "cumulant", (0.4, len(values) + 0.6, low, high), x_ticks={k: f"{k:g}" for k in orders}
     )

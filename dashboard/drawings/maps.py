@@ -12,7 +12,8 @@ from physics.models.constraints import surface_curve
 def phase_diagram(model: Model) -> Drawing:
     """Return the phases in the plane of the entrance's and the exit's rate, with the model marked."""
     entrance, exit_ = (door[0] for door in doors(model))
-    (x, y), here = coexistence_line(model), (getattr(model, entrance), getattr(model, exit_))
+    (x, y) = coexistence_line(model)
+    here = (getattr(model, entrance), getattr(model, exit_))
     right, top = (
         float(np.ceil(2 * max(2.1 * end[-1], 1.05 * value)) / 2) for end, value in zip((x, y), here, strict=True)
     )
@@ -22,7 +23,7 @@ def phase_diagram(model: Model) -> Drawing:
         "maximal": ([x[-1], right, right, x[-1]], [y[-1], y[-1], top, top], 0.17),
     }
     layers = [
-        Layer(name, "patch", np.array(xs), np.array(ys), "muted", edge="muted", alpha=shade)
+        Layer(name, "patch", np.array(xs), np.array(ys), colour="muted", edge="muted", alpha=shade)
         for name, (xs, ys, shade) in regions.items()
     ]
     heights = np.array([min(0.07 * top, y[-1] / 2), 0.93 * top])
@@ -76,8 +77,10 @@ def constraint_map(asked: Model, model: Model, family: str, n: int | None, name:
         points("asked", places[:1], colour=None, edge="ink", size=15, label="requested"),
         points("shown", places[1:], colour="accent", edge="ink", size=9, label="solved"),
     ]
-    typical, (wanted, s) = curves[:, 27:][np.isfinite(curves[:, 27:])], places.real
+    typical = curves[:, 27:][np.isfinite(curves[:, 27:])]
+    (wanted, s) = places.real
     low, high = min([-4, s, *typical]), max([2, s, *typical])
-    low, high = min(low, max(wanted, low - 4)), max(high, min(wanted, high + 4))  # a far request must not squash it
+    low = min(low, max(wanted, low - 4))
+    high = max(high, min(wanted, high + 4))  # a far request must not squash it
     box = (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *places.imag))
     return Drawing(layers, "s − iπ" if asked.s.imag else "s", symbol(name), box, name)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.common.text import counted
 from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
 from physics.numerics.precision import Array
 
@@ -10,7 +11,7 @@ _SMALLEST = 1e-4  # a distance from the steady state below which the plot ends
 
 
 def _measured(label: str, size: float) -> Layer:
-    return Layer("measured", "points", _NOTHING, _NOTHING, "coordinate", label, size)
+    return Layer("measured", "points", _NOTHING, _NOTHING, colour="coordinate", label=label, size=size)
 
 
 def settling_profile(density: Array, sites: int) -> Drawing:
@@ -37,7 +38,7 @@ def relaxing_density(times: Array, exact: Array, modes: Array, count: int) -> Dr
             times[: len(modes)],
             modes,
             colour="accent",
-            label=f"{count} mode{'s' * (count > 1)}" * bool(len(modes)),
+            label=counted(count, "mode") if len(modes) else "",
             size=3,
             dash="dashed",
         ),

@@ -83,7 +83,8 @@ def padded(box: Box, share: float) -> Box:
 def around(values: Array, least: float) -> Box:
     """Return a box round complex values, symmetric about the real axis and at least this wide and high."""
     low, high = (values.real.min(), values.real.max()) if len(values) else (0, 0)
-    middle, half = (low + high) / 2, max(high - low, least) / 2
+    middle = (low + high) / 2
+    half = max(high - low, least) / 2
     height = max(np.abs(values.imag).max(initial=0), least / 2)
     return float(middle - half), float(middle + half), -float(height), float(height)
 
@@ -94,7 +95,7 @@ def holding(x: Any, y: Any, least: float = 1e-9) -> Box:
     for values in map(np.asarray, (x, y)):
         finite = values[np.isfinite(values)]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
-        ends += [low - least * (low == high), high + least * (low == high)]
+        ends += [low - least, high + least] if low == high else [low, high]
     return padded((ends[0], ends[1], ends[2], ends[3]), 0.04)
 
 

@@ -61,7 +61,8 @@ class Picture:
 
 
 def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
-    states, ranks = spectrum.states, np.argsort([state.label for state in spectrum.states])
+    states = spectrum.states
+    ranks = np.argsort([state.label for state in spectrum.states])
     particles = np.array([-1 if state.particles is None else state.particles for state in states])
     return Picture(
         position=Position(spectrum.model, spectrum.constraint),
@@ -93,7 +94,8 @@ def check_of(spectrum: Spectrum) -> Check:
 def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) -> Picture:
     """Return what can be drawn of some states by themselves. Those of a sweep have only their roots' energies."""
     groups = [np.empty(0) if level.root_energies is None else level.root_energies for level in levels]
-    sectors, root_energies = [level.sector for level in levels], np.concatenate(groups).astype(complex)
+    sectors = [level.sector for level in levels]
+    root_energies = np.concatenate(groups).astype(complex)
     states = [level for level in levels if isinstance(level, State)]
     return Picture(
         position=position,

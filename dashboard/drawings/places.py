@@ -27,10 +27,13 @@ class Levels:
 def level_diagram(L: int, energies: Array, sectors: Array, down_spins: Array | None) -> Levels:
     """Return a column for each Sᶻ where it is conserved, and else for each sector. Energies come in rising order."""
     if down_spins is not None and (down_spins >= 0).all():
-        columns, names, label = L - down_spins, [half_integer(up - L / 2) for up in range(L + 1)], "Sᶻ"
+        columns = L - down_spins
+        names = [half_integer(up - L / 2) for up in range(L + 1)]
+        label = "Sᶻ"
     else:
         unique, columns = np.unique(sectors, return_inverse=True)
-        names, label = unique.tolist(), "sector"
+        names = unique.tolist()
+        label = "sector"
     offsets = np.zeros(len(energies))
     for column in range(len(names)):
         own = np.flatnonzero(columns == column)

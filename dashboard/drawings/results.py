@@ -41,24 +41,29 @@ def _rank(spectrum: Spectrum, state: State | int | None) -> int | None:
 
 
 def spectrum(spectrum: Spectrum, state: State | int | None, compare: bool | None) -> Drawing:
-    rank, picture = _rank(spectrum, state), picture_of(spectrum)
+    rank = _rank(spectrum, state)
+    picture = picture_of(spectrum)
     if spectrum.model.L <= _COMPARED_SITES if compare is None else compare:
         picture = replace(picture, check=check_of(spectrum))
     return spectra.energies(picture, rank)
 
 
 def roots(spectrum: Spectrum | State, state: State | int | None, plane: str | None) -> Drawing:
+    rank: int | None
     if isinstance(spectrum, State):
-        picture, rank = picture_of_levels(Position(spectrum.model, spectrum.constraint), [spectrum]), 0
+        picture = picture_of_levels(Position(spectrum.model, spectrum.constraint), [spectrum])
+        rank = 0
     else:
-        rank, picture = _rank(spectrum, state), picture_of(spectrum)  # type: ignore[assignment]
+        rank = _rank(spectrum, state)
+        picture = picture_of(spectrum)
     planes = wording_of(spectrum.model).planes
     if plane is not None and plane not in planes:
         raise ValueError(f"plane must be one of {', '.join(planes)}, got {plane!r}.")
     drawing = spectra.roots(picture, spectra.plane_for(picture, plane or planes[-1]), rank)
     guide, *clouds, bold = drawing.layers
     if isinstance(spectrum, State):
-        clouds, bold = [], replace(bold, label=bold.label.replace("state 1", f"state {spectrum.number}"))
+        clouds = []
+        bold = replace(bold, label=bold.label.replace("state 1", f"state {spectrum.number}"))
     return replace(drawing, layers=[guide, *clouds, bold], box=including(drawing.box, bold))
 
 
@@ -69,10 +74,14 @@ def _title(state: State) -> str:
 def vector(result: State | SteadyState, left: bool) -> Drawing:
     _require("state", result, State, SteadyState)
     if isinstance(result, SteadyState):
-        values, sector, label, title = result.probabilities, "matrix", "probability", parameters(result.model)
+        values = result.probabilities
+        sector = "matrix"
+        label = "probability"
+        title = parameters(result.model)
     else:
         values, label = (result.left_vector(), "left amplitude") if left else (result.vector(), "amplitude")
-        sector, title = result.sector, _title(result)
+        sector = result.sector
+        title = _title(result)
     rows = vectors.largest(values)
     signs = wording_of(result.model).signs
     if len(rows) < len(values):

@@ -40,7 +40,8 @@ def _bethe_layer(picture: Picture, places: Array, ranks: Array, size: float) -> 
 
 
 def _rings(picture: Picture, ranks: Array, size: float) -> tuple[Drawing, Array]:
-    check, nothing = picture.check, np.empty(0, dtype=complex)
+    check = picture.check
+    nothing = np.empty(0, dtype=complex)
     good = np.concatenate([check.partners[ranks][~check.poor[ranks]], check.unmatched]) if check else nothing
     poor = check.partners[ranks][check.poor[ranks]] if check else nothing
     layers = [
@@ -57,7 +58,8 @@ def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
     exact = picture.check.partners[known].real if picture.check else np.empty(0)
     x = levels.columns[known, None] + np.array([-COLUMN / 2, COLUMN / 2, np.nan])
     layer = line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact")
-    low, high = np.nanmin(levels.places.imag, initial=-0.2), np.nanmax(levels.places.imag, initial=0.2)
+    low = np.nanmin(levels.places.imag, initial=-0.2)
+    high = np.nanmax(levels.places.imag, initial=0.2)
     box = (-0.5, len(levels.names) - 0.5, low - 0.05 * (high - low), high + 0.05 * (high - low))
     ticks = {float(column): name for column, name in enumerate(levels.names)}
     return Drawing([layer], levels.label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
@@ -99,17 +101,20 @@ def _cloud(name: str, picture: Picture, values: Array, sector: str | None, faint
 
 def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "none") -> Drawing:
     """Return the roots of all states, with those of the state of this `rank` in bold."""
-    model, sector = picture.position.model, str(picture.sectors[rank or 0])
+    model = picture.position.model
+    sector = str(picture.sectors[rank or 0])
     values = {"z": picture.roots, "energy": picture.root_energies}.get(plane, picture.rapidities)
-    guide, own = free_waves(model, plane), picture.owners == rank
-    below, above, *_ = *(name for name in _by_size(picture, hidden) if name != "provisional"), None, None
+    guide = free_waves(model, plane)
+    own = picture.owners == rank
+    settled = [name for name in _by_size(picture, hidden) if name != "provisional"]
+    below, above = [*settled, None, None][:2]
     details = {
         "z": [number(z, 9) for z in picture.roots[own]],
         "energy": [number(each, 9) for each in picture.root_energies[own]],
     }
     infinite = np.isinf(values[own]).sum()
     bold = {
-        "label": f"state {(rank or 0) + 1}" + f" (and {infinite} at ∞)" * bool(infinite),
+        "label": f"state {(rank or 0) + 1}" + (f" (and {infinite} at ∞)" if infinite else ""),
         "hover": [*_PLACE_HOVER, ("z", "@z"), ("Λ", "@energy")],
     }
     layers = [
@@ -123,14 +128,16 @@ def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "
     framed = np.append(
         bulk(values[picture.sectors[picture.owners] != hidden]), [0, 0.6j] if plane == "rapidity" else guide
     )
-    letter, title = PLANES[plane], parameters(model, picture.position.constraint)
+    letter = PLANES[plane]
+    title = parameters(model, picture.position.constraint)
     box = padded(around(framed, 1), 0.05)
     return Drawing(layers, f"Re {letter}", f"Im {letter}", box, plane, round=plane != "rapidity", title=title)
 
 
 def roots_by_sector(picture: Picture) -> Drawing:
     """Return all roots' energies in one layer, whose look stays right whichever sector is the larger."""
-    drawing, finite = roots(picture, "energy"), np.isfinite(picture.root_energies)
+    drawing = roots(picture, "energy")
+    finite = np.isfinite(picture.root_energies)
     owners = picture.owners[finite]
     details = {"sector": picture.sectors[owners].tolist(), "state": owners + 1}
     guide, below, *_ = drawing.layers

@@ -35,7 +35,7 @@ def _by_sector(name: str, x: Array, y: Array, sectors: Sequence[str | None], siz
         "points",
         x[known],
         y[known],
-        BY_SECTOR,
+        colour=BY_SECTOR,
         size=size,
         details={"sector": list(filter(None, sectors))},
         hover=_HOVER,
@@ -55,7 +55,8 @@ def _flow(name: str, rows: Sequence[Row]) -> list[Layer]:
     for sector in np.unique(sectors).tolist():
         own = np.flatnonzero(sectors == sector)
         own = own[np.argsort(labels[own], kind="stable")]
-        breaks, dash = np.flatnonzero(np.diff(labels[own])) + 1, "dashed" if sector == "matrix" else "solid"
+        breaks = np.flatnonzero(np.diff(labels[own])) + 1
+        dash = "dashed" if sector == "matrix" else "solid"
         curves = (np.insert(values[own].astype(float), breaks, np.nan) for values in (x, y))
         layers.append(
             line(sector, *curves, colour=sector, label=sector, size=1.6 if labels.max() < 128 else 0.6, dash=dash)
@@ -105,7 +106,9 @@ def _edges(values: Sequence[float]) -> Array:
 def _heat_map(plan: Plan, rows: Sequence[Row], plot: str) -> Drawing:
     (x_name, xs), (y_name, ys) = ((name, sorted(set(values))) for name, values in plan.axes.items())
     places = np.array([[row.point[x_name], row.point[y_name]] for row in rows], dtype=float).reshape(-1, 2).T
-    x, y, grid = _edges(xs), _edges(ys), np.full((len(ys), len(xs)), np.nan)
+    x = _edges(xs)
+    y = _edges(ys)
+    grid = np.full((len(ys), len(xs)), np.nan)
     if plot == "sector":
         layer = _by_sector(
             "sectors", places[0], places[1], [row.sector for row in rows], float(np.clip(300 / max(grid.shape), 2, 16))

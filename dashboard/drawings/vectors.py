@@ -50,7 +50,8 @@ def _patterns(patterns: Array, rows: Array, pitch: float, signs: str) -> list[La
         columns, sites = np.nonzero(patterns)
         return [*layers, _tiles("tiles", columns, rows[sites], 1, 0.7 * pitch, colour="muted")]
     for bit, sign in enumerate(signs):
-        (columns, sites), (marker, share) = np.nonzero(patterns == bit), _MARKS[sign]
+        (columns, sites) = np.nonzero(patterns == bit)
+        (marker, share) = _MARKS[sign]
         look = {"colour": "ink" if bit else None, "edge": "muted", "size": share * (6.5 if count > 32 else 8)}
         layers.append(points(f"dots_{bit}", columns + 1j * rows[sites], marker=marker, **look))
     return layers
@@ -61,24 +62,41 @@ def amplitudes(patterns: Array, values: Array, exact: Array | None, sector: str,
 
     Real values are signed bars. Complex ones are bars of their modulus, under a needle that shows the phase.
     """
-    (count, L), twisted = patterns.shape, is_complex(values)
-    x, height = np.arange(count, dtype=float), np.abs if twisted else np.real
+    (count, L) = patterns.shape
+    twisted = is_complex(values)
+    x = np.arange(count, dtype=float)
+    height = np.abs if twisted else np.real
     low, high = min(height(values).min(), 0), max(height(values).max(), 1e-300)
     span, crowded = high - low, count > MOST_BARS
     details = {
         "pattern": ["".join(signs[bit] for bit in row) for row in patterns.tolist()],
         "number": [number(value, 8) for value in values],
     }
-    hover, rings = [("sites", "@pattern"), ("value", "@number")], np.empty(0) if exact is None else height(exact)
+    hover = [("sites", "@pattern"), ("value", "@number")]
+    rings = np.empty(0) if exact is None else height(exact)
     layers = [
-        Layer("bars", "bars", x, height(values), sector, "Ansatz", edge=sector, details=details, hover=hover),
-        Layer("exact", "points", x[: len(rings)], rings, None, "exact", 1.5 if crowded else 7, edge="ink"),
+        Layer(
+            "bars", "bars", x, height(values), colour=sector, label="Ansatz", edge=sector, details=details, hover=hover
+        ),
+        Layer(
+            "exact",
+            "points",
+            x[: len(rings)],
+            rings,
+            colour=None,
+            label="exact",
+            size=1.5 if crowded else 7,
+            edge="ink",
+        ),
     ]
     if needles := twisted and not crowded:
         above = np.full(count, high + 0.15 * span)
-        layers.append(Layer("phases", "needles", x, above, "muted", size=11, details={"angle": np.angle(values)}))
+        layers.append(
+            Layer("phases", "needles", x, above, colour="muted", size=11, details={"angle": np.angle(values)})
+        )
     pitch = span * min(0.085, 0.75 / L)
-    rows, step = low - 0.05 * span - pitch * (np.arange(L) + 0.5), float(f"{span / 2.6:.1g}")
+    rows = low - 0.05 * span - pitch * (np.arange(L) + 0.5)
+    step = float(f"{span / 2.6:.1g}")
     ticks = {k * step: number(k * step, 3) for k in range(int(np.ceil(low / step)), int(high / step) + 1)}
     box = (-0.5 - 0.055 * count, count - 0.3, rows[-1] - pitch * 0.8, high + span * (0.24 if needles else 0.06))
     layers += _patterns(patterns, rows, pitch, signs)
@@ -91,24 +109,30 @@ def _site_ticks(L: int) -> dict[float, str] | None:
 
 def density_profile(density: Array) -> Drawing:
     """Return the steady state's density along the chain."""
-    L, sites = len(density), np.arange(1.0, len(density) + 1)
+    L = len(density)
+    sites = np.arange(1.0, len(density) + 1)
     hover = [("site", "@x"), ("density", f"@y{_TEN_DIGITS}")]
     layers = [
-        Layer("area", "area", sites, density, "matrix", alpha=0.15),
+        Layer("area", "area", sites, density, colour="matrix", alpha=0.15),
         line("curve", sites, density, colour="matrix", size=2.5, label="steady state, by the matrix Ansatz"),
-        Layer("density", "points", sites, density, "matrix", size=8 if L <= 40 else 2, marker="square", hover=hover),
+        Layer(
+            "density", "points", sites, density, colour="matrix", size=8 if L <= 40 else 2, marker="square", hover=hover
+        ),
     ]
     return Drawing(layers, "site", "density", (0.5, L + 0.5, -0.03, 1.03), str(L), x_ticks=_site_ticks(L))
 
 
 def magnetisation(spins: Array) -> Drawing:
     """Return a state's mean spin along the chain."""
-    sites, layers = np.arange(1.0, len(spins) + 1), []
+    sites = np.arange(1.0, len(spins) + 1)
+    layers = []
     for (axis, (colour, marker, dash)), values in zip(SPIN_STYLES.items(), spins.T, strict=True):
         label = f"⟨σ{axis}⟩".translate(str.maketrans("xyz", "ˣʸᶻ"))
         hover = [("site", "@x"), (label, f"@y{_TEN_DIGITS}")]
         layers.append(line(f"{axis}_curve", sites, values, colour=colour, dash=dash))
-        layers.append(Layer(axis, "points", sites, values, colour, label, 9, marker, hover=hover))
+        layers.append(
+            Layer(axis, "points", sites, values, colour=colour, label=label, size=9, marker=marker, hover=hover)
+        )
     return Drawing(layers, "site", "⟨σ⟩", (0.6, len(spins) + 0.4, -1.08, 1.08), x_ticks=_site_ticks(len(spins)))
 
 
@@ -122,8 +146,11 @@ def excitation_patterns(weights: dict[tuple[int, ...], complex], L: int) -> tupl
 def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
     """Return a row for each number of excitations that have left, with where the others are and the row's share."""
     N = len(anatomy.shares) - 1
-    sites, rows = _WALL + (_END - _WALL) * (np.arange(L) + 0.5) / L, -np.arange(N + 1.0)
-    full, spots, left = min(34.0, 200 / (N + 1.5)), [], [(_BARS, 0.8, "share of the eigenvector")]
+    sites = _WALL + (_END - _WALL) * (np.arange(L) + 0.5) / L
+    rows = -np.arange(N + 1.0)
+    full = min(34.0, 200 / (N + 1.5))
+    spots = []
+    left = [(_BARS, 0.8, "share of the eigenvector")]
     for m, (weights, share) in enumerate(zip(anatomy.weights, anatomy.shares, strict=True)):
         patterns, values = excitation_patterns(weights, L)
         presence = np.abs(values) ** 2 @ patterns
@@ -144,7 +171,7 @@ def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
     layers = [
         _tiles("band", np.array([50]), np.array([-chosen]), 102, 0.94, colour="accent", alpha=0.14),
         line("lines", np.ravel(ends).real, np.ravel(ends).imag, colour="muted", size=1.5),
-        Layer("excitations", "points", x, y, sector, marker="diamond", details={"size": sizes}),
+        Layer("excitations", "points", x, y, colour=sector, marker="diamond", details={"size": sizes}),
         _tiles("shares", _BARS + widths / 2, rows, widths, 0.55, colour=sector),
         _texts("numbers", [(at, 0.8, str(k + 1)) for k, at in enumerate(sites)], size=14),
         _texts("gone", [(_WALL - 1.5, 0.8, "gone through the wall")], size=14, align="right"),

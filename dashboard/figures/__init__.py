@@ -12,34 +12,130 @@ __all__ = ["profile", "roots", "save", "spectrum", "sweep", "vector"]
 
 
 def spectrum(spectrum: Spectrum, state: State | int | None = None, *, compare: bool | None = None) -> Any:
-    """Return the Bethe energies, as a level diagram if they are a Hermitian chain's. A `state` is ringed.
+    """Draw the Bethe energies: in the complex plane, or as levels if they are a Hermitian chain's.
 
-    With `compare` the exact eigenvalues are drawn too. By default they are, up to L = 10.
+    Parameters
+    ----------
+    spectrum
+        What `solve` returned.
+    state
+        A state to ring, or its index.
+    compare
+        Whether the exact eigenvalues are drawn too. By default they are, up to L = 10.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> figure = figures.spectrum(solve(model), state=0)
     """
     return figure(results.spectrum(spectrum, state, compare))
 
 
 def roots(spectrum: Spectrum | State, state: State | int | None = None, *, plane: str | None = None) -> Any:
-    """Return the roots of all states with one `state`'s in bold, or those of a single state.
+    """Draw the Bethe roots.
 
-    `plane` is "z", "energy", or for a spin chain "rapidity", which is its default.
+    Parameters
+    ----------
+    spectrum
+        What `solve` returned, or a single state.
+    state
+        A state whose roots are bold, or its index.
+    plane
+        "z" or "energy", or for a spin chain "rapidity", which is its default.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> figure = figures.roots(solve(model)[3], plane="energy")
     """
     return figure(results.roots(spectrum, state, plane))
 
 
 def vector(state: State | SteadyState, *, left: bool = False) -> Any:
-    """Return a state's amplitudes, or the steady state's probabilities. Of more than 64, the 48 largest are drawn."""
+    """Draw an eigenvector as bars over its configurations. Of more than 64, the 48 largest are drawn.
+
+    Parameters
+    ----------
+    state
+        A state, or what `steady_state` returned.
+    left
+        Whether to draw a state's left eigenvector.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> figure = figures.vector(solve(model)[0])
+    """
     return figure(results.vector(state, left))
 
 
 def profile(state: State | SteadyState) -> Any:
-    """Return the steady state's density, a state's profile, or a spin state's magnetisation, along the chain."""
+    """Draw the steady state's density, a state's profile, or a spin state's magnetisation, along the chain.
+
+    Parameters
+    ----------
+    state
+        A state, or what `steady_state` returned.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, steady_state
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> figure = figures.profile(steady_state(model))
+    """
     return figure(results.profile(state))
 
 
 def sweep(rows: Sweep, plot: str | None = None, *, label: int = 0) -> Any:
-    """Return a sweep as "flow", "roots", "leading", "gap", "current", "density", "variance" or "sector".
+    """Draw a sweep. Two parameters give a heat map.
 
-    The default is the first of those that it has. "roots" follows the state with this `label`.
+    Parameters
+    ----------
+    rows
+        What `physics.sweep` or `read_sweep` returned.
+    plot
+        "flow", "roots", "leading", "gap", "current", "density", "variance" or "sector". The default is the first of
+        those that the sweep has the numbers for.
+    label
+        The label of the state whose roots "roots" follows.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> figure = figures.sweep(sweep(model, {"q": [0.1, 0.5]}, quantities=["current"]))
     """
     return figure(results.sweep(rows, plot, label))

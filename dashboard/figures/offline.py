@@ -98,10 +98,8 @@ def of_sweep(rows: Sweep) -> str:
             frames[each.index] = {"spectrum": spectra.energies(picture), "roots": spectra.roots_by_sector(picture)}
     if not frames:
         raise ValueError(f"No point of the sweep has a spectrum. {rows[0].error if rows else ''}")
-    first, titles = (
-        next(iter(frames.values())),
-        {index: escape(frame["spectrum"].title) for index, frame in frames.items()},
-    )
+    first = next(iter(frames.values()))
+    titles = {index: escape(frame["spectrum"].title) for index, frame in frames.items()}
     plots, panels = zip(
         *(
             _panel(name, replace(drawing, box=_holding_all([frame[name] for frame in frames.values()])))

@@ -24,7 +24,8 @@ _TITLE_WIDTH = 58  # characters
 
 
 def _legend_entry(layer: Layer) -> Line2D:
-    colour, edge = Look().colour(layer.colour), Look().colour(layer.edge)
+    colour = Look().colour(layer.colour)
+    edge = Look().colour(layer.edge)
     if layer.kind == "line":
         looks: dict[str, Any] = {"color": colour, "linestyle": layer.dash, "linewidth": layer.size * POINTS_PER_PIXEL}
     else:
@@ -111,7 +112,8 @@ def _show_in_notebooks() -> None:
 
 def as_bytes(element: Any, form: str) -> bytes:
     """Return a figure's file."""
-    rendered, file = hv.render(element, backend="matplotlib"), io.BytesIO()
+    rendered = hv.render(element, backend="matplotlib")
+    file = io.BytesIO()
     try:
         with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
             rendered.savefig(file, format=form, dpi=DPI)
@@ -125,7 +127,29 @@ def drawing_as_bytes(drawing: Drawing, form: str) -> bytes:
 
 
 def save(figure: Any, path: str | Path) -> None:
-    """Write a figure as PDF, SVG or a PNG of 300 dpi, by the file's ending. It is 8.6 cm wide."""
+    """Write a figure, 8.6 cm wide, as for a journal's column.
+
+    Parameters
+    ----------
+    figure
+        What one of the other functions returned.
+    path
+        Its ending chooses PDF, SVG or a PNG of 300 dpi.
+
+    Raises
+    ------
+    ValueError
+        If it has another ending.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from dashboard import figures
+    >>> from physics import Model, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     figures.save(figures.spectrum(solve(model)), f"{folder}/spectrum.pdf")
+    """
     if (form := Path(path).suffix.lower().lstrip(".")) not in FIGURE_FORMATS:
         raise ValueError(f"path must end in .pdf, .svg or .png, got {str(path)!r}.")
     Path(path).write_bytes(as_bytes(figure, form))

@@ -61,7 +61,8 @@ def script(model: Model | XXZ, constraint: Constraint | None, rank: int, vector:
     else:
         rates = ", ".join(f"{name}={getattr(model, name)!r}" for name in BOUNDARY_RATES)
         lines, shown = [f"L={model.L}, p={model.p!r}, q={model.q!r}, s={model.s!r}", rates], "state.roots"
-    arguments, kind = "".join(f"    {line},\n" for line in lines), type(model).__name__
+    arguments = "".join(f"    {line},\n" for line in lines)
+    kind = type(model).__name__
     surface = f'Constraint("{constraint.family}", n={constraint.n})' if constraint else "None"
     vectors = {"right": "state.vector()", "left": "state.left_vector()", "steady": "steady_state(model).probabilities"}
     names = [kind, "solve"]

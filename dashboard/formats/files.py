@@ -24,7 +24,9 @@ def format_of(path: Path | None) -> str:
             f"{path} promises a .{ending} file, which cannot be written. End the name in "
             f"{', '.join(f'.{form}' for form in FORMATS[:-1])} or .{FORMATS[-1]}, or choose with --format."
         )
-    return "html" if ending == "htm" else ending if ending in FORMATS else "csv"
+    if ending == "htm":
+        return "html"
+    return ending if ending in FORMATS else "csv"
 
 
 def write_output(path: Path | None, content: str | bytes) -> None:

@@ -55,7 +55,8 @@ class Dialect:
 
     def encoded(self, lines: Iterable[Iterable[object]]) -> bytes:
         """Return rows of values as they go into the file."""
-        text, comma = io.StringIO(), self.decimal == ","
+        text = io.StringIO()
+        comma = self.decimal == ","
         cells = (
             [cell(value).replace(".", ",") if comma and isinstance(value, float) else cell(value) for value in line]
             for line in lines
@@ -166,7 +167,8 @@ def _names(cells: list[str]) -> list[str]:
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
     """Yield each row's number, its cells, and where it starts."""
-    file, start = io.StringIO(text, newline=""), 0
+    file = io.StringIO(text, newline="")
+    start = 0
     reader = csv.reader(iter(file.readline, ""), delimiter=delimiter, skipinitialspace=True)
     try:
         for number, cells in enumerate(reader, 1):
@@ -181,7 +183,9 @@ def _csv(text: str, dialect: Dialect) -> Stored:
     found = [mark for line in top for mark in _DELIMITERS if set(_names(line.split(mark))) >= _HEADER_NAMES]
     if not found:
         raise ValueError("it is not a sweep: no line at its top names the columns L and point.")
-    dialect.delimiter, dialect.ending = found[0], ending[0] if (ending := re.search(r"\r\n|\r|\n", text)) else "\n"
+    dialect.delimiter = found[0]
+    ending = re.search(r"\r\n|\r|\n", text)
+    dialect.ending = ending[0] if ending else "\n"
     rows = _rows(text, dialect.delimiter)
     columns = next((names for _, cells, _ in rows if set(names := _names(cells)) >= _HEADER_NAMES), [])
     if twice := [name for name in columns if name and columns.count(name) > 1]:

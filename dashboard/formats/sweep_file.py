@@ -85,7 +85,9 @@ class SweepFile:
         self._columns = [name.lower() for name in header]
         self._dialect = Dialect()
         self._records: list[Record] = []
-        self.done, self.failed, self.energies = 0, 0, dict[int, Array]()
+        self.done = 0
+        self.failed = 0
+        self.energies = dict[int, Array]()
         self._saved = time.monotonic()
         start = self._dialect.encoded([header])
         content = path.read_bytes() if resume and path and path.exists() else b""
@@ -110,7 +112,8 @@ class SweepFile:
             row = results_of(index, lines)
             if row.levels:
                 self.energies[index] = np.array([level.energy for level in row.levels])
-            self.done, self.failed = index + 1, self.failed + bool(row.error)
+            self.done = index + 1
+            self.failed += bool(row.error)
         _require_digits(self._plan, {index: lines[0] for index, lines in points.items()})
         kept = sum(map(len, points.values()))  # what was left out is at the end
         if stored.document is not None:
@@ -168,7 +171,8 @@ class SweepFile:
             else:
                 with self.path.open("ab") as file:
                     file.write(content)
-        self.done, self.failed = self.done + 1, self.failed + bool(row.error)
+        self.done += 1
+        self.failed += bool(row.error)
 
     def close(self) -> None:
         if self._form == "json":

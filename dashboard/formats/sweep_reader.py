@@ -27,7 +27,8 @@ QUANTITY_COLUMNS |= {"spectrum": "label", "roots": "lambda1_re"}
 
 def family_at(line: Line) -> str | None:
     try:
-        return None if (typed := line.text("family")) is None else parse_family(typed)
+        typed = line.text("family")
+        return None if typed is None else parse_family(typed)
     except ValueError as error:
         raise CellError(line, "family", str(error)) from None
 
@@ -114,7 +115,8 @@ def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
 
 
 def _row(index: int, lines: list[Line]) -> Row:
-    row, line = results_of(index, lines), lines[0]
+    row = results_of(index, lines)
+    line = lines[0]
     try:
         family = family_at(line)
         return replace(
@@ -131,7 +133,8 @@ def sweep_from(content: bytes, name: str) -> Sweep:
     try:
         stored = read_stored(content)
         points = whole_points(stored)
-        firsts, rows = {index: lines[0] for index, lines in points.items()}, [_row(*each) for each in points.items()]
+        firsts = {index: lines[0] for index, lines in points.items()}
+        rows = [_row(*each) for each in points.items()]
         plan = _plan(stored, firsts, rows)
         kinds = {axis: type(values[0]) for axis, values in plan.axes.items()}
         places = [
@@ -144,7 +147,35 @@ def sweep_from(content: bytes, name: str) -> Sweep:
 
 
 def read_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """Return a saved sweep, CSV or JSON and whole or partial, as `physics.sweep` would. It may have up to 500 MB."""
+    """Read a saved sweep, whole or partial. A spreadsheet may have saved it again.
+
+    Parameters
+    ----------
+    path
+        A CSV or JSON file of up to 500 MB.
+
+    Returns
+    -------
+    Sweep
+        The rows, as `physics.sweep` returned them.
+
+    Raises
+    ------
+    ValueError
+        If it is no sweep. A bad cell is named by its row and column.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from dashboard import read_sweep
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> table = sweep(model, {"q": [0.1, 0.5]}, quantities=["current"]).to_dataframe()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table.to_csv(f"{folder}/sweep.csv")
+    ...     read_sweep(f"{folder}/sweep.csv").plan.axes
+    {'q': [0.1, 0.5]}
+    """
     path = Path(path)
     if (size := path.stat().st_size) > MAX_BYTES:
         raise ValueError(f"{path} has {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB.")

@@ -36,7 +36,9 @@ def _remedy(settings: Settings, check: Callable[[Settings], object]) -> str:
             except ValueError:
                 continue
             parts = [f"{symbol(name)} = {number(value)}" for name, value in changes.items() if name != "vary"]
-            steps = [f"set {', '.join(parts)}"] * bool(parts) + ["let s give way"] * ("vary" in changes)
+            steps = [f"set {', '.join(parts)}"] if parts else []
+            if "vary" in changes:
+                steps.append("let s give way")
             label = " and ".join(steps)
             return move_button(label[0].upper() + label[1:], **changes)
     return ""
@@ -54,7 +56,8 @@ def detour(settings: Settings, position: Position[Model]) -> str:
         return ""
     except ValueError as error:
         reason = cause(str(error))
-    shown, s = position.constraint, number(settings.s)
+    shown = position.constraint
+    s = number(settings.s)
     if shown is None:
         instead = f"s = {s}, off the surfaces,"
     elif shown.family == settings.family:

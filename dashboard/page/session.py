@@ -34,7 +34,9 @@ class Session:
     def __init__(
         self, document: Document, settings: Settings, views_of: Callable[["Session", str | None], list[View]]
     ) -> None:
-        self.settings, self.position, self.theme = settings, locate(settings), Theme()
+        self.settings = settings
+        self.position = locate(settings)
+        self.theme = Theme()
         self.screen = Screen(document, self._paint)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
         self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
@@ -89,7 +91,8 @@ class Session:
                 view.leave()
         if select:
             self.pictures.select(settings.state)
-        position, self.position = self.position, locate(settings)
+        position = self.position
+        self.position = locate(settings)
         if self.position != position:
             self.announce("position")
         self._aim()

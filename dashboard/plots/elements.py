@@ -53,7 +53,9 @@ def _split(layer: Layer) -> Iterator[Layer]:
 def _points(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
     finite = np.isfinite(layer.x) & np.isfinite(layer.y)
     places, marker = (layer.x[finite], layer.y[finite]), MATPLOTLIB_MARKERS[layer.marker]
-    fill, edge, size = look.colour(layer.colour), look.colour(layer.edge), layer.size
+    fill = look.colour(layer.colour)
+    edge = look.colour(layer.edge)
+    size = layer.size
     web: Options = {"marker": layer.marker, "fill_color": fill, "line_color": edge, "line_width": layer.edge_width}
     paper: Options = {
         "marker": marker,
@@ -69,8 +71,9 @@ def _points(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
         paper = {"color": "value", "cmap": _COLOUR_MAP}
         web = paper | {"colorbar": True, "clabel": layer.label, "line_color": look.colour("muted"), "line_width": 0.5}
     elif "size" in layer.details:
-        element, size = hv.Points((*places, layer.details["size"]), vdims=["size"]), hv.dim("size")
-    web |= {"size": size * look.scale, "alpha": layer.alpha, "tools": ["hover"] * bool(layer.hover)}
+        element = hv.Points((*places, layer.details["size"]), vdims=["size"])
+        size = hv.dim("size")
+    web |= {"size": size * look.scale, "alpha": layer.alpha, "tools": ["hover"] if layer.hover else []}
     return element, web, paper | {"s": (size * POINTS_PER_PIXEL) ** 2, "alpha": layer.alpha}
 
 
@@ -82,7 +85,10 @@ def _line(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
 
 
 def _filled(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
-    x, y, fill, edge = layer.x, layer.y, look.colour(layer.colour), look.colour(layer.edge)
+    x = layer.x
+    y = layer.y
+    fill = look.colour(layer.colour)
+    edge = look.colour(layer.edge)
     if layer.kind == "bars":
         element = hv.Rectangles(
             (x - _BAR_WIDTH / 2, np.minimum(y, 0), x + _BAR_WIDTH / 2, np.maximum(y, 0)), label=layer.label
@@ -99,7 +105,8 @@ def _filled(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
 
 
 def _text(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
-    element, colour = hv.Labels((layer.x, layer.y, layer.details["text"]), vdims=["text"]), look.colour(layer.colour)
+    element = hv.Labels((layer.x, layer.y, layer.details["text"]), vdims=["text"])
+    colour = look.colour(layer.colour)
     web = {"text_color": colour, "text_font_size": f"{layer.size * look.scale:g}px", "text_align": layer.align}
     return element, web, {"color": colour, "size": layer.size * POINTS_PER_PIXEL, "horizontalalignment": layer.align}
 

@@ -51,7 +51,8 @@ class LivePlot:
     ) -> None:
         self._theme, self.name, self._steady = theme, name, steady
         self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
-        self._frame, self._renderers = Frame(self.plot), dict[str, Any]()
+        self._frame = Frame(self.plot)
+        self._renderers = dict[str, Any]()
         self._tickers: list[tuple[Any, Any]] = [
             (axis.ticker, None) for axis in (self.plot.xaxis[0], self.plot.yaxis[0])
         ]
@@ -73,8 +74,10 @@ class LivePlot:
 
     def show(self, drawing: Drawing, title: str = "") -> None:
         """Draw. The `title` is for a printed figure, if the drawing has none of its own."""
-        self.drawing, names = replace(drawing, title=drawing.title or title), [layer.name for layer in drawing.layers]
-        document, growing = self.plot.document, not self._renderers.keys() >= set(names)
+        self.drawing = replace(drawing, title=drawing.title or title)
+        names = [layer.name for layer in drawing.layers]
+        document = self.plot.document
+        growing = not self._renderers.keys() >= set(names)
         with document.models.freeze() if document and growing else nullcontext():  # or each new model walks all others
             for layer in drawing.layers:
                 self._draw(layer)
@@ -92,7 +95,8 @@ class LivePlot:
         axis, (usual, fixed) = self.plot.axis[index], self._tickers[index]
         if ticks:
             fixed = fixed or FixedTicker(ticks=[])
-            fixed.ticks, self._tickers[index] = list(ticks), (usual, fixed)
+            fixed.ticks = list(ticks)
+            self._tickers[index] = usual, fixed
         axis.update(axis_label=label, ticker=fixed if ticks else usual, major_label_overrides=dict(ticks or {}))
         axis.visible = ticks != {}
 

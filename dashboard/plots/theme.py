@@ -40,7 +40,9 @@ class Theme:
         if isinstance(role, tuple):
             return [self.colour(each) for each in role]
         pixels = round(role * self.scale, 1)
-        return f"{pixels:g}px" if name.endswith("font_size") else round(pixels) if name in _WHOLE_PIXELS else pixels
+        if name.endswith("font_size"):
+            return f"{pixels:g}px"
+        return round(pixels) if name in _WHOLE_PIXELS else pixels
 
     def release(self, plot: Any) -> None:
         """Forget a plot that has left the page."""
@@ -48,7 +50,9 @@ class Theme:
         self._bound = {key: role for key, role in self._bound.items() if key[0] not in gone}
 
     def switch(self, dark: bool, scale: float, touch: bool) -> None:
-        self.dark, self.scale, self.touch = bool(dark), min(max(float(scale), 1), 4), bool(touch)
+        self.dark = bool(dark)
+        self.scale = min(max(float(scale), 1), 4)
+        self.touch = bool(touch)
         for (model, name), role in self._bound.items():
             setattr(model, name, self._value(name, role))
 

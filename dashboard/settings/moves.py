@@ -20,7 +20,8 @@ MAX_SNAPPED_RATE = 100
 def requested(settings: Settings) -> Model:
     """Return the model before snapping."""
     s = Constraint(settings.family, 0).with_phase(settings.s) if settings.snap else settings.s
-    return Model(settings.L, 1, settings.q, settings.alpha, settings.beta, settings.gamma, settings.delta, s)
+    rates = {name: getattr(settings, name) for name in ("q", *BOUNDARY_RATES)}
+    return Model(settings.L, p=1, s=s, **rates)
 
 
 def on_chosen_surface(settings: Settings) -> Position[Model]:
@@ -29,7 +30,8 @@ def on_chosen_surface(settings: Settings) -> Position[Model]:
         raise ValueError(f"The surface n = {settings.n} needs at least {settings.n + 1} sites.")
     constraint = Constraint(settings.family, settings.n)
     model = snap(requested(settings), constraint, settings.vary)
-    value, limit = getattr(model, settings.vary).real, MAX_FIELD if settings.vary == "s" else MAX_SNAPPED_RATE
+    value = getattr(model, settings.vary).real
+    limit = MAX_FIELD if settings.vary == "s" else MAX_SNAPPED_RATE
     if abs(value) > limit:
         raise ValueError(f"The surface n = {settings.n} needs {symbol(settings.vary)} = {number(value)}, out of reach.")
     return Position(model, constraint)
@@ -74,7 +76,8 @@ def requested_model(settings: Settings) -> Model | XXZ:
 def locate(settings: Settings) -> AnyPosition:
     """Return the position of the process or the spin chain. Where a process has no twin, it is shown itself."""
     if settings.sets_fields:
-        chain, constraint = requested_chain(settings), Constraint("--", min(settings.n, settings.L - 1))
+        chain = requested_chain(settings)
+        constraint = Constraint("--", min(settings.n, settings.L - 1))
         return Position(snap(chain, constraint), constraint) if settings.snap else Position(chain, None)
     process = locate_process(settings)
     if settings.system == "particles" or settings.q == 0:

@@ -87,7 +87,8 @@ class WeakBiasAlgebra:
         c = min((c_star(sign, beta, delta, 1 - t) for sign in (1, -1)), key=lambda c: abs(c + 1).mid())
         powers = objects(t**k for k in range(point.L + 1))[:, None]
         stay, up = powers * c, powers * (delta / beta)
-        self._stay, self._up = {"e": 1 + 1 / stay, "d": 1 + stay}, {"e": np.ones_like(up), "d": up}
+        self._stay = {"e": 1 + 1 / stay, "d": 1 + stay}
+        self._up = {"e": np.ones_like(up), "d": up}
         A, B, constant = _left_relation(point, u1)
         ratios = (stay * B - 1 / stay * A - constant) / -(up * B - A)
         self.bra = np.cumprod(objects([t**0, *ratios[:-1, 0]]))

@@ -15,12 +15,28 @@ from physics.numerics.precision import Array, Number, scaled, size, working_prec
 
 @dataclass(frozen=True)
 class Anatomy:
-    """How the Ansatz makes up one eigenvector. Index m is the number of excitations that have left the chain.
+    """How the Ansatz makes up one eigenvector. `State.anatomy` returns it.
 
-    weights[m] maps the sites of the other N - m excitations to the paper's ψ, scaled to a largest value of 1.
-    shares[m] is the norm of that part of the vector, as a share of the sum of all the parts' norms.
-    cancelled_digits is log10 of that sum over the vector's own norm. At a resonance the parts are infinite
-    and only their sum is finite; the figure then only says how small the nudge was.
+    The index m is the number of excitations that have left the chain through its wall.
+
+    Attributes
+    ----------
+    weights
+        weights[m] maps the sites of the other excitations to the wave ψ, scaled to a largest value of 1.
+    shares
+        shares[m] is the norm of that part of the vector, as a share of the sum of all the parts' norms.
+    cancelled_digits
+        log10 of that sum over the vector's own norm. At a resonance the parts are infinite and only their sum is
+        finite. The figure then only says how small the nudge was.
+
+    Examples
+    --------
+    >>> from physics import Constraint, Model, snap, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> constraint = Constraint("--", n=1)
+    >>> spectrum = solve(snap(model, constraint), constraint)
+    >>> len(spectrum[0].anatomy().shares)
+    3
     """
 
     weights: tuple[dict[tuple[int, ...], complex], ...]
@@ -48,7 +64,8 @@ def _weights(waves: Waves, excitations: int, root_of_t: Number) -> dict[tuple[in
 
 def anatomy(recipe: Recipe) -> Anatomy:
     """Return the parts of a state's right eigenvector."""
-    builder, problem = Builder(recipe), recipe.branch.problem
+    builder = Builder(recipe)
+    problem = recipe.branch.problem
     found = by_the_theorem(builder)
     roots = builder.roots(found.depth, found.bits)
     assert roots is not None

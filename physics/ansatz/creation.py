@@ -20,10 +20,8 @@ from physics.numerics.precision import Array, Number
 
 def _create(point: Point, w: Number, b: Number | None, vector: Array) -> Array:
     """Return B(w; b)·vector. With no b, take its limit b → ∞, which adds a particle."""
-    state, inverse = (
-        np.stack([0 * vector, vector] if b is None else [vector, vector * b], axis=1).ravel(),
-        (1 / w).mid(),
-    )
+    state = np.stack([0 * vector, vector] if b is None else [vector, vector * b], axis=1).ravel()
+    inverse = (1 / w).mid()
 
     def scatter(site: int) -> None:
         """Apply R = 1 + h/w to this site and the next."""

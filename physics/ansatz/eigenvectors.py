@@ -70,7 +70,8 @@ class Builder:
     """Evaluates a formula for one state at any nudge and precision."""
 
     def __init__(self, recipe: Recipe) -> None:
-        self.recipe, self.series = recipe, PowerSeries(recipe.branch)
+        self.recipe = recipe
+        self.series = PowerSeries(recipe.branch)
         self.problem = recipe.branch.problem
 
     def roots(self, depth: float, bits: int) -> Array | None:
@@ -131,7 +132,8 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
         try:
             for builder in builders:
                 builder.series.at(depth)
-            bits, before = max(bits, *(builder.series.bits(depth) for builder in builders)), None
+            bits = max(bits, *(builder.series.bits(depth) for builder in builders))
+            before = None
             while bits <= most_bits:
                 each = [builder.amplitudes(formula, depth, bits, left) for builder in builders]
                 with working_precision(bits):
@@ -190,7 +192,8 @@ def by_the_theorem(builder: Builder) -> Found:
 
 def eigenvector(recipe: Recipe, left: bool) -> Array:
     """Return a state's right or left eigenvector, of unit norm: the limit of its own along the nudge."""
-    builder, problem = Builder(recipe), recipe.branch.problem
+    builder = Builder(recipe)
+    problem = recipe.branch.problem
     quick: list[Iterator[Found]] = []
     if problem.one_way:
         quick = [] if left else [_from_the_limits(builder)]

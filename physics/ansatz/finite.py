@@ -30,13 +30,31 @@ _FIRST_BITS, _MOST_BITS = 256, 2**16  # the entries span q^N, and the weights ca
 
 @dataclass(frozen=True, eq=False)
 class Representation:
-    """Matrices and vectors that satisfy, with u = e^-s and [u] = (1 - u)/(q - p),
+    """Finite matrices for the matrix Ansatz. `finite_representation` returns them.
+
+    With u = e^-s and [u] = (1 - u)/(q - p), they satisfy
 
         q·E·D - p·D·E = D + E
         (β·D - δ·E + 1)·right = 0
         left·(α·e^s·(E - [u]) - γ·(u·D + [u]) + 1) = 0
 
     At s = 0 they give the steady state: a configuration's weight is left·Π (D if occupied, else E)·right.
+
+    Attributes
+    ----------
+    model
+        The process.
+    D, E
+        The matrices of an occupied and of an empty site.
+    left, right
+        The two boundary vectors.
+
+    Examples
+    --------
+    >>> from physics import Model, finite_representation
+    >>> model = Model(L=2, p=1, q=0, alpha=0.25, beta=0.75, gamma=0, delta=0)
+    >>> finite_representation(model).probabilities().round(4).tolist()
+    [0.5625, 0.1875, 0.1875, 0.0625]
     """
 
     model: Model
@@ -54,7 +72,8 @@ class Representation:
     def residual(self) -> float:
         """Return the largest error in the three relations, each beside the largest of its own terms."""
         m, D, E = self.model, self.D, self.E
-        one, u = np.eye(self.dimension), np.exp(-m.s)
+        one = np.eye(self.dimension)
+        u = np.exp(-m.s)
         bracket = -np.expm1(-m.s) / (m.q - m.p) * one
         on_left = [m.alpha / u * E, -m.alpha / u * bracket, -m.gamma * u * D, -m.gamma * bracket, one]
         on_right = [m.beta * D, -m.delta * E, one]
@@ -115,7 +134,8 @@ def _matrices(model: Model, sign: int, N: int) -> tuple[Array, Array, Array, Arr
     factor, so the matrices are exact for a chain on the surface, though the model's rates are rounded.
     """
     p, q, alpha, beta, gamma, delta = _rates(model)
-    a, fugacity = c_star(sign, beta, delta, p - q), acb(model.s).exp()
+    a = c_star(sign, beta, delta, p - q)
+    fugacity = acb(model.s).exp()
     ladder = objects(a * (q / p) ** k for k in range(N))
     D = np.diag(1 + ladder) / (q - p)
     E = (np.diag(1 + 1 / ladder) + np.eye(N, k=-1, dtype=int)) / (q - p)
@@ -130,7 +150,8 @@ def _smallest(model: Model) -> tuple[int, int] | None:
     """Return the sign of the right door's c* and the size N, for the first of Table 2's surfaces that holds."""
     p, q, alpha, beta, gamma, delta = _rates(model)
     for N, left, right in product(range(1, MAX_DIMENSION + 1), (1, -1), (1, -1)):
-        c, a = c_star(left, alpha, gamma, p - q), c_star(right, beta, delta, p - q)
+        c = c_star(left, alpha, gamma, p - q)
+        a = c_star(right, beta, delta, p - q)
         offset = c * a * (q / p) ** (N - 1) / acb(model.s).exp() - 1
         # With a weak bias c* is near to -1 whatever the rates are, and only 1 + c* tells them apart.
         if abs(offset) < ON_SURFACE and abs(offset * c) < ON_SURFACE * abs(1 + c):
@@ -139,11 +160,25 @@ def _smallest(model: Model) -> tuple[int, int] | None:
 
 
 def finite_representation(model: Model) -> Representation | None:
-    """Return the smallest finite representation, or None if there is none up to size 32.
+    """Return the smallest finite matrices D and E of a process, if it has any.
 
-    One of size N exists where c*_±(α,γ)·c*_±(β,δ) = e^s·(p/q)^(N-1), which is Table 2 with n = N - 1.
+    Those of size N exist where c*_±(α,γ)·c*_±(β,δ) = e^s·(p/q)^(N-1), which is a starred surface with n = N - 1.
 
-    >>> finite_representation(Model(L=5, p=1, q=0, alpha=0.25, beta=0.75, gamma=0, delta=0)).dimension
+    Parameters
+    ----------
+    model
+        A process of any length.
+
+    Returns
+    -------
+    Representation or None
+        None if there are none up to size 32, as at q = p.
+
+    Examples
+    --------
+    >>> from physics import Model, finite_representation
+    >>> model = Model(L=2, p=1, q=0, alpha=0.25, beta=0.75, gamma=0, delta=0)
+    >>> finite_representation(model).dimension
     1
     """
     require_process(model, "the matrices D and E", "For a spin chain's own matrix, call chain.hamiltonian().")
@@ -155,5 +190,6 @@ def finite_representation(model: Model) -> Representation | None:
             return None
         sign, N = found
         D, E, left, right = _matrices(model, sign, N)
-        left, right = np.real_if_close(scaled(left)), np.real_if_close(scaled(right))
+        left = np.real_if_close(scaled(left))
+        right = np.real_if_close(scaled(right))
         return Representation(model, rounded(D).real, rounded(E).real, left, right, _sign=sign)

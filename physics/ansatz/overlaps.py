@@ -27,7 +27,8 @@ class _Chain:
     def __init__(self, point: Point, root_energies: Array, *, matrix: bool, weak_bias: bool) -> None:
         N = len(root_energies)
         self._waves = waves = Waves(point, root_energies, matrix=matrix)
-        self._algebra = (WeakBiasAlgebra if weak_bias else Algebra)(point, waves.u[1]) if matrix else None
+        kind = WeakBiasAlgebra if weak_bias else Algebra
+        self._algebra = kind(point, waves.u[1]) if matrix else None
         self._sets = [subset for count in range(N, -1, -1) for subset in combinations(range(N), count)]
         single = waves.single_waves()
         self._sites = [self._site(x, *single) for x in range(1, point.L + 1)]
@@ -98,13 +99,16 @@ class Overlaps:
     """
 
     def __init__(self, frame: Unflipped, root_energies: Array) -> None:
-        point, (self._swapped, factors) = frame.point, frame.site_factors()
+        point = frame.point
+        (self._swapped, factors) = frame.site_factors()
         weak_bias = abs(complex(point.t) - 1) * point.L <= _WEAK_BIAS
         self._order = slice(None)
         if frame.matrix and _lost_bits(point.mirrored(), weak_bias) < _lost_bits(point, weak_bias):
             # The mirror counts at the other door, which makes a factor e^s for each particle.
             factors = [factor * point.fugacity for factor in factors]
-            self._order, root_energies, point = slice(None, None, -1), root_energies / point.t, point.mirrored()
+            self._order = slice(None, None, -1)
+            root_energies = root_energies / point.t
+            point = point.mirrored()
         self._rows = np.array([[1, factor] for factor in factors], dtype=object)
         self._chain = _Chain(point, root_energies, matrix=frame.matrix, weak_bias=weak_bias)
 

@@ -22,8 +22,13 @@ class Waves:
     """The Ansatz for one set of roots: a `matrix` state of family "--", or a coordinate state of "++"."""
 
     def __init__(self, point: Point, root_energies: Array, *, matrix: bool) -> None:
-        self.point, self.matrix, self.root_count = point, matrix, len(root_energies)
-        t, z, N, right = point.t, point.fugacity, self.root_count, c_star(1, point.beta, point.delta, 1 - point.t)
+        self.point = point
+        self.matrix = matrix
+        self.root_count = len(root_energies)
+        t = point.t
+        z = point.fugacity
+        N = self.root_count
+        right = c_star(1, point.beta, point.delta, 1 - point.t)
         u1 = 1 / z if matrix else z * point.alpha / point.gamma
         vN = right * (point.beta / point.delta if matrix else t ** (point.L - 1))
         self.u = {k: (u1 * t ** (k - 1)).mid() for k in range(1, N + 3)}
@@ -39,7 +44,8 @@ class Waves:
     def single_waves(self) -> tuple[Array, Array]:
         """Return g(y)·y^x indexed [root, way, x], and b(Λ_i, y) indexed [root, way, i]. The ways are w and w̄."""
         t, u2, v1, N, energies = self.point.t, self.u[2], self.v[1], self.root_count, self._energies
-        waves, scattering = np.empty((N, 2, self.point.L + 1), dtype=object), np.ones((N, 2, N), dtype=object)
+        waves = np.empty((N, 2, self.point.L + 1), dtype=object)
+        scattering = np.ones((N, 2, N), dtype=object)
         for root, energy in enumerate(energies):
             w = outer_root(t, energy).mid()
             for way, y in enumerate((w, t / w)):
@@ -62,7 +68,9 @@ class Waves:
         L, N = self.point.L, self.root_count
         waves, scattering = self.single_waves()
         weights = np.zeros(2**L, dtype=object)
-        patterns, sets, partial = np.array([0]), {tuple(range(N)): 0}, np.ones((1, 1), dtype=object)
+        patterns = np.array([0])
+        sets = {tuple(range(N)): 0}
+        partial = np.ones((1, 1), dtype=object)
         for left in range(N, -1, -1):
             weights[patterns] = partial.sum(axis=1) * np.prod(objects(map(self.departure, range(1, left + 1))))
             if left == 0:
@@ -82,7 +90,8 @@ class Waves:
                 amplitudes = (passing * waves[placed, :, x]).sum(axis=2)
                 blocks.append((partial[free][:, parents] * amplitudes).sum(axis=2))
                 grown.append(patterns[free] | 1 << (L - x))
-            patterns, partial = np.concatenate(grown), np.concatenate(blocks)
+            patterns = np.concatenate(grown)
+            partial = np.concatenate(blocks)
             sets = {rest: index for index, rest in enumerate(smaller)}
         return weights
 
@@ -108,7 +117,8 @@ class Waves:
         L = self.point.L
         if not self.matrix:
             return moments * over_occupied_sites([self.point.t**-x for x in range(L)])
-        algebra, ket = Algebra(self.point, self.u[1]), moments[None]
+        algebra = Algebra(self.point, self.u[1])
+        ket = moments[None]
         for done in range(L):
             without, with_a = ket.reshape(len(ket), -1, 2, 2**done).transpose(2, 0, 1, 3)
             sites = algebra.apply(without, with_a, letter="e"), algebra.apply(with_a, without, letter="d")

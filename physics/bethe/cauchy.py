@@ -60,7 +60,8 @@ def limits(
     successors = _monodromy(visits)
 
     for sector, rows in sectors.items():
-        vacuum, rough = centre.vacuum_energy(sector), first.q(sector, start[rows])[0][0]
+        vacuum = centre.vacuum_energy(sector)
+        rough = first.q(sector, start[rows])[0][0]
         x = stacked([visit.x[:, rows] / start.units for visit in visits[:NODES]])
         q = stacked([samples[k].q(sector, visits[k][rows], rough)[0] for k in range(NODES)])
         for cycles in _cycles({row: successors[row] for row in rows.tolist() if row in successors}, problem.L):
@@ -93,7 +94,9 @@ def _with_enough_digits(sample: Sample, solutions: Solutions, sector: Sector) ->
 
 def _monodromy(visits: list[Solutions]) -> dict[int, int]:
     """Return, for each path that came all the way round, the path at whose start it has arrived."""
-    start, back, count = visits[0], visits[-1], len(visits[0].limbs)
+    start = visits[0]
+    back = visits[-1]
+    count = len(visits[0].limbs)
     errors = np.where(np.all([visit.found for visit in visits], axis=0), back.errors, np.inf)
     both = np.concatenate(stacked([start.x, back.x]).transpose(2, 0, 1, 3), axis=1)
     firsts, seconds = equal_pairs(both / start.units, np.concatenate([start.errors, errors]))
@@ -134,7 +137,8 @@ def _meet_at_the_model(tau: Laurent, winding: int, problem: Problem) -> Array:
     In a long cycle even a visible d hides below rounding error, but it would have to come from a tiny scale.
     """
     scale = largest(tau.mean[0])
-    negative, spread = tau.negative.max(axis=1) / scale, tau.spread.max(axis=1) / scale
+    negative = tau.negative.max(axis=1) / scale
+    spread = tau.spread.max(axis=1) / scale
     harmless = spread * np.minimum(_HIDDEN_SPLITTING * problem.tolerance / scale / spread, 1) ** max(winding, 2)
     return np.asarray(negative < np.fmax(harmless, _smallest_scale(problem)))
 
@@ -153,7 +157,8 @@ def _root_sets(monic: Array, sector: Sector, vacuum: complex, problem: Problem) 
     vanishing = (np.abs(q.mean[0]) <= noise) & (q.negative <= _smallest_scale(problem))
     zeros, infinite = (np.logical_and.accumulate(vanishing[:, ::way], axis=1).sum(axis=1) for way in (1, -1))
     for low, high in sorted(set(zip(zeros.tolist(), infinite.tolist(), strict=True))):
-        cycles, kept = np.flatnonzero((zeros == low) & (infinite == high)), slice(low, sector.root_count + 1 - high)
+        cycles = np.flatnonzero((zeros == low) & (infinite == high))
+        kept = slice(low, sector.root_count + 1 - high)
         mean, rival = q.mean[:, cycles, kept], q.mean[:, cycles, kept]
         rival[-1] += noise[cycles, kept] * generic_phases(mean.shape[2])
         mean, rival = (divided(each[..., :-1], each[..., -1:]) for each in (mean, rival))

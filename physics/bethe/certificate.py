@@ -30,7 +30,8 @@ def _enclosure(equations: Equations, x: Array, bits: int) -> Array | None:
     else:
         return None
     radius = arb(0, scale * arb(2) ** (-bits // 2))
-    offsets, box = acb_mat([[acb(radius, radius)]] * len(x)), x + acb(radius, radius)
+    offsets = acb_mat([[acb(radius, radius)]] * len(x))
+    box = x + acb(radius, radius)
     identity = acb_mat(np.eye(len(x), dtype=int).tolist())
     inverse = acb_mat(equations.jacobian(x).tolist()).mid().solve(identity, nonstop=True, algorithm="approx").mid()
     moved = (identity - inverse * acb_mat(equations.jacobian(box).tolist())) * offsets
@@ -53,11 +54,13 @@ def _overlapping(boxes: dict[int, Array]) -> set[int]:
 
 def proven_radii(outcome: Outcome, energies: Array, progress: Progress) -> Array:
     """Return for each row a radius round its energy that holds the energy of a solution of its own, or inf."""
-    problem, found = outcome.problem, [row for row, root_set in enumerate(outcome.root_sets) if root_set]
+    problem = outcome.problem
+    found = [row for row, root_set in enumerate(outcome.root_sets) if root_set]
     # An ill-conditioned solution took more limbs, and its box must be smaller by as much. So must all at a huge κ.
     limbs = np.count_nonzero(outcome.ends.any(axis=2), axis=0).max()
     bits = 128 + 128 * int(max(limbs, 2)) + 4 * math.ceil(np.log2(np.abs(outcome.x[found]).max(initial=1)))
-    radii, boxes = np.full(len(outcome.root_sets), np.inf), {}
+    radii = np.full(len(outcome.root_sets), np.inf)
+    boxes = {}
     with working_precision(bits):
         values = problem.line().parameters(acb(0))
         equations = Equations(problem.L, values)

@@ -49,7 +49,8 @@ class Check:
     """Judges the states of one problem. `centre` has the equations with no nudge."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self.centre = problem, Sample(problem, _NO_NUDGE)
+        self._problem = problem
+        self.centre = Sample(problem, _NO_NUDGE)
         self._parameters = self.centre.parameters[0]
 
     def each(self, x: Array, root_sets: Sequence[RootSet], alike: Sample | None = None) -> Verdicts:
@@ -58,7 +59,8 @@ class Check:
         A sample that is `alike` has the model's T-Q relation to every digit of a double, and saves working it out.
         """
         L, sector = self._problem.L, root_sets[0].sector
-        tau, units = x[0, :, -L:], self.centre.units(L)
+        tau = x[0, :, -L:]
+        units = self.centre.units(L)
         rounding = self._rounding(tau) + _ROUNDING * abs(self.centre.vacuum_energy(sector))
         tolerance = self._problem.tolerance + rounding
 
@@ -66,7 +68,8 @@ class Check:
         simple = solutions.found
         best = np.where(simple[:, None], solutions.x[0, :, -L:], tau)
         moved = np.abs((best - tau) / units).max(axis=1) / largest(tau / units)
-        doubt, misfit = self._energy_bounds(solutions), np.zeros(len(tau))
+        doubt = self._energy_bounds(solutions)
+        misfit = np.zeros(len(tau))
         doubt[~simple], misfit[~simple] = self._as_a_mean(x[:, ~simple, -L:])
         solves = (doubt <= tolerance) & (misfit < _MULTIPLE_MISFIT) & (moved < _SAME_TAU)
 
@@ -93,7 +96,8 @@ class Check:
             still = closer.doubtful
             if len(still) == len(rows):
                 break
-            solutions, rows = solutions.replaced(rows, closer), rows[still]
+            solutions = solutions.replaced(rows, closer)
+            rows = rows[still]
         return rows
 
     def alone(self, x: Array, simple: Array) -> Array:
@@ -111,7 +115,8 @@ class Check:
 
     def adds_up(self, x: Array, root_sets: Sequence[RootSet]) -> bool:
         """Return whether all 2^L states together keep rule 4. x has their τ in doubles."""
-        L, counts = self._problem.L, Counter(found.sector for found in root_sets)
+        L = self._problem.L
+        counts = Counter(found.sector for found in root_sets)
         energies = np.array([found.energy for found in root_sets])
         excess = abs((energies - mean_energy(L, self._parameters)).sum())
         # The energies' errors have random signs, but the rounding of the parameters is common to them all.
@@ -140,7 +145,8 @@ class Check:
 
         What a mean leaves over in the first quadratic equation is twice the variance of the energies.
         """
-        L, values = self._problem.L, np.empty((x.shape[1], 2 * self._problem.L))
+        L = self._problem.L
+        values = np.empty((x.shape[1], 2 * self._problem.L))
         for limbs, rows in by_limbs(_limbs_of(x)):
             values[rows] = np.abs(_leftovers(L)(self.centre.parameters, x[:, rows], limbs)[0])
         scales = self.centre.units(L)[::-1] ** 2
@@ -164,8 +170,10 @@ class Check:
             uncancelled = np.roll(uncancelled, 1, axis=1) / size[:, None] + uncancelled * np.abs(constant)[:, None]
         sizes = np.abs(q) + uncancelled * (N * _ROUNDING / _ROOTS_MISFIT)
         table = table * radius ** np.arange(L + 3)[:, None]
-        of_tau, terms_of_tau = x @ table[:, :L].T, np.abs(x) @ np.abs(table[:, :L].T)
-        left_over, terms = np.zeros((len(x), L + N + 3), dtype=complex), np.zeros((len(x), L + N + 3))
+        of_tau = x @ table[:, :L].T
+        terms_of_tau = np.abs(x) @ np.abs(table[:, :L].T)
+        left_over = np.zeros((len(x), L + N + 3), dtype=complex)
+        terms = np.zeros((len(x), L + N + 3))
         for k, fixed in enumerate(table[:, L:].T):
             left_over[:, k : k + L + 3] += q[:, k, None] * (of_tau + fixed)
             terms[:, k : k + L + 3] += sizes[:, k, None] * (terms_of_tau + np.abs(fixed))

@@ -34,7 +34,8 @@ class Endgame:
     ) -> None:
         self._outcome, self._sector_indices, self._progress = outcome, sector_indices, progress
         self._homotopy, self._boundary, self._sample = homotopy, boundary, boundary
-        self._check, count = Check(outcome.problem), len(sector_indices)
+        self._check = Check(outcome.problem)
+        count = len(sector_indices)
         self._rows = np.flatnonzero(outcome.endings == Ending.OPEN)
         self._paths = self._at_the_boundary(self._rows)  # of the open rows
         self._faults = np.full(count, Ending.NO_LIMIT)  # why each row was last left open
@@ -49,7 +50,8 @@ class Endgame:
         """Settle the paths that reach a solution of their own at the model, with a Q that has a simple limit."""
         depth = self._sample.depth
         near, nearer = (Sample(self._outcome.problem, depth + more) for more in _AT_THE_MODEL)
-        closest, most_limbs = 2.0 ** (-(depth + _CREEPING) / 2), more_limbs(np.median(self._paths.limbs))
+        closest = 2.0 ** (-(depth + _CREEPING) / 2)
+        most_limbs = more_limbs(np.median(self._paths.limbs))
         options = replace(self._homotopy.options(), closest=closest, most_limbs=most_limbs)
         paths = self._paths.with_strides(1)
         ends = polished(self._homotopy.track(paths, nearer.place, options, self._report), nearer)
@@ -60,14 +62,17 @@ class Endgame:
                 left = ~self._settle(rows, solutions.x, root_sets, Ending.REGULAR, nearer)
                 if not (tries_left and left.any()):
                     break
-                rows, solutions = rows[left], nearer.raised(solutions[left])
+                rows = rows[left]
+                solutions = nearer.raised(solutions[left])
         self._update()
 
     def move_in(self, depth: int) -> None:
         """Follow the open paths to a smaller nudge."""
-        outcome, self._sample = self._outcome, Sample(self._outcome.problem, depth)
+        outcome = self._outcome
+        self._sample = Sample(self._outcome.problem, depth)
         self._paths, here = self._homotopy.dive(self._paths, self._sample, self._report)
-        outcome.on_circles, outcome.depths[self._rows] = put(outcome.on_circles, self._rows, here.x), depth
+        outcome.on_circles = put(outcome.on_circles, self._rows, here.x)
+        outcome.depths[self._rows] = depth
         outcome.endings[self._rows[~here.found]] = Ending.LOST
         self._drop_finished()
 
@@ -100,10 +105,13 @@ class Endgame:
         self, rows: Array, x: Array, root_sets: Sequence[RootSet | None], ending: Ending, alike: Sample | None = None
     ) -> Array:
         """End the paths of one sector whose states pass the check, and return which those are."""
-        outcome, passed = self._outcome, np.array([found is not None for found in root_sets])
+        outcome = self._outcome
+        passed = np.array([found is not None for found in root_sets])
         if not passed.any():
             return passed
-        rows, x, candidates = rows[passed], x[:, passed], list(filter(None, root_sets))
+        rows = rows[passed]
+        x = x[:, passed]
+        candidates = list(filter(None, root_sets))
         verdicts = self._check.each(x, candidates, alike)
         good = verdicts.passed
         self._faults[rows[~good]] = verdicts.faults[~good]
@@ -125,7 +133,8 @@ class Endgame:
         if len(again := self._check.duplicates(self._checked)):
             self._outcome.reject(again, Ending.OPEN)
             self._faults[again], self._checked.errors[again] = Ending.DUPLICATE, np.inf
-            self._rows, self._paths = np.append(self._rows, again), self._paths.joined(self._at_the_boundary(again))
+            self._rows = np.append(self._rows, again)
+            self._paths = self._paths.joined(self._at_the_boundary(again))
 
     def _at_the_boundary(self, rows: Array) -> Paths:
         start = self._outcome.at_boundary[rows]

@@ -32,7 +32,8 @@ def _walls(values: Array) -> Number:
 def tau_parts(L: int, values: Array, energy: Number) -> tuple[Number, Number]:
     """Return a and b in τ = a + b·(x_0 + x_1·η + … + η^L), at a value of Λ or as polynomials in it."""
     t, kappa = values[0], values[-1]
-    mu, square = _walls(values) * ((1 + t) * 0.5) ** (L - 1), (1 - t) * (1 - t)
+    mu = _walls(values) * ((1 + t) * 0.5) ** (L - 1)
+    square = (1 - t) * (1 - t)
     ell = energy * (1 + t) + square * 0.5
     return ell * (2 * (kappa - mu)) + square * mu, ell * energy
 
@@ -155,7 +156,8 @@ def _conserving_values(L: int, values: Array) -> list[Number]:
     """
     t, _, beta, gamma, _, _ = values
     m = (1 + t) * 0.5
-    (once, twice), (*_, mean_once), (*_, mean_twice) = _sums(t, L), *_sums(m, L)
+    once, twice = _sums(t, L)
+    mean_once, mean_twice = (sums[-1] for sums in _sums(m, L))
     return [
         m**L
         + beta * (mean_once - 2 * once[N])
@@ -182,7 +184,8 @@ class ConservingEquations:
     """
 
     def __init__(self, L: int, values: Array) -> None:
-        self._all, self._values = Equations(L, values), _conserving_values(L, values)
+        self._all = Equations(L, values)
+        self._values = _conserving_values(L, values)
         self._powers = objects((1 + values[0]) ** k for k in range(L + 1))
         self._last: tuple[Array | None, Array] = (None, self._powers)
 

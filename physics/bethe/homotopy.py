@@ -79,7 +79,8 @@ class Homotopy:
         """
         ends = self.track(paths, goal, self.options(diving=diving), progress)
         solutions = polished(ends, end, least_limbs)
-        retries, least_limbs = np.zeros(len(paths.limbs), dtype=int), solutions.limbs
+        retries = np.zeros(len(paths.limbs), dtype=int)
+        least_limbs = solutions.limbs
         while True:
             if len(close := end.doubtful(solutions)):  # with more digits, only copies of one solution stay close
                 solutions = solutions.replaced(close, end.raised(solutions[close]))
@@ -90,7 +91,8 @@ class Homotopy:
                 solutions.errors[suspects] = np.inf
                 return ends.settled_on(solutions), solutions
             # Of two paths with one end, the one that was tracked with less care is the likelier to have jumped.
-            rows, options = suspects[retries[suspects] == fewest], self.options(fewest + 1, diving=diving)
+            rows = suspects[retries[suspects] == fewest]
+            options = self.options(fewest + 1, diving=diving)
             retries[rows] += 1
             # The first retry builds on the digits that a path set out with, and the last on those that it ended with.
             before = ends.limbs if fewest else paths.limbs
@@ -156,7 +158,8 @@ def from_infinity(end: Sample, progress: Progress, care: int = 0) -> Solutions:
 @lru_cache(maxsize=64)
 def _tracker_along_a_line(chart: Chart, conserving: bool) -> Tracker:
     def corrector(constants: Array, rounding: Number, projections: int) -> Corrector:
-        line, bend = Line(chart, constants[: chart.size], constants[chart.size : -1]), constants[-1]
+        line = Line(chart, constants[: chart.size], constants[chart.size : -1])
+        bend = constants[-1]
 
         def at(z: Number, x: Array) -> Correction:
             equations = equations_for(chart.L, conserving, line.parameters(z * (1 + bend - bend * z)))

@@ -51,9 +51,12 @@ class Outcome:
 
     def __post_init__(self) -> None:
         count = len(self.at_boundary.limbs)
-        self.endings, self.root_sets = np.full(count, Ending.OPEN), [None] * count
-        self.ends, self.on_circles = self.at_boundary.x.copy(), np.zeros_like(self.at_boundary.x[:1])
-        self.depths, self.windings = np.full(count, BOUNDARY_DEPTH), np.zeros(count, dtype=int)
+        self.endings = np.full(count, Ending.OPEN)
+        self.root_sets = [None] * count
+        self.ends = self.at_boundary.x.copy()
+        self.on_circles = np.zeros_like(self.at_boundary.x[:1])
+        self.depths = np.full(count, BOUNDARY_DEPTH)
+        self.windings = np.zeros(count, dtype=int)
 
     @property
     def x(self) -> Array:

@@ -161,7 +161,8 @@ class Process(Problem):
         return Rates(self.L, self.constraint or surface_through(self.model, within=rounding))
 
     def line(self) -> Line:
-        model, chart = self.model, self.chart_between_models()
+        model = self.model
+        chart = self.chart_between_models()
         rates = [precise(as_meant(getattr(model, name) / model.p)) for name in ("q", *BOUNDARY_RATES)]
         if isinstance(chart, Plain):
             return Line.generic(chart, objects([*rates, acb(0)]), _NO_ENTRY)
@@ -210,7 +211,8 @@ class Spins(Problem):
         return self._in_fields().coordinates(0 if self.conserving else nudge(depth))[0].mid()
 
     def in_own_basis(self, amplitudes: Array, depth: float, left: bool) -> Array:
-        line, r = self._in_fields(), self.root_of_t(depth)
+        line = self._in_fields()
+        r = self.root_of_t(depth)
         assert isinstance(line.chart, Fields)
         gauge = acb(1) if self.conserving else line.chart.gauge(line.coordinates(nudge(depth)))
         similarity = [(gauge / r**site) ** (1 if left else -1) for site in range(self.L)]

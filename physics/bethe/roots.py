@@ -38,7 +38,8 @@ class RootSet:
 
 def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
     """Return for each solution which of several equations it satisfies, with as many digits as it takes to tell."""
-    best, rows = np.full(len(solutions.limbs), UNKNOWN), np.flatnonzero(solutions.found)
+    best = np.full(len(solutions.limbs), UNKNOWN)
+    rows = np.flatnonzero(solutions.found)
     solutions = solutions[rows]
     while len(rows):
         values = residuals(solutions)
@@ -47,7 +48,8 @@ def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Soluti
         clear = (least < _LARGEST_RESIDUAL) & (second > _CLEAR_LEAD * np.maximum(least, solutions.errors / _CLEAR_LEAD))
         best[rows[clear]] = values[clear].argmin(axis=1)
         again = ~clear & solutions.found & (solutions.limbs < LIMBS[-1])
-        rows, solutions = rows[again], sample.raised(solutions[again])
+        rows = rows[again]
+        solutions = sample.raised(solutions[again])
     return best
 
 

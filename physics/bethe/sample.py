@@ -67,7 +67,8 @@ class Sample:
 
         At a small t they lie so near to true ones that the quadratic equations hardly tell them apart.
         """
-        false, particles = np.zeros(len(solutions.limbs), dtype=bool), particle_numbers(solutions)
+        false = np.zeros(len(solutions.limbs), dtype=bool)
+        particles = particle_numbers(solutions)
         for sector in self.problem.sectors:
             if len(rows := np.flatnonzero(solutions.found & (particles == sector.particles))):
                 residuals = self.q(sector, solutions[rows])[1]  # infinite where Q is not unique
@@ -100,16 +101,20 @@ class Sample:
         Given a rough Q in doubles, each equation is weighted by the size of its own terms. That keeps the
         digits of tiny coefficients, on which roots that crowd at Λ = 0 depend.
         """
-        L, N, count = self.problem.L, sector.root_count, len(solutions.limbs)
+        L = self.problem.L
+        N = sector.root_count
+        count = len(solutions.limbs)
         powers = self.radius ** (np.arange(L + N + 3) - N)  # Λ^k at the radius, over Q's leading term
         weights = np.tile(powers, (1, count, 1))
         if rough is not None:
             weights[0, :, :N] /= np.clip(np.fmax.accumulate(np.abs(rough) * powers[:N], axis=1), 1e-150, 1)
         inputs = np.concatenate([solutions.x[:, :, -L:], with_limbs(weights, len(solutions.x))], axis=2)
-        monic, left_over = np.zeros((2, count, N), dtype=complex), np.zeros(count)
+        monic = np.zeros((2, count, N), dtype=complex)
+        left_over = np.zeros(count)
         for limbs, rows in by_limbs(solutions.limbs):
             table = self.table(sector, solutions.limbs.max())
             result = tq_program(L, N)(table.reshape(len(table), -1), inputs[:, rows], limbs)
-            monic, left_over[rows] = put(monic, rows, result[:, :, :N]), np.abs(result[0, :, N:] * powers).max(axis=1)
+            monic = put(monic, rows, result[:, :, :N])
+            left_over[rows] = np.abs(result[0, :, N:] * powers).max(axis=1)
         scale = largest(monic[0] * powers[:N]) * largest(solutions.x[0] / solutions.units) * powers[-1]
         return monic, np.nan_to_num(left_over / scale, nan=np.inf)

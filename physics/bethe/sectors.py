@@ -63,7 +63,9 @@ def conserving_sectors(L: int, constraint: Constraint | None) -> tuple[Sector, .
         holes = count > most
         roots, flipped = (L - count, _POINTS) if holes else (count, frozenset())
         name = "coordinate" if holes or constraint is None else "matrix"
-        idle = 0 if constraint is None else (constraint.n if holes else most) - roots
+        idle = 0
+        if constraint is not None:
+            idle = (constraint.n if holes else most) - roots
         sectors.append(Sector(name, roots, flipped, count, idle))
     return tuple(sectors)
 
@@ -84,7 +86,8 @@ def outer_root(t: Number, energy: Number) -> Number:
 
 def paper_roots(t: float, energies: Array) -> Array:
     """Return the paper's z with |z| ≥ 1 for these Λ in doubles. It is infinite at t = 0, and where Λ is."""
-    z, finite = np.full(len(energies), np.inf, dtype=complex), np.isfinite(energies)
+    z = np.full(len(energies), np.inf, dtype=complex)
+    finite = np.isfinite(energies)
     if t:
         z[finite] = outer_root(t, energies[finite]) / t**0.5
         z[np.abs(z) < 1] *= 1 + 2**-50

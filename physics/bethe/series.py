@@ -86,8 +86,9 @@ class PowerSeries:
         self._history: list[tuple[float, Array]] = []  # newest first
         self._stride, self._trials, self._projections = _FIRST_STRIDES[0], 0, 0
         # The bits that the equations lose grow in proportion to the depth. The tracker's limbs are a first guess.
-        self._lost_per_depth = 26 * int(np.count_nonzero(branch.x.any(axis=1))) / branch.depth * bool(branch.winding)
-        self._fewest_bits = _SPARE_BITS + 53 * int(np.count_nonzero(branch.x.any(axis=1)))
+        limbs = int(np.count_nonzero(branch.x.any(axis=1)))
+        self._lost_per_depth = 26 * limbs / branch.depth if branch.winding else 0.0
+        self._fewest_bits = _SPARE_BITS + 53 * limbs
 
     def bits(self, depth: float) -> int:
         """Return the precision that this state needs at a depth."""
@@ -95,7 +96,8 @@ class PowerSeries:
 
     def at(self, depth: float, bits: int = 0) -> Array:
         """Return x at this depth, worked out in at least this precision. Depths must come in rising order."""
-        branch, bits = self.branch, max(bits, self.bits(depth))
+        branch = self.branch
+        bits = max(bits, self.bits(depth))
         if not self._history:
             first = branch.depth if branch.winding else depth
             with working_precision(self.bits(first)):
@@ -107,7 +109,8 @@ class PowerSeries:
 
     def q(self, sector: Sector, depth: float, bits: int) -> Array:
         """Return the coefficients of the state's Q in a sector."""
-        x, branch = self.at(depth, bits), self.branch
+        x = self.at(depth, bits)
+        branch = self.branch
         doubled = 2 * max(bits, self.bits(depth))  # the normal equations cost half of the digits
         table = _table(branch.problem, sector, depth, doubled)
         with working_precision(doubled):
@@ -121,7 +124,8 @@ class PowerSeries:
 
     def _solution_near(self, depth: float, x: Array, bits: int) -> Array | None:
         """Return the solution to which Newton's method converges without strain, or None."""
-        equations, projections = _equations(self.branch.problem, depth, bits), self._projections
+        equations = _equations(self.branch.problem, depth, bits)
+        projections = self._projections
         with working_precision(bits):
             for _ in range(_MOST_ROUNDS):
                 found = correct(equations, x, arb(2) ** -bits, projections)
@@ -130,7 +134,9 @@ class PowerSeries:
                         return None
                     projections = self._projections = _PROJECTIONS
                     continue
-                x, projections = midpoints(found.x), projections * (log2(found.strain) > -bits / 4)
+                x = midpoints(found.x)
+                if log2(found.strain) <= -bits / 4:  # it is on the valley's floor
+                    projections = 0
                 if found.remainder.mid() <= found.blur.mid():
                     if self.branch.winding:
                         lost = log2(found.blur / size([*x, acb(1)])) + bits
@@ -142,7 +148,8 @@ class PowerSeries:
         self._trials += 1
         if self._trials > _MOST_TRIALS:
             raise LostPathError("the states that share this τ could not be told apart")
-        depth, winding = min(self._history[0][0] + self._stride, goal), self.branch.winding or 1
+        depth = min(self._history[0][0] + self._stride, goal)
+        winding = self.branch.winding or 1
         with working_precision(self.bits(depth)):
             z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (depth, *dict(self._history)))
             history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])

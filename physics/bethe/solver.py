@@ -82,7 +82,8 @@ def _climb(
 
 def _track(boundary: Sample, method: str, start: Outcome | None, care: int, progress: Progress) -> Outcome:
     """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
-    problem, entry = boundary.problem, _entry(boundary.problem)
+    problem = boundary.problem
+    entry = _entry(boundary.problem)
 
     def afresh(route: Route) -> Solutions:
         return with_particle_numbers(route, entry, progress) if problem.conserving else route(entry, progress)

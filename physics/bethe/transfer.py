@@ -16,7 +16,8 @@ from physics.numerics.precision import Array, Number
 def left_boundary(point: Point, w: Number) -> Array:
     """Return K(w), which acts on site 1."""
     t, z, alpha, gamma = point.t, point.fugacity, point.alpha, point.gamma
-    stay, change = wall(t, alpha, gamma, w), 2 * w - 1 - t
+    stay = wall(t, alpha, gamma, w)
+    change = 2 * w - 1 - t
     return np.array([[stay - change * alpha, change * gamma / z], [change * alpha * z, stay - change * gamma]])
 
 
@@ -41,7 +42,8 @@ def transfer_solutions(point: Point) -> Array:
     """Return the unknowns x of every τ at a point in doubles, one row for each eigenvector of W."""
     L, t = point.L, point.t
     operator = markov_operator(point)
-    vectors, scale = scipy.linalg.eig(operator.balanced.toarray(), overwrite_a=True)[1], operator.scale
+    vectors = scipy.linalg.eig(operator.balanced.toarray(), overwrite_a=True)[1]
+    scale = operator.scale
     probes = np.random.default_rng(0).standard_normal((2, 2**L))
     eta = 1.1 * (1 + abs(t)) * np.exp(2j * np.pi * (np.arange(L) + 0.3) / L)
     energy = eta - 1 - t

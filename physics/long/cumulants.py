@@ -24,14 +24,18 @@ def _energy_in_powers(relation: Relation, order: int) -> list[Number]:
     """Return the coefficients of E in powers of ε."""
     L = len(relation.columns)
     # Column k less a multiple of the one before starts at the order Λ^(k+1). It is kept with that divided out.
-    reduced, multiples = [relation.columns[0].right_shift(1)], [arb(0)]
+    reduced = [relation.columns[0].right_shift(1)]
+    multiples = [arb(0)]
     for column in relation.columns[1:]:
         multiples.append((column[0].mid() / reduced[-1][0].mid()).mid())
         reduced.append((column - reduced[-1] * multiples[-1]).right_shift(1))
-    qs, ts = list[Number](), list[Number]()
+    qs = list[Number]()
+    ts = list[Number]()
     for m in range(1, order + 1):
-        known = sum((t * q for t, q in zip(ts, reversed(qs), strict=True)), arb_poly([-1] * (m == 1)).left_shift(L))
-        rest, weights = known.right_shift(1), []
+        source = arb_poly([-1] if m == 1 else []).left_shift(L)
+        known = sum((t * q for t, q in zip(ts, reversed(qs), strict=True)), source)
+        rest = known.right_shift(1)
+        weights = []
         for column in reduced:
             weights.append((rest[0].mid() / column[0].mid()).mid())
             rest = (rest - column * weights[-1]).right_shift(1)
@@ -44,7 +48,8 @@ def _energy_in_powers(relation: Relation, order: int) -> list[Number]:
 
 def _at_working_precision(model: Model, order: int) -> list[Number]:
     relation = Relation(model)
-    drive, energy = arb_poly(relation.drive(arb(0), order)), arb_poly([])
+    drive = arb_poly(relation.drive(arb(0), order))
+    energy = arb_poly([])
     for coefficient in reversed(_energy_in_powers(relation, order)):
         energy = ((energy + coefficient) * drive).truncate(order + 1)
     return [energy[m].mid() * math.factorial(m) for m in range(1, order + 1)]
@@ -63,8 +68,30 @@ def _twice(model: Model, order: int, bits: int) -> tuple[Array, float]:
 
 
 def cumulants(model: Model, order: int = 4) -> Array:
-    """Return E′(0), E″(0), …: the mean current, its variance and the higher cumulants, per unit time. s plays no part.
+    """Return the cumulants of the current per unit time: E′(0), E″(0), …
 
+    Parameters
+    ----------
+    model
+        A process with L ≤ 500. Its s plays no part; `leading` gives E at other s.
+    order
+        How many, from 1 to 12.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean current, its variance, and the higher ones.
+
+    Raises
+    ------
+    ValueError
+        If the chain is too long.
+    UnsolvedError
+        If the digits run out.
+
+    Examples
+    --------
+    >>> from physics import Model, cumulants
     >>> cumulants(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).tolist()
     [0.5, 0.25, 0.125, 0.0625]
     """

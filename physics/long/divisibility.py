@@ -29,7 +29,8 @@ class Equations:
     """The equations at one precision. A `q` is Q without its leading term."""
 
     def __init__(self, model: Model) -> None:
-        self.L, self.relation = model.L, Relation(model)
+        self.L = model.L
+        self.relation = Relation(model)
         self.top = arb_poly([1]).left_shift(self.L)
         self._columns = [exact(column).left_shift(k).right_shift(1) for k, column in enumerate(self.relation.columns)]
         self._linear = _matrix(self._columns, 2 * self.L)
@@ -66,9 +67,11 @@ class Equations:
         q, settled = guess, 2 * self.L - _SETTLED * ctx.prec
         for _ in range(_MOST_JACOBIANS):
             quotient, remainder = self.divide(q, drive)
-            inverse, before = self.inverse_jacobian(q, drive, quotient), np.inf
+            inverse = self.inverse_jacobian(q, drive, quotient)
+            before = np.inf
             while (size := self._relative_size(step := _times(inverse, remainder), q)) < before - _CONTRACTION_BITS:
-                q, before = exact(q - step), size
+                q = exact(q - step)
+                before = size
                 remainder = self.divide(q, drive)[1]
             if max(before, size) < settled:
                 return q if self._relative_size(q - guess, q) < -STEP_BITS / 2 else None

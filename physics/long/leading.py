@@ -31,7 +31,26 @@ _LEAST_SHARE = 0.1  # steps that have shrunk so far only creep up to where the d
 
 @dataclass(frozen=True)
 class Leading:
-    """`energy` is E(s), `current` is E′(s), and `error` estimates the energy's error."""
+    """The leading eigenvalue at one real s. `leading` returns it.
+
+    Attributes
+    ----------
+    model
+        The process.
+    energy
+        E(s).
+    current
+        E′(s), the current in the histories that s favours.
+    error
+        An estimate of the energy's error.
+
+    Examples
+    --------
+    >>> from physics import Model, leading
+    >>> found = leading(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0))
+    >>> round(found.current, 12), round(abs(found.rate), 12)
+    (0.3, 0.0)
+    """
 
     model: Model
     energy: float
@@ -102,7 +121,8 @@ class _Curve:
 
     def _started(self, equations: Equations) -> "_Curve":
         """Return the curve with its first node, at the steady state, whose Q is Λ^L."""
-        L, steady = equations.L, arb_poly([])
+        L = equations.L
+        steady = arb_poly([])
         if not _is_unbiased(self.model):
             return self._with(Node.of(0.0, equations.expanded(steady, _drive(equations, 0.0)), L, None))
         # Each root has the factor ε, so Q_k starts at ε^(L-k). Expand in ε and not in s: in equilibrium ε ~ s².
@@ -163,11 +183,35 @@ def _followed_to(model: Model, s: float, progress: Progress) -> Piece | Tail:
 
 
 def leading(model: Model, progress: Progress | None = None) -> Leading:
-    """Return E(s) and E′(s) at the model's real s, for chains up to L = 100.
+    """Return the leading eigenvalue E(s) of a long chain, which generates the cumulants of the current.
 
-    What has been followed is remembered, so the further points of a curve are quick.
+    E is followed from s = 0 and the way is remembered, so the further points of a curve are quick. Here s weights the
+    left door alone. Codes that weight each of the L + 1 bonds by e^(∓s′), as DMRG codes do, have s = ∓(L + 1)·s′.
 
-    >>> round(leading(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0, s=np.log(4))).energy, 12)
+    Parameters
+    ----------
+    model
+        A process with L ≤ 100, and a real s with |s| ≤ 300.
+    progress
+        Called with the fraction that is done. It may raise an exception to cancel.
+
+    Returns
+    -------
+    Leading
+        E(s), E′(s) and the rate function.
+
+    Raises
+    ------
+    ValueError
+        If s is complex or the chain is too long.
+    UnsolvedError
+        If the state could not be followed so far.
+
+    Examples
+    --------
+    >>> import math
+    >>> from physics import Model, leading
+    >>> round(leading(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0, s=math.log(4))).energy, 12)
     1.0
     """
     require_process(model, "the leading eigenvalue", "A spin chain's ground energy is solve(chain)[0].energy.")
@@ -192,6 +236,7 @@ def mirror_point(model: Model) -> float:
 
 def _on_the_near_side(model: Model) -> tuple[float, bool]:
     """Return s, or its mirror image if that is on the side of the mirror point where s = 0 is, and which it was."""
-    s, centre = model.s.real, mirror_point(model)
+    s = model.s.real
+    centre = mirror_point(model)
     beyond = s < centre if centre <= 0 else s > centre
     return (2 * centre - s, True) if beyond else (s, False)

@@ -16,7 +16,21 @@ _BORDER = 1e-12  # two densities that are relatively so near differ only by the 
 
 @dataclass(frozen=True)
 class Phase:
-    """`name` is "low density", "high density", "coexistence", "maximal current" or "reverse bias"."""
+    """The state of an infinitely long chain. `phase` returns it.
+
+    Attributes
+    ----------
+    name
+        "low density", "high density", "coexistence", "maximal current" or "reverse bias".
+    density, current
+        Their values in the bulk.
+
+    Examples
+    --------
+    >>> from physics import Model, phase
+    >>> round(phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).current, 12)
+    0.16
+    """
 
     name: str
     density: float
@@ -46,8 +60,26 @@ def _against_the_bias(leaving: float, entering: float) -> tuple[str, float]:
 
 
 def phase(model: Model) -> Phase:
-    """Return the phase that the model tends to as L → ∞, with its bulk density and current.
+    """Return the phase that a process tends to as L → ∞.
 
+    Parameters
+    ----------
+    model
+        A process. Its L and s play no part.
+
+    Returns
+    -------
+    Phase
+        Its name, bulk density and current.
+
+    Raises
+    ------
+    ValueError
+        If q = p, or if the chain has more than one steady state.
+
+    Examples
+    --------
+    >>> from physics import Model, phase
     >>> phase(Model(L=1, p=1, q=0, alpha=0.2, beta=0.9, gamma=0, delta=0)).name
     'low density'
     """
@@ -58,7 +90,8 @@ def phase(model: Model) -> Phase:
     )
     entrance, exit_ = doors(model)
     require_one_steady_state(replace(model, L=MAX_SITES))
-    particles, holes = _imposed_density(model, entrance), _imposed_density(model, exit_)
+    particles = _imposed_density(model, entrance)
+    holes = _imposed_density(model, exit_)
     limit = min(particles, holes, 0.5)
     if limit > 0.5 - _BORDER:
         name, density = "maximal current", 0.5

@@ -25,7 +25,9 @@ def exact(polynomial: Number) -> Number:
 
 def _divided_difference(f: Number, t: Number) -> Number:
     """Return [f] for a polynomial f in w, by Clenshaw's rule."""
-    eta, later, last = arb_poly([1 + t, 1]), arb_poly([]), arb_poly([])
+    eta = arb_poly([1 + t, 1])
+    later = arb_poly([])
+    last = arb_poly([])
     for coefficient in f.coeffs()[:0:-1]:
         later, last = last, eta * last - later * t + coefficient
     return exact(last)
@@ -37,7 +39,8 @@ class Relation:
     def __init__(self, model: Model) -> None:
         rates = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
         t, alpha, beta, gamma, delta = (precise(rate).real.mid() for rate in rates)
-        L, w = model.L, arb_poly([0, 1])
+        L = model.L
+        w = arb_poly([0, 1])
         self.forward, self.backward = alpha * beta, gamma * delta * t ** (L - 1)
         walls = wall(t, alpha, gamma, w) * wall(t, beta, delta, w)
         # D_0 has a term in 1/w, which only enters the order Λ⁰. It is left out, and made up for in the recursion.
@@ -46,14 +49,17 @@ class Relation:
         if L > 1:
             terms.append(_divided_difference(flip(t, w) ** (L - 2) * walls, t))
         # w/σ(w) and its partner have the sum `both` and the product t, each over σ(w)·σ(w̄).
-        flips, both = arb_poly([t, -1 - t]), arb_poly([1 + t * t, 1 + t])
+        flips = arb_poly([t, -1 - t])
+        both = arb_poly([1 + t * t, 1 + t])
         for k in range(1, L - 1):
-            terms.append(exact((both * terms[k] - terms[k - 1] * t + first[0] * (k == 1)) // flips))
+            source = first[0] if k == 1 else 0
+            terms.append(exact((both * terms[k] - terms[k - 1] * t + source) // flips))
         self.columns: list[Number] = list(accumulate(terms[::-1]))[::-1]
 
     def drive(self, s: Number, orders: int) -> list[Number]:
         """Return the Taylor coefficients of ε at s."""
-        forward, backward = self.forward * s.exp(), self.backward * (-s).exp()
+        forward = self.forward * s.exp()
+        backward = self.backward * (-s).exp()
         later = [(forward + (-1) ** k * backward) / arb.fac_ui(k) for k in range(1, orders + 1)]
         return [self.forward * s.expm1() + self.backward * (-s).expm1(), *later]
 

@@ -53,9 +53,25 @@ _SWING = np.array([0.3, 1.0, -0.7, 0.5, -0.9])  # unlike at the two walls, whose
 
 @dataclass(frozen=True, eq=False)
 class Gap:
-    """`energy` is the first excited eigenvalue of W at s = 0, and `rate` = -energy the slowest decay rate.
+    """The slowest mode of a process at s = 0. `gap` returns it, and `float` of it is its `rate`.
 
-    `roots` and `root_energies` are z_j and Λ_j, as in a State. `error` estimates the energy's error.
+    Attributes
+    ----------
+    model
+        The process, at s = 0.
+    energy
+        The first excited eigenvalue of W, which is negative.
+    roots, root_energies
+        Its L - 1 Bethe roots, as in a `State`.
+    error
+        An estimate of the energy's error.
+
+    Examples
+    --------
+    >>> from physics import Model, gap
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> len(gap(model).roots)
+    3
     """
 
     model: Model
@@ -79,14 +95,17 @@ def _log_side(values: Array, w: Array, y: Array, slope: Array) -> tuple[Array, A
     G_j(y) = U(σ(y); α, γ)·U(σ(y); β, δ)·Π_{l≠j} σ(y)·(Λ(σ(y)) - Λ_l)
     """
     t, alpha, beta, gamma, delta = values
-    sigma, others = flip(t, y), ~np.eye(len(w), dtype=bool)
+    sigma = flip(t, y)
+    others = ~np.eye(len(w), dtype=bool)
     # A string is exact to the last digit, so a factor may round to zero.
     factors = np.where(others, (sigma[:, None] - w) * (sigma[:, None] - t / w) + 1e-30j, 1)
-    logs, inverse = np.log(factors).sum(axis=1), others / factors
+    logs = np.log(factors).sum(axis=1)
+    inverse = others / factors
     own = (inverse * (2 * sigma[:, None] - w - t / w)).sum(axis=1)
     for rate_in, rate_out in ((alpha, gamma), (beta, delta)):
         boundary = wall(t, rate_in, rate_out, sigma) + 1e-30j
-        logs, own = logs + np.log(boundary), own + (2 * sigma + rate_in + rate_out - 1 - t) / boundary
+        logs = logs + np.log(boundary)
+        own = own + (2 * sigma + rate_in + rate_out - 1 - t) / boundary
     return logs, -inverse * sigma[:, None] * (1 - t / w**2) - np.diag(own * slope)
 
 
@@ -99,7 +118,8 @@ def _newton_step(values: Array, w: Array) -> Array:
     outer, d_outer = _log_side(values, w, w, np.ones(len(w)))
     inner, d_inner = _log_side(values, w, t / w, -t / w**2)
     top = np.maximum(outer.real, inner.real)
-    big, small = np.exp(outer - top), np.exp(inner - top)
+    big = np.exp(outer - top)
+    small = np.exp(inner - top)
     jacobian = big[:, None] * d_outer - small[:, None] * d_inner - np.diag((big - small) * (1 + t / w**2) / (w - t / w))
     scale = np.abs(jacobian).max(axis=1)
     try:
@@ -154,13 +174,12 @@ def _walk(w: Array, path: Callable[[float], Array], first_step: float, steps: in
         second = _newton_step(values, guess + first)
         sizes = np.abs(first).max(), np.abs(second).max()
         # Newton's method must contract, and move no root by more than a tenth of the usual spacing.
-        strain = np.max([sizes[1] / sizes[0] * (sizes[1] > _NOISE), sizes[0] * len(w), _squeeze(guess, first + second)])
+        contraction = 0 if sizes[1] <= _NOISE else sizes[1] / sizes[0]
+        strain = np.max([contraction, sizes[0] * len(w), _squeeze(guess, first + second)])
         return Correction(guess + first + second, strain)
 
-    walk, options = (
-        Path.starting(w, 0, first_step),
-        Options(aim=0.01, most_strain=0.1, most_setbacks=8, most_steps=steps),
-    )
+    walk = Path.starting(w, 0, first_step)
+    options = Options(aim=0.01, most_strain=0.1, most_setbacks=8, most_steps=steps)
     while walk.stop == Stop.RUNNING:
         walk = advance(walk, 1, correct, options)
     w, error = _settled(path(1), walk.history[0, 1:])
@@ -199,7 +218,8 @@ def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Ar
 def _followed(m: Model) -> Gap | None:
     """Return the gap on which two routes agree, or None."""
     # A chain and its mirror image have the same roots, so let the bias point to the right.
-    unit, rates = max(m.p, m.q), [m.alpha, m.beta, m.gamma, m.delta]
+    unit = max(m.p, m.q)
+    rates = [m.alpha, m.beta, m.gamma, m.delta]
     values = np.array([min(m.p, m.q), *(rates if m.p >= m.q else rates[::-1])], dtype=complex) / unit
     found: list[complex] = []
     with np.errstate(all="ignore"):
@@ -249,8 +269,29 @@ def _from_the_spectrum(m: Model) -> Gap:
 
 
 def gap(model: Model) -> Gap:
-    """Return the first excited state at s = 0, for chains up to L = 200. The model's s plays no part.
+    """Return the slowest rate of relaxation of a long chain, from its Bethe roots.
 
+    Parameters
+    ----------
+    model
+        A process with L ≤ 200. Its s plays no part. For the gap at other s, take the first two states of `solve`.
+
+    Returns
+    -------
+    Gap
+        The rate, the eigenvalue and the roots.
+
+    Raises
+    ------
+    ValueError
+        If the chain is too long, or has more than one steady state.
+    UnsolvedError
+        Where almost no current flows: from about L = 25 if the reservoirs push against the bias through one-way doors,
+        and above L = 14 near q = 0 with alpha or beta zero. Also if the gap is too small to resolve.
+
+    Examples
+    --------
+    >>> from physics import Model, gap
     >>> round(gap(Model(L=1, p=1, q=0, alpha=0.3, beta=0.4, gamma=0, delta=0)).rate, 12)
     0.7
     """

@@ -130,7 +130,8 @@ class SectorOutcome(Outcome):
 
     def precise_roots(self, row: int, depth: float, bits: int, known: Array | None) -> Array:
         """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""
-        z, start = to_flint(self.ends[:, row]) if known is None else known, float(self.depths[row])
+        z = to_flint(self.ends[:, row]) if known is None else known
+        start = float(self.depths[row])
         if not len(z):
             return z
         if known is None and depth > start and _room(z) < -_CROWDED_BITS:
@@ -154,7 +155,8 @@ class SectorOutcome(Outcome):
 
     def _walked(self, z: Array, start: float, end: float) -> Array:
         """Return roots that lie next to a false solution at a greater depth. One long step would land on that one."""
-        history, stride = [(start, self._settled_at(z, start))], _FIRST_STRIDE
+        history = [(start, self._settled_at(z, start))]
+        stride = _FIRST_STRIDE
         while history[0][0] < end:
             if stride < _SHORTEST_STRIDE:
                 raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
@@ -177,8 +179,10 @@ def _room(z: Array) -> float:
 
 
 def _at_the_boundary(L: int, N: int, boundary: _Sample, progress: Progress) -> Solutions:
-    start, guesses = _Sample(L, N, objects(map(acb, START.tolist()))), start_solutions(L, N)
-    first, tried = start.polish(guesses[None], np.full(len(guesses), 2), rough=True), []
+    start = _Sample(L, N, objects(map(acb, START.tolist())))
+    guesses = start_solutions(L, N)
+    first = start.polish(guesses[None], np.full(len(guesses), 2), rough=True)
+    tried = []
     for route in range(_ROUTES):
         # D stays off the real axis, where levels would collide, and each wall goes a way of its own.
         walls = np.exp(2j * np.pi * np.random.default_rng(route).random(PARAMETERS - 1))
@@ -193,7 +197,9 @@ class _Nudges:
     """One sector's equations at any depth of the nudge."""
 
     def __init__(self, problem: Problem, sector: Sector) -> None:
-        self._problem, self._sector, self._samples = problem, sector, dict[int, _Sample]()
+        self._problem = problem
+        self._sector = sector
+        self._samples = dict[int, _Sample]()
 
     def at(self, depth: int) -> _Sample:
         if depth not in self._samples:
@@ -223,7 +229,8 @@ def _root_sets(
 ) -> Iterator[tuple[int, RootSet]]:
     """Yield, by row, the root sets that have not moved between two depths. Those have each state's `invariants`."""
     roots = slice(2, 2 + sector.root_count)
-    after, moves = after * root_of_t, (np.abs(after - before) + noise[:, None]) * abs(root_of_t)
+    moves = (np.abs(after - before) + noise[:, None]) * abs(root_of_t)
+    after = after * root_of_t
     infinite = np.abs(after[:, roots]) > _INFINITE
     errors = np.where(infinite, 0, moves[:, roots]).max(axis=1)
     settled = (moves[:, 0] < ENERGY_TOLERANCE / 100) & (errors < ROOT_TOLERANCE / 100 * largest(after[:, roots]))
@@ -241,14 +248,13 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
     """Return every state's root set, or the reason why it has none."""
     with working_precision(BITS):
         limit = problem.point(_DEPTHS[-1])
-        vacuum, root_of_t = complex(vacuum_energy(limit, sector)), complex(limit.t.sqrt())
+        vacuum = complex(vacuum_energy(limit, sector))
+        root_of_t = complex(limit.t.sqrt())
     if sector.root_count == 0:
         nothing = Solutions(np.empty((1, 1, 0), dtype=complex), np.array([2]), np.zeros(1), np.empty(0))
         outcome = SectorOutcome(problem, _METHOD, False, nothing, nothing, sector=sector)
-        outcome.root_sets[0], outcome.depths[0] = (
-            RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0),
-            _SETTLED_DEPTH,
-        )
+        outcome.root_sets[0] = RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0)
+        outcome.depths[0] = _SETTLED_DEPTH
         return outcome
     nudges = _Nudges(problem, sector)
     # Next to a special model the nudge is smaller, so the way in begins that much further out.
@@ -261,7 +267,8 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
         if not len(rows):
             break
         solutions = nudges.at(end).with_absolute_accuracy(nudges.carried(before, start, end, part_of(progress, 0.6, 1)))
-        outcome.ends, outcome.depths[rows] = put(outcome.ends, rows, solutions.x), end
+        outcome.ends = put(outcome.ends, rows, solutions.x)
+        outcome.depths[rows] = end
         if end >= _SETTLED_DEPTH:
             both = nudges.at(start).invariants(before)[0], nudges.at(end).invariants(solutions)[0]
             for j, root_set in _root_sets(sector, vacuum, root_of_t, *both, solutions.errors * largest(solutions.x[0])):

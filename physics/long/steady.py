@@ -26,7 +26,23 @@ _STORED_BITS = 3e8  # kets are recomputed in blocks rather than stored past this
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """`density` is each site's mean occupation, and `current` the mean flow to the right through any bond."""
+    """The state that a process settles in. `steady_state` returns it.
+
+    Attributes
+    ----------
+    model
+        The process, at s = 0.
+    density
+        Each site's mean occupation.
+    current
+        The mean flow to the right, through any bond.
+
+    Examples
+    --------
+    >>> from physics import Model, steady_state
+    >>> steady_state(Model(L=2, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).probabilities.round(12).tolist()
+    [0.2, 0.2, 0.4, 0.2]
+    """
 
     model: Model
     density: Array = field(repr=False)
@@ -34,14 +50,32 @@ class SteadyState:
 
     @cached_property
     def probabilities(self) -> Array:
-        """The probability of each configuration, in the order of W's rows."""
+        """The probability of each configuration, in the order of W's rows, for L ≤ 16."""
         require_size(self.model, MAX_PROBABILITY_SITES, "the 2^L probabilities (density and current go further)")
         return np.maximum(_to_full_accuracy(self.model, _probabilities), 0)
 
 
 def steady_state(model: Model) -> SteadyState:
-    """Return the steady state of the process, from the matrix Ansatz. s plays no part.
+    """Return the steady state of a process, from the matrix Ansatz.
 
+    Parameters
+    ----------
+    model
+        A process with L ≤ 1,000. Its s plays no part.
+
+    Returns
+    -------
+    SteadyState
+        Its density, its current and its probabilities.
+
+    Raises
+    ------
+    ValueError
+        If it has more than one: the chain is closed, or jams with q = alpha = beta = 0.
+
+    Examples
+    --------
+    >>> from physics import Model, steady_state
     >>> round(steady_state(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).current, 12)
     0.3
     """
@@ -54,10 +88,8 @@ def steady_state(model: Model) -> SteadyState:
         left, right, L = alpha + gamma, beta + delta, model.L
         resistance = (L - 1) * left * right + left + right
         weights = [alpha * ((L - i) * right + 1) + delta * ((i - 1) * left + 1) for i in range(1, L + 1)]
-        density, current = (
-            np.array([float(w / resistance) for w in weights]),
-            (alpha * beta - gamma * delta) / resistance,
-        )
+        density = np.array([float(w / resistance) for w in weights])
+        current = (alpha * beta - gamma * delta) / resistance
         return SteadyState(model, density, model.p * float(current))
     twin, mirrored, holes = min(_twins(model), key=lambda twin: _lost_bits(twin[0]))
     values = _to_full_accuracy(twin, _profile)
@@ -73,10 +105,12 @@ def _twins(m: Model) -> list[tuple[Model, bool, bool]]:
     The algebra is not symmetric: at a closed boundary or against the bias, one twin may cancel thousands
     of digits where another cancels none.
     """
-    twins = [(m, False, False), (Model(m.L, m.p, m.q, m.beta, m.alpha, m.delta, m.gamma), True, True)]
+    both = replace(m, alpha=m.beta, beta=m.alpha, gamma=m.delta, delta=m.gamma)
+    twins = [(m, False, False), (both, True, True)]
     if m.q:
-        twins.append((Model(m.L, m.q, m.p, m.delta, m.gamma, m.beta, m.alpha), True, False))
-        twins.append((Model(m.L, m.q, m.p, m.gamma, m.delta, m.alpha, m.beta), False, True))
+        mirrored = replace(m, p=m.q, q=m.p, alpha=m.delta, beta=m.gamma, gamma=m.beta, delta=m.alpha)
+        holes = replace(m, p=m.q, q=m.p, alpha=m.gamma, beta=m.delta, gamma=m.alpha, delta=m.beta)
+        twins += [(mirrored, True, False), (holes, False, True)]
     return twins
 
 

@@ -38,7 +38,8 @@ def composed(outer: list[Number], inner: Number, orders: int) -> list[Number]:
 
 def _reach(series: Array) -> float:
     """Return the step at which each column's last two terms are negligible beside its largest."""
-    sizes, bounds = np.array([[log2(value) for value in term] for term in series]), []
+    sizes = np.array([[log2(value) for value in term] for term in series])
+    bounds = []
     with np.errstate(invalid="ignore"):
         for m in (len(series) - 2, len(series) - 1):
             early = np.arange(m - _LATE_ORDERS)
@@ -48,7 +49,8 @@ def _reach(series: Array) -> float:
 
 def _summed(series: Array, x: float) -> tuple[float, float, float]:
     """Return a series' value, its derivative and the value's error."""
-    polynomial, terms = np.polynomial.Polynomial(series), np.abs(series * x ** np.arange(len(series)))
+    polynomial = np.polynomial.Polynomial(series)
+    terms = np.abs(series * x ** np.arange(len(series)))
     return float(polynomial(x)), float(polynomial.deriv()(x)), float(terms[-2:].sum() + _ROUNDING * terms.sum())
 
 
@@ -87,7 +89,8 @@ class Tail:
     series: Array
 
     def evaluate(self, s: float) -> tuple[float, float, float]:
-        d, h = abs(self.mirror - self.s), abs(s - self.s)
+        d = abs(self.mirror - self.s)
+        h = abs(s - self.s)
         scale = np.exp(-h / 2) / -np.expm1(-d)  # written so that d may be infinite
         value, slope, error = _summed(self.series, -scale * np.expm1(h - d) - 1)
         return value, float(slope * scale * (1 + np.exp(h - d)) / 2 * np.sign(self.s - self.mirror)), error
@@ -109,9 +112,11 @@ class Node:
     @classmethod
     def of(cls, s: float, terms: list[Number], L: int, factor: Number | None) -> "Node":
         """Take Q's Taylor series in h, and one that each root is known to have as a factor."""
-        plain, orders = np.empty((ORDERS + 1, L), dtype=object), ORDERS + 1
+        plain = np.empty((ORDERS + 1, L), dtype=object)
+        orders = ORDERS + 1
         factor = arb_poly([1]) if factor is None else factor
-        reciprocal, power = _reciprocal(factor, orders), arb_poly([1])
+        reciprocal = _reciprocal(factor, orders)
+        power = arb_poly([1])
         for k in reversed(range(L)):
             power = exact((power * reciprocal).truncate(orders))
             product = arb_poly([term[k] for term in terms]) * power
@@ -132,7 +137,8 @@ class Node:
         orders, L = plain.shape
         nodes = [cls(s, factor, arb(0), plain, _reach(plain))]
         if plain[0, 0] != 0:
-            growth, steady = (plain[1, 0] / plain[0, 0] / L).mid(), np.empty_like(plain)
+            growth = (plain[1, 0] / plain[0, 0] / L).mid()
+            steady = np.empty_like(plain)
             for k in range(L):
                 product = _exponential(growth * (k - L), orders) * arb_poly(list(plain[:, k]))
                 steady[:, k] = [product[m].mid() for m in range(orders)]
@@ -141,7 +147,8 @@ class Node:
 
     def at(self, s: float) -> Number:
         """Return Q without its leading term."""
-        h, L = arb(s) - self.s, self.series.shape[1]
+        h = arb(s) - self.s
+        L = self.series.shape[1]
         scale = self.factor(h) * (self.growth * h).exp()
         return exact(arb_poly([arb_poly(list(own))(h) * scale ** (L - k) for k, own in enumerate(self.series.T)]))
 
@@ -156,11 +163,16 @@ class Node:
 
     def tail(self, mirror: float) -> Tail | None:
         """Return E from here to the mirror point, if its series in y holds as far as y = 0."""
-        orders, half, far = ORDERS + 1, arb(np.sign(mirror - self.s) / 2), arb(np.exp(-abs(mirror - self.s)))
+        orders = ORDERS + 1
+        half = arb(np.sign(mirror - self.s) / 2)
+        far = arb(np.exp(-abs(mirror - self.s)))
         y = (_exponential(-half, orders) - _exponential(half, orders) * far) * (1 / (1 - far))
-        left, power, terms = self._energy() * _exponential(self.growth, orders), arb_poly([1]), []
+        left = self._energy() * _exponential(self.growth, orders)
+        power = arb_poly([1])
+        terms = []
         for m in range(orders):
             terms.append((left[m] / power[m]).mid())
-            left, power = left - power * terms[m], (power * y.right_shift(1)).left_shift(1).truncate(orders)
+            left = left - power * terms[m]
+            power = (power * y.right_shift(1)).left_shift(1).truncate(orders)
         series = np.array(terms, dtype=float)
         return Tail(self.s, mirror, series) if max(abs(series[-_LATE_ORDERS:])) < _ROUNDING * abs(series[0]) else None

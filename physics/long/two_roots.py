@@ -24,7 +24,8 @@ PARAMETERS = 5
 _TIGHT = 0.1  # a pair is a string if a is so much smaller than b and c
 
 # The start system. With a large Δ the roots hardly scatter, and with these walls hardly any is bound to one.
-_START_D, _START_WALLS = 60, 0.1 * np.exp(0.4j) * 1j ** np.arange(4)
+_START_D = 60
+_START_WALLS = 0.1 * np.exp(0.4j) * 1j ** np.arange(4)
 START = np.array([_START_D, *_START_WALLS])
 
 
@@ -75,7 +76,9 @@ class Equations:
         outer, inner = (
             [choose(flip, pair[1 - k], pair[k]) for flip, pair in zip(inside, pairs, strict=True)] for k in (0, 1)
         )
-        u, v, power = [*map(self._wall, outer)], [*map(self._wall, inner)], 2 * (self._L - 1 - len(x))
+        u = [*map(self._wall, outer)]
+        v = [*map(self._wall, inner)]
+        power = 2 * (self._L - 1 - len(x))
         if len(x) == 1:
             self._choices = _Choices(inside)
             return [u[0] - inner[0] ** power * v[0]]

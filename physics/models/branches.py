@@ -46,11 +46,13 @@ class Fields:
 
     def _walls(self, coordinates: Array) -> tuple[Array, Array]:
         """Return [[α, h⁻], [h⁺, γ]] and [[δ, h⁻], [h⁺, β]], in units of p."""
-        r, u, v, far_v, far_u = coordinates[0], *np.split(coordinates[1:], [2, 4, 6])
+        r = coordinates[0]
+        u, v, far_v, far_u = np.split(coordinates[1:], [2, 4, 6])
         return np.outer(u, v), np.outer(far_u if self.n is None else _across(u, r, self.L, self.n), far_v)
 
     def parameters(self, coordinates: Array) -> Array:
-        r, (left, right) = coordinates[0], self._walls(coordinates)
+        r = coordinates[0]
+        (left, right) = self._walls(coordinates)
         kappa = (left[1, 0] * right[0, 1] + left[0, 1] * right[1, 0]) * r ** (self.L - 1)
         return objects([r * r, left[0, 0], right[1, 1], left[1, 1], right[0, 0], kappa])
 
@@ -82,8 +84,11 @@ def _cleaned(value: Number) -> Number:
 def field_as_meant(field: Field) -> Array:
     """Return a field in flint. A part that is only rounding error, such as cos(π/2) in doubles, is zero."""
     least = _ROUNDING * max(map(abs, field))
-    parts = [[precise(as_meant(x * (abs(x) > least))).real for x in (part.real, part.imag)] for part in field]
-    return objects(acb(*pair) for pair in parts)
+
+    def read(value: float) -> Number:
+        return precise(as_meant(value if abs(value) > least else 0.0)).real
+
+    return objects(acb(read(part.real), read(part.imag)) for part in field)
 
 
 def _with_square_roots(field: Field, chain: XXZ, sinh: Number) -> Array:
@@ -116,7 +121,8 @@ def _anisotropy_as_meant(value: float) -> Number:
 def _factors(field: Array, sign: int) -> tuple[Array, Array]:
     """Return the u and v of a wall whose field is (hˣ, hʸ, m). With sign 1, α is the smaller of α and γ."""
     x, y, m = field
-    plus, minus = _cleaned(x + y * 1j), _cleaned(x - y * 1j)
+    plus = _cleaned(x + y * 1j)
+    minus = _cleaned(x - y * 1j)
     root = _cleaned(m * m + plus * minus).sqrt()
     root *= -sign if (root * m.conjugate()).real < 0 else sign
     wall = np.array([[_cleaned(root - m), minus], [plus, _cleaned(root + m)]])
@@ -157,7 +163,8 @@ class Branch:
             far_u, far_v = _factors(self.right, 1)
             return objects([self.r, *u, *v, *far_v, *far_u])
         u = self._shared_u(n)
-        (x, y, m), (top, bottom) = self.right + self.way_to(n), _across(u, self.r, self.L, n)
+        (x, y, m) = self.right + self.way_to(n)
+        (top, bottom) = _across(u, self.r, self.L, n)
         # h⁺ = bottom·v₁ and h⁻ = top·v₂ and 2m = bottom·v₂ - top·v₁. Use the two that divide by the larger.
         if _modulus(bottom) > _modulus(top):
             first = (x + y * 1j) / bottom
@@ -170,10 +177,13 @@ class Branch:
 
 def _branches(chain: XXZ) -> list[Branch]:
     """Return four branches, those with |r| ≤ 1 first. On a surface, the right square root's sign follows."""
-    J, anisotropy = precise(as_meant(chain.J)), _anisotropy_as_meant(chain.anisotropy)
-    root, branches = _cleaned(anisotropy * anisotropy - 1).sqrt() * math.copysign(1, chain.anisotropy), []
+    J = precise(as_meant(chain.J))
+    anisotropy = _anisotropy_as_meant(chain.anisotropy)
+    root = _cleaned(anisotropy * anisotropy - 1).sqrt() * math.copysign(1, chain.anisotropy)
+    branches = []
     for sinh, sign in product((root, -root), (1, -1)):
-        r, tilt = anisotropy - sinh, objects([0, 0, J * sinh])
+        r = anisotropy - sinh
+        tilt = objects([0, 0, J * sinh])
         left = _with_square_roots(chain.left, chain, sinh) - tilt
         right = _with_square_roots(chain.right, chain, sinh) + tilt
         left, right = (objects(_cleaned(part) * r / (2 * J) for part in field) for field in (left, right))

@@ -26,10 +26,31 @@ PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 @dataclass(frozen=True)
 class XXZ(System):
-    """H = J·Σ (σˣσˣ + σʸσʸ + anisotropy·σᶻσᶻ) + left·σ_1 + right·σ_L.
+    """An open XXZ chain of spins 1/2, with a field at each end.
 
-    A field is its (x, y, z). H is Hermitian unless a field is complex.
+        H = J·Σ_j (σˣ_j·σˣ_{j+1} + σʸ_j·σʸ_{j+1} + anisotropy·σᶻ_j·σᶻ_{j+1}) + left·σ_1 + right·σ_L
 
+    The σ are Pauli matrices, so J = 1/4 gives the usual Σ S·S. A chain is frozen.
+
+    Parameters
+    ----------
+    L
+        The number of spins, from 1 to 1,000.
+    J
+        The coupling: real, and not 0. J > 0 is antiferromagnetic.
+    anisotropy
+        Δ, any real number. One that stands for cos(πk/n) is read as exactly that.
+    left, right
+        Each field's (x, y, z). H is Hermitian unless one of these numbers is complex.
+
+    Raises
+    ------
+    ValueError
+        If J is 0, a number is not finite, or a field is not three numbers.
+
+    Examples
+    --------
+    >>> from physics import XXZ
     >>> XXZ(L=2, J=1, anisotropy=0.5).hamiltonian().diagonal()
     array([ 0.5, -0.5, -0.5,  0.5])
     """
@@ -62,7 +83,7 @@ class XXZ(System):
             object.__setattr__(self, name, _checked_field(name, getattr(self, name)))
 
     def hamiltonian(self) -> "scipy.sparse.csr_array[np.inexact]":
-        """Return H. In a configuration's index site 1 is the most significant bit, and 0 is up."""
+        """Return H as a sparse matrix, for L ≤ 20. In an index, site 1 is the most significant bit, and 0 is up."""
         require_size(self, MAX_SPARSE_SITES, "the Hamiltonian")
         xx, yy, zz = (np.kron(sigma, sigma).real for sigma in PAULI)
         terms: list[tuple[int, Array]] = [

@@ -23,10 +23,26 @@ _SIDES = (("alpha", "gamma"), ("beta", "delta"))
 
 @dataclass(frozen=True)
 class Constraint:
-    """One surface: a family and the number n of roots in its coordinate sector.
+    """A surface in parameter space, on which the spectrum splits into a coordinate and a matrix sector.
 
-    Table 1, "++", "--", "+-", "-+":      c(α,γ)·c(β,δ)   = e^s·(p/q)^(L-1-n)
-    Table 2, "*++", "*--", "*+-", "*-+":  c*(α,γ)·c*(β,δ) = e^s·(p/q)^n
+        "++", "--", "+-", "-+":        c(α,γ)·c(β,δ)   = e^s·(p/q)^(L-1-n)
+        "*++", "*--", "*+-", "*-+":    c*(α,γ)·c*(β,δ) = e^s·(p/q)^n
+
+    Here c_+(x, y) = y/x and c_-(x, y) = -1, and c*_± are the two roots of x·c² - (p - q + y - x)·c - y. These are
+    Tables 1 and 2 of Crampé, Ragoucy and Simon. For a spin chain all eight families name the same surfaces.
+
+    Parameters
+    ----------
+    family
+        One of the eight above. The two signs belong to the left and to the right door.
+    n
+        The number of roots in the coordinate sector, from 0 to L - 1. The matrix sector has L - 1 - n.
+
+    Examples
+    --------
+    >>> from physics import Constraint
+    >>> Constraint("+-", n=2).signs
+    (1, -1)
     """
 
     family: str
@@ -51,11 +67,24 @@ class Constraint:
         return left, right
 
     def with_phase(self, real_s: float) -> complex:
-        """Return s with the imaginary part that the family needs: π for mixed signs, else 0."""
-        return complex(real_s, math.pi * (self.signs[0] != self.signs[1]))
+        """Return s with the imaginary part that the family needs: π for mixed signs, else 0.
+
+        Parameters
+        ----------
+        real_s
+            The real part of s.
+        """
+        left, right = self.signs
+        return complex(real_s, 0 if left == right else math.pi)
 
     def power(self, L: int) -> int:
-        """Return the power of p/q in the constraint for a chain of L sites."""
+        """Return the power of p/q in the constraint.
+
+        Parameters
+        ----------
+        L
+            The number of sites, which must be more than n.
+        """
         if self.n >= L:
             raise ValueError(f"n must be from 0 to L - 1 = {L - 1}, got {self.n}.")
         return self.n if self.starred else L - 1 - self.n
@@ -101,10 +130,8 @@ def surface_fugacity(
     constraint: Constraint, L: int, t: Number, alpha: Number, beta: Number, gamma: Number, delta: Number
 ) -> Number:
     """Return the e^s of a surface, for rates in units of p."""
-    left, right = (
-        boundary_factor(constraint, 0, alpha, gamma, 1 - t),
-        boundary_factor(constraint, 1, beta, delta, 1 - t),
-    )
+    left = boundary_factor(constraint, 0, alpha, gamma, 1 - t)
+    right = boundary_factor(constraint, 1, beta, delta, 1 - t)
     return left * right * t ** constraint.power(L)
 
 
@@ -142,7 +169,8 @@ def _open_rate_condition(model: Model, constraint: Constraint, side: int) -> lis
     name, bound, value = (
         (forward, "p - q", model.p - model.q) if getattr(model, forward) else (backward, "q - p", model.q - model.p)
     )
-    return [f"{name} {'≥' if constraint.signs[side] > 0 else '≤'} {bound}"] if value > 0 else []
+    relation = "≥" if constraint.signs[side] > 0 else "≤"
+    return [f"{name} {relation} {bound}"] if value > 0 else []
 
 
 def _log_bias(model: Model, constraint: Constraint) -> float:
@@ -201,7 +229,8 @@ def snap_process(model: Model, constraint: Constraint, vary: str = "s") -> Model
         return replace(model, s=surface_s(model, constraint))
     require_adjustable(constraint.family, vary)
     side = 0 if vary in _SIDES[0] else 1
-    exponent, other = model.s - _log_bias(model, constraint), boundary_value(model, constraint, 1 - side)
+    exponent = model.s - _log_bias(model, constraint)
+    other = boundary_value(model, constraint, 1 - side)
     try:
         rate = _rate_for(model, constraint, vary, side, (cmath.exp(exponent) / other).real)
         snapped = replace(model, **{vary: rate})  # type: ignore[arg-type]

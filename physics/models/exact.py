@@ -68,7 +68,8 @@ def with_unit_norm(vector: Array) -> Array:
 
 def residual(model: Model | XXZ, energy: complex, vector: Array, left: bool = False) -> float:
     """Return ‖W·v - E·v‖/(‖W‖·‖v‖), the worse of the balanced and the plain basis. ‖W‖ is W's largest entry."""
-    operator, worst = operator_of(model), 0.0
+    operator = operator_of(model)
+    worst = 0.0
     balanced = vector * operator.scale if left else vector / operator.scale
     for matrix, v in ((operator.plain, vector), (operator.balanced, balanced)):
         v = v / np.abs(v).max()
@@ -112,7 +113,8 @@ def eigenvector(model: Model | XXZ, energy: complex, left: bool = False, guess: 
 
     A degenerate eigenvalue has many; the result is then the one nearest to the guess.
     """
-    scale, factors = operator_of(model).scale ** (-1 if left else 1), _inverse_iteration(model, energy, 1e-14, left)[1]
+    scale = operator_of(model).scale ** (-1 if left else 1)
+    factors = _inverse_iteration(model, energy, 1e-14, left)[1]
     v = np.random.default_rng(0).standard_normal(2**model.L) + 0j if guess is None else guess / scale
     # At a Jordan block a later iterate can be worse than an earlier one, so keep the best.
     iterates = []

@@ -26,11 +26,23 @@ def require_moderate_field(model: Model) -> None:
 
 
 def markov_matrix(model: Model) -> "scipy.sparse.csr_array[np.inexact]":
-    """Return W, which acts on column vectors: W[to, from]. It is real wherever e^s is.
+    """Return the matrix W of a process. `Model` writes it out.
 
-    >>> markov_matrix(Model(L=1, p=1, q=0, alpha=2, beta=3, gamma=0, delta=0)).toarray()
-    array([[-2.,  3.],
-           [ 2., -3.]])
+    Parameters
+    ----------
+    model
+        A process with L ≤ 20 and |Re s| ≤ 300. A spin chain's matrix is `XXZ.hamiltonian`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        W[to, from], real wherever e^s is. In an index, site 1 is the most significant bit.
+
+    Examples
+    --------
+    >>> from physics import Model, markov_matrix
+    >>> markov_matrix(Model(L=2, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).diagonal()
+    array([-1., -2., -1., -1.])
     """
     require_process(model, "the Markov matrix", "A spin chain's matrix is chain.hamiltonian().")
     require_size(model, MAX_SPARSE_SITES, "the Markov matrix")

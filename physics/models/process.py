@@ -15,14 +15,43 @@ BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
 
 @dataclass(frozen=True)
 class Model(System):
-    """A chain of L sites between two reservoirs.
+    """An open exclusion process: L sites between two reservoirs, each site with one particle or none.
 
-    Particles hop right at rate p and left at rate q. They enter at alpha and leave at gamma on the
-    left, and leave at beta and enter at delta on the right. Every particle that enters on the left is
-    weighted by e^s, and every one that leaves there by e^-s. s may be complex.
+    The probabilities obey dP/dt = W·P, where W = K_1 + Σ_j w_{j,j+1} + K̄_L. With a site's states in the order
+    (empty, occupied), and a column for the state that is left:
 
-    >>> Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13).s
-    0.0
+        K = ⎡ -α     γ·e^-s ⎤      w = ⎡ 0   0   0  0 ⎤      K̄ = ⎡ -δ   β ⎤
+            ⎣ α·e^s    -γ   ⎦          ⎢ 0  -q   p  0 ⎥          ⎣  δ  -β ⎦
+                                       ⎢ 0   q  -p  0 ⎥
+                                       ⎣ 0   0   0  0 ⎦
+
+    A model is frozen. `dataclasses.replace` gives a changed copy.
+
+    Parameters
+    ----------
+    L
+        The number of sites, from 1 to 1,000.
+    p, q
+        The rates of hopping to the right and to the left. p > 0 and q ≥ 0.
+    alpha, gamma
+        The rates of entering and of leaving at the left door, both ≥ 0.
+    beta, delta
+        The rates of leaving and of entering at the right door, both ≥ 0.
+    s
+        The counting field. Each particle that enters on the left weights a history by e^s, and each that leaves there
+        by e^-s. At s = 0, W is the process itself. It may be complex.
+
+    Raises
+    ------
+    ValueError
+        If a rate is negative or not finite, or L is out of range.
+
+    Examples
+    --------
+    >>> from physics import Model, markov_matrix
+    >>> markov_matrix(Model(L=1, p=1, q=0, alpha=2, beta=3, gamma=0, delta=0)).toarray()
+    array([[-2.,  3.],
+           [ 2., -3.]])
     """
 
     L: int

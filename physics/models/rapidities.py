@@ -23,13 +23,12 @@ def rapidities(chain: XXZ, root_energies: Array, error: float) -> Array:
     """
     # Turning every other spin about z changes the signs of J and Δ. At Δ ≤ -1 that keeps the strings upright.
     J, anisotropy = (-chain.J, -chain.anisotropy) if chain.anisotropy <= -1 else (chain.J, chain.anisotropy)
-    values, finite = (
-        np.full(len(root_energies), np.inf, dtype=complex),
-        np.abs(root_energies) > 10 * error + _NO_ENERGY * abs(J),
-    )
+    values = np.full(len(root_energies), np.inf, dtype=complex)
+    finite = np.abs(root_energies) > 10 * error + _NO_ENERGY * abs(J)
     inverse = np.array([0 if np.isinf(energy) else 1 / energy for energy in root_energies[finite]], dtype=complex)
     # sinh u = ratio·sinh(χ/2), which holds at Δ = 1 too.
-    ratio, half = np.sqrt(1 + 4 * J * (anisotropy + 1) * inverse), np.sqrt(complex(anisotropy - 1) / 2)
+    ratio = np.sqrt(1 + 4 * J * (anisotropy + 1) * inverse)
+    half = np.sqrt(complex(anisotropy - 1) / 2)
     found = (np.arcsinh(ratio * half) / np.arcsinh(half) if half else ratio) / 2j
     # On the edges of the strip, λ and its conjugate are one root. Take the upper one.
     on_edge = (inverse.imag == 0) & (np.abs(found.imag) > 0)

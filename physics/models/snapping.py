@@ -13,12 +13,34 @@ AnyModel = TypeVar("AnyModel", bound=Model | XXZ)
 
 
 def snap(model: AnyModel, constraint: Constraint, vary: str = "s") -> AnyModel:
-    """Return a process with the parameter `vary` moved onto the surface, or a spin chain with its right field moved.
+    """Return a copy of a model that lies on a constraint surface.
 
+    Parameters
+    ----------
+    model
+        A `Model`, or an `XXZ`. A chain's right field moves by the least distance, and a Hermitian chain stays so.
+    constraint
+        The surface.
+    vary
+        What gives way in a process: "s", or a boundary rate that the family involves.
+
+    Returns
+    -------
+    Model or XXZ
+        The same kind as `model`.
+
+    Raises
+    ------
+    ValueError
+        If the surface lies at s = ±∞, as most do at q = 0, or if no rate ≥ 0 reaches it.
+
+    Examples
+    --------
     >>> import math
-    >>> model = Model(L=3, p=1, q=0.5, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
-    >>> round(math.exp(snap(model, Constraint("--", n=0)).s), 12)
-    0.25
+    >>> from physics import Constraint, Model, snap
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> round(math.exp(snap(model, Constraint("--", n=1)).s), 12)
+    0.16
     """
     require_system(model)
     if not isinstance(constraint, Constraint):
@@ -30,7 +52,32 @@ def snap(model: AnyModel, constraint: Constraint, vary: str = "s") -> AnyModel:
 
 
 def nearest_constraint(model: Model | XXZ, families: Iterable[str] = TABLE_1) -> Constraint:
-    """."""
+    """Return the surface that is nearest to a model.
+
+    Parameters
+    ----------
+    model
+        A `Model`, whose distance is measured in s, or an `XXZ`, whose distance is that of its right field.
+    families
+        One family, or several, to choose among. A spin chain takes the first, since its families are all alike.
+
+    Returns
+    -------
+    Constraint
+        On a tie "--" comes first, and then the larger n.
+
+    Raises
+    ------
+    ValueError
+        If those families have no surface at a finite s.
+
+    Examples
+    --------
+    >>> from physics import Model, nearest_constraint
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> nearest_constraint(model)
+    Constraint(family='--', n=3)
+    """
     require_system(model)
     names = [families] if isinstance(families, str) else list(families)
     if not names:

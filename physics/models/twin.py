@@ -19,11 +19,29 @@ _LARGEST_LOGARITHM = 690  # e^this is 1e300, which leaves a double some room for
 
 @dataclass(frozen=True)
 class SpinChain:
-    """H = -coupling·Σ (σˣσˣ + σʸσʸ + anisotropy·σᶻσᶻ) - left_field·σ_1 - right_field·σ_L + constant.
+    """The spin chain that has the spectrum of -W. `spin_chain` returns it.
 
-    An empty site is spin up. H = -S⁻¹·W·S, where S multiplies by gauge·(p/q)^((j-1)/2) for each occupied
-    site j. The gauge turns the left field into the x-z plane where it can. H is Hermitian only if the
-    fields are real, as they are in equilibrium.
+        H = -coupling·Σ (σˣσˣ + σʸσʸ + anisotropy·σᶻσᶻ) - left_field·σ_1 - right_field·σ_L + constant
+
+    An empty site is spin up. H = -S⁻¹·W·S, where S multiplies by gauge·(p/q)^((j-1)/2) for each occupied site j.
+
+    Attributes
+    ----------
+    model
+        The process.
+    coupling, anisotropy, constant
+        The numbers in H.
+    left_field, right_field
+        Each (x, y, z). They are real, and H is Hermitian, in equilibrium.
+    gauge
+        It turns the left field into the x-z plane where that can be done.
+
+    Examples
+    --------
+    >>> from physics import Model, spin_chain
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> round(spin_chain(model).xxz.J, 6)
+    -0.316228
     """
 
     model: Model
@@ -86,8 +104,26 @@ def _field(creation: complex, removal: complex, along_z: float) -> Field:
 
 
 def spin_chain(model: Model) -> SpinChain:
-    """Return the XXZ chain of a model.
+    """Return the XXZ chain that is equivalent to a process.
 
+    Parameters
+    ----------
+    model
+        A process with q > 0.
+
+    Returns
+    -------
+    SpinChain
+        Its `xxz` can be passed to `solve`.
+
+    Raises
+    ------
+    ValueError
+        If q = 0, or if the right field is too large for a double.
+
+    Examples
+    --------
+    >>> from physics import Model, spin_chain
     >>> spin_chain(Model(L=4, p=1, q=0.25, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)).anisotropy
     1.25
     """
@@ -96,11 +132,15 @@ def spin_chain(model: Model) -> SpinChain:
     if m.q == 0:
         raise ValueError("With q = 0 the anisotropy Δ = (p + q)/(2√(pq)) is infinite: there is no spin chain. Raise q.")
     require_moderate_field(m)
-    hop, tilt = math.sqrt(m.p * m.q), (m.p - m.q) / 4
+    hop = math.sqrt(m.p * m.q)
+    tilt = (m.p - m.q) / 4
     balance = math.sqrt(m.alpha / m.gamma) if m.alpha and m.gamma else 1.0
     gauge = cmath.exp(m.s) * balance
     last = _last_gauge(m, gauge) if m.beta or m.delta else 1
     left = _field(m.alpha / balance, m.gamma * balance, (m.gamma - m.alpha) / 2 + tilt)
     right = _field(m.delta / last, m.beta * last, (m.beta - m.delta) / 2 - tilt)
     constant = (m.L - 1) * (m.p + m.q) / 4 + (m.alpha + m.beta + m.gamma + m.delta) / 2
-    return SpinChain(m, hop / 2, (m.p + m.q) / (2 * hop), left, right, constant, gauge)
+    anisotropy = (m.p + m.q) / (2 * hop)
+    return SpinChain(
+        m, coupling=hop / 2, anisotropy=anisotropy, left_field=left, right_field=right, constant=constant, gauge=gauge
+    )

@@ -22,7 +22,8 @@ def null_vector(matrix: Array) -> Array:
     """Return the x with matrix·x = 0 and last entry 1. Spare rows are allowed, and need not be satisfied."""
     if _traced(matrix):
         return objects([*Elimination(matrix[:, :-1]).solve(-matrix[:, -1]), 1])
-    left, right = acb_mat(matrix[:, :-1].tolist()).mid(), -acb_mat(matrix[:, -1:].tolist()).mid()
+    left = acb_mat(matrix[:, :-1].tolist()).mid()
+    right = -acb_mat(matrix[:, -1:].tolist()).mid()
     if left.ncols() == 0:
         return np.array([1], dtype=object)
     if left.nrows() > left.ncols():  # least squares
@@ -57,7 +58,8 @@ class Elimination:
 
     def solve(self, right_side: Array) -> Array:
         """Return the x with matrix·x = right_side."""
-        x, unknowns = right_side.copy(), len(self.pivots)
+        x = right_side.copy()
+        unknowns = len(self.pivots)
         for k in range(unknowns):
             for exchange in self._exchanges[k]:
                 _exchange(x, k, *exchange)
@@ -73,5 +75,7 @@ class Elimination:
 def _exchange(rows: Array, k: int, i: int, condition: Number) -> None:
     if condition is False:
         return
-    first, second = np.copy(rows[k : k + 1]), np.copy(rows[i : i + 1])
-    rows[k : k + 1], rows[i : i + 1] = where(condition, second, first), where(condition, first, second)
+    first = np.copy(rows[k : k + 1])
+    second = np.copy(rows[i : i + 1])
+    rows[k : k + 1] = where(condition, second, first)
+    rows[i : i + 1] = where(condition, first, second)

@@ -57,7 +57,10 @@ def _strain(before: Elimination, after: Elimination) -> Number:
 
 def projections_for(limbs: int) -> int:
     """Return how often to `project` a guess. Solutions that need many digits lie in ever narrower valleys."""
-    return 0 if limbs <= 2 else 2 if limbs <= 4 else 3 if limbs <= 8 else 4
+    for most_limbs, times in ((2, 0), (4, 2), (8, 3)):
+        if limbs <= most_limbs:
+            return times
+    return 4
 
 
 def _project(system: System, x: Array, times: int) -> Array:
@@ -87,7 +90,8 @@ def correct(system: System, x: Array, rounding: Number, projections: int, weight
     blur = np.multiply(second.solve(system.term_sizes(x) * phases), rounding * _MARGIN)
     x = _project(system, x - step, projections - 1)
     # A third Jacobian, with the rounding error magnified, shows what the second step or that error does.
-    strain, later = _strain(first, second), _strain(second, Elimination(system.jacobian(x + blur), pivoting))
+    strain = _strain(first, second)
+    later = _strain(second, Elimination(system.jacobian(x + blur), pivoting))
     step_size, blur_size = ((np.abs(vector) * weights).sum() for vector in (step, blur))
     strain = where(step_size > blur_size, where(later < strain, strain, later), strain)
     return Correction(x, strain, later, blur_size * (_UNDERESTIMATE / _MARGIN), step_size * strain * strain)
@@ -149,7 +153,9 @@ class Polisher:
 
         A guess that strains is given up, since it may end at another's solution, unless all are known to be `rough`.
         """
-        x, limbs, errors = x.copy(), np.maximum(limbs, 2), np.full(len(limbs), np.inf)
+        x = x.copy()
+        limbs = np.maximum(limbs, 2)
+        errors = np.full(len(limbs), np.inf)
         constants = np.column_stack([constants, np.eye(len(constants), 1) / units])
         for count, everyone in by_limbs(limbs):
             for projections in (0, max(projections_for(count), 1)):  # few need them, so try without
@@ -165,6 +171,7 @@ class Polisher:
                     converged = trusted & (remainder <= blur)
                     errors[rows[converged]] = np.maximum(blur, remainder)[converged]
                     short = (strain < MOST_STRAIN) & (count < LIMBS[-1]) & (~trusted | (blur > 1))
-                    limbs[rows[short]], errors[rows[short]] = more_limbs(count), np.inf
+                    limbs[rows[short]] = more_limbs(count)
+                    errors[rows[short]] = np.inf
                     rows = rows[(trusted | rough) & ~converged & ~short]
         return Solutions(x, limbs, errors, units)

@@ -61,7 +61,8 @@ def wide_roots(monic: Array, rival: Array) -> tuple[Array, Array]:
     count, degree = monic.shape[1:]
     if degree == 0:
         return np.empty((count, 0), dtype=complex), np.empty((count, 0))
-    roots, rows = _companion_roots(np.nan_to_num(monic[0], posinf=0, neginf=0)), np.arange(count)
+    roots = _companion_roots(np.nan_to_num(monic[0], posinf=0, neginf=0))
+    rows = np.arange(count)
     roots *= 1 + 1e-14 * np.exp(2.4j * np.arange(degree))  # equal guesses would never part
     for _ in range(_MOST_ITERATIONS):  # Weierstrass's iteration, which keeps the sum of the roots exact
         gaps = roots[rows, :, None] - roots[rows, None, :] + np.eye(degree)
@@ -109,7 +110,8 @@ def precise_roots(coefficients: Array, bits: float, floor: float = -np.inf) -> A
         return objects([])
     if not all(acb(value).is_finite() for value in coefficients):
         return None
-    polynomial, roots = acb_poly(list(coefficients)), _first_guesses(objects(map(acb, coefficients)))
+    polynomial = acb_poly(list(coefficients))
+    roots = _first_guesses(objects(map(acb, coefficients)))
     for _ in range(ctx.prec // 2):
         settled = True
         for j, root in enumerate(roots):

@@ -61,7 +61,8 @@ class _Worker:
         self._start = partial(
             loky.ProcessPoolExecutor, 1, initializer=_set_up, initargs=(os.getpid(), sender), env=environment
         )
-        self._executor, self.idle_since = self._start(), 0.0
+        self._executor = self._start()
+        self.idle_since = 0.0
 
     def run(self, job: Job[Any], fn: Callable[..., Any], args: Any, kwargs: Any) -> Future[Any]:
         """Return the finished future of a call. Raise if the process cannot be used again."""
@@ -103,7 +104,8 @@ class Processes(Executor):
     def _adopt(self) -> None:
         """Begin afresh in a forked process, which has inherited neither the threads nor the workers."""
         if self._owner != os.getpid():
-            self._owner, self._lock = os.getpid(), threading.Lock()
+            self._owner = os.getpid()
+            self._lock = threading.Lock()
             self._drivers = ThreadPoolExecutor(self.workers)
             self._idle: list[_Worker] = []
             self._jobs: set[Job[Any]] = set()

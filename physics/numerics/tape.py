@@ -22,7 +22,10 @@ class Traced:
     __slots__ = ("index", "op", "operands", "tape", "varying")
 
     def __init__(self, tape: "_Recording", op: Op, *operands: "Traced", varying: bool = False) -> None:
-        self.tape, self.op, self.operands, self.index = tape, op, operands, len(tape.nodes)
+        self.tape = tape
+        self.op = op
+        self.operands = operands
+        self.index = len(tape.nodes)
         self.varying: bool = varying or any(operand.varying for operand in operands)
         tape.nodes.append(self)
 
@@ -51,7 +54,8 @@ class Traced:
         return self.tape.zero - self
 
     def __mul__(self, other: Number) -> "Traced":
-        tape, factor = self.tape, self.tape.lift(other)
+        tape = self.tape
+        factor = self.tape.lift(other)
         if self is tape.zero or factor is tape.one:
             return self
         if factor is tape.zero or self is tape.one:
@@ -104,10 +108,13 @@ def is_zero(value: Number) -> bool:
 def where(condition: Number, yes: Number, no: Number) -> Number:
     """Return `yes` where a comparison holds, and `no` elsewhere, as for what is not a number."""
     if not isinstance(condition, Traced):
-        return np.where(condition, yes, no) if isinstance(condition, np.ndarray) else yes if condition else no
+        if isinstance(condition, np.ndarray):
+            return np.where(condition, yes, no)
+        return yes if condition else no
     if isinstance(yes, np.ndarray):
         return np.frompyfunc(lambda first, second: where(condition, first, second), 2, 1)(yes, no)
-    yes, no = condition.tape.lift(yes), condition.tape.lift(no)
+    yes = condition.tape.lift(yes)
+    no = condition.tape.lift(no)
     return yes if yes is no else Traced(condition.tape, Op.SELECT, yes, no, condition)
 
 
@@ -134,7 +141,8 @@ class _Recording:
     def __init__(self) -> None:
         self.nodes: list[Traced] = []
         self.constants: dict[complex, Traced] = {}
-        self.zero, self.one = self.lift(0), self.lift(1)
+        self.zero = self.lift(0)
+        self.one = self.lift(1)
 
     def lift(self, value: Number) -> Traced:
         if isinstance(value, Traced):
@@ -190,7 +198,9 @@ class Program:
         return results
 
     def _iterate(self, shared: Array, state: Array, limbs: int, report: Progress) -> Array:
-        run, working, rows = self._prepared(shared, limbs), _packed(state, limbs), np.arange(state.shape[1])
+        run = self._prepared(shared, limbs)
+        working = _packed(state, limbs)
+        rows = np.arange(state.shape[1])
         final = np.empty_like(working[..., : len(rows)])
         while len(rows):
             run(working, working)
@@ -199,12 +209,14 @@ class Program:
             if running.sum() <= _REPACK * len(rows):
                 final[..., rows[~running]] = working[..., np.flatnonzero(~running)]
                 kept = np.flatnonzero(running)
-                working, rows = working.take(np.resize(kept, _padded(len(kept), limbs)), axis=3), rows[kept]
+                working = working.take(np.resize(kept, _padded(len(kept), limbs)), axis=3)
+                rows = rows[kept]
         return _unpacked(final)
 
     def _prepared(self, shared: Array, limbs: int) -> Callable[[Array, Array], None]:
         """Do the shared work, and return a function that does the rest from packed inputs to packed outputs."""
-        replay, lanes = compiled(limbs), lanes_for(limbs)
+        replay = compiled(limbs)
+        lanes = lanes_for(limbs)
         spare = np.empty(self._registers * 2 * limbs * lanes + MOST_LANES)
         registers = spare[-spare.ctypes.data % 64 // 8 :]  # aligned to a cache line
 

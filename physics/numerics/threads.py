@@ -43,7 +43,8 @@ def in_threads(work: Callable[[slice, Progress], None], count: int, progress: Pr
 
     After Ctrl-C, or an exception in any thread, the others stop at their next report.
     """
-    done, stop = [0.0] * count, threading.Event()
+    done = [0.0] * count
+    stop = threading.Event()
 
     def run(k: int) -> None:
         def report(fraction: float) -> None:

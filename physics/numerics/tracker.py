@@ -76,9 +76,11 @@ def extrapolate(history: Array, z: Number) -> Array:
     for k in range(1, len(places)):
         factors = np.array([(z - places[k - 1]) * rough_inverse(gap) for gap in places[:-k] - places[k:]])
         differences = (differences[:-1] - differences[1:]) * factors[:, None]
-        total, size = total + differences[0], np.abs(differences[0]).sum()
+        total = total + differences[0]
+        size = np.abs(differences[0]).sum()
         better = size < smallest
-        best, smallest = where(better, total, best), where(better, size, smallest)
+        best = where(better, total, best)
+        smallest = where(better, size, smallest)
     return np.asarray(best)
 
 
@@ -171,7 +173,8 @@ class Paths:
         """Return these paths, and others after them."""
         limbs = max(len(self.history), len(others.history))
         history = np.concatenate([with_limbs(self.history, limbs), with_limbs(others.history, limbs)], axis=1)
-        strides, stops = np.append(self.strides, others.strides), np.append(self.stops, others.stops)
+        strides = np.append(self.strides, others.strides)
+        stops = np.append(self.stops, others.stops)
         return Paths(history, strides, np.append(self.limbs, others.limbs), stops)
 
     def with_strides(self, stride: float) -> "Paths":
@@ -180,7 +183,8 @@ class Paths:
 
     def settled_on(self, solutions: Solutions) -> "Paths":
         """Return these paths with their last points polished. From a rough one, no step is short enough."""
-        history, found = with_limbs(self.history, len(solutions.x)), solutions.found
+        history = with_limbs(self.history, len(solutions.x))
+        found = solutions.found
         history[:, found, 0, 1:] = with_limbs(solutions.x, len(history))[:, found]
         return replace(self, history=history)
 
@@ -207,17 +211,21 @@ class Tracker:
         while len(going):
             limbs = paths.limbs[going].min()
             rows = going[paths.limbs[going] == limbs]
-            before, share = 1 - len(going) / len(paths.limbs), len(rows) / len(paths.limbs)
+            before = 1 - len(going) / len(paths.limbs)
+            share = len(rows) / len(paths.limbs)
             ended = self._run(paths[rows], with_rounding(shared, limbs), part_of(progress, before, before + share))
             promoted = np.isin(ended.stops, (Stop.NEEDS_DIGITS, Stop.OUT_OF_STEPS)) & (limbs < options.most_limbs)
             ended.limbs[promoted] = more_limbs(limbs)
-            paths, going = paths.replaced(rows, ended), np.setdiff1d(going, rows[~promoted])
+            paths = paths.replaced(rows, ended)
+            going = np.setdiff1d(going, rows[~promoted])
         return paths
 
     def _run(self, paths: Paths, shared: Array, progress: Progress) -> Paths:
         """Advance paths of one precision until they stop."""
-        limbs, count = int(paths.limbs[0]), len(paths.limbs)
-        history, program = with_limbs(paths.history[:limbs], limbs), self._program(projections_for(limbs))
+        limbs = int(paths.limbs[0])
+        count = len(paths.limbs)
+        history = with_limbs(paths.history[:limbs], limbs)
+        program = self._program(projections_for(limbs))
         entries = np.concatenate([np.zeros((limbs, count, _HISTORY)), history.reshape(limbs, count, -1)], axis=2)
         entries[0, :, _STRIDE] = paths.strides
         entries = program.iterate(shared, entries, limbs, progress)

@@ -34,7 +34,9 @@ class Comparison:
     """Shared by the states of one spectrum. An unsolved state has the energy nan and no partner."""
 
     def __init__(self, model: Model | XXZ, energies: Array) -> None:
-        self.model, self.energies, self._solved = model, energies, np.isfinite(energies)
+        self.model = model
+        self.energies = energies
+        self._solved = np.isfinite(energies)
         self._unit = model.unit
         self._defective: dict[int, bool] = {}
 
@@ -53,7 +55,8 @@ class Comparison:
     @cached_property
     def multiplicities(self) -> Array:
         """How many states share each energy."""
-        points, counts = plane(self.energies[self._solved] / self._unit), np.ones(len(self.energies), dtype=int)
+        points = plane(self.energies[self._solved] / self._unit)
+        counts = np.ones(len(self.energies), dtype=int)
         counts[self._solved] = KDTree(points).query_ball_point(points, DEGENERATE, return_length=True)
         return counts
 
@@ -68,7 +71,8 @@ class Comparison:
     @cached_property
     def poorly_known(self) -> Array:
         """Whether LAPACK gets each energy's partner poorly. It is only tested if some energy misses its partner."""
-        flags, limit = np.zeros(len(self.energies), dtype=bool), POORLY_KNOWN * self._unit
+        flags = np.zeros(len(self.energies), dtype=bool)
+        limit = POORLY_KNOWN * self._unit
         if not self.model.has_real_levels and (np.abs(self.energies - self.partners) > limit).any():
             flags[self._solved] = exact.eigenvalue_errors(self.model, self.partners[self._solved]) > limit / 10
         return flags

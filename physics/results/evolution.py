@@ -39,7 +39,24 @@ _AT_REST = 1e-14  # a smaller energy is what rounding has left of 0
 
 @dataclass(frozen=True, eq=False)
 class Evolution:
-    """`density` has a row for each time and a column for each site. `energies` are the modes', if it is their sum."""
+    """The density against time. `evolve` returns it.
+
+    Attributes
+    ----------
+    times
+        As they were given.
+    density
+        A row for each time, and a column for each site.
+    energies
+        The eigenvalues of the modes that were added up, or None if the density is exact.
+
+    Examples
+    --------
+    >>> from physics import Model, evolve
+    >>> model = Model(L=1, p=1, q=0, alpha=0.3, beta=0.7, gamma=0, delta=0)
+    >>> evolve(model, [0], [0, 1], modes=2).energies.real.round(12).tolist()[1]
+    -1.0
+    """
 
     times: Array = field(repr=False)
     density: Array = field(repr=False)
@@ -82,12 +99,14 @@ class Modes:
 
 def _level_ends(energies: Array, unit: float, count: int) -> list[int]:
     """Return where each level ends, up to the first with which `count` states and their conjugates are complete."""
-    folded, ends = energies.real + 1j * np.abs(energies.imag), [0]
+    folded = energies.real + 1j * np.abs(energies.imag)
+    ends = [0]
     while ends[-1] < count:
         start, end, grown = ends[-1], 0, ends[-1] + 1
         while grown > end:  # other states with the same real part may lie between a state and its conjugate
             alike = np.abs(folded[:, None] - folded[start:grown]).min(axis=1) < DEGENERATE * unit
-            end, grown = grown, int(np.flatnonzero(alike)[-1]) + 1
+            end = grown
+            grown = int(np.flatnonzero(alike)[-1]) + 1
         ends.append(end)
     return ends
 
@@ -111,8 +130,10 @@ def slowest_modes(model: Model, count: int, progress: Progress = silent) -> Mode
         states = spectrum.states[start:end]
         if any(state.defective for state in states):
             break
-        left, right = _vectors(states, State.left_vector), _vectors(states, State.vector)
-        lefts, rights = np.vstack([lefts, np.linalg.solve(left @ right.T, left)]), np.vstack([rights, right])
+        left = _vectors(states, State.left_vector)
+        right = _vectors(states, State.vector)
+        lefts = np.vstack([lefts, np.linalg.solve(left @ right.T, left)])
+        rights = np.vstack([rights, right])
     return Modes(model, spectrum.energies, lefts, rights @ occupations(model.L))
 
 
@@ -126,13 +147,16 @@ def _checked_times(times: Iterable[float]) -> Array:
 
 
 def _exact_density(model: Model, start: int, times: Array) -> Array:
-    matrix, sites = markov_matrix(model), occupations(model.L)
+    matrix = markov_matrix(model)
+    sites = occupations(model.L)
     escape = float(-matrix.diagonal().min().real) or 1.0
     if model.L > _DENSE_SITES and times.max() * escape * 2**model.L > _MOST_WORK:
         latest = _MOST_WORK / escape / 2**model.L
         raise ValueError(f"times must be at most {latest:.3g} for these rates at L = {model.L}, got {times.max():.3g}.")
     leaps: list[Array] = []  # e^{W·2^k/escape}
-    probabilities, now, density = np.eye(1, 2**model.L, start)[0], 0.0, np.empty((len(times), model.L))
+    probabilities = np.eye(1, 2**model.L, start)[0]
+    now = 0.0
+    density = np.empty((len(times), model.L))
     for row in np.argsort(times):
         wait = (times[row] - now) * escape
         if model.L <= _DENSE_SITES and (wait > _LATE or leaps):
@@ -151,17 +175,43 @@ def _exact_density(model: Model, start: int, times: Array) -> Array:
 
 
 def evolve(model: Model, initial: Iterable[int], times: Iterable[float], modes: int | None = None) -> Evolution:
-    """Return each site's mean occupation at these times, from a start given as L zeros and ones. s plays no part.
+    """Return each site's mean occupation against time, exactly or as a sum of the slowest Bethe modes.
 
-    With `modes`, it is the sum of so many of the slowest Bethe states alone. The steady state is the first.
+    Parameters
+    ----------
+    model
+        A process with L ≤ 16, or L ≤ 14 with `modes`. Its s plays no part.
+    initial
+        The configuration at time 0, as L zeros and ones.
+    times
+        Up to 100,000 numbers ≥ 0, in any order. Above L = 10 the work grows with the latest.
+    modes
+        How many of the slowest states to add up. The steady state is the first. A conjugate pair or a degenerate level
+        is never split, so there may be more. With None the density is exact.
 
+    Returns
+    -------
+    Evolution
+        The density by time and site.
+
+    Raises
+    ------
+    ValueError
+        If a time would take many minutes to reach, or if the modes hold a Jordan block. The message has the limit.
+    UnsolvedError
+        If the modes cancel so far that their sum has too few digits.
+
+    Examples
+    --------
+    >>> from physics import Model, evolve
     >>> model = Model(L=1, p=1, q=0, alpha=0.3, beta=0.7, gamma=0, delta=0)
     >>> evolve(model, [0], [0, 1, 100]).density.round(4).tolist()
     [[0.0], [0.1896], [0.3]]
     """
     require_process(model, "evolve")
     require_size(model, MAX_SITES, "the evolution")
-    start, checked = index_of(checked_sites(model.L, initial, "initial")), _checked_times(times)
+    start = index_of(checked_sites(model.L, initial, "initial"))
+    checked = _checked_times(times)
     if modes is None:
         return Evolution(checked, _exact_density(replace(model, s=0), start, checked))
     if not is_integer(modes) or not 1 <= modes <= 2**model.L:

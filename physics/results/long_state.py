@@ -77,7 +77,8 @@ class LongState(State):
     def _overlaps(self, depth: float, bits: int) -> Overlaps:
         """Return the state's overlaps. How far a string is from exact is worked out to `bits` too."""
         self._root_set(self._row)
-        problem, z = self._outcome.problem, np.abs(self._outcome.ends[0, self._row])
+        problem = self._outcome.problem
+        z = np.abs(self._outcome.ends[0, self._row])
         root_bits = int(1.3 * (bits + 2 * problem.L * np.abs(np.log2(z)).sum() + 6 * depth))
         with working_precision(root_bits):
             self._precise[depth] = self._outcome.precise_roots(self._row, depth, root_bits, self._precise.get(depth))

@@ -40,9 +40,28 @@ MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Printed):
-    """All 2^L states, from the leading or the ground state on, unsolved ones last. `method` found them.
+    """The states of one model. `solve` returns it. It can be indexed and looped over like its `states`.
 
-    With a `sector`, it has that sector's states alone.
+    Attributes
+    ----------
+    model, constraint
+        What was solved.
+    states
+        All 2^L, or one sector's. A process's come by falling real part, and a spin chain's by rising. Unsolved ones are
+        last.
+    method
+        The route that found them: "matrix-free", "few roots", or "transfer", which is also the fallback.
+    sector
+        The sector that was asked for, or None.
+
+    Examples
+    --------
+    >>> from physics import Constraint, Model, snap, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> constraint = Constraint("--", n=1)
+    >>> spectrum = solve(snap(model, constraint), constraint)
+    >>> len(spectrum), spectrum.complete, spectrum[0].sector
+    (16, True, 'matrix')
     """
 
     model: Model | XXZ
@@ -92,13 +111,21 @@ class Spectrum(Printed):
 
     @property
     def exact(self) -> Array:
-        """The eigenvalues of W or H, from that matrix alone. The first use diagonalises it."""
+        """The eigenvalues of W or H from that matrix alone, for L ≤ 12. The first use diagonalises it."""
         values = self._comparison.exact.view()
         values.flags.writeable = False  # every state's partner is taken from it
         return values
 
     def to_dataframe(self, table: str = "spectrum", compare: bool = False) -> "pandas.DataFrame":
-        """Return the table "spectrum" or "roots", as the command line writes it. `compare` adds the exact values."""
+        """Return a pandas table, as the command line writes it.
+
+        Parameters
+        ----------
+        table
+            "spectrum" has a row for each state, and "roots" one for each root.
+        compare
+            Whether to diagonalise, and fill in the exact eigenvalues.
+        """
         return data_frame(spectrum_records(self, table, compare))
 
     def _summary(self) -> Summary:
@@ -111,10 +138,18 @@ class Spectrum(Printed):
         return f"{counts} states{remark} of {self.model}{surface}", self.states, columns
 
     def certify(self, progress: Progress | None = None) -> Array:
-        """Return for each state a proven radius: its energy is that near to an eigenvalue of its own.
+        """Prove in ball arithmetic that each energy is near to an eigenvalue of its own.
 
-        The proof is in ball arithmetic, on the quadratic equations for τ. The radius is inf where it fails,
-        as it must for states that share a τ. If all are finite, the spectrum is proven complete.
+        Parameters
+        ----------
+        progress
+            Called with the fraction that is done. It may raise an exception to cancel.
+
+        Returns
+        -------
+        numpy.ndarray
+            A proven radius for each state. It is inf where the proof fails, as it must for states that share a transfer
+            eigenvalue. If all are finite, the spectrum is proven complete.
         """
         if isinstance(self._outcome, SectorOutcome):
             require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
@@ -133,23 +168,60 @@ def solve(
     progress: Progress | None = None,
     preview: Callable[[Spectrum], object] | None = None,
 ) -> Spectrum:
-    """Return every state with its Bethe roots: in two sectors on a constraint, in one with none.
+    """Return every state of a process or a spin chain, with its Bethe roots.
 
-    With a `sector`, only its states are returned, and a chain may be long if that sector has at most two roots.
-    "matrix-free" builds no matrix, and falls back on "transfer" if it cannot find 2^L solutions. `start`,
-    a spectrum of the same L nearby, saves time and passes on its states' labels. `progress` is called
-    with the fraction done, and may raise an exception to cancel. Where some states take much longer than the
-    rest, `preview` is first called with the spectrum so far, in which their sector is "provisional".
+    No matrix is diagonalised. Each state has passed a check of its own, or else is "unsolved" and has a `reason`. An
+    energy is within 1e-9·p or 1e-9·|J| of the truth. The work uses as many threads as BLAS may.
 
-    Every state has passed a check of its own, or is "unsolved". Then `solve` gives an IncompleteWarning.
+    Parameters
+    ----------
+    model
+        A `Model` or an `XXZ` with L ≤ 16. L = 12 takes seconds, and L = 16 minutes and 2 GB.
+    constraint
+        A `Constraint` that the model lies on; `snap` puts it there. The states then fall into two sectors. With None
+        there is one sector, and any model will do.
+    sector
+        "matrix" or "coordinate" gives only that sector of the constraint. An open process may then be long: L ≤ 500 if
+        the sector has at most one root, and L ≤ 100 if it has two. Above L = 14 such states have `profile` and
+        `amplitude`, but no vector.
+    method
+        "matrix-free", which falls back on the other if it cannot find 2^L solutions, or "transfer" (L ≤ 12), which
+        starts from the eigenvectors of W.
+    start
+        The spectrum of a model nearby. It saves time, and passes on its states' labels. It is ignored if its L differs.
+    progress
+        Called with the fraction that is done. It may raise an exception to cancel.
+    preview
+        Where some states take much longer than the rest, it is first called with the spectrum so far. In that, they
+        have the sector "provisional", no roots and an approximate energy.
 
-    >>> from physics import snap
-    >>> constraint = Constraint("--", n=3)
-    >>> model = snap(Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13), constraint)
-    >>> solve(model, constraint).counts
-    {'coordinate': 42, 'matrix': 22}
+    Returns
+    -------
+    Spectrum
+        The states, from the leading or the ground state on.
+
+    Raises
+    ------
+    ValueError
+        If the model is off its constraint by more than 1e-10, |Re s| > 300, or L is past its limit.
+
+    Warns
+    -----
+    IncompleteWarning
+        If some states are unsolved.
+
+    Examples
+    --------
+    >>> from physics import Constraint, Model, snap, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> constraint = Constraint("--", n=1)
+    >>> spectrum = solve(snap(model, constraint), constraint)
+    >>> spectrum.counts
+    {'coordinate': 5, 'matrix': 11}
     """
-    spectrum = _solve(model, constraint, sector, method, start, progress or silent, preview)
+    spectrum = _solve(
+        model, constraint, sector=sector, method=method, start=start, progress=progress or silent, preview=preview
+    )
     if not spectrum.complete:
         warnings.warn(shortfall(spectrum), IncompleteWarning, stacklevel=2)
     return spectrum
@@ -157,7 +229,7 @@ def solve(
 
 def complete_spectrum(model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None = None) -> Spectrum:
     """Return what `solve` does, but raise UnsolvedError where that would warn."""
-    spectrum = _solve(model, constraint, None, "matrix-free", start, silent, None)
+    spectrum = _solve(model, constraint, start=start)
     if not spectrum.complete:
         raise UnsolvedError(shortfall(spectrum))
     return spectrum
@@ -176,11 +248,12 @@ def shortfall(spectrum: Spectrum) -> str:
 def _solve(
     model: Model | XXZ,
     constraint: Constraint | None,
-    sector: str | None,
-    method: str,
+    *,
     start: Spectrum | None,
-    progress: Progress,
-    preview: Callable[[Spectrum], object] | None,
+    sector: str | None = None,
+    method: str = "matrix-free",
+    progress: Progress = silent,
+    preview: Callable[[Spectrum], object] | None = None,
 ) -> Spectrum:
     require_system(model)
     if method not in MAX_SITES:
@@ -270,7 +343,8 @@ def _spectrum(outcome: Outcome, before: Spectrum | None, rootless: str) -> Spect
     labels = np.argsort(order) if before is None else _inherited_labels(before, outcome, constraint)
     comparison = Comparison(model, energies[order])
     kind = _STATE_CLASSES[model.kind]
-    roots, sector = _roots(outcome), None
+    roots = _roots(outcome)
+    sector = None
     if isinstance(outcome, SectorOutcome):
         kind, sector = LongState, outcome.sector.name
     states = []
@@ -278,7 +352,8 @@ def _spectrum(outcome: Outcome, before: Spectrum | None, rootless: str) -> Spect
         found = outcome.root_sets[row]
         name, error = rootless, np.inf
         if found:
-            name, error = found.sector.name, problem.energy_error(found.error)
+            name = found.sector.name
+            error = problem.energy_error(found.error)
         energy = comparison.energies[rank].item()
         z, root_energies = roots[row]
         state = kind(
@@ -317,11 +392,12 @@ def _inherited_labels(before: Spectrum, outcome: Outcome, constraint: Constraint
 
     A state never changes its sector on one surface. Paths that seem to did cross within a single step.
     """
-    old, labels = before._outcome, before._labels.copy()
+    old = before._outcome
+    labels = before._labels.copy()
     changed = (_sector_names(outcome) != _sector_names(old)) & (constraint == before.constraint)
     rows = np.flatnonzero(changed) if outcome.continued else np.arange(len(labels))
     if len(rows):
-        apart = 1e6 * (constraint == before.constraint)
+        apart = 1e6 if constraint == before.constraint else 0  # on one surface, the sectors are kept so far apart
         places = (np.column_stack([s.fingerprints, apart * (_sector_names(s) == "matrix")]) for s in (outcome, old))
         labels[rows] = labels[rows[match(*(place[rows] for place in places))]]
     return labels
@@ -332,7 +408,8 @@ def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
     groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in outcome.root_sets]
     owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     in_units_of_p = tidy(np.concatenate(groups))
-    z, energies = outcome.problem.roots(in_units_of_p), outcome.problem.root_energies(in_units_of_p)
+    z = outcome.problem.roots(in_units_of_p)
+    energies = outcome.problem.root_energies(in_units_of_p)
     order = np.lexsort((-energies.imag, -(energies.real / abs(outcome.problem.unit)).round(11), owners))
     z, energies = z[order], energies[order]
     ends = np.cumsum([len(group) for group in groups]).tolist()

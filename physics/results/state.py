@@ -41,14 +41,34 @@ def with_largest_one(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class State(Printed):
-    """A solution of the Bethe equations.
+    """One eigenstate: a solution of the Bethe equations, with its eigenvectors on demand.
 
-    sector         "matrix" or "coordinate"; "inhomogeneous" off the constraints; "unsolved" if it has no roots
-    energy         the sector's constant plus the sum of root_energies; nan if unsolved
-    roots          z_j = e^{ik_j} with |z| ≥ 1; inf where Λ_j is infinite, and for all roots at q = 0
-    root_energies  Λ_j = √(pq)·(z_j + 1/z_j) - p - q, by falling real part; inf if it has no finite limit
-    error          the larger of the energy's error, as the check has seen it, and an estimate of the worst Λ_j's
-    label          stays with the state through solve(…, start=previous)
+    Attributes
+    ----------
+    sector
+        "matrix" or "coordinate". It is "inhomogeneous" off the constraints, and "unsolved" if it has no roots.
+    energy
+        The sector's constant plus the sum of the `root_energies`, or nan if it is unsolved.
+    roots
+        z_j = e^(ik_j), with |z| ≥ 1. It is inf where Λ_j is, and for all roots at q = 0.
+    root_energies
+        Λ_j = √(pq)·(z_j + 1/z_j) - p - q, by falling real part. It is inf for a root with no finite limit.
+    error
+        The larger of the energy's error and an estimate of the worst Λ_j's.
+    label
+        A number that stays with the state through solve(…, start=previous).
+    number
+        Its place in its spectrum, from 1.
+
+    Examples
+    --------
+    >>> from physics import Constraint, Model, snap, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> constraint = Constraint("--", n=1)
+    >>> spectrum = solve(snap(model, constraint), constraint)
+    >>> state = spectrum[0]
+    >>> state.number, len(state.roots), state.vector().shape
+    (1, 2, (16,))
     """
 
     sector: str
@@ -70,10 +90,19 @@ class State(Printed):
 
     @property
     def constraint(self) -> Constraint | None:
+        """The surface on which it was solved, or None."""
         return self._outcome.problem.constraint
 
     def to_dataframe(self, table: str = "roots", left: bool = False) -> "pandas.DataFrame":
-        """Return the table "roots", "vector", "profile" or "magnetisation", as the command line writes it."""
+        """Return a pandas table, as the command line writes it.
+
+        Parameters
+        ----------
+        table
+            "roots", "vector", "profile", or for a spin chain "magnetisation".
+        left
+            Whether "vector" is the left eigenvector.
+        """
         return data_frame(state_records(self, table, left))
 
     def _root_columns(self) -> dict[str, Array]:
@@ -109,7 +138,7 @@ class State(Printed):
 
     @property
     def multiplicity(self) -> int:
-        """The number of states with this energy: more than 1 at a degeneracy."""
+        """The number of states that share this energy to 1e-9: more than 1 at a degeneracy."""
         return int(self._comparison.multiplicities[self._rank])
 
     @property
@@ -149,7 +178,7 @@ class State(Printed):
         return self._vector(left=True)
 
     def anatomy(self) -> Anatomy:
-        """Return the weights ψ of the right eigenvector, and the share of each number of departed excitations."""
+        """Return the right eigenvector's parts. They exist on the surfaces of an open chain only."""
         if self._outcome.problem.constraint is None or self._outcome.problem.conserving:
             raise ValueError(
                 "No Ansatz of waves that leave through a wall exists off the constraints, or in a closed chain."
@@ -159,10 +188,18 @@ class State(Printed):
     def profile(self) -> Array:
         """Return Σ_C v(C)·n_x(C) for each site x, scaled to a largest entry of 1. It is 0 if those sums all vanish."""
         sums = self._right @ occupations(self._outcome.problem.L)
-        return with_largest_one(sums * (np.abs(sums).max() > _CANCELLED * np.abs(self._right).sum()))
+        if np.abs(sums).max() <= _CANCELLED * np.abs(self._right).sum():
+            return np.zeros_like(sums)
+        return with_largest_one(sums)
 
     def amplitude(self, configuration: object) -> complex:
-        """Return the amplitude of L zeros and ones, on a scale that is common to this state's amplitudes."""
+        """Return one entry of the right eigenvector, on a scale that is common to this state's entries.
+
+        Parameters
+        ----------
+        configuration
+            L zeros and ones, in a list or a string.
+        """
         return complex(self._right[index_of(checked_sites(self._outcome.problem.L, configuration, "configuration"))])
 
     @cached_property
@@ -175,7 +212,8 @@ class State(Printed):
         return found
 
     def _recipe(self, row: int) -> Recipe:
-        outcome, found = self._outcome, self._root_set(row)
+        outcome = self._outcome
+        found = self._root_set(row)
         energy = complex(outcome.problem.energies(np.array(found.energy)))
         return Recipe(outcome.branch(row), found.sector, found.root_energies, energy)
 
@@ -196,7 +234,18 @@ class State(Printed):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpinState(State):
-    """A state of a spin chain. Its root energies are Λ_j = 4J·(cos k_j - Δ), and its `particles` are down spins."""
+    """A `State` of a spin chain.
+
+    Its root energies are Λ_j = 4J·(cos k_j - Δ), and its `particles` are down spins. Its energy is a float if both
+    fields are real.
+
+    Examples
+    --------
+    >>> from physics import XXZ, solve
+    >>> ground = solve(XXZ(L=4, J=0.25, anisotropy=1))[0]
+    >>> round(ground.energy, 10), ground.spin_z, ground.rapidities.real.round(4).tolist()
+    (-1.6160254038, 0.0, [0.6683, 0.231])
+    """
 
     @property
     def model(self) -> XXZ:

@@ -130,7 +130,8 @@ class Plan:
 
     def _batches(self, first: int) -> Iterator[tuple[int | None, range]]:
         """Yield runs of neighbouring points, each with the earlier neighbour that it takes its labels from."""
-        width, length = len(next(iter(self.axes.values()))), min(max(self.size // 16, 1), 12)
+        width = len(next(iter(self.axes.values())))
+        length = min(max(self.size // 16, 1), 12)
         while first < self.size:
             stop = min(first + length, (first // width + 1) * width)
             neighbour = first - 1 if first % width else first - width
@@ -149,7 +150,9 @@ class Plan:
         `queued` batches are with the executor at a time. Closing the iterator cancels the work that is left.
         """
         own = own_executor(cores()) if executor is None else None
-        pool, batches, known = executor or own, self._batches(first), dict(earlier or {})
+        pool = executor or own
+        batches = self._batches(first)
+        known = dict(earlier or {})
         assert pool is not None
         pending: deque[tuple[int | None, Future[tuple[Row | None, list[Row]]]]] = deque()
         try:

@@ -20,7 +20,22 @@ if TYPE_CHECKING:
 
 
 class Sweep(Printed, list[Row]):
-    """A list of rows, with the `plan` that they follow."""
+    """A list of `Row`, one for each point. `sweep` and `dashboard.read_sweep` return it.
+
+    Parameters
+    ----------
+    plan
+        What was swept. Its `axes` has the values of each parameter.
+    rows
+        The rows so far.
+
+    Examples
+    --------
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> sweep(model, {"L": [2, 3, 4]}, quantities=["current"]).to_dataframe()["L"].tolist()
+    [2, 3, 4]
+    """
 
     def __init__(self, plan: Plan, rows: Iterable[Row] = ()) -> None:
         super().__init__(rows)
@@ -128,11 +143,46 @@ def sweep(
     executor: Executor | None = None,
     on_row: Callable[[Row], object] | None = None,
 ) -> Sweep:
-    """Return a row for each point of the grid `vary`, such as {"alpha": [0.1, 0.2], "q": [0, 0.5]}.
+    """Vary one or two parameters over a grid. A point that fails has its reason, and the others go on.
 
-    With a constraint, each point is snapped again by moving `adjust`. Only the `quantities` are computed:
-    "leading", "gap", "current", "density", "sector", "cumulants", "spectrum", "roots". By default they are those of the
-    first five that the model has. The work runs on all cores, or on any `executor`. `on_row` sees each finished row.
+    Parameters
+    ----------
+    model
+        The `Model` or `XXZ` that has the other parameters.
+    vary
+        The values of one or two parameters, by name; the first runs fastest. A process has alpha, beta, gamma, delta,
+        p, q and s. A spin chain has anisotropy, J, left_x, left_y, left_z, left_strength, left_theta and left_phi (in
+        degrees), and the same for right. Both have L and n. The limit is 100,000 points.
+    constraint
+        A surface to which each point is snapped again. With None, s is free.
+    adjust
+        What gives way to it: s or a boundary rate. A spin chain's right field always does.
+    quantities
+        Some of "leading", "gap", "current", "density", "sector", "cumulants", "spectrum" and "roots". By default, those
+        of the first five that the model has. What needs every state goes up to L = 14.
+    executor
+        Any `concurrent.futures.Executor`. By default there is a process for each core, with no need of a `__main__`
+        guard.
+    on_row
+        Called with each row as it is finished.
+
+    Returns
+    -------
+    Sweep
+        A row for each point.
+
+    Raises
+    ------
+    ValueError
+        At once, if a name is unknown or the grid is past a limit.
+
+    Examples
+    --------
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> rows = sweep(model, {"alpha": [0.2, 0.7], "q": [0.4, 0]}, quantities=["current"])
+    >>> rows[1].point
+    {'alpha': 0.7, 'q': 0.4}
     """
     rows = Sweep(Plan(model, vary, constraint, adjust, quantities))
     with closing(rows.plan.rows(executor)) as finished:

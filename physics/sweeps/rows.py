@@ -52,7 +52,25 @@ def _quantity(columns: Columns, *methods: Method, usual: bool = False, steady: b
 
 @dataclass(frozen=True)
 class Level:
-    """."""
+    """One state at one point of a sweep.
+
+    Attributes
+    ----------
+    label
+        It is the same all along the state's curve, and begins again where L changes.
+    sector, energy
+        As in a `State`.
+    root_energies
+        As in a `State` if "roots" was asked for, and else None.
+
+    Examples
+    --------
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> (row,) = sweep(model, {"s": [0.5]}, quantities=["spectrum"])
+    >>> len(row.levels), row.levels[0].sector
+    (16, 'inhomogeneous')
+    """
 
     label: int
     sector: str
@@ -62,7 +80,39 @@ class Level:
 
 @dataclass(frozen=True)
 class Row:
-    """."""
+    """One point of a sweep. What was not asked for, or has failed, is None.
+
+    Attributes
+    ----------
+    index
+        Its place in the grid, from 0.
+    point
+        The swept values, by name.
+    model, constraint
+        The model after snapping, and its surface.
+    leading
+        E(s), the eigenvalue with the largest real part, or a spin chain's ground energy.
+    gap
+        How far the next eigenvalue's real part is from that one's.
+    current, density
+        The steady state's current and mean density, at s = 0.
+    sector
+        The sector of the leading state.
+    levels
+        Every state, by label.
+    error
+        Why something has failed.
+    cumulants
+        The first four of the current, at s = 0.
+
+    Examples
+    --------
+    >>> from physics import Model, sweep
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
+    >>> (row,) = sweep(model, {"q": [-1]})
+    >>> row.gap, row.error
+    (None, 'q must be a finite rate ≥ 0, got -1.0.')
+    """
 
     index: int
     point: dict[str, float]

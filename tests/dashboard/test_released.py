@@ -1,6 +1,8 @@
-"""Links and files that the release with format version 1 wrote. They are in tests/fixtures/version-1."""
+"""Links and files that earlier releases wrote. They are in tests/fixtures/, by their format version."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,9 +10,12 @@ import pytest
 from dashboard import read_sweep
 from dashboard.cli import main
 from dashboard.formats import links
+from physics import XXZ, Constraint, Model
 from tests.dashboard.test_cli import rows_of
 
 STORED = Path(__file__).parents[1] / "fixtures" / "version-1"
+SECOND = STORED.with_name("version-2")
+CHAIN = ["-L", "2", "--anisotropy", "0.5", "--left-field", "0.7,0,0.4", "--right-field=-0.3,0.5,0.9", "--n", "1"]
 MODEL = ["-L", "2", "--family", "mm", "--n", "1"]
 
 
@@ -54,3 +59,51 @@ def test_a_partial_sweep_resumes(form, tmp_path):
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_a_sweep_opens_whole(form):
     assert read_sweep(STORED / f"sweep.{form}").records() == rows_of((STORED / "sweep.json").read_text())
+
+
+@pytest.mark.parametrize("link", (SECOND / "links.txt").read_text().split())
+def test_a_link_of_version_2_opens_whole(link):
+    settings, problems = links.read(links.arguments_of(link))
+    assert not problems
+    assert links.arguments_of(links.query(settings)).items() >= links.arguments_of(link).items()
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+@pytest.mark.parametrize("table", ["spectrum", "roots", "vector", "profile", "magnetisation"])
+def test_a_spin_chains_table_is_still_written_the_same(table, form, capsys):
+    assert main(["solve", *CHAIN, "--table", table, "--compare", "--format", form]) == 0
+    assert_same_rows(rows_of(capsys.readouterr().out), rows_of((SECOND / f"{table}.{form}").read_text()))
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_a_spin_chains_sweep_opens_and_resumes(form, tmp_path):
+    path, text = tmp_path / f"sweep.{form}", (SECOND / f"sweep.{form}").read_text()
+    opened = read_sweep(SECOND / path.name)
+    assert opened.plan.axes == {"left_theta": [10, 80], "anisotropy": [-0.5, 1.5]}
+    assert opened.records() == rows_of((SECOND / "sweep.json").read_text())
+    if form == "csv":
+        path.write_text("".join(text.splitlines(keepends=True)[:5]))
+    else:
+        path.write_text(json.dumps(json.loads(text) | {"rows": rows_of(text)[:4]}))
+    grid = "--vary left_theta=10:80:2 --vary anisotropy=-0.5:1.5:2 --quantities roots,leading,gap,sector --workers 1"
+    assert main(["sweep", *CHAIN, *grid.split(), "-o", str(path), "--resume"]) == 0
+    assert_same_rows(rows_of(path.read_text()), rows_of(text))
+
+
+def test_a_rate_that_gave_way_is_no_axis():
+    plan = read_sweep(SECOND / "gamma-gives-way.csv").plan
+    assert (list(plan.axes), plan.size, plan.adjust) == (["alpha"], 40, "gamma")
+
+
+def test_a_sweep_of_the_cumulants_opens():
+    rows = read_sweep(SECOND / "cumulants.csv")
+    assert [row.cumulants[0] for row in rows] == pytest.approx([row.current for row in rows], abs=1e-14)
+
+
+@pytest.mark.parametrize("first", ["", "import physics;"])
+def test_pickled_models_load(first):
+    script = f"{first}import pickle, sys; print(ascii(pickle.load(sys.stdin.buffer)))"
+    content = (SECOND / "models.pickle").read_bytes()
+    loaded = subprocess.run([sys.executable, "-c", script], input=content, capture_output=True, check=True)
+    models = [Model(4, 1, 0.4, 0.7, 0.55, 0.2, 0.13, 0.5 + 1j), XXZ(3, -1, 0.5, (0.7, 0, 0.4), (0, 1j, 0.9))]
+    assert loaded.stdout.decode().strip() == ascii([*models, Constraint("*+-", 2)])

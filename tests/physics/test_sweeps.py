@@ -44,7 +44,7 @@ def test_curves_do_not_jump_between_batches_or_lines(here):
 
 
 def test_only_what_is_asked_for_is_computed(here, monkeypatch):
-    monkeypatch.setattr("physics.sweeps.measure.complete_spectrum", None)
+    monkeypatch.setattr("physics.sweeps.methods.complete_spectrum", None)
     (row,) = sweep(model_with(), {"L": [40]}, quantities=["gap", "density"], executor=here)
     assert (row.gap, row.current, row.leading) == (gap(model_with(40)).rate, None, None)
     assert 0.5 < row.density < 0.52

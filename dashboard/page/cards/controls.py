@@ -10,7 +10,9 @@ from physics.models.constraints import boundary_value
 def constraint_formula(model: Model, constraint: Constraint) -> str:
     """Return the constraint in symbols and then in numbers, as Markdown."""
     left, right = (boundary_value(model, constraint, side) for side in (0, 1))
-    star, signs, power = "^*" * constraint.starred, constraint.family[-2:], constraint.power(model.L)
+    star = "^*" * constraint.starred
+    signs = constraint.family[-2:]
+    power = constraint.power(model.L)
     product = rf"c{star}_{signs[0]}(\alpha,\gamma)\,c{star}_{signs[1]}(\beta,\delta)"
     symbols = rf"{product} = e^s\,(p/q)^{{{'n' if star else 'L-1-n'}}}"
     s = tex(model.s.real, 3) + (r"+i\pi" if model.s.imag else "")

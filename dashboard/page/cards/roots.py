@@ -39,7 +39,9 @@ class RootsView(View):
         return self.session.pictures.current
 
     def _point_at_far_roots(self) -> Any:
-        plot, theme, chosen = self._plot.plot, self.session.theme, self._plot.source("selected")
+        plot = self._plot.plot
+        theme = self.session.theme
+        chosen = self._plot.source("selected")
         columns = ("x", "y", "text", "tip_x", "tip_y", "angle", "arrow")
         arrows = ColumnDataSource({key: [] for key in columns}, name=f"{self._plot.name}.far", syncable=False)
         tips = theme.label(plot, arrows, size=22, x="tip_x", y="tip_y", text="arrow", angle="angle")
@@ -62,7 +64,8 @@ class RootsView(View):
         if picture is None:
             return
         setting = wording_of(picture.position.model).plane_setting
-        plane, forced = plane_for(picture, getattr(settings, setting)), plane_for(picture, "z") != "z"
+        plane = plane_for(picture, getattr(settings, setting))
+        forced = plane_for(picture, "z") != "z"
         drawing = roots(picture, plane, rank, settings.hide)
         self._plot.show(drawing)
         if self._arrows is None:

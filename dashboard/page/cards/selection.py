@@ -15,10 +15,12 @@ _QUICK_VECTOR_SITES = 7
 
 def state_title(picture: Picture, rank: int) -> str:
     """Return a state's name, sector and energy, as HTML."""
-    name, sector = f"State {rank + 1} of {len(picture.energies)}", str(picture.sectors[rank])
+    name = f"State {rank + 1} of {len(picture.energies)}"
+    sector = str(picture.sectors[rank])
     if sector == "provisional":
         return f"<b>{name}</b>, {badge(sector)}, E ≈ {energy(picture.energies[rank].round(2))}"
-    model, count = picture.position.model, -1 if picture.particles is None else int(picture.particles[rank])
+    model = picture.position.model
+    count = -1 if picture.particles is None else int(picture.particles[rank])
     if isinstance(model, XXZ):
         name = name if rank else "Ground state"
         if count >= 0:

@@ -47,7 +47,8 @@ def verdict(radii: Array) -> str:
 
 def summary(picture: Picture, hidden: str, proof: str) -> str:
     """Return the lines under the plot, as HTML."""
-    solved, check = np.isfinite(picture.energies), picture.check
+    solved = np.isfinite(picture.energies)
+    check = picture.check
     parts = [_legend_entry(sector, count, hidden) for sector, count in picture.counts.items() if sector != "unsolved"]
     if picture.provisional:
         return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
@@ -111,7 +112,8 @@ class SpectrumView(View):
             self.refresh()
 
         if (picture := self.session.pictures.settled) is not None:
-            work, key = partial(jobs.proof, picture.pickled), ("proof", picture.position)
+            work = partial(jobs.proof, picture.pickled)
+            key = ("proof", picture.position)
             tell = partial(show, picture.position)
             request = Request(
                 key, worker.DETAILS, work, lambda radii: tell(verdict(radii)), lambda why: tell(reason_alone(why))

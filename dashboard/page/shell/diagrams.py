@@ -11,7 +11,9 @@ WIDTH, LEFT, RIGHT, MIDDLE = 268, 40, 228, 44
 
 def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str:
     side = -1 if above else 1
-    y, middle, way = MIDDLE + 12 * side, (start + end) / 2, 1 if end > start else -1
+    y = MIDDLE + 12 * side
+    middle = (start + end) / 2
+    way = 1 if end > start else -1
     head = f"M{end - 7 * way} {y + side}L{end} {y}l{-way} {7 * side}"
     return (
         f'<g opacity="{1 if rate else 0.3}"><path d="M{start} {y}Q{middle} {y + 22 * side} {end} {y}{head}" '
@@ -37,7 +39,8 @@ def lattice(settings: Settings) -> str:
             f'<circle cx="{x:.1f}" cy="{MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" '
             f'fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
         )
-    first, last = min(sites[0], 128), max(sites[-1], 140)
+    first = min(sites[0], 128)
+    last = max(sites[-1], 140)
     parts += [_arrow(13, first - 3, True, "α", settings.alpha), _arrow(first - 3, 13, False, "γ", settings.gamma)]
     parts += [_arrow(last + 3, 255, True, "β", settings.beta), _arrow(255, last + 3, False, "δ", settings.delta)]
     if L > 1:

@@ -73,11 +73,14 @@ class LessonBanner(View):
         show("lesson", hidden=not settings.lesson)
         if not settings.lesson:
             return show("page", focus=[])
-        steps, title = steps_of(settings.lesson), entries("lesson")[settings.lesson - 1]["title"]
-        step, last = steps[settings.step - 1], settings.step == len(steps)
+        steps = steps_of(settings.lesson)
+        title = entries("lesson")[settings.lesson - 1]["title"]
+        step = steps[settings.step - 1]
+        last = settings.step == len(steps)
         asking = settings.asking and "question" in step
         show("lesson_text", html=f"<b>{title}, {settings.step}/{len(steps)}.</b> {self._text(step, asking)}")
         show("lesson_back", disabled=settings.step == 1)
-        label = "Show me" if asking else "Next lesson" if last else "Next"
+        onward = "Next lesson" if last else "Next"
+        label = "Show me" if asking else onward
         show("lesson_next", text=label, disabled=last and not asking and _following(settings.lesson) is None)
         return show("page", focus=steps[settings.step - 1 - asking].get("focus", []))

@@ -43,7 +43,9 @@ class ShellView(View):
         self.session.jump(links.read(links.arguments_of(query))[0], new_page=False)
 
     def refresh(self) -> None:
-        session, settings, query = self.session, self.session.settings, links.query(self.session.settings)
+        session = self.session
+        settings = self.session.settings
+        query = links.query(self.session.settings)
         looks = {
             "vector": settings.vector,
             "system": settings.system,

@@ -22,7 +22,8 @@ class Saving(View):
         drawing = self.session.drawings.get(name, lambda: None)()
         if drawing is None or form not in FIGURE_FORMATS:
             return self._fail("This plot is empty, so there is nothing to save.")
-        work, save = partial(jobs.figure, drawing, form), partial(self._save, f"{name}.{form}")
+        work = partial(jobs.figure, drawing, form)
+        save = partial(self._save, f"{name}.{form}")
         return self._channel.request(lambda: Request(uuid4(), worker.DETAILS, work, save, self._fail))
 
     def _save(self, name: str, content: bytes) -> None:

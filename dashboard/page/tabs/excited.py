@@ -26,7 +26,8 @@ from physics.numerics.precision import Array
 
 def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
     """Return the long chain, and the surface on which the chosen sector has the chosen number of roots."""
-    L, roots = settings.excited_sites, int(settings.excited_roots)
+    L = settings.excited_sites
+    roots = int(settings.excited_roots)
     return replace(process, L=L), Constraint(
         settings.family, roots if settings.excited_sector == "coordinate" else L - 1 - roots
     )
@@ -37,12 +38,14 @@ class ExcitedView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._roots, self._energies = self.live("excited_z", steady=True), self.live("excited_energies")
+        self._roots = self.live("excited_z", steady=True)
+        self._energies = self.live("excited_energies")
         self._profile = self.live("excited_profile", zoom="width")
         self.on_click(self._roots.plot, self._select_by_root)
         self.on_click(self._energies.plot, self._select_by_energy)
         self.screen.on("step_excited", self._step)
-        self._solving, self._summing = self.channel("Solving one sector"), self.channel("Summing the amplitudes")
+        self._solving = self.channel("Solving one sector")
+        self._summing = self.channel("Summing the amplitudes")
         self._shown: SectorPicture | None = None
 
     def _rank(self, picture: SectorPicture) -> int:
@@ -83,7 +86,9 @@ class ExcitedView(View):
         self.screen.show("excited_z_note", html=failure)
 
     def _show(self, picture: SectorPicture) -> None:
-        self._shown, rank, sector = picture, self._rank(picture), picture.sector
+        self._shown = picture
+        rank = self._rank(picture)
+        sector = picture.sector
         roots = sector_roots(picture.roots, sector, rank)
         about = f"{parameters(picture.model, picture.constraint)}; {sector} sector"
         self._roots.show(roots, about)
@@ -94,7 +99,8 @@ class ExcitedView(View):
         self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
         count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
         self.screen.show("excited_energies_note", html=warning(picture.shortfall) if picture.shortfall else count)
-        work, show = partial(sector_profile, picture.pickled, rank), partial(self._show_profile, picture, rank)
+        work = partial(sector_profile, picture.pickled, rank)
+        show = partial(self._show_profile, picture, rank)
         request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, self._fail_profile)
         self._summing.request(lambda: request)
 

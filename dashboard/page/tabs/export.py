@@ -46,7 +46,8 @@ class DownloadsView(View):
         self.screen.show("downloads_note", html=notices.reason_alone(reason))
 
     def refresh(self) -> None:
-        picture, side = self.session.pictures.settled, "left" if self.session.settings.vector == "left" else "right"
+        picture = self.session.pictures.settled
+        side = "left" if self.session.settings.vector == "left" else "right"
         for table, form in _FILES:
             self.screen.show(f"{table}_{form}", disabled=picture is None)
         self.screen.show("script", text=self._script())

@@ -22,9 +22,11 @@ class FluctuationsView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._energy, self._rate = self.live("leading"), self.live("rate_function")
+        self._energy = self.live("leading")
+        self._rate = self.live("rate_function")
         self._variance = self.live("variance", logarithmic="xy")
-        self._following, self._expanding = self.channel("Following E(s)"), self.channel("Finding the variances")
+        self._following = self.channel("Following E(s)")
+        self._expanding = self.channel("Finding the variances")
         self._drawn: Model | None = None
 
     def _model(self) -> Model:
@@ -34,10 +36,12 @@ class FluctuationsView(View):
         return self._drawn == self._model()
 
     def refresh(self) -> None:
-        model, family = self._model(), self.session.settings.family
+        model = self._model()
+        family = self.session.settings.family
         rates = replace(model, L=1)
         self.screen.show("counted_sites", **number_row(model.L))
-        work, show = partial(long_jobs.curve, model, family), partial(self._show_curve, model, family)
+        work = partial(long_jobs.curve, model, family)
+        show = partial(self._show_curve, model, family)
         self._following.request(
             lambda: Request(("curve", model, family), worker.DETAILS, work, show, partial(self._fail, model))
         )
@@ -49,7 +53,8 @@ class FluctuationsView(View):
     def _show_curve(self, model: Model, family: str, curve: Curve) -> None:
         self._drawn = model
         energy = leading_curve(curve.points, curve.marks, family_name(family), S_RANGE)
-        rate, (mean, variance) = rate_function(curve.points, curve.first_two), map(number, curve.first_two)
+        rate = rate_function(curve.points, curve.first_two)
+        (mean, variance) = map(number, curve.first_two)
         self._energy.show(energy, parameters(model, without="s"))
         self._rate.show(rate, parameters(model, without="s"))
         self.screen.show(

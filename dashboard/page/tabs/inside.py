@@ -28,7 +28,8 @@ class InsideView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._parts, self._wave = self.live("parts", zoom=None), self.live("weights", zoom="width")
+        self._parts = self.live("parts", zoom=None)
+        self._wave = self.live("weights", zoom="width")
         self._rows = 0
         self.on_click(self._parts.plot, self._tap)
         self._channel = self.channel("Taking the Ansatz apart")
@@ -58,7 +59,8 @@ class InsideView(View):
             snap = move_button("Snap to a surface", snap=True, family="--")
             self._clear(f"These waves of excitations exist on the constraint surfaces only. {snap}")
             return None
-        work, show = partial(jobs.anatomy, picture.pickled, rank), partial(self._show, picture, rank)
+        work = partial(jobs.anatomy, picture.pickled, rank)
+        show = partial(self._show, picture, rank)
         return Request(("anatomy", picture.position, rank), detail_lane(picture, rank), work, show, self._fail)
 
     def _fail(self, reason: str) -> None:
@@ -73,8 +75,11 @@ class InsideView(View):
         self.screen.show("departed", hidden=True)
 
     def _show(self, picture: Picture, rank: int, anatomy: Anatomy) -> None:
-        L, N, sector = picture.position.model.L, len(anatomy.shares) - 1, str(picture.sectors[rank])
-        chosen, self._rows = min(self.session.settings.departed, N), N + 1
+        L = picture.position.model.L
+        N = len(anatomy.shares) - 1
+        sector = str(picture.sectors[rank])
+        chosen = min(self.session.settings.departed, N)
+        self._rows = N + 1
         title = state_parameters(picture, rank)
         self._parts.show(ansatz_parts(L, anatomy, sector, chosen), title)
         background = "a matrix product" if sector == "matrix" else "a plain product of sites"

@@ -28,7 +28,8 @@ def _site_buttons(sites: str) -> str:
     """Return a button for each site, which adds or removes its particle."""
     buttons = []
     for k, site in enumerate(sites):
-        toggled, pressed = f"{sites[:k]}{1 - int(site)}{sites[k + 1 :]}", str(site == "1").lower()
+        toggled = f"{sites[:k]}{1 - int(site)}{sites[k + 1 :]}"
+        pressed = str(site == "1").lower()
         buttons.append(
             f'<button id="start_{k}" class="site" aria-label="Site {k + 1}" aria-pressed="{pressed}" '
             f'title="Add or remove a particle" data-move="start={toggled}"></button>'
@@ -41,7 +42,8 @@ class RelaxationView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._density, self._distance = self.live("relaxing"), self.live("distance", logarithmic="y")
+        self._density = self.live("relaxing")
+        self._distance = self.live("distance", logarithmic="y")
         self._spectrum = self.live("mode_spectrum", steady=True)
         self.on_click(self._spectrum.plot, self._open_in_explore)
         self._channel = self.channel("Building the slowest modes")
@@ -70,9 +72,11 @@ class RelaxationView(View):
             shorter = move_button(f"Set L = {MAX_SITES}", L=MAX_SITES)
             self._clear(f"This tab goes up to L = {MAX_SITES}. {shorter}")
             return None
-        count, initial = min(settings.modes, 2**model.L), initial_sites(settings)
+        count = min(settings.modes, 2**model.L)
+        initial = initial_sites(settings)
         known = self._shown.modes if self._shown and suffice(self._shown.modes, model, count) else None
-        work, show = partial(relaxation, model, initial, count, known), partial(self._show, model, initial)
+        work = partial(relaxation, model, initial, count, known)
+        show = partial(self._show, model, initial)
         lane = worker.QUICK if known and model.L <= jobs.QUICK_SITES else worker.DETAILS
         return Request(("relaxation", model, initial, count), lane, work, show, self._fail)
 
@@ -88,7 +92,8 @@ class RelaxationView(View):
 
     def _show(self, model: Model, initial: str, result: Relaxation) -> None:
         self._shown, curves = result, (result.times, result.exact, result.summed)
-        density, spectrum = relaxing_density(*curves, result.count), mode_spectrum(result.modes.spectrum, result.count)
+        density = relaxing_density(*curves, result.count)
+        spectrum = mode_spectrum(result.modes.spectrum, result.count)
         self._density.show(density)
         self._distance.show(relaxing_distance(*curves, result.final))
         self._spectrum.show(spectrum, parameters(model))

@@ -93,7 +93,9 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     reference = eigenvector(model, state.energy, left, amplitudes if state.multiplicity > 1 else None)
     reference = reference * np.exp(1j * np.angle(np.vdot(reference, amplitudes)))
     exact = reference if residual(model, state.energy, reference, left) < _SOUND_RESIDUAL else None
-    spins = magnetisation(state.vector() if left else amplitudes) if isinstance(state, SpinState) else None
+    spins = None
+    if isinstance(state, SpinState):
+        spins = magnetisation(state.vector() if left else amplitudes)
     return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective, spins)
 
 

@@ -36,9 +36,20 @@ class SectorPicture:
 def sector_picture(model: Model, constraint: Constraint, sector: str) -> SectorPicture:
     spectrum = solve(model := snap(model, constraint), constraint, sector=sector, progress=report)
     solved = [state for state in spectrum.states if state.solved]
-    energies, roots = np.array([state.energy for state in solved]), np.array([state.roots for state in solved])
-    size, pickled = len(spectrum.states), pickle.dumps(spectrum)
-    return SectorPicture(model, constraint, sector, size, shortfall(spectrum), energies, roots, pickled)
+    energies = np.array([state.energy for state in solved])
+    roots = np.array([state.roots for state in solved])
+    size = len(spectrum.states)
+    pickled = pickle.dumps(spectrum)
+    return SectorPicture(
+        model,
+        constraint,
+        sector,
+        size=size,
+        shortfall=shortfall(spectrum),
+        energies=energies,
+        roots=roots,
+        pickled=pickled,
+    )
 
 
 def sector_profile(pickled: bytes, rank: int) -> Array:
@@ -58,7 +69,9 @@ def curve(model: Model, family: str) -> Curve:
     """Return E(s), from s = 0 outwards. What has been found is shared on the way."""
     surfaces = {s: n for n, s in surface_points(model, family).items() if S_RANGE[0] <= s <= S_RANGE[1]}
     grid = np.arange(S_RANGE[0], S_RANGE[1] + _S_STEP / 2, _S_STEP).round(10).tolist()
-    places, found, shared = sorted({*grid, *surfaces}, key=abs), dict[float, Leading](), time.monotonic()
+    places = sorted({*grid, *surfaces}, key=abs)
+    found = dict[float, Leading]()
+    shared = time.monotonic()
     first_two = cumulants(model, 2)
 
     def so_far() -> Curve:

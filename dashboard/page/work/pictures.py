@@ -82,7 +82,8 @@ class Pictures:
 
     def _show(self, picture: Picture) -> None:
         rank = self._followed(picture) if self._wanted is None else self._wanted
-        self.shown, self.rank = picture, min(rank, len(picture.energies) - 1)
+        self.shown = picture
+        self.rank = min(rank, len(picture.energies) - 1)
         if not picture.provisional:
             self._settled = picture
         if self.settled:

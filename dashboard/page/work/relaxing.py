@@ -43,7 +43,11 @@ def relaxation(model: Model, initial: str, count: int, known: Modes | None) -> R
     times = np.linspace(0, float(f"{_LIFETIMES / gap:.1g}"), _POINTS)
     *exact, final = evolve(model, initial, [*times, _VERY_LATE]).density.mean(axis=1)  # type: ignore[arg-type]
     try:
-        summed, reason = modes.evolution(int(initial, 2), times, count).density.mean(axis=1), ""
+        summed = modes.evolution(int(initial, 2), times, count).density.mean(axis=1)
+        reason = ""
     except (ValueError, ArithmeticError) as error:
-        summed, reason = np.empty(0), str(error)
-    return Relaxation(modes, gap, times, np.array(exact), final, modes.taken(count), summed, reason)
+        summed = np.empty(0)
+        reason = str(error)
+    return Relaxation(
+        modes, gap, times, exact=np.array(exact), final=final, count=modes.taken(count), summed=summed, reason=reason
+    )

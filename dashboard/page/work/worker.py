@@ -69,7 +69,9 @@ class Lease(Executor):
     """One owner's share of a lane. Shutting it down aborts that owner's jobs and no others."""
 
     def __init__(self, lane: Processes) -> None:
-        self._lane, self._jobs, self._over = lane, set[Job[Any]](), False
+        self._lane = lane
+        self._jobs = set[Job[Any]]()
+        self._over = False
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job[Any]:
         job = self._lane.submit(fn, *args, **kwargs)
@@ -178,7 +180,9 @@ class Channel:
             _RUNNING[request.job_key] = request.lane.submit(request.work), set()
         job, waiting = _RUNNING[request.job_key]
         waiting.add(self)
-        self._running, self._started, self.job = request, time.monotonic(), job
+        self._running = request
+        self._started = time.monotonic()
+        self.job = job
         job.on_interim(lambda: self._post(partial(self._show_interim, request, job)))
         job.add_done_callback(lambda _: self._post(partial(self._finish, request, job)))
 

@@ -26,7 +26,8 @@ class GapView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._roots, self._gaps = self.live("gap_roots"), self.live("gap", logarithmic="xy")
+        self._roots = self.live("gap_roots")
+        self._gaps = self.live("gap", logarithmic="xy")
         self._channel = self.channel("Following the roots up in L")
         self._drawn: Model | None = None
 
@@ -41,7 +42,8 @@ class GapView(View):
 
     def _ask(self, model: Model, found: list[Gap]) -> None:
         long = replace(model, L=LENGTHS[len(found)])
-        show, fail = partial(self._show, model, found), partial(self._fail, model, found)
+        show = partial(self._show, model, found)
+        fail = partial(self._fail, model, found)
         self._channel.request(lambda: Request(("gap", long), worker.DETAILS, partial(gap, long), show, fail))
 
     def _fail(self, model: Model, found: list[Gap], reason: str) -> None:
@@ -54,7 +56,8 @@ class GapView(View):
 
     def _show(self, model: Model, found: list[Gap], last: Gap) -> None:
         self._drawn, found = model, [*found, last]
-        L, rates = last.model.L, np.array([each.rate for each in found])
+        L = last.model.L
+        rates = np.array([each.rate for each in found])
         self._roots.show(gap_roots(last))
         self._gaps.show(gap_by_length(LENGTHS, found))
         note = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."

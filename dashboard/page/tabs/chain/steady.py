@@ -24,7 +24,8 @@ class ChainView(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._phases, self._profile = self.live("phases", zoom=None), self.live("long_profile", zoom="width")
+        self._phases = self.live("phases", zoom=None)
+        self._profile = self.live("long_profile", zoom="width")
         self.plots.remove("phases")  # it is never out of date
         self.on_click(self._phases.plot, self._tap)
         self._channel = self.channel("Multiplying the matrices")

@@ -62,7 +62,9 @@ class VectorView(View):
         self._channel.request(self._request)
 
     def _request(self) -> Request | None:
-        pictures, kind, key = self.session.pictures, self.session.settings.vector, self._key()
+        pictures = self.session.pictures
+        kind = self.session.settings.vector
+        key = self._key()
         if kind == "steady":
             model = self.session.process
             lane = worker.QUICK if model.L <= jobs.QUICK_SITES else worker.DETAILS
@@ -70,7 +72,8 @@ class VectorView(View):
         picture, rank = pictures.shown, pictures.rank
         if picture is None or not pictures.current:
             return None
-        title, lane = state_title(picture, rank), detail_lane(picture, rank)
+        title = state_title(picture, rank)
+        lane = detail_lane(picture, rank)
         if picture.provisional:
             self._say(title, waiting("Its eigenvector follows once every state has settled."))
             return None
@@ -96,7 +99,8 @@ class VectorView(View):
         rows = largest(values) if self.session.settings.bars == "largest" else np.arange(len(values))
         patterns = occupations(len(values).bit_length() - 1)[rows]
         signs = wording_of(self.session.position.model).signs
-        rings, twisted = None if exact is None else exact[rows], is_complex(values[rows])
+        rings = None if exact is None else exact[rows]
+        twisted = is_complex(values[rows])
         self._plot.show(vectors.amplitudes(patterns, values[rows], rings, sector, label, signs), title)
         remark = " Arrows: phase." if twisted and len(rows) <= MOST_BARS else " Hover for the phase." * twisted
         if len(rows) > MOST_BARS:

@@ -18,10 +18,14 @@ class Opening:
 
     def __init__(self, channel: Channel, opened: Callable[[str, Sweep], None], failed: Callable[[str], None]) -> None:
         self._channel, self._opened, self._failed = channel, opened, failed
-        self._name, self._size, self._content = "", 0, bytearray()
+        self._name = ""
+        self._size = 0
+        self._content = bytearray()
 
     def start(self, name: str, size: int) -> None:
-        self._name, self._size, self._content = shortened(str(name)), int(size), bytearray()
+        self._name = shortened(str(name))
+        self._size = int(size)
+        self._content = bytearray()
         if not 0 < self._size <= MAX_UPLOAD_BYTES:
             problem = (
                 f"has {self._size / 1e6:,.0f} MB, and the page opens up to {MAX_UPLOAD_BYTES / 1e6:.0f} MB"
@@ -35,6 +39,8 @@ class Opening:
         if len(self._content) < self._size:
             self._content += b64decode(piece)
             if len(self._content) >= self._size:
-                work, opened = partial(sweep_from, bytes(self._content), self._name), partial(self._opened, self._name)
-                self._size, self._content = 0, bytearray()
+                work = partial(sweep_from, bytes(self._content), self._name)
+                opened = partial(self._opened, self._name)
+                self._size = 0
+                self._content = bytearray()
                 self._channel.request(lambda: Request(uuid4(), worker.DETAILS, work, opened, self._failed))

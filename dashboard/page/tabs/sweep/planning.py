@@ -89,7 +89,8 @@ def _axes(settings: Settings) -> dict[str, list[float]]:
 
 def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
     """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
-    size, L = math.prod(map(len, axes.values())), int(max(axes.get("L", [settings.L])))
+    size = math.prod(map(len, axes.values()))
+    L = int(max(axes.get("L", [settings.L])))
     quantity = QUANTITIES[PLOTS[settings.sweep_plot].quantity]
     model = requested_model(replace(settings, snap=False, s=1))  # s may be anything along the sweep
     longest = quantity.longest(model)
@@ -133,7 +134,8 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
 
     Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
     """
-    axes, plot = _axes(settings), settings.sweep_plot
+    axes = _axes(settings)
+    plot = settings.sweep_plot
     if plot not in plot_names(requested_model(settings)):
         raise FormError("A spin chain has no steady state.", "Plot the gap", sweep_plot="gap")
     if len(axes) == 2 and PLOTS[plot].height is None:

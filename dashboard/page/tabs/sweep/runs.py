@@ -42,7 +42,10 @@ class Run:
     """One sweep, computed by a thread that only waits on the shared workers."""
 
     def __init__(self, plan: Plan, settings: Settings) -> None:
-        self.plan, self.plot, self.rows, self.marks = plan, settings.sweep_plot, list[Row](), list[Row]()
+        self.plan = plan
+        self.plot = settings.sweep_plot
+        self.rows = list[Row]()
+        self.marks = list[Row]()
         # The settings that, with a point's values, put the sliders on that point.
         self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*_SWEPT, "vary")}
         self.origin["snap"] = settings.snap and settings.vary not in plan.axes
@@ -51,7 +54,9 @@ class Run:
         if not self.origin["snap"] and isinstance(plan.model, Model):
             self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
         self._settings = settings
-        self.failure, self.cancelled, self._lease = "", False, worker.Lease(worker.SWEEPS)
+        self.failure = ""
+        self.cancelled = False
+        self._lease = worker.Lease(worker.SWEEPS)
         self._plans = [(plan, self.rows), (_constraint_marks(plan, settings.family), self.marks)]
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
@@ -98,7 +103,11 @@ class Opened:
     failure = ""
 
     def __init__(self, name: str, rows: Sweep, plot: str) -> None:
-        self.name, self.plan, self.rows, self.plot, self.marks = name, rows.plan, rows, plot, list[Row]()
+        self.name = name
+        self.plan = rows.plan
+        self.rows = rows
+        self.plot = plot
+        self.marks = list[Row]()
 
     def outdated(self, now: Settings) -> bool:
         return False

@@ -1,0 +1,33 @@
+"""A slip between a tab's record, its views and its HTML stops the server as it starts."""
+
+import pytest
+
+from dashboard.page.template import body
+from dashboard.page.view import View
+from dashboard.page.wiring import check_wiring
+
+
+def test_a_mistyped_topic_is_refused():
+    with pytest.raises(LookupError, match="Careless has the topic postion"):
+        type("Careless", (View,), {"topics": {"postion", "state"}})
+
+
+def test_a_mistyped_id_is_refused_with_its_place(tmp_path):
+    (tmp_path / "careless.py").write_text('def refresh(self):\n    self.screen.show("gap_nite", html="")\n')
+    with pytest.raises(LookupError, match=r"careless\.py, line 2, names the element 'gap_nite'"):
+        check_wiring(folder=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('data-command="prove"', 'data-command="proof"', "No view handles these commands: proof"),
+        ('data-setting="snap"', 'data-setting="snip"', "controls for no setting: snip"),
+        ('data-panel="relax"', 'data-panel="rest"', "no data-panel: relax"),
+        ('id="clock"', 'id="theory"', "used twice: theory"),
+    ],
+)
+def test_a_slip_in_the_html_is_refused(right, wrong, message):
+    check_wiring(body())
+    with pytest.raises(LookupError, match=message):
+        check_wiring(body().replace(right, wrong))
