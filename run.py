@@ -2,6 +2,7 @@
 
 python3 run.py             open the dashboard (any arguments go to bethe-explorer)
 python3 run.py test        run the tests (any arguments go to pytest)
+python3 run.py test quick  leave out the slow ones
 python3 run.py lint        run ruff and mypy
 """
 
@@ -61,7 +62,10 @@ def run(*command: str, cwd: Path = ROOT) -> int:
 def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
-        return run("pytest", *(arguments[1:] or ["--numprocesses=2", "--dist=loadgroup"]))
+        in_parallel = ["--numprocesses=2", "--dist=loadgroup"]
+        if arguments[1:] == ["quick"]:
+            return run("pytest", *in_parallel, "-m", "not slow")
+        return run("pytest", *(arguments[1:] or in_parallel))
     if arguments == ["lint"]:
         install("test,lint")
         return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")

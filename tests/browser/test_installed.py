@@ -19,7 +19,7 @@ def test_the_command_from_a_wheel_serves_the_page_on_loopback(browser, tmp_path)
         [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", f"--target={site}", wheel], check=True
     )
     # The workers must load the wheel's code too, and not the checkout's.
-    with (site / "dashboard" / "page" / "jobs.py").open("a") as module:
+    with (site / "dashboard" / "page" / "work" / "jobs.py").open("a") as module:
         module.write(f"\nopen({str(tmp_path)!r} + f'/loaded-{{__import__(\"os\").getpid()}}', 'w').close()\n")
     (script,) = site.glob("*/bethe-explorer*")
     start = (

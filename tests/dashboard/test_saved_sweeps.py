@@ -94,7 +94,7 @@ def test_a_sweep_comes_back_as_it_was_written(options, adjust, form, tmp_path):
     if form == "json":
         assert rows.records() == json.loads(path.read_text())["rows"]
     else:
-        assert as_csv(rows.records()) == path.read_text()
+        assert as_csv(rows.records(with_plan=True)) == path.read_text()
 
 
 def test_it_is_what_the_library_returns(original):
