@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb
 
 from physics import Constraint, sweep
-from physics.sweeps.rows import QUANTITIES, STEADY
+from physics.sweeps.rows import QUANTITIES
 from tests.catalogue.fluctuating import is_impassable
 from tests.catalogue.points import precision
 from tests.catalogue.process import Rates, assert_near, has_one_steady_state, perturbed_cumulants
@@ -89,7 +89,7 @@ def assert_independent(model, together, quantities, constraint=None):
 
 def ask_sweep(position, random):
     model = position.model
-    quantities = [name for name in QUANTITIES if not (position.spins and name in STEADY)]
+    quantities = [name for name in QUANTITIES if not (position.spins and QUANTITIES[name].steady)]
     together = row_of(model, quantities)
     assert together.model == model
     alone = quantities if position.L <= SHORT_SITES and not position.spins else ["leading", "gap"]

@@ -21,6 +21,7 @@ def sample(question):
     return processes[:SAMPLE] + chains[:SAMPLE]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_each_answer_is_right_or_a_refusal_that_names_its_cause(name):
     question, outcomes = QUESTIONS[name], set()

@@ -155,6 +155,7 @@ def test_an_existing_file_is_never_lost(command, text, tmp_path):
     assert path.read_text() == text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_a_sweep_resumes_with_the_same_labels_and_only_if_it_is_the_same_sweep(form, tmp_path, capsys):
     path = tmp_path / f"sweep.{form}"
@@ -184,6 +185,7 @@ def test_a_partial_sweep_of_format_1_resumes(tmp_path):
     assert [row["L"] for row in rows_of(path.read_text())] == ["1", "2", "3"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_keeps_the_finished_rows(tmp_path):
     path = tmp_path / "long.csv"
@@ -208,6 +210,7 @@ def test_ctrl_c_keeps_the_finished_rows(tmp_path):
     assert all(row["leading_sector"] for row in rows)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_sweep(tmp_path):
     from distributed import LocalCluster
 
@@ -224,6 +227,7 @@ def test_a_dask_cluster_gives_the_same_sweep(tmp_path):
     np.testing.assert_allclose(energies(remote), energies(local), atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_lost_cluster_is_one_line_and_the_sweep_resumes(tmp_path):
     path, address = tmp_path / "long.csv", f"tcp://127.0.0.1:{free_port()}"
     sweep = ["sweep", "-L", "5", "--vary", "alpha=0.1:2:3000", "--quantities", "current", "-o", str(path)]

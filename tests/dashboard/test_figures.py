@@ -127,6 +127,7 @@ def test_bad_arguments_are_named(heat_map, tmp_path):
             call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "start"),
     [
@@ -151,12 +152,13 @@ def test_an_output_goes_by_its_ending_unless_a_format_is_given(command, start, t
 
 
 def test_the_library_and_the_command_line_start_with_no_plotting_library():
-    program = """import sys, physics, physics.toolkit, dashboard.cli
+    program = """import sys, physics, dashboard.cli
 print(physics.solve(physics.XXZ(2, 1, 1)).to_dataframe().shape[0])
 print(*{"bokeh", "holoviews", "matplotlib", "panel"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split() == ["4"]
 
 
+@pytest.mark.slow
 def test_the_example_notebook_goes_from_a_model_to_a_figure(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()

@@ -41,6 +41,7 @@ def test_the_rooms_addresses_leave_out_loopback():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_a_table_is_utf8_whatever_the_terminal_takes(encoding):
     command = [
@@ -62,6 +63,7 @@ def test_a_table_is_utf8_whatever_the_terminal_takes(encoding):
     assert "s = -∞" in done.stdout.decode()
 
 
+@pytest.mark.slow
 def test_the_launcher_ignores_a_physics_py_in_the_working_folder(tmp_path):
     for name in ("physics", "dashboard", "pickle"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")

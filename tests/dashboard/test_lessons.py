@@ -84,6 +84,7 @@ QUANTITIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
 def test_a_step_shows_what_its_text_claims(lesson, number, step):
     settings = step_settings(lesson, number)
@@ -96,6 +97,7 @@ def test_a_step_shows_what_its_text_claims(lesson, number, step):
         assert QUANTITIES[name](shown) == pytest.approx(float(text.replace("−", "-")), abs=rounding), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lesson", "number", "step"), STEPS, ids=[f"{i}.{j}" for i, j, _ in STEPS])
 def test_what_a_step_invites_works(lesson, number, step):
     settings = step_settings(lesson, number)
@@ -119,7 +121,7 @@ def test_a_short_link_opens_a_steps_own_picture(lesson, number, step):
     settings = links.read(links.arguments_of(f"lesson={lesson}&step={number}"))[0]
     assert settings == step_settings(lesson, number) and not has_left(settings)
     assert has_left(moved(settings, q=0.77, anisotropy=0.77))
-    panel = asset("page.html").partition(f'data-panel="{settings.tab}"')[2].partition("data-panel")[0]
+    panel = asset(f"tabs/{settings.tab}.html")
     assert all(f'"{plot}"' in panel for plot in step.get("focus", ()))
     if "question" in step:
         assert step["answer"] in step["choices"]

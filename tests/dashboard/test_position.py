@@ -22,6 +22,7 @@ def pressed(settings, html):
     return moved(settings, **{name: parse(name, values[0].decode()) for name, values in arguments.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_round_position_has_a_picture_and_a_way_back_to_its_surface(family):
     detours = 0

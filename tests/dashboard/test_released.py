@@ -42,6 +42,7 @@ def test_a_table_is_still_written_the_same(table, form, capsys):
     assert_same_rows(rows_of(capsys.readouterr().out), rows_of((STORED / f"{table}.{form}").read_text()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_a_partial_sweep_resumes(form, tmp_path):
     path, text = tmp_path / f"sweep.{form}", (STORED / f"sweep.{form}").read_text()
@@ -100,6 +101,7 @@ def test_a_sweep_of_the_cumulants_opens():
     assert [row.cumulants[0] for row in rows] == pytest.approx([row.current for row in rows], abs=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["", "import physics;"])
 def test_pickled_models_load(first):
     script = f"{first}import pickle, sys; print(ascii(pickle.load(sys.stdin.buffer)))"

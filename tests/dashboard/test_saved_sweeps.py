@@ -97,6 +97,7 @@ def test_a_sweep_comes_back_as_it_was_written(options, adjust, form, tmp_path):
         assert as_csv(rows.records(with_plan=True)) == path.read_text()
 
 
+@pytest.mark.slow
 def test_it_is_what_the_library_returns(original):
     rows = read_sweep(original)
     direct = sweep(model_with(2), rows.plan.axes, Constraint("--", 0), quantities=["roots", "gap"])

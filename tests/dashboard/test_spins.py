@@ -85,6 +85,7 @@ def test_the_command_writes_a_chains_tables(capsys):
     assert (rows[0]["version"], float(rows[0]["right_z_re"])) == ("2", spectrum.model.right[2])
 
 
+@pytest.mark.slow
 def test_a_chains_sweep_resumes_past_a_failed_point(tmp_path):
     path = tmp_path / "sweep.csv"
     command = ["sweep", *OPTIONS, "--n", "2", "--vary", "L=2,3", "--vary", "left_theta=0:90:2", "-o", str(path)]
@@ -101,7 +102,7 @@ def test_a_chains_sweep_resumes_past_a_failed_point(tmp_path):
     [
         (["--anisotropy", "1", "--alpha", "0.3"], "A spin chain has no --alpha"),
         (["--J", "0"], "J must not be 0"),
-        (["--table", "magnetisation"], "needs a spin chain"),
+        (["--table", "magnetisation"], "Only spins have a magnetisation"),
     ],
 )
 def test_the_command_refuses_a_muddle(arguments, message, capsys):

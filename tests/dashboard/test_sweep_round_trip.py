@@ -52,6 +52,7 @@ def run(plan):
     return rows
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(plans(), st.sampled_from(["csv", "json"]))
 def test_a_file_opens_as_the_sweep_that_was_written(plan, form):
@@ -67,6 +68,7 @@ def test_a_file_opens_as_the_sweep_that_was_written(plan, form):
     assert opened.records(with_plan=True) == rows.records(with_plan=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(plans(cheap=True))
 def test_in_a_file_with_no_plan_a_column_that_the_constraint_fixes_is_no_axis(plan):

@@ -18,6 +18,7 @@ def test_a_mistyped_id_is_refused_with_its_place(tmp_path):
         check_wiring(folder=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [

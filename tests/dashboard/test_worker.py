@@ -52,6 +52,7 @@ def test_an_outdated_heavy_job_is_aborted(monkeypatch):
     assert visitor.wait() == ["1"]
 
 
+@pytest.mark.slow
 def test_a_job_that_overruns_moves_to_the_heavy_lane():
     visitor, work = Visitor(), partial(jobs.picture, locate(Settings()), None)
     visitor.ask("picture", worker.QUICK, partial(work, -1), visitor.request("picture", worker.SPECTRA, work))
@@ -72,6 +73,7 @@ def test_visitors_share_a_running_job_until_the_last_one_cancels_it():
     assert job.aborted
 
 
+@pytest.mark.slow
 def test_a_failure_reaches_the_view_in_the_pages_symbols():
     visitor = Visitor()
     visitor.ask("bad", worker.QUICK, partial(locate, Settings(beta=-1)))

@@ -12,6 +12,7 @@ def hamiltonian(chain):
     return hamiltonian_by_flips(chain.L, chain.J, chain.anisotropy, chain.left, chain.right).toarray()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chain", "number", "energy"),
     [
@@ -45,6 +46,7 @@ def test_a_strong_bias_with_no_door_has_all_its_states():
     assert mismatch(spectrum.energies, symmetrised_levels(spectrum.model)) < 1e-10
 
 
+@pytest.mark.slow
 def test_a_longer_closed_chain_with_a_strong_bias_needs_no_fallback():
     spectrum = solve(Model(10, 1, 0.01, 0, 0, 0, 0))
     assert spectrum.method == "matrix-free"
@@ -65,6 +67,7 @@ def test_the_quantum_group_chain_has_its_jordan_block():
     assert all(state.defective for state in at_one)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "chain",
     [

@@ -28,6 +28,7 @@ def test_the_matrix_sector_is_the_theorems_sum_over_the_weyl_group(family, n):
         np.testing.assert_allclose(state.anatomy().shares, norms / norms.sum(), atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [*FAMILIES, None])
 def test_left_and_right_vectors_are_biorthogonal_with_no_eigensolver(family, monkeypatch):
     spectrum = solved(4, 1, family=family, p=1.25) if family else solve(model_with(p=1.25, s=0.3 + 0.2j))
@@ -51,6 +52,7 @@ def test_left_and_right_vectors_are_biorthogonal_with_no_eigensolver(family, mon
     assert np.abs(overlaps - np.diag(np.diag(overlaps))).max() < 1e-12 < np.abs(np.diag(overlaps)).min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("L", "n", "q"), [(8, 7, 0.3), (10, 5, 0.4), (9, 0, 0.05)])
 def test_long_chains_where_doubles_get_no_digit_right(L, n, q):
     spectrum = solved(L, n, q)
@@ -58,6 +60,7 @@ def test_long_chains_where_doubles_get_no_digit_right(L, n, q):
         assert vector_residual(spectrum.model, state.energy, state.vector()) < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_theorem_and_the_creation_operators_give_the_same_vectors(family):
     for state in solved(4, 1, family=family, p=1.25).states:
@@ -75,6 +78,7 @@ def test_the_anatomy_of_a_state_of_table_2_has_its_waves():
         solve(model_with(s=0.3)).states[0].anatomy()
 
 
+@pytest.mark.slow
 def test_the_sixteen_states_of_a_symmetric_chain_off_the_constraints_span_sixteen_dimensions():
     states = solve(Model(4, 1, 1, 0.5, 0.5, 0.5, 0.5)).states
     assert max(state.multiplicity for state in states) > 1
@@ -100,6 +104,7 @@ def test_one_excitation_is_a_sum_of_two_plane_waves():
     np.testing.assert_allclose(psi[2:] + psi[:-2], (z + 1 / z) * psi[1:-1], atol=1e-12)
 
 
+@pytest.mark.slow
 def test_threads_do_not_disturb_each_others_precision():
     before, spectrum = ctx.prec, pickle.loads(pickle.dumps(solved(6, 3)))
     with ThreadPoolExecutor(4) as pool:

@@ -15,6 +15,7 @@ def by_the_dense_exponential(model, initial, times):
     return np.array([scipy.linalg.expm(kronecker_w(model, 1) * time)[:, start] @ sites for time in times])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

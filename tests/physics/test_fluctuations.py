@@ -97,6 +97,7 @@ def test_the_leading_eigenvalue_and_its_slope(name):
     assert leading(replace(model, s=0)).current == pytest.approx(cumulants(model)[0], abs=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("L", "name", "s"), [(18, "maximal current", 100), (14, "q = p", -2), (14, "low density", -40)]
 )
@@ -105,6 +106,7 @@ def test_against_sparse_diagonalisation(L, name, s):
     assert leading(model).energy == pytest.approx(top_of(model), rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rates", [(0, 1, 1, 0, 0), (0, 0.25, 1, 0, 0), (0, 0.3, 0.3, 0, 0), (1e-9, 1, 1, 0.1, 0.2), (1e9, 1, 2, 3, 4)]
 )

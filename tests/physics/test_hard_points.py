@@ -28,6 +28,7 @@ def test_the_textbook_symmetric_chain(rates):
     assert mismatch(spectrum.energies, np.linalg.eigvalsh(kronecker_w(Model(8, 1, 1, 0.5, 0.5, 0.5, 0.5)))) < 1e-10
 
 
+@pytest.mark.slow
 def test_a_chain_that_only_fills_has_the_escape_rates_as_its_energies():
     spectrum = solved(10, 9, 0, (1, 0, 0, 0))
     assert spectrum.complete
@@ -38,14 +39,17 @@ def test_a_chain_that_only_fills_has_the_escape_rates_as_its_energies():
     assert np.isfinite(exact.eigenvector(spectrum.model, state.energy)).all()
 
 
+@pytest.mark.slow
 def test_a_chain_with_one_nearly_shut_door():
     assert_whole(solve(Model(6, 1, 0.15, 1e-4, 0, 0, 0)))
 
 
+@pytest.mark.slow
 def test_two_paths_with_one_end_are_noticed_in_a_nearly_closed_chain():
     assert_whole(solve(Model(8, GOLDEN, 1 / GOLDEN, 1e-8, 1e-8, 1e-8, 1e-8), Constraint("--", 7)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("s", [250, -300])
 def test_a_huge_counting_field(s):
     spectrum = solve(model_with(4, s=s))

@@ -25,6 +25,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_energies_and_ansatz_vectors(case):
     spectrum = solved(*case)
@@ -86,6 +87,7 @@ def test_shut_and_nearly_shut_doors(q, rates):
     assert max(state.mismatch for state in spectrum.states) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -115,6 +117,7 @@ def test_a_jordan_block_is_blamed_on_lapack():
     assert not any(state.exact_is_poor for state in solved(5, 4).states)
 
 
+@pytest.mark.slow
 def test_degenerate_states_of_the_symmetric_chain_get_independent_vectors():
     spectrum = solved(*CASES["degenerate within a sector"])
     assert np.linalg.matrix_rank([state.vector() for state in spectrum.states], tol=1e-6) == 32
@@ -126,6 +129,7 @@ def slider(top, *round_values):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @example(L=1, q=0.5, rates=[0, 1, 3, 2], family="-+", pick=0)
 @given(

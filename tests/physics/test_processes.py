@@ -35,6 +35,7 @@ def endless():
     time.sleep(600)
 
 
+@pytest.mark.slow
 def test_worker_processes_survive_errors_aborts_and_deaths():
     with Processes(1) as pool:
         with pytest.raises(ZeroDivisionError):
@@ -70,6 +71,7 @@ def test_a_worker_ends_when_its_owner_is_killed():
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 @posix
 def test_a_pool_works_on_both_sides_of_a_fork():
     script = """if True:

@@ -16,6 +16,7 @@ PHASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "L"), [*((name, L) for name in PHASES for L in (3, 12)), ("maximal current", 16), ("low density", 15)]
 )
@@ -41,6 +42,7 @@ def test_the_maximal_current_gap_closes_as_l_to_the_minus_three_halves():
     assert np.log(long.rate / short.rate) / np.log(100 / 64) == pytest.approx(-1.5, abs=0.04)
 
 
+@pytest.mark.slow
 def test_between_like_walls_the_gap_lies_between_those_of_unlike_ones():
     below, like, above = (gap(Model(100, 1, 0.4, 0.9, beta, 0, 0)).rate for beta in (0.899, 0.9, 0.901))
     assert like == pytest.approx((below + above) / 2, rel=1e-6)
@@ -53,15 +55,18 @@ def test_near_coexistence_the_gap_is_that_of_a_walking_domain_wall():
     assert gap(Model(L, 1, 0, alpha, beta, 0, 0)).rate == pytest.approx(walker, rel=0.01)
 
 
+@pytest.mark.slow
 def test_with_a_shut_entrance_the_last_particle_leaves_at_rate_beta():
     assert gap(Model(7, 1, 0, 0, 0.6, 0, 0)).rate == pytest.approx(0.6, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_a_gap_that_cannot_be_followed_is_an_error_and_no_number():
     with pytest.raises(UnsolvedError, match="shut door"):
         gap(Model(15, 1, 0, 0, 0.6, 0, 0))
 
 
+@pytest.mark.slow
 def test_like_walls_whose_strings_nearly_coincide():
     shorter, at, longer = (gap(Model(L, 1, 0.9, 3, 3, 0.2, 0.2)).rate for L in (39, 40, 41))
     unlike = [gap(Model(40, 1, 0.9, 3, 3 + step, 0.2, 0.2)).rate for step in (-0.01, 0.01)]

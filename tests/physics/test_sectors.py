@@ -37,6 +37,7 @@ def both_ways(monkeypatch, *arguments):
     return full, few
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("sector", "roots"), [("matrix", 0), ("matrix", 2), ("coordinate", 1), ("coordinate", 2)])
 def test_few_roots_give_the_full_solutions_states(monkeypatch, sector, roots, family):
@@ -52,6 +53,7 @@ def test_few_roots_give_the_full_solutions_states(monkeypatch, sector, roots, fa
         assert whole.amplitude(f"{indices[1]:06b}") == vector[indices[1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ROUND)
 @pytest.mark.parametrize("sector", ["matrix", "coordinate"])
 def test_round_numbers_on_short_and_long_chains(monkeypatch, sector, name):
@@ -89,6 +91,7 @@ def row_of_w(m, sites):
     yield sites, -escape
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "sector", "roots", "family"),
     [

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from physics import Constraint, IncompleteWarning, UnsolvedError, snap, solve
 from physics.bethe import cauchy, endgame, solver
-from physics.models import exact
+from physics.models import matrices
 from physics.models.constraints import FAMILIES, TABLE_1
 from tests.physics.oracles import assert_whole, mismatch, model_with, solved, vector_residual
 from tests.physics.paper import Paper
@@ -21,6 +21,7 @@ def test_two_sectors_fill_the_spectrum_for_every_family_and_n(family, L):
         assert_whole(solved(L, n, family=family, p=1.25))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("q", "n"), [(0.05, 0), (0.4, 5), (0.95, 9)])
 def test_the_corners_of_the_range_at_ten_sites(q, n):
     spectrum = solved(10, n, q)
@@ -60,8 +61,8 @@ def test_the_transfer_matrix_gives_the_same_roots(L, n, q, family):
 
 def test_matrix_free_builds_no_matrix_until_the_comparison_is_asked_for(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(exact, "generator", None)
-        exact.operator_of.cache_clear()
+        patch.setattr(matrices, "generator", None)
+        matrices.operator_of.cache_clear()
         patch.setattr(scipy.linalg, "eig", None)
         spectrum = solved(6, 3)
     assert spectrum.complete
@@ -89,7 +90,7 @@ def test_a_state_that_cannot_be_solved_is_reported_and_not_filled_in(monkeypatch
     real = endgame.regular_root_sets
     monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
     monkeypatch.setattr(cauchy, "limits", lambda *_: [])
-    monkeypatch.setattr(solver, "_CIRCLE_LEVELS", (26,))
+    monkeypatch.setattr(solver, "_CIRCLE_DEPTHS", (26,))
     with pytest.warns(IncompleteWarning, match="^1 of 8 states is unsolved: no circle was small enough"):
         spectrum = solve(model_with(3, s=0.3))
     last = spectrum.states[-1]
@@ -125,6 +126,7 @@ def test_progress_is_reported_and_can_cancel():
         solve(model_with(9, s=0.3), progress=cancel)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     L=st.integers(1, 7),

@@ -51,6 +51,7 @@ def test_the_hamiltonian_is_the_sum_of_pauli_matrices(L):
     np.testing.assert_allclose(chain.hamiltonian().toarray(), pauli_h(chain), atol=1e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fields", FIELDS)
 @pytest.mark.parametrize(("J", "anisotropy"), [(1, 0), (-0.3, 0.5), (1, 2**-0.5), (0.25, 1), (2, -1), (1, -2.5)])
 def test_energies_and_vectors_come_from_the_roots(J, anisotropy, fields):
@@ -59,6 +60,7 @@ def test_energies_and_vectors_come_from_the_roots(J, anisotropy, fields):
     assert assert_solved(snap(chain, constraint), constraint, every=5).counts == {"coordinate": 5, "matrix": 11}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("anisotropy", [0, 0.5, 1, 1.7])
 def test_long_chains_with_no_fields(anisotropy):
     spectrum = assert_solved(XXZ(8, 1, anisotropy), every=100)
@@ -67,6 +69,7 @@ def test_long_chains_with_no_fields(anisotropy):
     ]
 
 
+@pytest.mark.slow
 def test_mirror_pairs_that_nearly_meet_are_not_blurred():
     # They lie 1e-7 apart and are even in the nudge, so the mean over a circle was 3e-9 out with no sign of it.
     spectrum = solve(XXZ(10, 0.25, 2.5, (-0.25, 0.01, 2.71), (-0.25, 0.01, 2.71)))
@@ -74,6 +77,7 @@ def test_mirror_pairs_that_nearly_meet_are_not_blurred():
     assert np.abs(spectrum.energies - np.linalg.eigvalsh(spectrum.model.hamiltonian().toarray())).max() < 1e-10
 
 
+@pytest.mark.slow
 def test_degenerate_states_of_the_xx_chain_are_independent():
     assert_solved(XXZ(4, 1, 0))
 
@@ -151,6 +155,7 @@ def test_snapping_moves_the_right_field_least(anisotropy, n):
     assert distances[0] <= distances.min() + 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", [(0.7, 0.55, 0.2, 0.13), (1, 0.5, 0, 0), (0.3, 0, 0, 0), (0.3, 0, 0, 0.8)])
 def test_a_process_hands_over_its_chain(rates):
     process, constraint = solved(4, 1, rates=rates), Constraint("--", 1)
@@ -192,6 +197,7 @@ def test_a_chain_is_proven_and_taken_apart_like_a_process():
         np.testing.assert_allclose(solve(chain, method="transfer").energies, solve(chain).exact, atol=1e-11)
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_a_chains_levels():
     chain = XXZ(4, 1, 0.5, LEFT, RIGHT)
     rows = sweep(chain, {"anisotropy": [-1, 0, 1], "left_theta": [0, 90]})

@@ -47,6 +47,7 @@ def test_the_symmetric_line_is_the_limit_of_the_matrix_product():
     assert at.current == pytest.approx(near.current, rel=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "rates", "name"),
     [

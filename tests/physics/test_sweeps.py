@@ -50,6 +50,7 @@ def test_only_what_is_asked_for_is_computed(here, monkeypatch):
     assert 0.5 < row.density < 0.52
 
 
+@pytest.mark.slow
 def test_a_quantity_does_not_depend_on_what_else_is_asked_for(here):
     (row,) = sweep(Model(11, 1, 0, 0.7, 0, 0.2, 0), {"L": [11]}, quantities=["gap"], executor=here)
     assert (row.gap, row.error) == (pytest.approx(0.5, abs=1e-10), None)
