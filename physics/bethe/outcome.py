@@ -24,7 +24,7 @@ class Ending(Enum):
     SINGULAR = "its limit is the mean over a circle"
     LOST = "it could not be tracked"
     NO_SECTOR = "it satisfies no sector's T-Q relation"
-    NO_LIMIT = "no circle was small enough for its roots to settle"
+    NO_LIMIT = "its roots did not settle on a limit"
     NO_SOLUTION = "its τ does not solve the quadratic equations at the model"
     WRONG_ENERGY = "its roots do not give the energy that its τ does"
     WRONG_ROOTS = "its roots do not reproduce its τ"

@@ -274,7 +274,7 @@ def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypa
     real = endgame.regular_root_sets
     monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
     monkeypatch.setattr(endgame.cauchy, "limits", lambda *_: [])
-    sentence = "1 of 4 states is unsolved: no circle was small enough for its roots to settle."
+    sentence = "1 of 4 states is unsolved: its roots did not settle on a limit."
     assert main(["solve", "-L", "2", "--s", "0.3"]) == 1
     output = capsys.readouterr()
     assert [row["sector"] for row in rows_of(output.out)][-1] == "unsolved"
