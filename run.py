@@ -36,7 +36,7 @@ def install(extra: str) -> None:
         return
     if not any(ENVIRONMENT.glob("installed-*")):
         try:
-            venv.create(ENVIRONMENT, with_pip=True)
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")  # a copy may not find its library
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(
                 f"{ENVIRONMENT} could not be made: {error}\nThe folder must be writable, and Python must have venv."

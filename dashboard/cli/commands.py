@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -72,9 +73,10 @@ def _solve(options: argparse.Namespace) -> int:
             options,
             form,
             table,
-            settings_record(model, constraint),
-            lambda: export.chosen_records(spectrum, table, options.state - 1, options.left, options.compare),
-            lambda: _drawing(options, spectrum, table),
+            title=parameters(model, constraint),
+            settings=settings_record(model, constraint),
+            records=lambda: export.chosen_records(spectrum, table, options.state - 1, options.left, options.compare),
+            drawing=lambda: _drawing(options, spectrum, table),
         )
     if not spectrum.complete:
         raise UnsolvedError(shortfall(spectrum))
@@ -85,7 +87,15 @@ def _write(options: argparse.Namespace, form: str, model: Model, rows: list[Reco
     """Write the result of a command on the process itself."""
     settings = settings_record(model, None)
     titled = replace(drawing, title=parameters(model, without="s"))
-    write_result(options, form, options.command, settings, lambda: [settings | row for row in rows], lambda: titled)
+    write_result(
+        options,
+        form,
+        options.command,
+        title=titled.title,
+        settings=settings,
+        records=lambda: [settings | row for row in rows],
+        drawing=lambda: titled,
+    )
     return 0
 
 
@@ -130,6 +140,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # tables are UTF-8, also when Windows redirects them to a file
         sys.stdout.reconfigure(encoding="utf-8")
+    if "matplotlib" not in sys.modules:  # Jupyter hands its commands a back end that they may not have
+        os.environ.pop("MPLBACKEND", None)
     options = read_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
         return _COMMANDS[options.command](options)

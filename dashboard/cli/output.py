@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Sequence
 
+from dashboard.cli import terminal
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
 from dashboard.formats.files import TABLE_FORMATS, format_of, write_output
@@ -35,11 +36,11 @@ def chosen_format(options: argparse.Namespace) -> str:
 
 def write_drawings(options: argparse.Namespace, form: str, drawings: dict[str, Drawing]) -> None:
     """Write the first drawing as a figure, or all of them as a page."""
-    from dashboard.figures import offline, paper  # these take seconds to import
+    from dashboard.figures import offline, printing  # these take seconds to import
 
     first = next(iter(drawings.values()))
     write_output(
-        options.output, offline.of_drawings(drawings) if form == "html" else paper.drawing_as_bytes(first, form)
+        options.output, offline.of_drawings(drawings) if form == "html" else printing.drawing_as_bytes(first, form)
     )
 
 
@@ -47,12 +48,15 @@ def write_result(
     options: argparse.Namespace,
     form: str,
     kind: str,
+    title: str,
     settings: Record,
     records: Callable[[], Sequence[Record]],
     drawing: Callable[[], Drawing],
 ) -> None:
     """Write a result as its table or as its drawing, of which only the one that is needed is made."""
-    if form in TABLE_FORMATS:
+    if terminal.is_for_a_person(options):
+        write_output(None, terminal.readable(title, records(), settings))
+    elif form in TABLE_FORMATS:
         write_output(options.output, export.as_text(form, kind, settings, records()))
     else:
         write_drawings(options, form, {kind: drawing()})

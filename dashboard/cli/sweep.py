@@ -2,14 +2,16 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from contextlib import closing
 
 from tqdm import tqdm
 
-from dashboard.cli import models
+from dashboard.cli import models, terminal
 from dashboard.cli.arguments import canonical
 from dashboard.cli.cluster import Cluster, ClusterError
 from dashboard.cli.output import chosen_format, write_drawings
+from dashboard.common.text import parameters
 from dashboard.drawings import results
 from dashboard.drawings.sweep_plots import PLOTS, possible_plots
 from dashboard.formats.files import TABLE_FORMATS, write_output
@@ -17,27 +19,21 @@ from dashboard.formats.sweep_file import SweepFile
 from physics.numerics.precision import Array
 from physics.numerics.processes import own_executor
 from physics.numerics.threads import cores
+from physics.results.tables import settings_record
 from physics.sweeps.plan import Plan
 from physics.sweeps.result import Sweep
 from physics.sweeps.rows import QUANTITIES, Row
 
 
-class _SweepPicture:
-    """Gathers the rows for a figure or a page, and draws those that are finished when it is closed."""
+class _Gathered:
+    """Gathers the rows, and hands those that are finished to `show` when it is closed."""
 
-    def __init__(self, options: argparse.Namespace, form: str, plan: Plan, asked: list[str]) -> None:
-        self._options = options
-        self._form = form
+    def __init__(self, plan: Plan, show: Callable[[Sweep], None]) -> None:
         self._rows = Sweep(plan)
+        self._show = show
         self.done = 0
         self.failed = 0
-        self.energies = dict[int, Array]()
-        if form == "html":
-            from dashboard.figures import offline  # it takes seconds to import
-
-            offline.require_small(plan)
-        possible = possible_plots(plan)
-        self._plot = next((plot for name in asked for plot in possible if PLOTS[plot].quantity == name), possible[0])
+        self.energies: dict[int, Array] = {}
 
     def add(self, row: Row) -> None:
         self._rows.append(row)
@@ -46,13 +42,33 @@ class _SweepPicture:
 
     def close(self) -> None:
         if self.failed == self.done:
-            print(f"There is nothing to draw. {self._rows[0].error if self._rows else ''}", file=sys.stderr)
-        elif self._form == "html":
-            from dashboard.figures import offline
-
-            write_output(self._options.output, offline.of_sweep(self._rows))
+            print(f"There is nothing to show. {self._rows[0].error if self._rows else ''}", file=sys.stderr)
         else:
-            write_drawings(self._options, self._form, {"sweep": results.sweep(self._rows, self._plot, 0)})
+            self._show(self._rows)
+
+
+def _print(rows: Sweep) -> None:
+    plan = rows.plan
+    title = parameters(plan.model, plan.constraint, without=plan.varying)
+    settings = settings_record(plan.model, plan.constraint)
+    fixed = {name: value for name, value in settings.items() if name.removesuffix("_re") not in plan.axes}
+    write_output(None, terminal.readable(title, rows.records(), fixed))
+
+
+def _output(options: argparse.Namespace, form: str, plan: Plan, asked: list[str]) -> SweepFile | _Gathered:
+    """Return what takes the rows: a table's file, or a terminal, a page or a figure."""
+    if terminal.is_for_a_person(options):
+        return _Gathered(plan, _print)
+    if form in TABLE_FORMATS:
+        return SweepFile(options.output, form, plan, resume=options.resume)
+    if form == "html":
+        from dashboard.figures import offline  # it takes seconds to import
+
+        offline.require_small(plan)
+        return _Gathered(plan, lambda rows: write_output(options.output, offline.of_sweep(rows)))
+    possible = possible_plots(plan)
+    plot = next((plot for name in asked for plot in possible if PLOTS[plot].quantity == name), possible[0])
+    return _Gathered(plan, lambda rows: write_drawings(options, form, {"sweep": results.sweep(rows, plot, 0)}))
 
 
 def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
@@ -71,11 +87,7 @@ def sweep(options: argparse.Namespace) -> int:
     plan, asked = _plan(options, form)
     with Cluster(options.scheduler) if options.scheduler else own_executor(options.workers or cores()) as executor:
         table = form in TABLE_FORMATS
-        output = (
-            SweepFile(options.output, form, plan, resume=options.resume)
-            if table
-            else _SweepPicture(options, form, plan, asked)
-        )
+        output = _output(options, form, plan, asked)
 
         def stopped(reason: str, status: int) -> int:
             advice = ": add --resume to go on." if table else "."
@@ -94,6 +106,8 @@ def sweep(options: argparse.Namespace) -> int:
         finally:
             output.close()
     if output.failed:
-        where = "The column 'error' says why." if table else "A table's column 'error' would say why."
+        where = (
+            "The column 'error' says why." if isinstance(output, SweepFile) else "A CSV file would give each reason."
+        )
         print(f"{output.failed} of {plan.size} points failed. {where}", file=sys.stderr)
     return int(output.failed == plan.size)

@@ -154,8 +154,7 @@ def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (),
             _box(values, layers),
             logarithmic="x" * is_logarithmic(values),
         )
-    varying = {name.partition("_")[0] for name in plan.axes} | ({plan.adjust} if plan.constraint else set())
-    title = parameters(plan.model, plan.constraint, varying | ({"s"} if PLOTS[plot].steady else set()))
+    title = parameters(plan.model, plan.constraint, plan.varying | ({"s"} if PLOTS[plot].steady else set()))
     x_ticks = _round_ticks(*drawing.box[:2]) if "x" in drawing.logarithmic else None
     y_ticks = _round_ticks(*drawing.box[2:]) if "y" in drawing.logarithmic else None
     return replace(drawing, title=title, x_ticks=x_ticks, y_ticks=y_ticks)

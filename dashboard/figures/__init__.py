@@ -3,12 +3,12 @@
 from typing import Any
 
 from dashboard.drawings import results
-from dashboard.figures.paper import figure, save
+from dashboard.figures.printing import figure_of, save, to_matplotlib
 from physics import Spectrum, State
 from physics.long.steady import SteadyState
 from physics.sweeps.result import Sweep
 
-__all__ = ["profile", "roots", "save", "spectrum", "sweep", "vector"]
+__all__ = ["profile", "roots", "save", "spectrum", "sweep", "to_matplotlib", "vector"]
 
 
 def spectrum(spectrum: Spectrum, state: State | int | None = None, *, compare: bool | None = None) -> Any:
@@ -35,7 +35,7 @@ def spectrum(spectrum: Spectrum, state: State | int | None = None, *, compare: b
     >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
     >>> figure = figures.spectrum(solve(model), state=0)
     """
-    return figure(results.spectrum(spectrum, state, compare))
+    return figure_of(results.spectrum(spectrum, state, compare))
 
 
 def roots(spectrum: Spectrum | State, state: State | int | None = None, *, plane: str | None = None) -> Any:
@@ -62,7 +62,7 @@ def roots(spectrum: Spectrum | State, state: State | int | None = None, *, plane
     >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
     >>> figure = figures.roots(solve(model)[3], plane="energy")
     """
-    return figure(results.roots(spectrum, state, plane))
+    return figure_of(results.roots(spectrum, state, plane))
 
 
 def vector(state: State | SteadyState, *, left: bool = False) -> Any:
@@ -87,7 +87,7 @@ def vector(state: State | SteadyState, *, left: bool = False) -> Any:
     >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
     >>> figure = figures.vector(solve(model)[0])
     """
-    return figure(results.vector(state, left))
+    return figure_of(results.vector(state, left))
 
 
 def profile(state: State | SteadyState) -> Any:
@@ -110,7 +110,7 @@ def profile(state: State | SteadyState) -> Any:
     >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
     >>> figure = figures.profile(steady_state(model))
     """
-    return figure(results.profile(state))
+    return figure_of(results.profile(state))
 
 
 def sweep(rows: Sweep, plot: str | None = None, *, label: int = 0) -> Any:
@@ -138,4 +138,4 @@ def sweep(rows: Sweep, plot: str | None = None, *, label: int = 0) -> Any:
     >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
     >>> figure = figures.sweep(sweep(model, {"q": [0.1, 0.5]}, quantities=["current"]))
     """
-    return figure(results.sweep(rows, plot, label))
+    return figure_of(results.sweep(rows, plot, label))

@@ -1,24 +1,16 @@
 """A drawing as a figure for a journal's column, with its legend and its parameters."""
 
-import io
-import sys
 import textwrap
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh
-import holoviews.plotting.mpl
-import matplotlib.pyplot
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from dashboard.drawings.parts import Drawing, Layer
-from dashboard.formats.files import FIGURE_FORMATS
 from dashboard.plots.elements import MATPLOTLIB_MARKERS, POINTS_PER_PIXEL, Look, overlay, visible_layers
 
-DPI = 300
-_WIDTH, _HEIGHT = 3.37, 2.9  # inches. The width is a column of the Physical Review's.
+WIDTH, HEIGHT = 3.37, 2.9  # inches. The width is a column of the Physical Review's.
 _FONT, _SMALL_FONT = 8, 7  # points
 _TITLE_WIDTH = 58  # characters
 
@@ -37,9 +29,11 @@ def _legend_entry(layer: Layer) -> Line2D:
 
 def _lay_out(drawing: Drawing, plot: Any, _: object) -> None:
     """Fit a Matplotlib plot into the column, with the legend under it."""
-    figure, axes = plot.handles["fig"], plot.handles["axis"]
-    figure.set_size_inches(_WIDTH, _HEIGHT)
-    figure.set_layout_engine("constrained")
+    axes = plot.handles["axis"]
+    figure = axes.figure  # a panel, or else the whole of a figure that HoloViews has made itself
+    if isinstance(figure, Figure):
+        figure.set_size_inches(WIDTH, HEIGHT)
+        figure.set_layout_engine("constrained")
     entries = {
         layer.label: _legend_entry(layer)
         for layer in visible_layers(drawing)
@@ -76,9 +70,8 @@ def _wrapped(title: str) -> str:
     return min(ways, key=lambda lines: lines.count("\n"))
 
 
-def figure(drawing: Drawing) -> Any:
+def overlay_of(drawing: Drawing) -> Any:
     """Return the HoloViews object of a drawing."""
-    _show_in_notebooks()
     title = _wrapped(drawing.title)
     result = overlay(drawing, Look(), ("bokeh", "matplotlib"))
     result = result.opts(
@@ -94,7 +87,7 @@ def figure(drawing: Drawing) -> Any:
     return result.opts(
         backend="matplotlib",
         title=title,
-        fig_inches=_WIDTH,
+        fig_inches=WIDTH,
         show_legend=False,
         show_frame=True,
         fontsize={"title": _SMALL_FONT},
@@ -102,54 +95,7 @@ def figure(drawing: Drawing) -> Any:
     )
 
 
-def _show_in_notebooks() -> None:
-    """Have HoloViews display its objects, unless the notebook has set that up itself."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell is not None and hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", False):
-        hv.extension("matplotlib", logo=False)
-        hv.output(dpi=DPI // 2)
-
-
-def as_bytes(element: Any, form: str) -> bytes:
-    """Return a figure's file."""
-    rendered = hv.render(element, backend="matplotlib")
-    file = io.BytesIO()
-    try:
-        with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-            rendered.savefig(file, format=form, dpi=DPI)
-    finally:
-        matplotlib.pyplot.close(rendered)
-    return file.getvalue()
-
-
-def drawing_as_bytes(drawing: Drawing, form: str) -> bytes:
-    return as_bytes(figure(drawing), form)
-
-
-def save(figure: Any, path: str | Path) -> None:
-    """Write a figure, 8.6 cm wide, as for a journal's column.
-
-    Parameters
-    ----------
-    figure
-        What one of the other functions returned.
-    path
-        Its ending chooses PDF, SVG or a PNG of 300 dpi.
-
-    Raises
-    ------
-    ValueError
-        If it has another ending.
-
-    Examples
-    --------
-    >>> import tempfile
-    >>> from dashboard import figures
-    >>> from physics import Model, solve
-    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13)
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     figures.save(figures.spectrum(solve(model)), f"{folder}/spectrum.pdf")
-    """
-    if (form := Path(path).suffix.lower().lstrip(".")) not in FIGURE_FORMATS:
-        raise ValueError(f"path must end in .pdf, .svg or .png, got {str(path)!r}.")
-    Path(path).write_bytes(as_bytes(figure, form))
+def is_own(element: Any) -> bool:
+    """Return whether a HoloViews object was made by `overlay_of`."""
+    hooks = element.opts.get("plot", backend="matplotlib").kwargs.get("hooks", ())
+    return any(getattr(hook, "func", None) is _lay_out for hook in hooks)

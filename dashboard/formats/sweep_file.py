@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dashboard.formats import export
+from dashboard.formats import export, files
 from dashboard.formats.files import write_output
 from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
 from dashboard.formats.sweep_reader import QUANTITY_COLUMNS, family_at, results_of, whole_points
@@ -85,6 +85,7 @@ class SweepFile:
         self._columns = [name.lower() for name in header]
         self._dialect = Dialect()
         self._records: list[Record] = []
+        self._unwritten = b""  # rows of a CSV file that another program holds just now
         self.done = 0
         self.failed = 0
         self.energies = dict[int, Array]()
@@ -99,7 +100,7 @@ class SweepFile:
         if form == "csv":
             write_output(path, start if path else start.decode())
         elif path:
-            self._save()
+            write_output(path, self._as_json())
 
     def _take_over(self, stored: Stored) -> bytes:
         """Check the finished points against the plan, and return the start of the CSV file that holds them."""
@@ -152,16 +153,23 @@ class SweepFile:
                 raise CellError(points[index][0], "point", f"point {index} follows, but point {expected} is missing.")
         return points
 
-    def _save(self) -> None:
-        write_output(self.path, export.as_json("sweep", sweep_settings(self._plan), self._records))
-        self._saved = time.monotonic()
+    def _as_json(self) -> str:
+        return export.as_json("sweep", sweep_settings(self._plan), self._records)
+
+    def _append(self) -> None:
+        assert self.path is not None
+        with self.path.open("ab") as file:
+            file.write(self._unwritten)
+        self._unwritten = b""
 
     def add(self, row: Row) -> None:
+        """Take a finished point. While another program holds the file, the sweep goes on, and writes later."""
         records = sweep_records(self._plan, row)
         if self._form == "json":
             self._records += records
             if self.path and time.monotonic() > self._saved + _JSON_SECONDS:
-                self._save()
+                files.replaced(self.path, self._as_json().encode(), 0)
+                self._saved = time.monotonic()
         else:
             whole = (record | plan_record(self._plan) for record in records)
             lowered = ({name.lower(): value for name, value in record.items()} for record in whole)
@@ -169,11 +177,15 @@ class SweepFile:
             if self.path is None:
                 write_output(None, content.decode())
             else:
-                with self.path.open("ab") as file:
-                    file.write(content)
+                self._unwritten += content
+                files.patiently(self._append, 0)
         self.done += 1
         self.failed += bool(row.error)
 
     def close(self) -> None:
+        """Write what is left."""
         if self._form == "json":
-            self._save()
+            write_output(self.path, self._as_json())
+        elif self.path and self._unwritten:
+            rest = self._dialect.mark + self._dialect.encoded([self._columns]) + self._unwritten
+            files.with_patience(self.path, rest, lambda: files.patiently(self._append, files.PATIENCE))

@@ -44,8 +44,11 @@ def lanes_for(limbs: int) -> int:
 class _Emitter:
     """Writes the vector arithmetic of each operation."""
 
-    def __init__(self, builder: Any, vector: Any) -> None:
-        self.ir, self.vector, self.zero = builder, vector, ir.Constant(vector, None)
+    def __init__(self, builder: Any, vector: Any, fused: bool) -> None:
+        self.ir = builder
+        self.vector = vector
+        self.zero = ir.Constant(vector, None)
+        self.fused = fused  # whether the processor has a fused multiply-add
 
     def call(self, name: str, *operands: Any) -> Any:
         """Call one of LLVM's own functions, such as fma."""
@@ -57,7 +60,26 @@ class _Emitter:
         return ir.Constant(self.vector, [value] * self.vector.count)
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
-        return self.call("fma", a, b, c)
+        """Return a·b + c, with one rounding or with two."""
+        return self.call("fma", a, b, c) if self.fused else self.ir.fadd(self.ir.fmul(a, b), c)
+
+    def halves(self, value: Any) -> tuple[Any, Any]:
+        """Return a double as the sum of two with 26 bits each. It is rounded as an integer, which cannot overflow."""
+        integers = ir.VectorType(_INDEX, self.vector.count)
+        half_a_unit, mask = (ir.Constant(integers, [bits] * self.vector.count) for bits in (2**26, -(2**27)))
+        high = self.ir.and_(self.ir.add(self.ir.bitcast(value, integers), half_a_unit), mask)
+        high = self.ir.bitcast(high, self.vector)
+        return high, self.ir.fsub(value, high)
+
+    def product_error(self, a: Any, b: Any, product: Any) -> Any:
+        """Return exactly what the rounded product of a and b has lost. Products of halves are exact (Dekker)."""
+        error = self.ir.fneg(product)
+        if self.fused:
+            return self.fma(a, b, error)
+        for a_half in self.halves(a):
+            for b_half in self.halves(b):
+                error = self.fma(a_half, b_half, error)
+        return error
 
     def two_sum(self, a: Any, b: Any) -> tuple[Any, Any]:
         """Return a + b rounded, and exactly what the rounding lost (Knuth)."""
@@ -81,7 +103,7 @@ class _Emitter:
             result = ir.LiteralStructType([self.vector] * limbs)
             function = ir.Function(self.ir.module, ir.FunctionType(result, [self.vector] * 3 * limbs), "accumulate")
             function.linkage = "internal"
-            inner = _Emitter(ir.IRBuilder(function.append_basic_block()), self.vector)
+            inner = _Emitter(ir.IRBuilder(function.append_basic_block()), self.vector, self.fused)
             c, a, b = (list(function.args[k * limbs : (k + 1) * limbs]) for k in range(3))
             total = ir.Constant(result, None)
             for k, limb in enumerate(inner.inlined(c, [(1, a, b)])):
@@ -98,7 +120,7 @@ class _Emitter:
                 for j in range(last - i):
                     product = self.ir.fmul(a[i], b[j])
                     self.add(limbs, product, i + j)
-                    self.add(limbs, self.fma(a[i], b[j], self.ir.fneg(product)), i + j + 1)
+                    self.add(limbs, self.product_error(a[i], b[j], product), i + j + 1)
         return self.normalised(limbs)
 
     def add(self, limbs: list[Any], value: Any, place: int) -> None:
@@ -165,7 +187,7 @@ class _Emitter:
         return [limb for part in parts for limb in (part, *[self.zero] * (n - 1))]
 
 
-def _module(limbs: int) -> Any:
+def _module(limbs: int, fused: bool) -> Any:
     """Return replay(tape, length, registers, inputs, outputs, width): all instructions on each block of lanes."""
     doubles, word = ir.DoubleType().as_pointer(), ir.IntType(32)
     signature = ir.FunctionType(ir.VoidType(), [word.as_pointer(), _INDEX, doubles, doubles, doubles, _INDEX])
@@ -174,7 +196,7 @@ def _module(limbs: int) -> Any:
     entry, lanes, fetch, advance, next_lanes, done = (function.append_basic_block() for _ in range(6))
     builder = ir.IRBuilder(entry)
     count = lanes_for(limbs)
-    emitter = _Emitter(builder, ir.VectorType(ir.DoubleType(), count))
+    emitter = _Emitter(builder, ir.VectorType(ir.DoubleType(), count), fused)
     builder.branch(lanes)
     builder.position_at_end(lanes)
     lane = builder.phi(_INDEX)
@@ -228,18 +250,25 @@ def compiled(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
         return _compile(limbs)
 
 
-@cache
-def _compile(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
+def processor() -> tuple[str, str]:
+    """Return the name and the features of the processor, as LLVM has them."""
     try:
         features = binding.get_host_cpu_features().flatten()
     except RuntimeError:  # LLVM cannot list them on every system; the processor's name then implies them
         features = ""
-    machine = binding.Target.from_default_triple().create_target_machine(
-        cpu=binding.get_host_cpu_name(), features=features, opt=2, jit=True
-    )
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module(limbs))), machine)
+    return binding.get_host_cpu_name(), features
+
+
+@cache
+def _compile(limbs: int) -> Callable[[int, int, int, int, int, int], None]:
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    name, features = processor()
+    target = binding.Target.from_default_triple()
+    machine = target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
+    # Only x86 may lack the instruction. LLVM would then call a very slow routine in its place.
+    fused = "+fma" in features.split(",") or not target.name.startswith("x86")
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module(limbs, fused))), machine)
     engine.finalize_object()
     pointer, integer = ctypes.c_void_p, ctypes.c_int64
     prototype = ctypes.CFUNCTYPE(None, pointer, integer, pointer, pointer, pointer, integer)

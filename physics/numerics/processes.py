@@ -86,8 +86,9 @@ class _Worker:
             raise RuntimeError(DIED) from future.exception()
         return future
 
-    def end(self) -> None:
-        self._executor.shutdown(kill_workers=True)
+    def end(self, *, busy: bool) -> None:
+        """End the process. One that is not `busy` leaves in order, and so gives its semaphores back."""
+        self._executor.shutdown(kill_workers=busy)
         self._reports.close()
 
 
@@ -125,7 +126,7 @@ class Processes(Executor):
             old = [worker for worker in self._idle if worker.idle_since <= time.monotonic() - idle_seconds]
             self._idle = [worker for worker in self._idle if worker not in old]
         for worker in old:
-            worker.end()
+            worker.end(busy=False)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._adopt()
@@ -144,7 +145,7 @@ class Processes(Executor):
             future = worker.run(job, fn, args, kwargs)
         except Exception as error:
             if worker is not None:
-                worker.end()
+                worker.end(busy=True)
             return job.set_exception(error)
         with self._lock:
             worker.idle_since = time.monotonic()

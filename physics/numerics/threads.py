@@ -3,14 +3,18 @@
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
 
 import loky
 from threadpoolctl import ThreadpoolController
 
 Progress = Callable[[float], object]  # takes the fraction done, and may raise to cancel
 
+Result = TypeVar("Result")
+
+_WAKING_SECONDS = 0.1  # on Windows only a wait with a timeout can be interrupted
 THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -60,8 +64,8 @@ def in_threads(work: Callable[[slice, Progress], None], count: int, progress: Pr
     with ThreadPoolExecutor(count) as pool:
         try:
             running = {pool.submit(run, k) for k in range(count)}
-            while running:  # on Windows only a wait with a timeout can be interrupted
-                finished, running = wait(running, 0.1, FIRST_EXCEPTION)
+            while running:
+                finished, running = wait(running, _WAKING_SECONDS, FIRST_EXCEPTION)
                 for future in finished:
                     future.result()
         finally:
@@ -70,3 +74,13 @@ def in_threads(work: Callable[[slice, Progress], None], count: int, progress: Pr
 
 def silent(_: float) -> None:
     """The progress that nobody watches."""
+
+
+def result_of(future: Future[Result]) -> Result:
+    """Wait for a result in a way that Ctrl-C can interrupt."""
+    while True:
+        try:
+            return future.result(_WAKING_SECONDS)
+        except TimeoutError:
+            if future.done():  # the error may be the work's own
+                return future.result()

@@ -18,7 +18,7 @@ from physics.models.snapping import require_giving_way, snap
 from physics.models.system import System, require_system
 from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
-from physics.numerics.threads import cores
+from physics.numerics.threads import cores, result_of
 from physics.results.comparison import match, plane
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.rows import QUANTITIES, Row, quantities_of
@@ -94,6 +94,12 @@ class Plan:
         return self.model
 
     @property
+    def varying(self) -> set[str]:
+        """The model's arguments that change from point to point, and n if it does."""
+        swept = {name.partition("_")[0] for name in self.axes}
+        return swept | {self.adjust} if self.constraint else swept
+
+    @property
     def lengths(self) -> list[float]:
         """Every L of the sweep."""
         return self.axes.get("L", [self.model.L])
@@ -163,7 +169,7 @@ class Plan:
                     pending.append((neighbour, pool.submit(measure_batch, lead, points, self.quantities)))
                 if not pending:
                     return
-                lead, rows = pending[0][1].result()
+                lead, rows = result_of(pending[0][1])
                 neighbour = pending.popleft()[0]
                 for row in _relabelled(rows, lead, known.get(-1 if neighbour is None else neighbour)):
                     if row.levels:

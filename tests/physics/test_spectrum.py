@@ -91,14 +91,14 @@ def test_a_state_that_cannot_be_solved_is_reported_and_not_filled_in(monkeypatch
     monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
     monkeypatch.setattr(cauchy, "limits", lambda *_: [])
     monkeypatch.setattr(solver, "_CIRCLE_DEPTHS", (26,))
-    with pytest.warns(IncompleteWarning, match="^1 of 8 states is unsolved: no circle was small enough"):
+    with pytest.warns(IncompleteWarning, match="^1 of 8 states is unsolved: its roots did not settle"):
         spectrum = solve(model_with(3, s=0.3))
     last = spectrum.states[-1]
     assert (len(spectrum.states), spectrum.counts["unsolved"], spectrum.complete) == (8, 1, False)
     assert (last.sector, last.solved, len(last.roots)) == ("unsolved", False, 0)
     assert np.isnan(last.energy)
     assert [state.reason is None for state in spectrum.states] == [True] * 7 + [False]
-    with pytest.raises(UnsolvedError, match="no circle was small enough"):
+    with pytest.raises(UnsolvedError, match="its roots did not settle"):
         last.vector()
 
 

@@ -1,13 +1,18 @@
 """Arithmetic on several doubles, against flint."""
 
+import platform
+from functools import cache
+
 import numpy as np
 import pytest
 from flint import acb
 
+from physics.numerics import kernel
 from physics.numerics.linear import null_vector
 from physics.numerics.precision import objects, working_precision
 from physics.numerics.tape import Program
 from physics.numerics.wide import LIMBS, widen
+from tests.physics.oracles import assert_whole, solved
 
 
 def exactly(wide):
@@ -43,3 +48,26 @@ def test_each_lane_picks_its_own_pivots():
     with working_precision(300):
         expected = [null_vector(objects(map(acb, matrix.ravel())).reshape(3, 4)) for matrix in matrices]
         assert np.abs((exactly(found) - np.array(expected)).astype(complex)).max() < 1e-26
+
+
+@pytest.fixture
+def with_no_fused_multiply_add(monkeypatch):
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        pytest.skip("only x86 may lack it")
+    modules, build = [], kernel._module
+    monkeypatch.setattr(kernel, "processor", lambda: ("x86-64", ""))
+    monkeypatch.setattr(kernel, "_module", lambda *arguments: modules.append(build(*arguments)) or modules[-1])
+    monkeypatch.setattr(kernel, "_compile", cache(kernel._compile.__wrapped__))
+    yield
+    assert modules and not any("llvm.fma" in str(module) for module in modules)
+
+
+@pytest.mark.usefixtures("with_no_fused_multiply_add")
+@pytest.mark.parametrize("limbs", [2, 3, 6])
+def test_an_older_processor_keeps_as_many_digits(limbs):
+    test_a_formula_keeps_fifteen_digits_for_each_limb(37, limbs)
+
+
+@pytest.mark.usefixtures("with_no_fused_multiply_add")
+def test_an_older_processor_solves_a_chain():
+    assert_whole(solved(7, 3))

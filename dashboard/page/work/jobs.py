@@ -127,6 +127,6 @@ def steady(model: Model, with_probabilities: bool) -> Steady:
 
 def figure(drawing: Drawing, form: str) -> bytes:
     """Return the file of a figure."""
-    from dashboard.figures.paper import drawing_as_bytes  # it takes seconds to import
+    from dashboard.figures.printing import drawing_as_bytes  # it takes seconds to import
 
     return drawing_as_bytes(drawing, form)
