@@ -5,6 +5,7 @@ import { listen, reportLook, shrinkPlot } from "controls";
 import { change, keepingFocus, rows } from "elements";
 import { startMotion } from "motion";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
+import { visitorName } from "visitor";
 
 const page = document.querySelector("#page");
 const ALERT_TIME = 6000;
@@ -49,7 +50,7 @@ startMotion();
 boxNewPlots();
 address.onBackOrForward((query) => send("restore", query));
 connect({
-  onReady() { reportLook(); send("start"); },
+  onReady() { reportLook(); send("start", visitorName()); },
   onMessage,
   onLost(now) { lost = now; showState(); },
   onBack: address.reloadWith,

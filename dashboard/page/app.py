@@ -24,7 +24,6 @@ from dashboard.settings.tabs import TABS
 _VIEWS_OF_A_TAB = {name: import_module(f"dashboard.page.tabs.{name}").views for name in TABS}
 check_wiring()
 
-pn.extension("mathjax")
 # A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.
 gc.freeze()
 gc.set_threshold(20_000, 20, 20)
@@ -46,6 +45,7 @@ def build_page() -> pn.Template:
     """Return the page for the visitor who is asking for it. Its plots are built later, when their turn comes."""
     document = pn.state.curdoc
     assert document is not None
+    pn.extension("mathjax")  # said for each visitor, since a page that names none loads all that Panel has imported
     document.add_next_tick_callback(worker.warm_up)
     settings, problems = links.read(pn.state.session_args)
     first_visit = links.is_first_visit(pn.state.session_args)

@@ -17,6 +17,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from dashboard.common.assets import asset
+from dashboard.page.parcels import Packer
 from dashboard.page.template import element_ids
 
 Action = Callable[[], None]
@@ -40,6 +41,10 @@ class Bridge(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         self.listener(data)
+
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        """It shows nothing. Panel's own style sheet might be asked of a CDN."""
+        return super()._get_properties(doc) | {"stylesheets": []}
 
 
 class Screen:
@@ -121,10 +126,11 @@ class Screen:
 
     def _connect(self, _: object) -> None:
         """Let the posted actions run. A change made while the browser is still loading the page would be lost."""
-        # Bokeh writes a message in several pieces, and Nagle's algorithm would hold the later ones back.
         with suppress(AttributeError):
             for connection in self.document.session_context.session._subscribed_connections:  # type: ignore[union-attr]
-                connection._socket.set_nodelay(True)
+                connection._socket.set_nodelay(True)  # or Nagle's algorithm would hold a parcel's last piece back
+                line = connection._socket.ws_connection
+                line.write_message = Packer(line.write_message)
         with self._lock:
             early, self._early = self._early or [], None
         for action in early:

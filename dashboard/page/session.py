@@ -20,6 +20,7 @@ from dashboard.settings.tabs import TABS
 from dashboard.settings.values import TYPES, Settings, changed
 from physics import Model
 
+_LONGEST_NAME = 64
 _TICK = 0.25  # seconds between two updates of the progress bar
 
 
@@ -36,6 +37,7 @@ class Session:
     ) -> None:
         self.settings = settings
         self.position = locate(settings)
+        self.visitor = ""  # a name for the browser's tab, which a reload keeps
         self.theme = Theme()
         self.screen = Screen(document, self._paint)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
@@ -45,7 +47,7 @@ class Session:
         self._stale: set[View] = set()
         self._started = self._ticking = False
         self.screen.on("look", self.theme.switch)
-        self.screen.on("start", lambda: self.screen.queue(self._start))
+        self.screen.on("start", self._arrive)
         self._open.add(self)
 
     @property
@@ -120,6 +122,10 @@ class Session:
         self._open.discard(self)
         if not self._open:
             worker.forget()
+
+    def _arrive(self, visitor: str) -> None:
+        self.visitor = str(visitor)[:_LONGEST_NAME]
+        self.screen.queue(self._start)
 
     def _start(self) -> None:
         self._started = True

@@ -1,12 +1,15 @@
 """A visitor who speaks the page's websocket protocol. Thirty browsers do not fit on a small machine."""
 
 import asyncio
+import io
 import json
 import re
 import time
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
+
+from dashboard.page.parcels import LABEL
 
 _PING_SECONDS = 1.25  # as in assets/scripts/connection.js
 
@@ -50,17 +53,28 @@ class Student:
         self.bridge = next(root["id"] for root in json.loads(text)["doc"]["roots"] if "ESM" in root["name"])
         self.heard, self.tasks = time.monotonic(), [asyncio.create_task(task) for task in (self.listen(), self.ping())]
         await self.event("document_ready")
-        await self.command("start")
+        await self.command("start", str(id(self)))
         await asyncio.wait_for(self.painted.wait(), 120)
         return shown, time.monotonic() - start
 
+    async def messages(self):
+        """Yield the server's texts, out of their parcels."""
+        while (message := await self.socket.read_message()) is not None:
+            self.longest_silence = max(self.longest_silence, time.monotonic() - self.heard)
+            self.heard = time.monotonic()
+            if isinstance(message, str) and message.startswith(LABEL):
+                contents, parcel = json.loads(message.removeprefix(LABEL)), b""
+                while len(parcel) < sum(length for length, _ in contents):
+                    parcel += await self.socket.read_message()
+                stream = io.BytesIO(parcel)
+                for length, binary in contents:
+                    content = stream.read(length)
+                    if not binary:
+                        yield content.decode()
+
     async def listen(self):
-        while (text := await self.socket.read_message()) is not None:
-            self.longest_silence, self.heard = (
-                max(self.longest_silence, time.monotonic() - self.heard),
-                time.monotonic(),
-            )
-            if isinstance(text, str) and text.startswith('{"events"'):
+        async for text in self.messages():
+            if text.startswith('{"events"'):
                 self.strangers += any(float(beta) != self.beta for beta in re.findall(r"&beta=([\d.]+)", text))
                 if re.search(r'\\"spectrum\\": \{[^}]*\\"stale\\": false', text):
                     self.painted.set()

@@ -12,6 +12,7 @@ from dashboard.formats import export
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.session import Session
 from dashboard.page.tabs.sweep.captions import caption, where
+from dashboard.page.tabs.sweep.kept import keep, kept
 from dashboard.page.tabs.sweep.opening import Opening
 from dashboard.page.tabs.sweep.planning import FORM, FormError, sweep_plan
 from dashboard.page.tabs.sweep.player import FRAME_SECONDS, Player
@@ -48,6 +49,8 @@ class SweepView(View):
         self.screen.on("sweep_play", self._play_or_pause)
         self.screen.on("sweep_download", self._download)
         self.place("sweep", None)
+        if (earlier := kept(session.visitor)) is not None:
+            self._begin(earlier)
 
     @property
     def _rows(self) -> list[Row]:
@@ -133,6 +136,7 @@ class SweepView(View):
     def _begin(self, run: AnyRun) -> None:
         pictures = self.session.pictures
         self._run = run
+        keep(self.session.visitor, run)
         self._next_draw = 0.0
         self._refusal = ""
         self._followed = complex(pictures.shown.energies[pictures.rank]) if pictures.shown else 0j
