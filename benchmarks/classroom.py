@@ -1,6 +1,7 @@
 """A lecturer moves a slider while thirty students arrive at once. Then all move one every two seconds for a minute.
 
 With the argument `heavy`, one more visitor moves a slider at L = 10 during that minute. With `arrival`, it stops early.
+With `hundred`, there are that many students.
 """
 
 import asyncio
@@ -15,7 +16,8 @@ from benchmarks.page import megabytes
 from tests.browser.driver import serving
 from tests.browser.student import Student
 
-VISITORS, MOVES, PERIOD = 30, 30, 2.0
+VISITORS = 100 if "hundred" in sys.argv else 30
+MOVES, PERIOD = 30, 2.0
 
 
 async def arrival(server, students):

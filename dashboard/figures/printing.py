@@ -12,6 +12,7 @@ from string import ascii_lowercase
 from typing import Any, cast
 
 import holoviews as hv
+import holoviews.plotting.bokeh  # a figure has options for Bokeh too
 import matplotlib
 import matplotlib.style
 from holoviews.plotting.mpl import MPLRenderer

@@ -187,5 +187,10 @@ class SweepFile:
         if self._form == "json":
             write_output(self.path, self._as_json())
         elif self.path and self._unwritten:
-            rest = self._dialect.mark + self._dialect.encoded([self._columns]) + self._unwritten
-            files.with_patience(self.path, rest, lambda: files.patiently(self._append, files.PATIENCE))
+            try:
+                start = self.path.read_bytes()
+            except PermissionError:
+                start = self._dialect.mark + self._dialect.encoded([self._columns])
+            files.with_patience(
+                self.path, start + self._unwritten, lambda: files.patiently(self._append, files.PATIENCE)
+            )

@@ -1,6 +1,7 @@
 """Loads every tab, and starts a session for each visitor."""
 
 import gc
+import sys
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -16,6 +17,7 @@ from dashboard.page.shell.navigation import ShellView
 from dashboard.page.shell.saving import Saving
 from dashboard.page.shell.spin_controls import SpinControls
 from dashboard.page.template import template
+from dashboard.page.thrift import remember_defaults
 from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
 from dashboard.page.work import worker
@@ -27,6 +29,9 @@ check_wiring()
 # A garbage collection stalls all visitors. Make them rare, and spare them the libraries, which are loaded for good.
 gc.freeze()
 gc.set_threshold(20_000, 20, 20)
+# A job goes to its worker and back by way of threads. Each would wait 5 ms for its turn while the page is being drawn.
+sys.setswitchinterval(0.0005)
+remember_defaults()
 
 
 def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:

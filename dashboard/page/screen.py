@@ -19,6 +19,7 @@ from panel.io.state import set_curdoc
 from dashboard.common.assets import asset
 from dashboard.page.parcels import Packer
 from dashboard.page.template import element_ids
+from dashboard.page.thrift import one_census
 
 Action = Callable[[], None]
 
@@ -96,8 +97,9 @@ class Screen:
             if not self.closed:
                 with set_curdoc(self.document), pn.io.hold(self.document):
                     try:
-                        action()
-                        self._paint()
+                        with one_census(self.document):
+                            action()
+                            self._paint()
                     finally:
                         self._flush()
 

@@ -145,8 +145,7 @@ class Session:
             return
         for tab in (None, self.settings.tab):
             if tab not in self._by_tab:
-                with self.screen.document.models.freeze():  # or Bokeh walks all models after each new one
-                    self._by_tab[tab] = self._views_of(self, tab)
+                self._by_tab[tab] = self._views_of(self, tab)
                 self._stale.update(self._by_tab[tab])
         visible = self._by_tab[None] + self._by_tab[self.settings.tab]
         while view := next((view for view in visible if view in self._stale), None):

@@ -1,7 +1,6 @@
 """A drawing as a Bokeh plot that is built once, and whose data is replaced as the sliders move."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -76,11 +75,8 @@ class LivePlot:
         """Draw. The `title` is for a printed figure, if the drawing has none of its own."""
         self.drawing = replace(drawing, title=drawing.title or title)
         names = [layer.name for layer in drawing.layers]
-        document = self.plot.document
-        growing = not self._renderers.keys() >= set(names)
-        with document.models.freeze() if document and growing else nullcontext():  # or each new model walks all others
-            for layer in drawing.layers:
-                self._draw(layer)
+        for layer in drawing.layers:
+            self._draw(layer)
         empty(*(self.source(name) for name in self._renderers if name not in names))
         wanted = [self._renderers[name] for name in names]
         if [renderer for renderer in self.plot.renderers if renderer in wanted] != wanted:

@@ -176,3 +176,13 @@ def test_a_phone_and_a_tablet_need_no_sideways_scrolling(visit, width):
     assert v.page.evaluate("document.documentElement.scrollWidth") <= width
     assert v.page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert min(v.page.locator(f"#{name}").bounding_box()["width"] for name in ("spectrum", "roots", "vector")) > 330
+
+
+def test_above_ten_sites_the_comparison_waits_to_be_asked_for(visit):
+    v = visit("L=11&n=5")
+    note = v.page.locator("#spectrum_note")
+    expect(note).to_contain_text("2048 of 2048")
+    assert len(v.points("spectrum.exact")) == 0
+    note.get_by_role("button", name="Compare with the exact values (about").click()
+    expect(note).to_contain_text("2048 of 2048, largest mismatch")
+    assert len(v.points("spectrum.exact")) + len(v.points("spectrum.poor")) == 2048

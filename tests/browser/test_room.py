@@ -3,11 +3,8 @@
 import asyncio
 import csv
 import io
-import socket
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 
 import numpy as np
 import psutil
@@ -15,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import PANEL_SERVE, Visitor, free_port, serving
+from tests.browser.relay import wifi
 from tests.browser.student import Student
 from tests.physics.oracles import solved
 
@@ -81,46 +79,16 @@ def test_the_page_comes_back_after_a_restart_with_its_settings(browser):
         v.page.close()
 
 
-@contextmanager
-def wifi(port, server_port):
-    """Relay a port on loopback. While `up` is clear, connections lose their data for good and nobody is told."""
-    up, listener, sockets = threading.Event(), socket.create_server(("127.0.0.1", port)), []
-
-    def pump(source, target):
-        broken = False
-        with suppress(OSError):
-            while data := source.recv(65536):
-                broken = broken or not up.is_set()
-                if not broken:
-                    target.sendall(data)
-
-    def accept():
-        with suppress(OSError):
-            while True:
-                pair = [listener.accept()[0], socket.create_connection(("127.0.0.1", server_port))]
-                sockets.extend(pair)
-                for ends in (pair, pair[::-1]):
-                    threading.Thread(target=pump, args=ends, daemon=True).start()
-
-    up.set()
-    threading.Thread(target=accept, daemon=True).start()
-    try:
-        yield up
-    finally:
-        for each in (listener, *sockets):
-            each.close()
-
-
 def test_a_silent_drop_is_noticed_and_the_last_move_is_not_lost(browser):
     relay, port = free_port(), free_port()
     # By the time that the line is back, the token has expired, as after an hour's sleep.
     command = (*PANEL_SERVE, f"--allow-websocket-origin=localhost:{relay}", "--session-token-expiration=5")
-    with serving(command, port=port), wifi(relay, port) as up:
+    with serving(command, port=port), wifi(relay, port) as line:
         v = Visitor(browser, f"http://localhost:{relay}/dashboard", "L=4&n=1")
-        up.clear()
+        line.up = False
         v.slider("alpha").press("ArrowRight")
         expect(v.page.locator("#lost")).to_be_visible()
-        up.set()
+        line.up = True
         expect(v.page.locator("#lost")).to_be_hidden()
         v.until(alpha=0.71, L=4, n=1)
         np.testing.assert_allclose(

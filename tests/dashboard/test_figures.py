@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def marks(figure, label):
 
 def printed(figure):
     """Return the Matplotlib figure and its texts, once all are seen to be large enough and on the paper."""
-    paper = hv.render(figure, backend="matplotlib")
+    paper = figures.to_matplotlib(figure)
     paper.draw_without_rendering()
     inside, box = paper.bbox_inches.padded(0.01), paper.get_tightbbox()
     assert inside.contains(*box.min) and inside.contains(*box.max)
@@ -161,10 +162,73 @@ print(*{"bokeh", "holoviews", "matplotlib", "panel"} & set(sys.modules))"""
 @pytest.mark.slow
 def test_the_example_notebook_goes_from_a_model_to_a_figure(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", as_version=4)
+    for source in (
+        "import matplotlib.pyplot as plt; plt.plot([1, 2]);",
+        "%matplotlib inline",
+        "plt.plot([2]); plt.show()",
+    ):
+        notebook.cells.append(nbformat.v4.new_code_cell(source))
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
     shown = [output.data.get("text/html", "") for output in outputs if output.output_type == "execute_result"]
     assert "42 coordinate + 22 matrix" in shown[0] and shown[0].count("<tr>") == 10
-    assert sum("<img src='data:image/png" in html for html in shown) == 3
+    pictures = [output.output_type for output in outputs if "image/png" in output.get("data", ())]
+    assert pictures == ["execute_result"] * 3 + ["display_data"] * 2  # ours, and then the user's own
     assert (tmp_path / "spectrum.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.slow
+def test_the_users_plotting_is_left_as_it_was(tmp_path):
+    program = """import sys, holoviews as hv, matplotlib.pyplot as plt
+plt.switch_backend("svg"), plt.ion()
+def state():
+    return dict(plt.rcParams), plt.get_backend(), plt.isinteractive(), plt.get_fignums(), hv.Store.current_backend
+before = state()
+from dashboard import figures
+from physics import XXZ, solve
+figure = figures.spectrum(solve(XXZ(2, 1, 1)))
+figures.save(figure, sys.argv[1]), figures.save(figure + figure, sys.argv[1])
+assert state() == before"""
+    subprocess.run([sys.executable, "-c", program, tmp_path / "a.pdf"], cwd=ROOT, check=True)
+
+
+@pytest.mark.slow
+def test_the_users_settings_do_not_reach_a_figure(tmp_path):
+    def files():
+        for name in ("a.png", "a.pdf"):
+            figures.save(figures.spectrum(solved(4, 1)), tmp_path / name)
+        return (tmp_path / "a.png").read_bytes(), len((tmp_path / "a.pdf").read_bytes())
+
+    plain = files()
+    own = {"text.usetex": True, "font.family": "cmr10", "pdf.use14corefonts": True, "savefig.bbox": "tight"}
+    with matplotlib.style.context(["dark_background", own]):
+        assert files() == plain
+
+
+@pytest.mark.slow
+def test_the_command_line_ignores_a_notebooks_back_end(tmp_path):
+    command = [sys.executable, "-m", "dashboard.cli", "solve", "-L", "2", "-o", tmp_path / "a.pdf"]
+    subprocess.run(command, cwd=ROOT, env=os.environ | {"MPLBACKEND": "not_installed"}, check=True)
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [2, 4])
+def test_panels_fill_two_columns_and_do_not_overlap(count, heat_map, tmp_path):
+    spectrum = solved(4, 1)
+    made = [
+        figures.spectrum(spectrum),
+        figures.roots(spectrum, 1),
+        figures.sweep(heat_map),
+        figures.vector(spectrum[0]),
+    ]
+    paper, text = printed(hv.Layout(made[:count]))
+    assert paper.get_figwidth() == 7 and "(b)" in text
+    assert len(paper.subfigs) == count
+    for panel in paper.subfigs:
+        for part in (*panel.axes, *panel.legends):
+            box = part.get_tightbbox()
+            assert panel.bbox.padded(1).contains(*box.min) and panel.bbox.padded(1).contains(*box.max)
+    paper.savefig(tmp_path / "a.pdf")
+    assert b"/Type3" not in (tmp_path / "a.pdf").read_bytes()

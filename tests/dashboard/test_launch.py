@@ -4,9 +4,11 @@ import os
 import socket
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import run
 from dashboard import __version__
@@ -90,3 +92,25 @@ def test_the_launcher_ignores_a_physics_py_in_the_working_folder(tmp_path):
 def test_a_failed_installation_names_its_own_cause(output, cause):
     assert cause in run.advice(output)
     assert ("internet" in run.advice(output)) == (cause == "internet")
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "allowed"),
+    [("darwin", "x86_64", False), ("darwin", "arm64", True), ("linux", "x86_64", True)],
+)
+def test_an_intel_mac_is_kept_to_an_llvmlite_that_has_a_wheel(system, machine, allowed):
+    wanted = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    place = {"sys_platform": system, "platform_machine": machine}
+    bounds = [each for each in wanted if each.name == "llvmlite" and (not each.marker or each.marker.evaluate(place))]
+    assert all("0.45.1" in each.specifier for each in bounds)
+    assert all("0.50.0" in each.specifier for each in bounds) == allowed
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows copies it")
+def test_the_environment_links_to_the_interpreter(tmp_path, monkeypatch):
+    create = run.venv.create
+    monkeypatch.setattr(run, "ENVIRONMENT", tmp_path)
+    monkeypatch.setattr(run.venv, "create", lambda folder, **options: create(folder, **options | {"with_pip": False}))
+    monkeypatch.setattr(run.subprocess, "run", lambda command, **_: subprocess.CompletedProcess(command, 0))
+    run.install("")
+    assert (tmp_path / "bin" / "python").is_symlink()

@@ -69,8 +69,7 @@ class RootsView(View):
         drawing = roots(picture, plane, rank, settings.hide)
         self._plot.show(drawing)
         if self._arrows is None:
-            with self.screen.document.models.freeze():
-                self._arrows = self._point_at_far_roots()
+            self._arrows = self._point_at_far_roots()
         self.session.theme.bind(self._arrows, text_color=str(picture.sectors[rank]))
         if self._main:
             self.screen.show(setting, value=plane, disabled=forced)

@@ -9,7 +9,7 @@ from dashboard.common.position import AnyPosition
 from dashboard.common.text import small
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.spectrum import energies
-from dashboard.page.markup import badge, warning
+from dashboard.page.markup import badge, command_button, warning
 from dashboard.page.notices import reason_alone
 from dashboard.page.session import Session
 from dashboard.page.view import View
@@ -18,6 +18,8 @@ from dashboard.page.work.worker import Request
 from dashboard.settings.values import CHOICES
 from physics.numerics.precision import Array
 
+# By L and by whether the matrix is Hermitian, on one core of the machine in docs/performance.md.
+_SECONDS_TO_COMPARE = {(11, False): 5, (12, False): 35, (11, True): 4, (12, True): 25}
 _ROUTES = {
     "matrix-free": "Found with no matrix: a real check.",
     "transfer": "Fallback: found by diagonalising, so this is no independent check.",
@@ -45,8 +47,14 @@ def verdict(radii: Array) -> str:
     return f"<b>{proven.sum()} states are proven</b> {within}. No proof was found for the other {(~proven).sum()}."
 
 
-def summary(picture: Picture, hidden: str, proof: str) -> str:
-    """Return the lines under the plot, as HTML."""
+def _offer(picture: Picture) -> str:
+    """Return the button that diagonalises a long chain."""
+    seconds = _SECONDS_TO_COMPARE[picture.position.model.L, picture.real_levels]
+    return command_button(f"Compare with the exact values (about {seconds} s)", "compare")
+
+
+def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False) -> str:
+    """Return the lines under the plot, as HTML. The exact values may be `on_offer`, and not on their way."""
     solved = np.isfinite(picture.energies)
     check = picture.check
     parts = [_legend_entry(sector, count, hidden) for sector, count in picture.counts.items() if sector != "unsolved"]
@@ -54,6 +62,8 @@ def summary(picture: Picture, hidden: str, proof: str) -> str:
         return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
     line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
     remarks = [proof or _ROUTES[picture.method]]
+    if on_offer:
+        return f"{line}<br>{warning(picture.shortfall) if picture.shortfall else proof} {_offer(picture)}"
     if check is None:
         line += ", exact values to follow"
     elif (trusted := solved & ~check.poor).any():
@@ -84,6 +94,7 @@ class SpectrumView(View):
         self._proving = self.channel("Proving each solution")
         if main:
             self.screen.on("prove", self._prove)
+            self.screen.on("compare", session.pictures.compare)
 
     def up_to_date(self) -> bool:
         return self.session.pictures.current
@@ -101,9 +112,10 @@ class SpectrumView(View):
         self._drawn = picture.position
         self._plot.show(energies(picture, rank, hidden, 1 if self._main else 0.7))
         if self._main:
-            self.screen.show("exact_key", text="― exact" if picture.real_levels else "○ exact")
+            on_offer = self.session.pictures.comparison_is_on_offer
+            self.screen.show("exact_key", text="― exact" if picture.real_levels else "○ exact", hidden=on_offer)
             proof = self._proof[1] if self._proof[0] == picture.position else ""
-            self.screen.show("spectrum_note", html=summary(picture, hidden, proof))
+            self.screen.show("spectrum_note", html=summary(picture, hidden, proof, on_offer=on_offer))
             self.screen.show("prove", disabled=self.session.pictures.settled is None)
 
     def _prove(self) -> None:

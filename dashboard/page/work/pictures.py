@@ -12,6 +12,7 @@ from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Channel, Request
 from physics.results.comparison import match
 
+COMPARED_UNASKED = 10  # sites. Diagonalising a longer chain takes seconds.
 _QUICK_SECONDS = 0.8  # a short chain that takes longer moves to the heavy lane, where it holds up no slider
 _MOST_MATCHED = 1024  # matching more states one to one would stall the event loop
 
@@ -27,6 +28,7 @@ class Pictures:
         self.rank, self.failure = 0, ""
         self._changed = changed
         self._target: AnyPosition | None = None
+        self._to_compare: AnyPosition | None = None
         self._settled: Picture | None = None
         self._wanted: int | None = state - 1  # the rank to select in the next picture, instead of following
         self._solving = Channel("Solving the Bethe equations", post, show_outdated=True)
@@ -43,6 +45,20 @@ class Pictures:
         """The picture, if it is current and holds nothing provisional."""
         return self.shown if self.current and self.shown and not self.shown.provisional else None
 
+    @property
+    def comparison_is_on_offer(self) -> bool:
+        """Whether the picture waits to be asked for its exact eigenvalues, because they take long."""
+        shown = self.settled
+        if shown is None or shown.check is not None:
+            return False
+        return shown.position.model.L > COMPARED_UNASKED and shown.position != self._to_compare
+
+    def compare(self) -> None:
+        """Diagonalise at this position, however long that takes."""
+        self._to_compare = self._target
+        self._checking.request(self._check_request)
+        self._changed("check")
+
     def select(self, state: int) -> None:
         """Select a state, counted from 1, in this picture and in the one that is on its way."""
         self._wanted = state - 1
@@ -53,6 +69,7 @@ class Pictures:
         """Get the picture of a position, or with None stop working."""
         if position != self._target:
             self._target, self.failure = position, ""
+            self._to_compare = None
             self._checking.drop()
             self._solving.request(self._request)
         if self.settled:
@@ -106,7 +123,7 @@ class Pictures:
 
     def _check_request(self) -> Request | None:
         shown = self.settled
-        if shown is None or shown.check is not None:
+        if shown is None or shown.check is not None or self.comparison_is_on_offer:
             return None
 
         def deliver(check: Check) -> None:
@@ -114,5 +131,9 @@ class Pictures:
                 self.shown = replace(shown, check=check)
                 self._changed("check")
 
+        def fail(reason: str) -> None:
+            self._to_compare = None
+            self._fail(reason)
+
         work = partial(jobs.check, shown.pickled)
-        return Request(("check", shown.position), worker.SPECTRA, work, deliver, self._fail)
+        return Request(("check", shown.position), worker.SPECTRA, work, deliver, fail)
