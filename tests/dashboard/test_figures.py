@@ -180,7 +180,7 @@ def test_the_example_notebook_goes_from_a_model_to_a_figure(tmp_path):
 
 @pytest.mark.slow
 def test_the_users_plotting_is_left_as_it_was(tmp_path):
-    program = """import sys, holoviews as hv, matplotlib.pyplot as plt
+    program = """import sys, holoviews as hv, holoviews.plotting.mpl, matplotlib.pyplot as plt
 plt.switch_backend("svg"), plt.ion()
 def state():
     return dict(plt.rcParams), plt.get_backend(), plt.isinteractive(), plt.get_fignums(), hv.Store.current_backend
