@@ -82,10 +82,9 @@ def steps(browser, server, L):
         visitor.settle()
     totals = np.ptp(marks, axis=1)
     waiting, transfer, bokeh, paint = np.median(np.diff(marks), axis=0)
-    solve = solving(L)
     print(f"L={L}: median {np.median(totals):.0f} ms, worst {max(totals):.0f} ms; {megabytes(server.pid):.0f} MB")
-    stages = f"solve {solve:.0f}, server {waiting - solve:.0f}, transfer {transfer:.0f}, Bokeh {bokeh:.0f}"
-    print(f"     {stages}, paint {paint:.0f}")
+    print(f"     server {waiting:.0f}, transfer {transfer:.0f}, Bokeh {bokeh:.0f}, paint {paint:.0f}")
+    print(f"     the server's solve, timed again by itself: {solving(L):.0f}")
     visitor.page.close()
 
 
