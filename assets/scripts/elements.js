@@ -1,6 +1,6 @@
 // Applies the server's changes to the page's elements, which it names by id.
 import * as address from "address";
-import { setPace, setProcess } from "motion";
+import { setDriven, setPace, setProcess } from "motion";
 import { NumberRow } from "number-row";
 import { showRuns } from "runs";
 
@@ -45,6 +45,7 @@ const PROPERTIES = {
   stale(element, stale) { element.dataset.stale = stale; },
   // of the simulations
   process: (_, model) => setProcess(model),
+  driven: (_, model) => setDriven(model),
   pace: (_, pace) => setPace(pace),
   runs: (_, task) => showRuns(task),
   // of the busy indicator

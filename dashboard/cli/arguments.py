@@ -13,6 +13,7 @@ from dashboard.common.text import SYMBOLS
 from dashboard.common.typed import parse_complex, parse_family, parse_number
 from dashboard.formats.files import FORMATS
 from dashboard.settings.values import CHOICES, Settings
+from physics.long.steady import STEADY_TABLES
 from physics.models.chain import SIDES
 from physics.models.constraints import family_code
 from physics.results.spectrum import MAX_SITES
@@ -133,7 +134,7 @@ def _parser() -> argparse.ArgumentParser:
             ("serve", "Serve the page."),
             ("solve", "Solve one model."),
             ("sector", "Solve one sector alone. With one or two roots the chain may be long."),
-            ("profile", "The steady state's density at each site, and its current."),
+            ("profile", "The steady state's density at each site and its current, or its correlations."),
             ("gap", "The slowest rate of relaxation."),
             ("cumulants", "The mean, the variance and the higher cumulants of the current."),
             ("sweep", "Vary one or two parameters."),
@@ -157,6 +158,9 @@ def _parser() -> argparse.ArgumentParser:
         _add_model(each)
     _add_solving(solve, None)
     _add_solving(sector, "matrix")
+    profile.add_argument(
+        "--table", choices=STEADY_TABLES, default="density", help="what to write or draw (%(default)s)"
+    )
     gap.add_argument("--roots", action="store_true", help="write a row for each of the slowest mode's roots")
     cumulants.add_argument("--order", type=int, default=4, help="how many (%(default)s)")
     sweep.add_argument(

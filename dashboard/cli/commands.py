@@ -21,9 +21,12 @@ from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
 from physics import IncompleteWarning, Model, Spectrum, UnsolvedError, cumulants, gap, solve, steady_state
 from physics.bethe.solver import MAX_QUICK_SITES
+from physics.long.steady import MAX_CORRELATED_SITES, steady_records
+from physics.models.checks import require_size
 from physics.models.exact import MAX_DENSE_SITES
+from physics.models.records import Record, settings_record
 from physics.results.spectrum import shortfall
-from physics.results.tables import STATE_TABLES, Record, require_table, root_records, settings_record
+from physics.results.tables import STATE_TABLES, require_table, root_records
 
 
 def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Drawing:
@@ -46,7 +49,9 @@ def _solve(options: argparse.Namespace) -> int:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
     require_table(model, table)
     if table in STATE_TABLES and STATE_TABLES[table].needs_the_vector and options.sector and model.L > MAX_QUICK_SITES:
-        raise ValueError(f"--table {table} needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table profile.")
+        raise ValueError(
+            f"--table {table} needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table density or profile."
+        )
     if options.compare and model.L > MAX_DENSE_SITES:
         raise ValueError(f"--compare needs L ≤ {MAX_DENSE_SITES}, got {model.L}.")
     with (
@@ -83,14 +88,16 @@ def _solve(options: argparse.Namespace) -> int:
     return 0
 
 
-def _write(options: argparse.Namespace, form: str, model: Model, rows: list[Record], drawing: Drawing) -> int:
-    """Write the result of a command on the process itself."""
+def _write(
+    options: argparse.Namespace, form: str, model: Model, rows: list[Record], drawing: Drawing, kind: str = ""
+) -> int:
+    """Write the result of a command on the process itself. The file's `kind` is the command's name by default."""
     settings = settings_record(model, None)
     titled = replace(drawing, title=parameters(model, without="s"))
     write_result(
         options,
         form,
-        options.command,
+        kind or options.command,
         title=titled.title,
         settings=settings,
         records=lambda: [settings | row for row in rows],
@@ -101,11 +108,13 @@ def _write(options: argparse.Namespace, form: str, model: Model, rows: list[Reco
 
 def _profile(options: argparse.Namespace) -> int:
     form = chosen_format(options)
-    steady = steady_state(models.process(options))
-    rows = [
-        {"site": site, "density": density, "current": steady.current}
-        for site, density in enumerate(steady.density.tolist(), 1)
-    ]
+    model = models.process(options)
+    if options.table == "correlations":
+        require_size(model, MAX_CORRELATED_SITES, "the correlations")
+    steady = steady_state(model)
+    rows = steady_records(steady, options.table)
+    if options.table == "correlations":
+        return _write(options, form, steady.model, rows, results.correlations(steady, None), "steady correlations")
     return _write(options, form, steady.model, rows, results.profile(steady))
 
 

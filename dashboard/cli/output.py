@@ -7,7 +7,7 @@ from dashboard.cli import terminal
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
 from dashboard.formats.files import TABLE_FORMATS, format_of, write_output
-from physics.results.tables import Record
+from physics.models.records import Record
 
 
 def chosen_format(options: argparse.Namespace) -> str:

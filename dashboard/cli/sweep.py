@@ -16,10 +16,10 @@ from dashboard.drawings import results
 from dashboard.drawings.sweep_plots import PLOTS, possible_plots
 from dashboard.formats.files import TABLE_FORMATS, write_output
 from dashboard.formats.sweep_file import SweepFile
+from physics.models.records import settings_record
 from physics.numerics.precision import Array
 from physics.numerics.processes import own_executor
 from physics.numerics.threads import cores
-from physics.results.tables import settings_record
 from physics.sweeps.plan import Plan
 from physics.sweeps.result import Sweep
 from physics.sweeps.rows import QUANTITIES, Row

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from dashboard.common.text import energy, number, symbol
-from physics.results.tables import Record
+from physics.models.records import Record
 
 _FIRST_ROWS, _LAST_ROWS = 16, 3
 _MOST_ERRORS = 3

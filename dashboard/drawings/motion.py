@@ -14,19 +14,42 @@ def _measured(label: str, size: float) -> Layer:
     return Layer("measured", "points", _NOTHING, _NOTHING, colour="coordinate", label=label, size=size)
 
 
-def settling_profile(density: Array, sites: int) -> Drawing:
-    exact = line("exact", np.arange(1, len(density) + 1), density, colour="matrix", label="exact", size=2.5)
-    return Drawing(
-        [exact, _measured("measured", 7 if sites <= 60 else 3.5)], "site", "density", (0.5, sites + 0.5, -0.03, 1.03)
-    )
+def _measured_driven(size: float) -> Layer:
+    return Layer("driven", "points", _NOTHING, _NOTHING, colour="accent", marker="diamond", size=1.4 * size)
 
 
-def settling_current(current: float | None) -> Drawing:
+def _along_the_chain(name: str, density: Array, colour: str, label: str = "") -> Layer:
+    return line(name, np.arange(1, len(density) + 1), density, colour=colour, label=label, size=2.5)
+
+
+def _level(name: str, current: float | None, colour: str) -> Layer:
     level = [] if current is None else [current] * 2
-    exact = line("exact", [1, 1e9][: len(level)], level, colour="matrix", size=2.5)
-    reach = max(0.6 * abs(current or 0), 0.12)
-    box = (1, 1e5, (current or 0) - reach, (current or 0) + reach)
-    return Drawing([exact, _measured("", 4)], "time", "current", box, logarithmic="x")
+    return line(name, [1, 1e9][: len(level)], level, colour=colour, size=2.5)
+
+
+def settling_profile(density: Array, sites: int, driven: Array, colour: str) -> Drawing:
+    """Return the steady density in a colour, and that of the `driven` process. Either may be empty."""
+    size = 7 if sites <= 60 else 3.5
+    layers = [
+        _along_the_chain("exact", density, colour, "exact"),
+        _along_the_chain("exact_driven", driven, "accent"),
+        _measured("measured", size),
+        _measured_driven(size),
+    ]
+    return Drawing(layers, "site", "density", (0.5, sites + 0.5, -0.03, 1.03))
+
+
+def settling_current(current: float | None, driven: float | None, colour: str) -> Drawing:
+    """Return the steady current as a level, and that of the `driven` process if there is one."""
+    layers = [
+        _level("exact", current, colour),
+        _level("exact_driven", driven, "accent"),
+        _measured("", 4),
+        _measured_driven(4),
+    ]
+    levels = [level for level in (current, driven) if level is not None] or [0.0]
+    margin = max(0.6 * abs(current or 0), 0.25 * abs(driven or 0), 0.12)
+    return Drawing(layers, "time", "current", (1, 1e5, min(levels) - margin, max(levels) + margin), logarithmic="x")
 
 
 def relaxing_density(times: Array, exact: Array, modes: Array, count: int) -> Drawing:

@@ -22,6 +22,7 @@ class Layer:
     page. A layer with a `label` is in the legend. `details` has further columns, and `hover` names those to show.
     Some kinds need one: "text"; "angle" for needles; "width" and "height" for tiles. Points may have a "size" each.
     A "value" colours the points, or the cells of a mesh whose edges are x and y, on a scale that has the `label`.
+    A mesh with a `reach` has signed values, and its scale runs from -reach to reach.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Layer:
     dash: str = "solid"
     alpha: float = 1
     align: str = "center"
+    reach: float = 0
     details: Mapping[str, Sequence[Any] | Array] = field(default_factory=dict)
     hover: Sequence[tuple[str, str]] = ()
 
@@ -72,6 +74,7 @@ class Drawing:
     grid: bool = True
     logarithmic: str = ""
     title: str = ""  # the parameters, which a printed figure must carry
+    file_name: str = ""  # of a saved figure, where a plot's own name does not fit all that it can show
 
 
 def padded(box: Box, share: float) -> Box:

@@ -7,7 +7,7 @@ from typing import Any
 from dashboard.common.position import Position
 from dashboard.common.text import of_state, parameters
 from dashboard.common.wording import wording_of
-from dashboard.drawings import long, sweeps, vectors
+from dashboard.drawings import long, observables, sweeps, vectors
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.parts import Drawing, including
 from dashboard.drawings.picture import check_of, picture_of, picture_of_levels
@@ -15,7 +15,8 @@ from dashboard.drawings.sweep_plots import possible_plots
 from physics import Spectrum, State
 from physics.long.steady import SteadyState
 from physics.models.configurations import occupations
-from physics.results.tables import STATE_TABLES
+from physics.results.state import SpinState
+from physics.results.tables import STATE_TABLES, require_table
 from physics.sweeps.result import Sweep
 
 _COMPARED_SITES = 10  # up to this length diagonalising takes a second at most
@@ -94,15 +95,41 @@ def vector(result: State | SteadyState, left: bool) -> Drawing:
 def profile(result: State | SteadyState) -> Drawing:
     _require("state", result, State, SteadyState)
     if isinstance(result, SteadyState):
-        return replace(vectors.density_profile(result.density), title=parameters(result.model, without="s"))
+        return replace(observables.density_profile(result.density), title=parameters(result.model, without="s"))
     return state_table(result, wording_of(result.model).profile)
+
+
+def density(result: State | SteadyState) -> Drawing:
+    _require("state", result, State, SteadyState)
+    return profile(result) if isinstance(result, SteadyState) else state_table(result, "density")
+
+
+def correlations(result: State | SteadyState, axes: str | None) -> Drawing:
+    _require("state", result, State, SteadyState)
+    if isinstance(result, SpinState):
+        axes = "zz" if axes is None else axes
+        return replace(observables.correlation_map(result.correlations(axes), axes), title=_title(result))
+    if axes is not None:
+        raise ValueError(f"Only spins have axes, and this state is of particles. Leave out axes={axes!r}.")
+    if isinstance(result, SteadyState):
+        return replace(observables.correlation_map(result.correlations), title=parameters(result.model, without="s"))
+    return replace(observables.correlation_map(result.correlations()), title=_title(result))
+
+
+def entanglement(state: State) -> Drawing:
+    _require("state", state, State)
+    require_table(state.model, "entanglement")
+    return state_table(state, "entanglement")
 
 
 # The drawing of each of the library's tables of a state. It takes the state, and whether its left vector is meant.
 _STATE_DRAWINGS: dict[str, Callable[[Any, bool], Drawing]] = {
     "vector": vector,
     "profile": lambda state, _: long.state_profile(state.profile(), state.sector),
-    "magnetisation": lambda state, _: vectors.magnetisation(state.magnetisation()),
+    "magnetisation": lambda state, _: observables.magnetisation(state.magnetisation()),
+    "density": lambda state, _: observables.state_density(state.density(), state.sector, "Σ l·n·r / Σ l·r"),
+    "correlations": lambda state, _: correlations(state, None),
+    "entanglement": lambda state, _: observables.entanglement(state.entanglement()),
 }
 if undrawn := set(STATE_TABLES) - set(_STATE_DRAWINGS):
     raise LookupError(f"_STATE_DRAWINGS has no drawing of the table {', '.join(undrawn)}.")

@@ -31,6 +31,8 @@ COLOURS = {
     "coordinate": ("#1f86d1", "#62bdfb"),
     "matrix": ("#e5720b", "#f58a2a"),
     "inhomogeneous": ("#0aa37a", "#35cba0"),
+    "positive": ("#b2182b", "#ff7b72"),
+    "negative": ("#2166ac", "#58a6ff"),
     "provisional": ("#8b929e", "#8b929e"),
     "unsolved": ("#8b929e", "#8b929e"),
 }

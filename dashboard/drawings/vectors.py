@@ -1,10 +1,9 @@
-"""One state: bars over patterns of sites, its profiles, and the parts of its Ansatz."""
+"""One state: bars over patterns of sites, and the parts of its Ansatz."""
 
 import numpy as np
 
 from dashboard.common.text import number
 from dashboard.drawings.parts import Drawing, Layer, line, points
-from dashboard.drawings.styles import SPIN_STYLES
 from physics.ansatz.anatomy import Anatomy
 from physics.numerics.precision import Array
 
@@ -17,7 +16,6 @@ _MARKS = {"○": ("circle", 1), "●": ("circle", 1), "↑": ("triangle", 1.1), 
 _MARKS |= dict.fromkeys(EXCITATIONS, ("diamond", 1.45))
 # The columns of the Ansatz's parts: those that have left, the chain, and the bar of each row's share.
 _WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0
-_TEN_DIGITS = "{0.0000000000}"
 
 
 def largest(values: Array) -> Array:
@@ -101,39 +99,6 @@ def amplitudes(patterns: Array, values: Array, exact: Array | None, sector: str,
     box = (-0.5 - 0.055 * count, count - 0.3, rows[-1] - pitch * 0.8, high + span * (0.24 if needles else 0.06))
     layers += _patterns(patterns, rows, pitch, signs)
     return Drawing(layers, "", f"|{label}|" if twisted else label, box, str(count), x_ticks={}, y_ticks=ticks)
-
-
-def _site_ticks(L: int) -> dict[float, str] | None:
-    return {site: str(site) for site in range(1, L + 1, 1 + L // 7)} if L <= 14 else None
-
-
-def density_profile(density: Array) -> Drawing:
-    """Return the steady state's density along the chain."""
-    L = len(density)
-    sites = np.arange(1.0, len(density) + 1)
-    hover = [("site", "@x"), ("density", f"@y{_TEN_DIGITS}")]
-    layers = [
-        Layer("area", "area", sites, density, colour="matrix", alpha=0.15),
-        line("curve", sites, density, colour="matrix", size=2.5, label="steady state, by the matrix Ansatz"),
-        Layer(
-            "density", "points", sites, density, colour="matrix", size=8 if L <= 40 else 2, marker="square", hover=hover
-        ),
-    ]
-    return Drawing(layers, "site", "density", (0.5, L + 0.5, -0.03, 1.03), str(L), x_ticks=_site_ticks(L))
-
-
-def magnetisation(spins: Array) -> Drawing:
-    """Return a state's mean spin along the chain."""
-    sites = np.arange(1.0, len(spins) + 1)
-    layers = []
-    for (axis, (colour, marker, dash)), values in zip(SPIN_STYLES.items(), spins.T, strict=True):
-        label = f"⟨σ{axis}⟩".translate(str.maketrans("xyz", "ˣʸᶻ"))
-        hover = [("site", "@x"), (label, f"@y{_TEN_DIGITS}")]
-        layers.append(line(f"{axis}_curve", sites, values, colour=colour, dash=dash))
-        layers.append(
-            Layer(axis, "points", sites, values, colour=colour, label=label, size=9, marker=marker, hover=hover)
-        )
-    return Drawing(layers, "site", "⟨σ⟩", (0.6, len(spins) + 0.4, -1.08, 1.08), x_ticks=_site_ticks(len(spins)))
 
 
 def excitation_patterns(weights: dict[tuple[int, ...], complex], L: int) -> tuple[Array, Array]:

@@ -8,7 +8,18 @@ from physics import Spectrum, State
 from physics.long.steady import SteadyState
 from physics.sweeps.result import Sweep
 
-__all__ = ["profile", "roots", "save", "spectrum", "sweep", "to_matplotlib", "vector"]
+__all__ = [
+    "correlations",
+    "density",
+    "entanglement",
+    "profile",
+    "roots",
+    "save",
+    "spectrum",
+    "sweep",
+    "to_matplotlib",
+    "vector",
+]
 
 
 def spectrum(spectrum: Spectrum, state: State | int | None = None, *, compare: bool | None = None) -> Any:
@@ -111,6 +122,76 @@ def profile(state: State | SteadyState) -> Any:
     >>> figure = figures.profile(steady_state(model))
     """
     return figure_of(results.profile(state))
+
+
+def density(state: State | SteadyState) -> Any:
+    """Draw a state's `density` along the chain. For the leading state it is that of the histories that s favours.
+
+    Parameters
+    ----------
+    state
+        A state, or what `steady_state` returned.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, solve
+    >>> model = Model(L=4, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13, s=-1.5)
+    >>> figure = figures.density(solve(model)[0])
+    """
+    return figure_of(results.density(state))
+
+
+def correlations(state: State | SteadyState, axes: str | None = None) -> Any:
+    """Draw the `correlations` of each two sites as a heat map, with a blank diagonal.
+
+    Parameters
+    ----------
+    state
+        A state, or what `steady_state` returned.
+    axes
+        For a spin chain, two axes such as "xz". The default is "zz".
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import Model, steady_state
+    >>> model = Model(L=20, p=1, q=1, alpha=1, beta=1, gamma=0, delta=0)
+    >>> figure = figures.correlations(steady_state(model))
+    """
+    return figure_of(results.correlations(state, axes))
+
+
+def entanglement(state: State) -> Any:
+    """Draw a spin state's `entanglement` against the place of the cut.
+
+    Parameters
+    ----------
+    state
+        A state of a spin chain.
+
+    Returns
+    -------
+    holoviews.Overlay
+        It shows in a notebook, and `save` writes it.
+
+    Examples
+    --------
+    >>> from dashboard import figures
+    >>> from physics import XXZ, solve
+    >>> figure = figures.entanglement(solve(XXZ(L=6, J=1, anisotropy=0.5))[0])
+    """
+    return figure_of(results.entanglement(state))
 
 
 def sweep(rows: Sweep, plot: str | None = None, *, label: int = 0) -> Any:

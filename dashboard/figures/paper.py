@@ -4,6 +4,7 @@ import textwrap
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -53,7 +54,8 @@ def _lay_out(drawing: Drawing, plot: Any, _: object) -> None:
     for layer in drawing.layers:
         if "value" in layer.details and len(figure.axes) == 1:
             coloured = next(marks for marks in axes.collections if marks.get_array() is not None)
-            figure.colorbar(coloured, ax=axes, label=layer.label, pad=0.03)
+            is_cut_off = layer.reach and (np.abs(layer.details["value"]) > layer.reach).any()
+            figure.colorbar(coloured, ax=axes, label=layer.label, pad=0.03, extend="both" if is_cut_off else "neither")
     axes.spines[:].set(visible=True, linewidth=0.6)
     axes.set_box_aspect(None)
     axes.set_aspect("equal" if drawing.round else "auto", adjustable="box")

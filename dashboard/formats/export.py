@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from physics import XXZ, Constraint, Model, Spectrum
 from physics.models.process import BOUNDARY_RATES
-from physics.results.tables import SPECTRUM_TABLES, Record, spectrum_records, state_records
+from physics.models.records import Record
+from physics.results.tables import SPECTRUM_TABLES, spectrum_records, state_records
 
 
 def chosen_records(

@@ -11,8 +11,8 @@ from dashboard.formats.files import write_output
 from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
 from dashboard.formats.sweep_reader import QUANTITY_COLUMNS, family_at, results_of, whole_points
 from physics.models.constraints import family_code
+from physics.models.records import Record
 from physics.numerics.precision import Array
-from physics.results.tables import Record
 from physics.sweeps.columns import SectorColumn
 from physics.sweeps.plan import Plan
 from physics.sweeps.result import measured, place_record, plan_record, sweep_records, sweep_settings

@@ -52,9 +52,9 @@ class View:
         """Run an action with the place x + iy of each click on a plot."""
         plot.on_event(Tap, lambda event: self.screen.post(lambda: action(complex(event.x, event.y))))
 
-    def channel(self, label: str) -> Channel:
+    def channel(self, label: str, *, show_outdated: bool = False) -> Channel:
         """Return a channel for this view's own work, which stops when its tab is left."""
-        self.channels.append(Channel(label, self.screen.post))
+        self.channels.append(Channel(label, self.screen.post, show_outdated=show_outdated))
         return self.channels[-1]
 
     def refresh(self) -> None:

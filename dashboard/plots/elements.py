@@ -13,6 +13,7 @@ from dashboard.drawings.styles import COLOURS, MARKERS
 POINTS_PER_PIXEL = 0.45  # a plot of the page's, shrunk to a journal's column
 
 _COLOUR_MAP = "viridis"  # its lightness rises steadily, so it reads in grey too
+_SIGNED_COLOUR_MAP = "RdBu_r"  # white at zero
 MATPLOTLIB_MARKERS = {
     "circle": "o",
     "square": "s",
@@ -117,14 +118,15 @@ def _needles(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
     return element, both, both | {"rescale_lengths": False, "scale": 1.1, "width": 0.1}  # in units of a bar's spacing
 
 
-def _mesh(layer: Layer, _: Look) -> tuple[Any, Options, Options]:
+def _mesh(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
     element = hv.QuadMesh((layer.x, layer.y, layer.details["value"]), vdims=[hv.Dimension("value", label=layer.label)])
-    web = {"cmap": _COLOUR_MAP, "colorbar": True, "clabel": layer.label, "line_alpha": 0, "tools": ["hover"]}
-    return (
-        element,
-        web,
-        {"cmap": _COLOUR_MAP, "edgecolors": "face", "linewidths": 0.2},
-    )  # or a PDF shows seams between the cells
+    scale: Options = {"cmap": _COLOUR_MAP}
+    if layer.reach:
+        blank = {"NaN": look.colour("provisional")}
+        scale = {"cmap": _SIGNED_COLOUR_MAP, "clim": (-layer.reach, layer.reach), "clipping_colors": blank}
+    web = {"colorbar": True, "clabel": layer.label, "line_alpha": 0, "tools": ["hover"]}
+    paper = {"edgecolors": "face", "linewidths": 0.2}  # or a PDF shows seams between the cells
+    return element, scale | web, scale | paper
 
 
 _ELEMENTS = {"points": _points, "line": _line, "text": _text, "needles": _needles, "mesh": _mesh}

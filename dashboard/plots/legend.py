@@ -3,6 +3,14 @@
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import LINE_SIGNS, MARKER_SIGNS
 
+# A font's own raised and lowered letters are too small to read from the back of a room.
+_SCRIPTS = {"ˣ": "<sup>x</sup>", "ʸ": "<sup>y</sup>", "ᶻ": "<sup>z</sup>", "ᵢ": "<sub>i</sub>", "ⱼ": "<sub>j</sub>"}
+
+
+def label_html(label: str) -> str:
+    """Return a layer's label as HTML."""
+    return label.translate(str.maketrans(_SCRIPTS))
+
 
 def key(drawing: Drawing) -> str:
     """Return the legend of a drawing."""
@@ -11,5 +19,6 @@ def key(drawing: Drawing) -> str:
         if layer.label and (len(layer.x) or layer.name == "measured"):
             sign = LINE_SIGNS[layer.dash] if layer.kind == "line" else MARKER_SIGNS[layer.marker][layer.colour is None]
             colour = layer.colour or layer.edge
-            entries.append(f'<span class="entry"><i style="color: var(--{colour})">{sign}</i> {layer.label}</span>')
+            label = label_html(layer.label)
+            entries.append(f'<span class="entry"><i style="color: var(--{colour})">{sign}</i> {label}</span>')
     return " ".join(entries)

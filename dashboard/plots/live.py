@@ -9,6 +9,7 @@ from bokeh.models import (
     CategoricalColorMapper,
     ColumnDataSource,
     FixedTicker,
+    Image,
     Line,
     Patch,
     Rect,
@@ -22,6 +23,7 @@ from bokeh.transform import factor_mark, transform
 from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
 from dashboard.drawings.styles import FONT, MARKERS
 from dashboard.plots.frame import Frame, clicked
+from dashboard.plots.heat import colour_bar, heat_data
 from dashboard.plots.theme import Theme, empty, hover
 
 _GLYPHS: dict[str, Any] = {
@@ -30,6 +32,7 @@ _GLYPHS: dict[str, Any] = {
     "bars": lambda: VBar(width=0.72, top="y", line_width=0.5),
     "area": lambda: VArea(y1=0, y2="y"),
     "patch": Patch,
+    "mesh": lambda: Image(image="image", dw="dw", dh="dh"),
     "tiles": lambda: Rect(width="width", height="height"),
     "needles": lambda: Text(text={"value": "➜"}, angle="angle", text_font={"value": FONT}, text_baseline="middle"),
     "text": lambda: Text(text_font={"value": FONT}, text_baseline="middle"),
@@ -43,10 +46,20 @@ def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
 
 
 class LivePlot:
-    """Each layer's data source is called "name.layer". With `steady`, the frame ignores small changes."""
+    """Each layer's data source is called "name.layer". With `steady`, the frame ignores small changes.
+
+    Only a plot that is made `with_scale` can show a mesh. The browser fails on a colour bar that is added later.
+    """
 
     def __init__(
-        self, theme: Theme, name: str, *, zoom: str | None = "both", logarithmic: str = "", steady: bool = False
+        self,
+        theme: Theme,
+        name: str,
+        *,
+        zoom: str | None = "both",
+        logarithmic: str = "",
+        steady: bool = False,
+        with_scale: bool = False,
     ) -> None:
         self._theme, self.name, self._steady = theme, name, steady
         self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
@@ -55,6 +68,9 @@ class LivePlot:
         self._tickers: list[tuple[Any, Any]] = [
             (axis.ticker, None) for axis in (self.plot.xaxis[0], self.plot.yaxis[0])
         ]
+        self._bar: Any = colour_bar(theme) if with_scale else None
+        if self._bar is not None:
+            self.plot.add_layout(self._bar, "right")
         self.drawing: Drawing | None = None
         self.plot.axis.visible = self.plot.grid.visible = False
 
@@ -70,6 +86,11 @@ class LivePlot:
         self.drawing = None
         empty(*map(self.source, self._renderers))
         self.plot.axis.visible = self.plot.grid.visible = False
+        self._show_bar(False)
+
+    def _show_bar(self, visible: bool) -> None:
+        if self._bar is not None:
+            self._bar.visible = visible
 
     def show(self, drawing: Drawing, title: str = "") -> None:
         """Draw. The `title` is for a printed figure, if the drawing has none of its own."""
@@ -81,6 +102,7 @@ class LivePlot:
         wanted = [self._renderers[name] for name in names]
         if [renderer for renderer in self.plot.renderers if renderer in wanted] != wanted:
             self.plot.renderers = wanted + [renderer for renderer in self.plot.renderers if renderer not in wanted]
+        self._show_bar(any(layer.kind == "mesh" for layer in drawing.layers))
         self._label(0, drawing.x_label, drawing.x_ticks)
         self._label(1, drawing.y_label, drawing.y_ticks)
         self.plot.xgrid.visible, self.plot.ygrid.visible = (drawing.grid and axis.visible for axis in self.plot.axis)
@@ -102,6 +124,8 @@ class LivePlot:
             "y": np.array(layer.y, dtype=float),
             **layer.details,
         }
+        if layer.kind == "mesh":
+            data = heat_data(layer)
         if "size" in data:
             data["size"] = self._theme.scale * data["size"]
         if layer.name not in self._renderers:
@@ -109,6 +133,8 @@ class LivePlot:
             self._renderers[layer.name] = renderer = self.plot.add_glyph(source, _GLYPHS[layer.kind]())
             if layer.colour == BY_SECTOR:
                 self._style_by_sector(renderer.glyph)
+            if layer.kind == "mesh":
+                renderer.glyph.color_mapper = self._bar.color_mapper
             if layer.hover:
                 hover(self.plot, renderer, *layer.hover)
                 self.plot.tools[-1].mode = "vline" if layer.kind == "bars" else "mouse"
@@ -127,6 +153,8 @@ class LivePlot:
         if layer.kind == "line":
             bind(glyph, line_color=layer.colour, line_width=layer.size)
             glyph.update(line_dash=layer.dash, line_alpha=layer.alpha)
+        elif layer.kind == "mesh":
+            glyph.color_mapper.update(low=-layer.reach, high=layer.reach)
         elif layer.kind in ("text", "needles"):
             bind(glyph, text_color=layer.colour, text_font_size=layer.size)
             glyph.text_align = layer.align

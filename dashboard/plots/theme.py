@@ -1,15 +1,27 @@
 """One look for all plots: light or dark, and as large as the page's text. Each sector keeps its colour and marker."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from bokeh.models import HoverTool, PanTool, Range1d, Text, WheelZoomTool
+from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
 from dashboard.drawings.styles import COLOURS, FONT
 
 _WHOLE_PIXELS = ("min_border_left", "min_border_right", "width")
 
-Role = str | float | tuple[str, ...] | None
+_SHADES = 129  # of a blend. An odd number has one for the middle.
+
+
+@dataclass(frozen=True)
+class Blend:
+    """A palette that passes smoothly through the colours of these names."""
+
+    names: tuple[str, ...]
+
+
+Role = str | float | tuple[str, ...] | Blend | None
 
 
 class Theme:
@@ -37,6 +49,8 @@ class Theme:
             return None
         if isinstance(role, str):
             return self.colour(role)
+        if isinstance(role, Blend):
+            return interp_palette(tuple(map(self.colour, role.names)), _SHADES)
         if isinstance(role, tuple):
             return [self.colour(each) for each in role]
         pixels = round(role * self.scale, 1)

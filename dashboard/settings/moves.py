@@ -53,7 +53,7 @@ def allowed_values(settings: Settings) -> dict[int, float]:
 
 def locate_process(settings: Settings) -> Position[Model]:
     """Return the position on the chosen surface, or on the family's nearest one, or else at the requested s."""
-    if settings.snap:
+    if settings.snaps:
         with suppress(ValueError):
             return on_chosen_surface(settings)
         if others := surfaces(settings):

@@ -43,7 +43,14 @@ _LONG = "Long chains"
 GROUP_TIPS = {_LONG: "The steady state, excited states and the current’s fluctuations, far beyond brute force"}
 
 _IN_ORDER = (
-    Tab("motion", "In motion", "Watch the particles hop", has_own_length=True, surface="none", details=("sites",)),
+    Tab(
+        "motion",
+        "In motion",
+        "Watch the particles hop",
+        has_own_length=True,
+        surface="none",
+        details=("sites", "histories"),
+    ),
     Tab("relax", "Relaxation", "What the eigenvalues mean", surface="none", details=("start", "modes")),
     Tab(
         "explore",
@@ -51,7 +58,7 @@ _IN_ORDER = (
         "The spectrum, the roots and the eigenvectors",
         systems=SYSTEMS,
         needs_the_spectrum=True,
-        details=("state",),
+        details=("state", "spin_view"),
     ),
     Tab(
         "inside",
@@ -68,7 +75,7 @@ _IN_ORDER = (
         menu=_LONG,
         has_own_length=True,
         surface="none",
-        details=("chain",),
+        details=("chain", "chain_view"),
     ),
     Tab(
         "excited",

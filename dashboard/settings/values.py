@@ -78,6 +78,19 @@ class Settings:
     counted_sites: int = 20
     x_log: bool = False
     y_log: bool = False
+    histories: str = "typical"
+    chain_view: str = "profile"
+    spin_view: str = "magnetisation"
+
+    @property
+    def shows_driven(self) -> bool:
+        """Whether the histories that s favours are on the page. The sliders then set L and s, with no surface."""
+        return self.tab == "motion" and self.histories == "favoured"
+
+    @property
+    def snaps(self) -> bool:
+        """Whether the model is kept on a surface."""
+        return self.snap and not self.shows_driven
 
     @property
     def sets_fields(self) -> bool:
@@ -121,6 +134,9 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "excited_sector": ("matrix", "coordinate"),
     "excited_roots": ("1", "2"),
     "speed": ("1", "10", "100", "1000"),
+    "histories": ("typical", "favoured"),
+    "chain_view": ("profile", "correlations"),
+    "spin_view": ("magnetisation", "correlations", "entanglement"),
     "start": ("empty", "full", "step"),
     "spin_plane": ("rapidity", "z", "energy"),
     "sweep_x": (*AXES, *SPIN_AXES[:-2]),

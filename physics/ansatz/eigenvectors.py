@@ -26,7 +26,7 @@ from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
 
 RESIDUAL = 1e-13
-_FEWEST_BITS, _MOST_BITS = 320, 50_000
+_FEWEST_BITS, MOST_BITS = 320, 50_000
 _THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
 _LIMIT_DEPTH = 100  # a nudge that is lost in the rounding of roots in doubles
 _INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
@@ -73,6 +73,13 @@ class Builder:
         self.recipe = recipe
         self.series = PowerSeries(recipe.branch)
         self.problem = recipe.branch.problem
+
+    def least_bits(self, depth: float, left: bool) -> int:
+        """Return the precision with which to begin at a nudge that the series has reached."""
+        L = self.problem.L
+        # The weights that turn a right vector into a left one span so many bits.
+        span = int(depth) * L * (L - 1) // 2 if left and self.problem.one_way else 0
+        return max(_FEWEST_BITS + span, self.series.bits(depth))
 
     def roots(self, depth: float, bits: int) -> Array | None:
         """Return the root energies, or None if they do not settle in this precision."""
@@ -125,14 +132,12 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
 
     A vector that changes with the precision needs more bits. One that does not needs a smaller nudge.
     """
-    bits, problem = _FEWEST_BITS, builders[0].problem
+    bits = 0
     for depth in max(builder.recipe.branch.depths for builder in builders):
-        if left and problem.one_way:  # the weights that turn a right vector into a left one span so many bits
-            bits = max(bits, _FEWEST_BITS + int(depth) * problem.L * (problem.L - 1) // 2)
         try:
             for builder in builders:
                 builder.series.at(depth)
-            bits = max(bits, *(builder.series.bits(depth) for builder in builders))
+            bits = max(bits, *(builder.least_bits(depth, left) for builder in builders))
             before = None
             while bits <= most_bits:
                 each = [builder.amplitudes(formula, depth, bits, left) for builder in builders]
@@ -170,7 +175,8 @@ def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found
     """Return the first vector that is an eigenvector of W.
 
     Levels that lie far closer than the energies' tolerance may share their mean. No vector fits that any better than
-    the levels do, so the best one then stands.
+    the levels do, so the best one then stands. One site has no bond, and its W may be as small as the energy's
+    rounding. There the vector at the smallest nudge stands.
     """
     model, tried = recipe.branch.problem.as_solved, []
     for found in chain(*attempts):
@@ -178,16 +184,16 @@ def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found
         if misfit < RESIDUAL:
             return found
         tried.append((misfit, found))
-    if recipe.branch.winding and tried:
-        misfit, best = min(tried, key=itemgetter(0))
+    if tried and (recipe.branch.winding or model.L == 1):
+        misfit, best = tried[-1] if model.L == 1 else min(tried, key=itemgetter(0))
         if misfit * abs(operator_of(model).plain).max() < ENERGY_TOLERANCE:
             return best
-    raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {_MOST_BITS} bits.")
+    raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {MOST_BITS} bits.")
 
 
 def by_the_theorem(builder: Builder) -> Found:
     """Return the right vector by the Theorem alone, however many bits that takes."""
-    return first_sound(builder.recipe, False, _attempts([builder], theorem, False, _MOST_BITS))
+    return first_sound(builder.recipe, False, _attempts([builder], theorem, False, MOST_BITS))
 
 
 def eigenvector(recipe: Recipe, left: bool) -> Array:
@@ -199,7 +205,7 @@ def eigenvector(recipe: Recipe, left: bool) -> Array:
         quick = [] if left else [_from_the_limits(builder)]
     elif problem.constraint is not None and not problem.conserving:
         quick = [_attempts([builder], theorem, left, _THEOREM_BITS)]
-    return first_sound(recipe, left, *quick, _attempts([builder], algebraic, left, _MOST_BITS)).vector
+    return first_sound(recipe, left, *quick, _attempts([builder], algebraic, left, MOST_BITS)).vector
 
 
 def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array]:
@@ -218,7 +224,7 @@ def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array
         new_part = _outside(basis, with_unit_norm(vector * scale))
         if np.linalg.norm(new_part) < least_sine:
             builders = [Builder(each) for each in recipes[:count]]
-            vector = first_sound(recipe, left, _attempts(builders, algebraic, left, _MOST_BITS)).vector
+            vector = first_sound(recipe, left, _attempts(builders, algebraic, left, MOST_BITS)).vector
             new_part = _outside(basis, with_unit_norm(vector * scale))
         basis = np.column_stack([basis, with_unit_norm(new_part)])
         yield basis[:, -1] if hermitian else vector

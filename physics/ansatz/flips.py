@@ -13,7 +13,7 @@ from physics.bethe.sectors import Sector
 from physics.models.configurations import over_occupied_sites
 from physics.models.constraints import Constraint, c_star
 from physics.models.point import Point
-from physics.numerics.precision import Array, Number
+from physics.numerics.precision import Array, Number, objects
 
 
 def from_partner(point: Point, amplitudes: Array) -> Array:
@@ -43,10 +43,18 @@ class Unflipped:
         rates = point.alpha * near, point.beta * self._far, point.gamma / near, point.delta / self._far
         self.point = Point(point.L, point.t, *rates, fugacity)
 
-    def site_factors(self) -> tuple[bool, list[Number]]:
-        """Return `restore` for a right vector, site by site: whether holes are particles, and a particle's factor."""
-        others = _partner_factors(self._original) if self._starred else [1] * self.point.L
-        return self._starred, [self._far * other for other in others]
+    def site_factors(self) -> tuple[bool, Array]:
+        """Return `restore` site by site: whether holes and particles change places, and each site's two factors.
+
+        The factors are those of an empty and an occupied site, before they do.
+        """
+        factors = np.array([[1, self._far]] * self.point.L, dtype=object)
+        partner = objects(_partner_factors(self._original))
+        if self._starred:
+            factors[:, 1] *= partner
+        if self._left:
+            factors[:, 0 if self._starred else 1] *= partner
+        return self._starred, factors
 
     def restore(self, amplitudes: Array) -> Array:
         """Return the eigenvector of W itself."""

@@ -82,6 +82,36 @@ class _Chain:
             bra = np.add(*map(np.multiply, self._both(x, bra, bra=True), rows[x - 1]))
         return objects(sums)
 
+    def steps(self) -> list[Array]:
+        """Return a coordinate state as a product of matrices: its ket, an empty and an occupied site's, and its bra."""
+        unit = np.eye(len(self._sets), dtype=int).astype(object)
+        sites = np.array([self._both(x, unit) for x in range(1, len(self._sites) + 1)])
+        return [self._first[0], sites, self._last[0]]
+
+    def paired_profile(self, first: Array, sites: Array, last: Array) -> Array:
+        """Return for each site the sums of this state's amplitudes times another's: with it empty, and occupied.
+
+        The other is a product of matrices, as `steps` gives it. Kets and bras get a first axis for its sets of roots.
+        """
+
+        def through(x: int, side: Array, *, bra: bool) -> list[Array]:
+            own = zip(*(self._both(x, each, bra=bra) for each in side), strict=True)
+            parts = []
+            for stack, matrix in zip(map(np.array, own), sites[x - 1], strict=True):
+                mixed = product(matrix if bra else matrix.T, stack.reshape(len(stack), -1))
+                parts.append(mixed.reshape(stack.shape))
+            return parts
+
+        ket, kept = np.multiply.outer(first, self._first), []
+        for x in range(len(sites), 0, -1):
+            kept.append(through(x, ket, bra=False))
+            ket = np.add(*kept[-1])
+        bra, sums = np.multiply.outer(last, self._last), []
+        for x in range(1, len(sites) + 1):
+            sums.append([bra.ravel() @ part.ravel() for part in kept.pop()])
+            bra = np.add(*through(x, bra, bra=True))
+        return np.array(sums, dtype=object)
+
 
 def _lost_bits(point: Point, weak_bias: bool) -> float:
     """Return how many bits the matrix Ansatz cancels on a short chain with these rates."""
@@ -100,16 +130,16 @@ class Overlaps:
 
     def __init__(self, frame: Unflipped, root_energies: Array) -> None:
         point = frame.point
-        (self._swapped, factors) = frame.site_factors()
+        self._swapped, self._rows = frame.site_factors()
+        self._matrix = frame.matrix
         weak_bias = abs(complex(point.t) - 1) * point.L <= _WEAK_BIAS
         self._order = slice(None)
         if frame.matrix and _lost_bits(point.mirrored(), weak_bias) < _lost_bits(point, weak_bias):
             # The mirror counts at the other door, which makes a factor e^s for each particle.
-            factors = [factor * point.fugacity for factor in factors]
+            self._rows[:, 1] *= point.fugacity
             self._order = slice(None, None, -1)
             root_energies = root_energies / point.t
             point = point.mirrored()
-        self._rows = np.array([[1, factor] for factor in factors], dtype=object)
         self._chain = _Chain(point, root_energies, matrix=frame.matrix, weak_bias=weak_bias)
 
     def overlap(self, rows: Array) -> Number:
@@ -120,3 +150,14 @@ class Overlaps:
     def profile(self) -> Array:
         """Return for each site the sum of the amplitudes in which it is occupied."""
         return self._chain.profile(self._rows[self._order], counted=0 if self._swapped else 1)[self._order]
+
+    def density(self, other: "Overlaps") -> Array:
+        """Return Σ l·n_x·r / Σ l·r, where this is one of a state's two vectors and `other` is the other."""
+        if not self._matrix:  # just one of the two is a matrix product
+            return other.density(self)
+        first, sites, last = other._chain.steps()
+        sites = sites * (self._rows * other._rows)[:, :, None, None]
+        if self._order.step == -1:
+            first, sites, last = last, sites[::-1].transpose(0, 1, 3, 2), first
+        sums = self._chain.paired_profile(first, sites, last)[self._order]
+        return np.asarray(sums[:, 0 if self._swapped else 1] / sums[0].sum())

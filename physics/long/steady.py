@@ -7,7 +7,9 @@ the precision is enough.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +19,22 @@ from physics.models.checks import require_size
 from physics.models.constraints import Constraint
 from physics.models.point import Point
 from physics.models.process import BOUNDARY_RATES, Model, require_open, require_process
-from physics.numerics.precision import Array, as_meant, objects, widest_ball, with_enough_bits, working_precision
+from physics.models.records import Record, correlation_records, data_frame, settings_record
+from physics.numerics.precision import (
+    GOOD_BITS,
+    Array,
+    as_meant,
+    objects,
+    widest_ball,
+    with_enough_bits,
+    working_precision,
+)
+
+if TYPE_CHECKING:
+    import pandas
 
 MAX_PROBABILITY_SITES = 16
+MAX_CORRELATED_SITES = 200
 _FIRST_BITS, _MOST_BITS = 128, 2**23  # a chain of 1,000 sites with a shut door may cancel L² bits
 _STORED_BITS = 3e8  # kets are recomputed in blocks rather than stored past this size
 
@@ -54,6 +69,44 @@ class SteadyState:
         require_size(self.model, MAX_PROBABILITY_SITES, "the 2^L probabilities (density and current go further)")
         return np.maximum(_to_full_accuracy(self.model, _probabilities), 0)
 
+    @cached_property
+    def correlations(self) -> Array:
+        """⟨n_i·n_j⟩ - ⟨n_i⟩⟨n_j⟩ as an L × L array, for L ≤ 200. For an s ≠ 0 see `State.correlations`."""
+        require_size(self.model, MAX_CORRELATED_SITES, "the correlations")
+        t, *rates = _rates_as_meant(self.model)
+        if t == 1:
+            above = _symmetric_correlations(self.model.L, *rates)
+        else:
+            twin, mirrored, _ = _best_twin(self.model)  # holes are correlated just as particles are
+            above = _to_full_accuracy(twin, _correlations)
+            if mirrored:
+                above = above[::-1, ::-1]
+        return np.asarray(above + above.T + np.diag(self.density * (1 - self.density)))
+
+    def to_dataframe(self, table: str = "density") -> "pandas.DataFrame":
+        """Return a pandas table, as the command line writes it.
+
+        Parameters
+        ----------
+        table
+            "density" has a row for each site, and "correlations" one for each pair of sites.
+        """
+        settings = settings_record(self.model, None)
+        return data_frame([settings | row for row in steady_records(self, table)])
+
+
+STEADY_TABLES = ("density", "correlations")
+
+
+def steady_records(steady: SteadyState, table: str) -> list[Record]:
+    """Return the rows of one of the STEADY_TABLES, without the model's columns."""
+    if table not in STEADY_TABLES:
+        raise ValueError(f'table must be "density" or "correlations", got {table!r}.')
+    if table == "correlations":
+        return correlation_records(steady.correlations)
+    sites = enumerate(steady.density.tolist(), 1)
+    return [{"site": site, "density": density, "current": steady.current} for site, density in sites]
+
 
 def steady_state(model: Model) -> SteadyState:
     """Return the steady state of a process, from the matrix Ansatz.
@@ -61,12 +114,12 @@ def steady_state(model: Model) -> SteadyState:
     Parameters
     ----------
     model
-        A process with L ≤ 1,000. Its s plays no part.
+        A process with L ≤ 1,000. Its s plays no part: at s ≠ 0, call `solve(model)[0].density()`.
 
     Returns
     -------
     SteadyState
-        Its density, its current and its probabilities.
+        Its density, current, correlations and probabilities.
 
     Raises
     ------
@@ -82,7 +135,7 @@ def steady_state(model: Model) -> SteadyState:
     require_process(model, "a steady state", "A spin chain's ground state is solve(chain)[0].")
     model = replace(model, s=0)
     require_one_steady_state(model)
-    t, alpha, beta, gamma, delta = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
+    t, alpha, beta, gamma, delta = _rates_as_meant(model)
     if t == 1:
         # The nudge would cost 120·L bits here, and the profile is known to be a straight line.
         left, right, L = alpha + gamma, beta + delta, model.L
@@ -91,12 +144,33 @@ def steady_state(model: Model) -> SteadyState:
         density = np.array([float(w / resistance) for w in weights])
         current = (alpha * beta - gamma * delta) / resistance
         return SteadyState(model, density, model.p * float(current))
-    twin, mirrored, holes = min(_twins(model), key=lambda twin: _lost_bits(twin[0]))
+    twin, mirrored, holes = _best_twin(model)
     values = _to_full_accuracy(twin, _profile)
     density = np.clip(1 - values[1:] if holes else values[1:], 0, 1)[:: -1 if mirrored else 1]
     if alpha * beta == gamma * delta * t ** (model.L - 1):  # detailed balance
         return SteadyState(model, density, 0.0)
     return SteadyState(model, density, twin.p * float(values[0]) * (-1 if mirrored != holes else 1))
+
+
+def _rates_as_meant(model: Model) -> list[Fraction]:
+    """Return q, α, β, γ and δ in units of p."""
+    return [as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES)]
+
+
+def _symmetric_correlations(L: int, alpha: Fraction, beta: Fraction, gamma: Fraction, delta: Fraction) -> Array:
+    """Return the correlations of sites i < j at q = p, where they are known in closed form."""
+    left, right = alpha + gamma, beta + delta
+    drive = alpha * beta - gamma * delta
+    if drive == 0 or L == 1:
+        return np.zeros((L, L))
+    resistance = (L - 1) * left * right + left + right
+    strength = drive**2 / (resistance**2 * (resistance - left * right))
+    sites = np.arange(L)
+    return np.triu(-float(strength) * np.outer(sites * float(left) + 1, sites[::-1] * float(right) + 1), 1)
+
+
+def _best_twin(model: Model) -> tuple[Model, bool, bool]:
+    return min(_twins(model), key=lambda twin: _lost_bits(twin[0]))
 
 
 def _twins(m: Model) -> list[tuple[Model, bool, bool]]:
@@ -157,30 +231,61 @@ def _probabilities(algebra: Algebra, point: Point, bits: int) -> tuple[Array, fl
     return probabilities, widest_ball(probabilities)
 
 
-def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
-    """Return the current and then the densities. C = 2 + d + e sums over one site, and is tridiagonal."""
-    L, down, stay, up = point.L, algebra.down, algebra.stay + 2, algebra.up + 1
+class _AnySite:
+    """C = 2 + d + e, which sums over one site. It is tridiagonal."""
 
-    def kets(ket: Array, count: int) -> Iterator[Array]:
+    def __init__(self, algebra: Algebra) -> None:
+        self._down = algebra.down
+        self._stay = algebra.stay + 2
+        self._up = algebra.up + 1
+
+    def kets(self, ket: Array, count: int) -> Iterator[Array]:
+        """Yield a ket, C times that, and so on. Each is one longer."""
         for _ in range(count):
             yield ket
             n = len(ket)
-            grown = np.concatenate([stay[:n] * ket, [0]])
-            grown[1:] += up[:n] * ket
-            grown[:-2] += down[1:n] * ket[1:]
+            grown = np.concatenate([self._stay[:n] * ket, [0]])
+            grown[1:] += self._up[:n] * ket
+            grown[:-2] += self._down[1:n] * ket[1:]
             ket = grown
 
+    def after(self, bras: Array) -> Array:
+        """Return a bra, or each row of bras, times C. It is one shorter."""
+        n = bras.shape[-1] - 1
+        following = self._stay[:n] * bras[..., :-1] + self._up[:n] * bras[..., 1:]
+        following[..., 1:] += self._down[1:n] * bras[..., :-2]
+        return np.asarray(following)
+
+
+def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
+    """Return the current and then the densities."""
+    L, any_site = point.L, _AnySite(algebra)
     block = min(L, max(int(_STORED_BITS / bits / L), 16))
     last = (L - 1) // block * block
-    starts = [ket for j, ket in enumerate(kets(objects([1]), last + 1)) if j % block == 0]
+    starts = [ket for j, ket in enumerate(any_site.kets(objects([1]), last + 1)) if j % block == 0]
     bra, shifted = algebra.bra, []
     for start in reversed(starts):
-        for ket in reversed(list(kets(start, min(block, L + 1 - len(start))))):
-            n = len(ket)
-            shifted.append(bra[1:] @ ket)  # ⟨⟨V₁|C^(i-1)·e·C^(L-i)|V₂⟩⟩ for site i = L + 1 - n
-            shorter, following = bra[0], stay[:n] * bra[:-1] + up[:n] * bra[1:]
-            following[1:] += down[1:n] * bra[:-2]
-            bra = following
+        for ket in reversed(list(any_site.kets(start, min(block, L + 1 - len(start))))):
+            shifted.append(bra[1:] @ ket)  # ⟨⟨V₁|C^(i-1)·e·C^(L-i)|V₂⟩⟩ for site i = L + 1 - len(ket)
+            shorter = bra[0]
+            bra = any_site.after(bra)
     current = (1 - point.t) * shorter / bra[0]  # J = (1 - t)·Z_{L-1}/Z_L
     density = 1 - (objects(shifted) + shorter) / bra[0]
     return objects([current, *density]), widest_ball(objects([current / current.mid(), *density]))
+
+
+def _correlations(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
+    """Return the correlations of sites i < j, as those of their holes. An empty site is 1 + e."""
+    profile, error = _profile(algebra, point, bits)
+    if error > -GOOD_BITS:  # that is a cheap way to learn that the precision is too low
+        return np.empty(0), error
+    L, any_site = point.L, _AnySite(algebra)
+    both_empty = np.zeros((L, L), dtype=object)
+    bras = algebra.bra[None]  # the first has summed over all sites so far. Each other one has one of them empty.
+    for j, ket in enumerate(reversed(list(any_site.kets(objects([1]), L)))):
+        empty = bras[:, :-1] + bras[:, 1:]
+        both_empty[:j, j] = empty[1:] @ ket
+        bras = np.vstack([any_site.after(bras), empty[:1]])
+    holes = 1 - profile[1:]
+    correlations = both_empty * (1 / bras[0, 0]) - np.outer(holes, holes)
+    return np.triu(correlations, 1), widest_ball(correlations.ravel())

@@ -150,10 +150,3 @@ def angles_of(field: Field) -> tuple[float, float, float]:
     x, y, z = (part.real + 0.0 for part in field)
     theta, phi = (round(math.degrees(angle), 12) for angle in (math.atan2(math.hypot(x, y), z), math.atan2(y, x)))
     return math.hypot(x, y, z), theta, phi
-
-
-def magnetisation(vector: Array) -> Array:
-    """Return ⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ in a vector of unit norm, with one row for each site."""
-    by_site = [vector.reshape(2**site, 2, -1) for site in range(len(vector).bit_length() - 1)]
-    reduced = [np.einsum("iaj,ibj->ab", each, each.conj()) for each in by_site]  # each site's density matrix
-    return np.asarray(np.einsum("sab,kba->sk", reduced, PAULI).real)

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 GOOD_BITS = 56  # a double's, and a few to spare
 _SPARE_BITS = 64
+_IMAGINARY_NOISE = 1e-12
 _LOCK = threading.RLock()
 
 
@@ -89,6 +90,12 @@ def rounded(values: Number) -> Array:
 def tidy(values: Array, unit: float = 1) -> Array:
     """Drop imaginary parts that are rounding error, so that a real number is not put on a side by chance."""
     return np.where(np.abs(values.imag) < 1e-14 * np.maximum(np.abs(values.real), unit), values.real + 0j, values)
+
+
+def real_if_possible(values: Array) -> Array:
+    """Return a real array if all imaginary parts are rounding error, beside the largest value or beside 1."""
+    is_real = np.abs(values.imag).max(initial=0) < _IMAGINARY_NOISE * np.abs(values).max(initial=1)
+    return values.real.copy() if is_real else values
 
 
 def size(values: Iterable[Number]) -> Number:

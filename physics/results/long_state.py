@@ -11,6 +11,7 @@ from flint import acb
 
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.overlaps import Overlaps
+from physics.ansatz.weights import NO_WEIGHTS
 from physics.bethe.sectors import root_energy
 from physics.long.sector import SectorOutcome
 from physics.models.checks import checked_sites
@@ -22,6 +23,8 @@ from physics.numerics.precision import (
     log2,
     midpoints,
     objects,
+    real_if_possible,
+    rounded,
     scaled,
     size,
     widest_ball,
@@ -34,11 +37,13 @@ from physics.results.state import State, with_largest_one
 _MOST_BITS = 200_000
 _NEGLIGIBLE_BITS = 1100  # an amplitude that is so far below the common scale is 0 in doubles
 _NUDGE_BITS = 30
+_DENSITY_BITS_PER_SITE = 5  # enough at the first attempt, as a rule
+_SUSPICIOUS_DENSITY = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LongState(State):
-    """It has `profile` and `amplitude`, but no vector."""
+    """It has `density`, `profile` and `amplitude`, but no vector."""
 
     _outcome: SectorOutcome = field(repr=False)
 
@@ -50,7 +55,8 @@ class LongState(State):
     def _too_long(self) -> NoReturn:
         L = self._outcome.problem.L
         raise ValueError(
-            f"A chain of L = {L} sites is too long for a vector of 2^L entries. Use profile() or amplitude()."
+            f"A chain of L = {L} sites is too long for a vector of 2^L entries. "
+            "Use density(), profile() or amplitude()."
         )
 
     def _vector(self, left: bool) -> NoReturn:
@@ -74,8 +80,8 @@ class LongState(State):
             return depth
         return depth + math.ceil(2 * abs(model.s.real) + model.L * (1 + abs(math.log2(model.q / model.p or 1))))
 
-    def _overlaps(self, depth: float, bits: int) -> Overlaps:
-        """Return the state's overlaps. How far a string is from exact is worked out to `bits` too."""
+    def _overlaps(self, depth: float, bits: int, *, left: bool = False) -> Overlaps:
+        """Return the overlaps of one of the two vectors. How far a string is from exact is worked out to `bits` too."""
         self._root_set(self._row)
         problem = self._outcome.problem
         z = np.abs(self._outcome.ends[0, self._row])
@@ -84,7 +90,7 @@ class LongState(State):
             self._precise[depth] = self._outcome.precise_roots(self._row, depth, root_bits, self._precise.get(depth))
             point = problem.point(depth)
             energies = midpoints(objects(root_energy(point.t, root * point.t.sqrt()) for root in self._precise[depth]))
-            return Overlaps(Unflipped(point, problem.surface, self._outcome.sector, left=False), energies)
+            return Overlaps(Unflipped(point, problem.surface, self._outcome.sector, left), energies)
 
     def _settled(self, compute: Callable[[Overlaps], Array], depth: float, floor: float = -np.inf) -> Array:
         """Raise the precision until flint's error bounds are small beside the largest value, or below 2^floor."""
@@ -138,6 +144,27 @@ class LongState(State):
                 return np.zeros(model.L, dtype=complex)
         with working_precision(64):
             return with_largest_one(scaled(sums))
+
+    def _density_at(self, depth: float) -> Array:
+        def attempt(bits: int) -> tuple[Array, float]:
+            density = self._overlaps(depth, bits).density(self._overlaps(depth, bits, left=True))
+            return density, widest_ball(density) - max(log2(size(density)), 0)
+
+        return rounded(
+            with_enough_bits(attempt, 256 + _DENSITY_BITS_PER_SITE * self.model.L, _MOST_BITS, "The density")
+        )
+
+    def density(self) -> Array:
+        density = self._density_at(self._depth)
+        # Where Σ l·r vanishes, only the nudge keeps the density finite. It is then huge, and grows as that shrinks.
+        if not np.abs(density).max() < _SUSPICIOUS_DENSITY:
+            deeper = self._density_at(2 * self._depth)
+            if not np.allclose(density, deeper, rtol=0, atol=1e-11 * np.abs(density).max()):
+                raise ValueError(NO_WEIGHTS)
+        return real_if_possible(density)
+
+    def correlations(self) -> NoReturn:
+        self._too_long()
 
     def amplitude(self, configuration: object) -> complex:
         sites = checked_sites(self._outcome.problem.L, configuration, "configuration")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
-from physics.results.tables import Record
+from physics.models.records import Record
 
 # A title, the things that each make a row, and the function that turns one of them into its row
 Summary = tuple[str, Sequence[Any], Callable[[Any], Record]]

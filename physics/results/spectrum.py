@@ -21,6 +21,7 @@ from physics.models.checks import require_size
 from physics.models.constraints import Constraint, require_on
 from physics.models.exact import MAX_DENSE_SITES, leading_first
 from physics.models.process import Model, is_closed
+from physics.models.records import Record, data_frame
 from physics.models.system import require_system
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.numerics.precision import Array, tidy
@@ -29,7 +30,7 @@ from physics.results.comparison import Comparison, match
 from physics.results.long_state import LongState
 from physics.results.printing import Printed, Summary
 from physics.results.state import SpinState, State
-from physics.results.tables import Record, data_frame, spectrum_records
+from physics.results.tables import spectrum_records
 
 if TYPE_CHECKING:
     import pandas

@@ -8,20 +8,23 @@ import numpy as np
 
 from physics.ansatz.anatomy import Anatomy, anatomy
 from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
+from physics.ansatz.weights import Weighted, weighted
 from physics.bethe.outcome import Outcome
 from physics.bethe.roots import RootSet
-from physics.models.chain import XXZ, magnetisation
+from physics.models.chain import XXZ
 from physics.models.checks import checked_sites
 from physics.models.configurations import index_of, occupations
 from physics.models.constraints import Constraint
 from physics.models.exact import with_unit_norm
 from physics.models.process import Model
 from physics.models.rapidities import rapidities
+from physics.models.records import Record, complex_columns, correlation_records, data_frame
+from physics.models.spin_observables import AXIS_PAIRS, entanglement, magnetisation, spin_correlations
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array, tidy
 from physics.results.comparison import Comparison
 from physics.results.printing import Printed, Summary
-from physics.results.tables import Record, complex_columns, data_frame, state_records
+from physics.results.tables import state_records
 
 if TYPE_CHECKING:
     import pandas
@@ -99,7 +102,8 @@ class State(Printed):
         Parameters
         ----------
         table
-            "roots", "vector", "profile", or for a spin chain "magnetisation".
+            "roots", "vector", "profile" or "correlations". A process also has "density", and a spin chain
+            "magnetisation" and "entanglement".
         left
             Whether "vector" is the left eigenvector.
         """
@@ -186,11 +190,50 @@ class State(Printed):
         return anatomy(self._recipe(self._row))
 
     def profile(self) -> Array:
-        """Return Σ_C v(C)·n_x(C) for each site x, scaled to a largest entry of 1. It is 0 if those sums all vanish."""
+        """Return Σ_C v(C)·n_x(C) for each site x, scaled to a largest entry of 1. It is 0 if those sums all vanish.
+
+        It has the right vector alone. For the density of the histories that an s ≠ 0 favours, call `density`.
+        """
         sums = self._right @ occupations(self._outcome.problem.L)
         if np.abs(sums).max() <= _CANCELLED * np.abs(self._right).sum():
             return np.zeros_like(sums)
         return with_largest_one(sums)
+
+    def density(self) -> Array:
+        """Return Σ l·n_x·r / Σ l·r for each site x, where l and r are the left and the right eigenvector.
+
+        For the leading state at a real s, it is the density of the histories that s favours. The states of a degenerate
+        level may share the level's sum among them in any way.
+
+        Returns
+        -------
+        numpy.ndarray
+            L numbers, which are real unless they cannot be.
+
+        Raises
+        ------
+        ValueError
+            If Σ l·r vanishes, as at a Jordan block.
+
+        Examples
+        --------
+        >>> from physics import Model, solve
+        >>> model = Model(L=6, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13, s=-1.5)
+        >>> solve(model)[0].density().round(3).tolist()
+        [0.604, 0.577, 0.546, 0.513, 0.477, 0.442]
+        """
+        return self._weighted.density.copy()
+
+    def correlations(self) -> Array:
+        """Return ⟨n_i·n_j⟩ - ⟨n_i⟩⟨n_j⟩ as an L × L array, in the weights of `density` and with its errors."""
+        return self._weighted.correlations.copy()
+
+    def _correlation_records(self) -> list[Record]:
+        return correlation_records(self.correlations())
+
+    @cached_property
+    def _weighted(self) -> Weighted:
+        return weighted(self._recipe(self._row))
 
     def amplitude(self, configuration: object) -> complex:
         """Return one entry of the right eigenvector, on a scale that is common to this state's entries.
@@ -270,4 +313,38 @@ class SpinState(State):
 
     def magnetisation(self) -> Array:
         """Return ⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ in the right eigenvector, as an array of L rows and three columns."""
-        return magnetisation(self.vector())
+        return magnetisation(self._right)
+
+    def density(self) -> Array:
+        """Return the density of down spins in the weights l·r. With real fields that is (1 - ⟨σᶻ⟩)/2."""
+        if self.model.has_real_levels:
+            return (1 - self.magnetisation()[:, 2]) / 2
+        return super().density()
+
+    def correlations(self, axes: str = "zz") -> Array:
+        """Return ⟨σᵃ_i·σᵇ_j⟩ - ⟨σᵃ_i⟩⟨σᵇ_j⟩ in the right eigenvector.
+
+        Parameters
+        ----------
+        axes
+            The two axes a and b, such as "xz".
+
+        Returns
+        -------
+        numpy.ndarray
+            L × L numbers. Only the diagonal of two different axes can be complex, since σˣ·σʸ = iσᶻ on one site.
+
+        Examples
+        --------
+        >>> from physics import XXZ, solve
+        >>> solve(XXZ(L=2, J=1, anisotropy=1))[0].correlations("xx").round(12).tolist()
+        [[1.0, -1.0], [-1.0, 1.0]]
+        """
+        return spin_correlations(self._right, axes)
+
+    def _correlation_records(self) -> list[Record]:
+        return [{"axes": axes} | row for axes in AXIS_PAIRS for row in correlation_records(self.correlations(axes))]
+
+    def entanglement(self) -> Array:
+        """Return the von Neumann entropy of sites 1 … k in the right eigenvector, for k = 1 … L - 1, in nats."""
+        return entanglement(self._right)

@@ -1,22 +1,18 @@
 """Results as rows of named columns. The columns are a stored format: docs/formats.md lists them."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from physics.models.chain import XXZ
-from physics.models.constraints import Constraint, family_code
 from physics.models.process import Model
+from physics.models.records import Record, complex_columns, settings_record
 from physics.numerics.precision import Array
 
 if TYPE_CHECKING:
-    import pandas
-
     from physics.results.spectrum import Spectrum
     from physics.results.state import SpinState, State
 
-Record = dict[str, Any]
 
 SPECTRUM_TABLES = ("spectrum", "roots")
 
@@ -53,36 +49,35 @@ def _magnetisation(state: "SpinState", _: bool) -> list[Record]:
     return [{"site": site, "sigma_x": x, "sigma_y": y, "sigma_z": z} for site, (x, y, z) in enumerate(spins, 1)]
 
 
+def _density(state: "State", _: bool) -> list[Record]:
+    return [{"site": site, **complex_columns("density", value)} for site, value in enumerate(state.density(), 1)]
+
+
+def _correlations(state: "State", _: bool) -> list[Record]:
+    return state._correlation_records()
+
+
+def _entanglement(state: "SpinState", _: bool) -> list[Record]:
+    return [{"cut": cut, "entropy": entropy} for cut, entropy in enumerate(state.entanglement().tolist(), 1)]
+
+
 STATE_TABLES = {
     "vector": StateTable(_vector, needs_the_vector=True),
     "profile": StateTable(_profile),
     "magnetisation": StateTable(_magnetisation, kinds=(XXZ.kind,)),
+    "density": StateTable(_density, kinds=(Model.kind,)),
+    "correlations": StateTable(_correlations, needs_the_vector=True),
+    "entanglement": StateTable(_entanglement, kinds=(XXZ.kind,)),
 }
 
 
 def require_table(model: Model | XXZ, table: str) -> None:
     """Refuse a table that this kind of system does not have."""
     if table in STATE_TABLES and model.kind not in STATE_TABLES[table].kinds:
-        raise ValueError(
-            f"Only {' and '.join(STATE_TABLES[table].kinds)} have a {table}, and this model has {model.kind}."
-        )
-
-
-def complex_columns(name: str, value: complex | None) -> Record:
-    """Return a number's real and imaginary part, which are None if it is missing."""
-    if value is None or math.isnan(value.real):
-        return {f"{name}_re": None, f"{name}_im": None}
-    return {f"{name}_re": float(value.real), f"{name}_im": float(value.imag)}
-
-
-def settings_record(model: Model | XXZ, constraint: Constraint | None) -> Record:
-    """Return the columns that begin every row."""
-    record: Record = {"version": model.file_version}
-    for name, value in model.parameters().items():
-        record |= complex_columns(name, value) if name in model.complex_parameters else {name: value}
-    if constraint is None:
-        return record | {"family": None, "n": None}
-    return record | {"family": family_code(constraint.family), "n": constraint.n}
+        kinds = " and ".join(STATE_TABLES[table].kinds)
+        raise ValueError(f"Only {kinds} have a table of the {table}, and this model has {model.kind}.")
+    if table == "entanglement" and model.L == 1:
+        raise ValueError("L must be at least 2 for the entanglement: one spin cannot be cut in two.")
 
 
 def spectrum_records(spectrum: "Spectrum", table: str, compare: bool = True) -> list[Record]:
@@ -129,10 +124,3 @@ def root_records(columns: dict[str, Array]) -> list[Record]:
         for name, values in columns.items():
             records[-1] |= complex_columns(name, None if k is None else values[k])
     return records
-
-
-def data_frame(records: Sequence[Record]) -> "pandas.DataFrame":
-    """Return rows as a pandas table."""
-    import pandas  # it takes a second, which most programs need not wait for
-
-    return pandas.DataFrame(records)

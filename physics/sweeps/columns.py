@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from physics.results.tables import Record, complex_columns
+from physics.models.records import Record, complex_columns
 
 SECTORS = ("coordinate", "matrix", "inhomogeneous")
 

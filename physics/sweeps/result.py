@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from physics.models.chain import POLAR, XXZ
 from physics.models.constraints import Constraint
 from physics.models.process import Model
+from physics.models.records import Record, complex_columns, data_frame, settings_record
 from physics.results.printing import Printed, Summary
-from physics.results.tables import Record, complex_columns, data_frame, settings_record
 from physics.sweeps.columns import NumberedColumns
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.plan import Plan

@@ -102,7 +102,7 @@ def test_a_chains_sweep_resumes_past_a_failed_point(tmp_path):
     [
         (["--anisotropy", "1", "--alpha", "0.3"], "A spin chain has no --alpha"),
         (["--J", "0"], "J must not be 0"),
-        (["--table", "magnetisation"], "Only spins have a magnetisation"),
+        (["--table", "magnetisation"], "Only spins have a table of the magnetisation"),
     ],
 )
 def test_the_command_refuses_a_muddle(arguments, message, capsys):

@@ -32,7 +32,7 @@ def _why_only_some(family: str) -> str:
 class Controls(View):
     """Those of the particles, and those that both systems share."""
 
-    topics: ClassVar = {"position", "system", "snap", "family", "vary", *_NUMBERS, *SPIN_NUMBERS}
+    topics: ClassVar = {"position", "system", "snap", "family", "vary", "tab", "histories", *_NUMBERS, *SPIN_NUMBERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -70,7 +70,7 @@ class Controls(View):
     def _rows(self) -> dict[str, dict[str, Any]]:
         settings, position = self.session.settings, self.session.particles
         rows = {name: number_row(getattr(settings, name)) for name in _NUMBERS}
-        marks = allowed_values(settings) if settings.snap else {}
+        marks = allowed_values(settings) if settings.snaps else {}
         # A free s may lie on a surface other than the one last chosen.
         n = position.constraint.n if position.constraint else min(settings.n, settings.L - 1)
         rows["n"] = number_row(n, max=settings.L - 1, disabled=not settings.snap)

@@ -53,7 +53,9 @@ class ShellView(View):
             "surface": TABS[settings.tab].surface,
             "length": "own" if TABS[settings.tab].has_own_length else "shared",
         }
-        looks["bound"] = str(settings.snap and settings.vary != "s").lower()  # whether a rate follows the surface
+        looks["bound"] = str(settings.snaps and settings.vary != "s").lower()  # whether a rate follows the surface
+        if settings.shows_driven:
+            looks |= {"surface": "s", "length": "shared"}
         if settings.lesson or settings.tab != "motion":
             self.screen.show("welcome", hidden=True)
         self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=query)

@@ -23,7 +23,7 @@ class Saving(View):
         if drawing is None or form not in FIGURE_FORMATS:
             return self._fail("This plot is empty, so there is nothing to save.")
         work = partial(jobs.figure, drawing, form)
-        save = partial(self._save, f"{name}.{form}")
+        save = partial(self._save, f"{drawing.file_name or name}.{form}")
         return self._channel.request(lambda: Request(uuid4(), worker.DETAILS, work, save, self._fail))
 
     def _save(self, name: str, content: bytes) -> None:

@@ -9,19 +9,24 @@ import numpy as np
 
 from dashboard.common.text import energy, family_name, field_value, of_state, parameters
 from dashboard.drawings.long import are_bound, sector_energies, sector_roots, state_profile
+from dashboard.drawings.observables import state_density
 from dashboard.page import notices
 from dashboard.page.cards.controls import number_row
-from dashboard.page.markup import badge, warning
+from dashboard.page.markup import badge, move_button, warning
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import worker
-from dashboard.page.work.long_jobs import SectorPicture, sector_picture, sector_profile
+from dashboard.page.work.long_jobs import SectorPicture, leading_density, sector_picture, sector_profile
 from dashboard.page.work.worker import Request
 from dashboard.plots.frame import clicked
 from dashboard.plots.legend import key
+from dashboard.plots.live import LivePlot
 from dashboard.settings.values import Settings
 from physics import Constraint, Model, snap
 from physics.numerics.precision import Array
+
+# Which sector has the leading state. In the other four families e^s is negative, and favours no history.
+_LEADING_SECTORS = {("--", "matrix"), ("++", "coordinate"), ("*--", "matrix"), ("*++", "coordinate")}
 
 
 def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
@@ -41,11 +46,13 @@ class ExcitedView(View):
         self._roots = self.live("excited_z", steady=True)
         self._energies = self.live("excited_energies")
         self._profile = self.live("excited_profile", zoom="width")
+        self._density = self.live("excited_density", zoom="width")
         self.on_click(self._roots.plot, self._select_by_root)
         self.on_click(self._energies.plot, self._select_by_energy)
         self.screen.on("step_excited", self._step)
         self._solving = self.channel("Solving one sector")
         self._summing = self.channel("Summing the amplitudes")
+        self._weighing = self.channel("Pairing the two vectors")
         self._shown: SectorPicture | None = None
 
     def _rank(self, picture: SectorPicture) -> int:
@@ -79,7 +86,9 @@ class ExcitedView(View):
 
     def _fail(self, reason: str) -> None:
         settings, self._shown = self.session.settings, None
-        for plot in (self._roots, self._energies, self._profile):
+        for channel in (self._summing, self._weighing):
+            channel.drop()
+        for plot in (self._roots, self._energies, self._profile, self._density):
             plot.clear()
             self.screen.show(f"{plot.name}_note", html="")
         failure = notices.failure(reason, settings, lambda model: snap(*long_surface(settings, model)))
@@ -101,8 +110,30 @@ class ExcitedView(View):
         self.screen.show("excited_energies_note", html=warning(picture.shortfall) if picture.shortfall else count)
         work = partial(sector_profile, picture.pickled, rank)
         show = partial(self._show_profile, picture, rank)
-        request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, self._fail_profile)
+        fail = partial(self._fail_plot, self._profile)
+        request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, fail)
         self._summing.request(lambda: request)
+        self._ask_for_density(picture)
+
+    def _ask_for_density(self, picture: SectorPicture) -> None:
+        if (picture.constraint.family, picture.sector) not in _LEADING_SECTORS:
+            self._weighing.drop()
+            self._density.clear()
+            remedy = move_button("Go there", family="--", excited_sector="matrix")
+            self.screen.show("excited_density_note", html=f"This needs the leading state, at a real s. {remedy}")
+            return
+        work = partial(leading_density, picture.pickled)
+        show = partial(self._show_density, picture)
+        fail = partial(self._fail_plot, self._density)
+        self._weighing.request(
+            lambda: Request(("density", picture.model, picture.constraint), worker.DETAILS, work, show, fail)
+        )
+
+    def _show_density(self, picture: SectorPicture, densities: tuple[Array, Array]) -> None:
+        favoured, steady = densities
+        drawing = state_density(favoured, picture.sector, f"leading state, s = {field_value(picture.model.s)}", steady)
+        self._density.show(drawing, parameters(picture.model, picture.constraint))
+        self.screen.show("excited_density_note", html=key(drawing))
 
     def _show_profile(self, picture: SectorPicture, rank: int, profile: Array) -> None:
         title = f"<b>State {rank + 1}, E = {energy(picture.energies[rank], 6)}</b>"
@@ -110,9 +141,9 @@ class ExcitedView(View):
         self._profile.show(drawing, of_state(picture.model, picture.constraint, rank + 1, picture.energies[rank]))
         self.screen.show("excited_profile_note", html=f"{title} {key(drawing) if profile.any() else 'has no profile.'}")
 
-    def _fail_profile(self, reason: str) -> None:
-        self._profile.clear()
-        self.screen.show("excited_profile_note", html=notices.failure(reason, self.session.settings))
+    def _fail_plot(self, plot: LivePlot, reason: str) -> None:
+        plot.clear()
+        self.screen.show(f"{plot.name}_note", html=notices.failure(reason, self.session.settings))
 
 
 def views(session: Session) -> list[View]:

@@ -9,47 +9,110 @@ import numpy as np
 from dashboard.common.text import number
 from dashboard.drawings.motion import settling_current, settling_profile
 from dashboard.page.cards.controls import number_row
+from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Request
 from dashboard.plots.legend import key
+from physics import Model
+
+_STRONGEST_FIELD = 10  # the driven rates grow as e^(|s|/(L + 1)), and a browser must make every move
+_QUICK_DRIVEN_SITES = 7
+_LOG_DIGITS = 9
 
 
 class MotionView(View):
-    topics: ClassVar = {"sites", "speed", *RATE_TOPICS}
+    topics: ClassVar = {"sites", "speed", "histories", *RATE_TOPICS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._profile = self.live("settling_profile", zoom=None)
         self._current = self.live("settling_current", zoom=None, logarithmic="x")
-        self._channel = self.channel("Multiplying the matrices")
-        self._draw(None, "")
+        self._multiplying = self.channel("Multiplying the matrices")
+        self._solving = self.channel("Building the left vector", show_outdated=True)  # so that it follows a drag
+        self._steady: jobs.Steady | None = None
+        self._driven: jobs.Driven | None = None
+        self._failure = ""
+        self._draw()
+
+    @property
+    def _sites(self) -> int:
+        settings = self.session.settings
+        return settings.L if settings.shows_driven else settings.sites
 
     def refresh(self) -> None:
         settings = self.session.settings
-        model = replace(self.session.process, L=settings.sites)
+        model = replace(self.session.process, L=self._sites)
         self.screen.show("sites", **number_row(settings.sites))
         self.screen.show("speed", value=settings.speed)
+        self.screen.show("histories", value=settings.histories)
         self.screen.show("particles", process=asdict(model), pace=int(settings.speed))
         work = partial(jobs.steady, model, False)
-        self._channel.request(lambda: Request(("steady", model, False), worker.QUICK, work, self._show, self._fail))
+        self._multiplying.request(lambda: Request(("steady", model, False), worker.QUICK, work, self._show, self._fail))
+        self._ask_for_driven(replace(model, s=settings.s))
 
-    def _draw(self, steady: jobs.Steady | None, failure: str) -> None:
-        profile = settling_profile(steady.density if steady else np.empty(0), self.session.settings.sites)
+    def _ask_for_driven(self, model: Model) -> None:
+        s = model.s.real
+        if not self.session.settings.shows_driven:
+            self._solving.drop()
+            self._show_driven(None)
+        elif abs(s) > _STRONGEST_FIELD:
+            self._solving.drop()
+            nearest = int(np.sign(s)) * _STRONGEST_FIELD
+            remedy = move_button(f"Set s = {number(nearest)}", s=nearest)
+            self._show_driven(None, f"These histories are shown for |s| ≤ {_STRONGEST_FIELD}. {remedy}")
+        else:
+            lane = worker.QUICK if model.L <= _QUICK_DRIVEN_SITES and model.has_finite_roots else worker.DETAILS
+            work = partial(jobs.driven, model)
+            self._solving.request(lambda: Request(("driven", model), lane, work, self._take_driven, self._fail_driven))
+
+    def _draw(self) -> None:
+        steady, driven = self._steady, self._driven
+        # Where two histories run, each line has the colour of its own.
+        colour = "coordinate" if self.session.settings.shows_driven else "matrix"
+        nothing = np.empty(0)
+        profile = settling_profile(
+            steady.density if steady else nothing, self._sites, driven.density if driven else nothing, colour
+        )
         self._profile.show(profile)
-        self._current.show(settling_current(steady.current if steady else None))
+        self._current.show(
+            settling_current(steady.current if steady else None, driven.current if driven else None, colour)
+        )
         for plot in (self._profile, self._current):
-            plot.source("measured").syncable = False
-        self.screen.show("settling_profile_note", html=failure or key(profile))
+            for layer in ("measured", "driven"):
+                plot.source(layer).syncable = False
+        legend = "Lines are exact, and marks are measured." if driven else key(profile)
+        self.screen.show("settling_profile_note", html=self._failure or legend)
         self.screen.show("exact_current", text=number(steady.current) if steady else "none")
+        self.screen.show("exact_driven_current", text=number(driven.current) if driven else "none")
 
     def _show(self, steady: jobs.Steady) -> None:
-        self._draw(steady, "")
+        self._steady, self._failure = steady, ""
+        self._draw()
 
     def _fail(self, reason: str) -> None:
-        self._draw(None, long_chain_failure(reason, self.session.settings))
+        self._steady, self._failure = None, long_chain_failure(reason, self.session.settings)
+        self._draw()
+
+    def _take_driven(self, driven: jobs.Driven) -> None:
+        settings = self.session.settings
+        if settings.shows_driven and abs(settings.s) <= _STRONGEST_FIELD and driven.model.L == settings.L:
+            self._show_driven(driven)
+
+    def _show_driven(self, driven: jobs.Driven | None, failure: str = "") -> None:
+        self._driven = driven
+        process, title = None, failure
+        if driven is not None:
+            process = asdict(driven.model) | {"logLeft": driven.log_left.round(_LOG_DIGITS).tolist()}
+            title = f"Favoured by s = {number(driven.model.s)}"
+        self.screen.show("driven_particles", driven=process)
+        self.screen.show("driven_title", html=title)
+        self._draw()
+
+    def _fail_driven(self, reason: str) -> None:
+        self._show_driven(None, long_chain_failure(reason, self.session.settings))
 
 
 def views(session: Session) -> list[View]:

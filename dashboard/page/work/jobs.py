@@ -11,14 +11,14 @@ from dashboard.common.position import AnyPosition
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Check, Picture, check_of, picture_of
 from dashboard.formats import export
-from physics import Model, Spectrum, solve, steady_state
+from physics import Model, Spectrum, leading, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
-from physics.models.chain import magnetisation
 from physics.models.exact import eigenvector, residual
+from physics.models.records import settings_record
+from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
 from physics.results.state import SpinState
-from physics.results.tables import settings_record
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
@@ -30,6 +30,15 @@ class TooSlowError(Exception):
 
 
 @dataclass(frozen=True)
+class Spins:
+    """What is measured in a spin chain's state. The correlations are those along z."""
+
+    magnetisation: Array
+    correlations: Array
+    entanglement: Array
+
+
+@dataclass(frozen=True)
 class Vector:
     """A state's eigenvector from the Ansatz, and W's own for comparison, unless a long Jordan block hides that."""
 
@@ -37,7 +46,7 @@ class Vector:
     exact: Array | None
     residual: float
     defective: bool
-    magnetisation: Array | None  # of a spin chain
+    spins: Spins | None
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,16 @@ class Steady:
     current: float
     probabilities: Array | None = None
     exact: Array | None = None
+
+
+@dataclass(frozen=True)
+class Driven:
+    """The histories that s favours. `log_left` is ln l for each configuration, from which their rates follow."""
+
+    model: Model
+    log_left: Array
+    density: Array
+    current: float
 
 
 def warm_up() -> None:
@@ -95,7 +114,8 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     exact = reference if residual(model, state.energy, reference, left) < _SOUND_RESIDUAL else None
     spins = None
     if isinstance(state, SpinState):
-        spins = magnetisation(state.vector() if left else amplitudes)
+        right = state.vector() if left else amplitudes
+        spins = Spins(magnetisation(right), spin_correlations(right, "zz"), entanglement(right))
     return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective, spins)
 
 
@@ -123,6 +143,13 @@ def steady(model: Model, with_probabilities: bool) -> Steady:
         return Steady(state.density, state.current)
     reference = eigenvector(model, 0).real
     return Steady(state.density, state.current, state.probabilities, reference / reference.sum())
+
+
+def driven(model: Model) -> Driven:
+    """Return the driven process, from the leading state's Ansatz vectors."""
+    current = leading(model).current
+    weighted = solve(model, progress=report)[0]._weighted
+    return Driven(model, weighted.log_left, weighted.density, current)
 
 
 def figure(drawing: Drawing, form: str) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from physics import Constraint, Model, cumulants, leading, snap, solve
+from physics import Constraint, Model, cumulants, leading, snap, solve, steady_state
 from physics.long.leading import Leading
 from physics.models.constraints import surface_points
 from physics.numerics.precision import Array
@@ -54,6 +54,16 @@ def sector_picture(model: Model, constraint: Constraint, sector: str) -> SectorP
 
 def sector_profile(pickled: bytes, rank: int) -> Array:
     return np.asarray(pickle.loads(pickled).states[rank].profile())
+
+
+def leading_density(pickled: bytes) -> tuple[Array, Array]:
+    """Return the density in a sector's first state, and in the steady state."""
+    state = pickle.loads(pickled).states[0]
+    return state.density(), steady_state(state.model).density
+
+
+def steady_correlations(model: Model) -> Array:
+    return steady_state(model).correlations
 
 
 @dataclass(frozen=True)

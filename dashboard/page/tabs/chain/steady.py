@@ -1,4 +1,4 @@
-"""Long chains in the steady state: the phase diagram and the density profile."""
+"""Long chains in the steady state: the phase diagram, and the density profile or the correlations."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,25 +7,34 @@ from typing import ClassVar
 
 from dashboard.common.text import number, parameters
 from dashboard.drawings.maps import phase_diagram
-from dashboard.drawings.vectors import density_profile
+from dashboard.drawings.observables import correlation_map, density_profile
 from dashboard.page.cards.controls import number_row
+from dashboard.page.cards.correlations import correlations_note
+from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import jobs, worker
+from dashboard.page.work.long_jobs import steady_correlations
 from dashboard.page.work.worker import Request
 from dashboard.settings.values import on_the_sliders
 from physics import Model, phase
 from physics.long.phases import doors
+from physics.long.steady import MAX_CORRELATED_SITES
+from physics.numerics.precision import Array
+
+# Up to these lengths the work takes no longer than a slider's step.
+_QUICK_PROFILE_SITES = 150
+_QUICK_CORRELATED_SITES = 50
 
 
 class ChainView(View):
-    topics: ClassVar = {"chain", *RATE_TOPICS}
+    topics: ClassVar = {"chain", "chain_view", *RATE_TOPICS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._phases = self.live("phases", zoom=None)
-        self._profile = self.live("long_profile", zoom="width")
+        self._profile = self.live("long_profile", zoom="width", with_scale=True)
         self.plots.remove("phases")  # it is never out of date
         self.on_click(self._phases.plot, self._tap)
         self._channel = self.channel("Multiplying the matrices")
@@ -39,6 +48,7 @@ class ChainView(View):
 
     def refresh(self) -> None:
         self.screen.show("chain", **number_row(self.session.settings.chain))
+        self.screen.show("chain_view", value=self.session.settings.chain_view)
         model = self.session.process
         try:
             self._draw_phases(model)
@@ -46,10 +56,29 @@ class ChainView(View):
             self._phases.clear()
             self.screen.show("phases_note", html=escape(str(error)))
         long = replace(model, L=self.session.settings.chain)
-        lane = worker.QUICK if long.L <= 150 else worker.DETAILS
-        self._channel.request(
-            lambda: Request(("steady", long, False), lane, partial(jobs.steady, long, False), self._show, self._fail)
-        )
+        if self.session.settings.chain_view == "correlations":
+            self._ask_for_correlations(long)
+        else:
+            lane = worker.QUICK if long.L <= _QUICK_PROFILE_SITES else worker.DETAILS
+            work = partial(jobs.steady, long, False)
+            self._channel.request(lambda: Request(("steady", long, False), lane, work, self._show, self._fail))
+
+    def _ask_for_correlations(self, model: Model) -> None:
+        if model.L > MAX_CORRELATED_SITES:
+            self._channel.drop()
+            self._profile.clear()
+            shorter = move_button(f"Take {MAX_CORRELATED_SITES}", chain=MAX_CORRELATED_SITES)
+            self.screen.show("long_profile_note", html=f"Correlations reach {MAX_CORRELATED_SITES} sites. {shorter}")
+            return
+        lane = worker.QUICK if model.L <= _QUICK_CORRELATED_SITES else worker.DETAILS
+        work = partial(steady_correlations, model)
+        show = partial(self._show_correlations, model)
+        self._channel.request(lambda: Request(("correlations", model), lane, work, show, self._fail))
+
+    def _show_correlations(self, model: Model, correlations: Array) -> None:
+        drawing = correlation_map(correlations)
+        self._profile.show(drawing, parameters(model))
+        self.screen.show("long_profile_note", html=correlations_note(correlations, drawing))
 
     def _draw_phases(self, model: Model) -> None:
         self._phases.show(phase_diagram(model), parameters(model, without=("L", "s")))

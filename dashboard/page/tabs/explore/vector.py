@@ -8,13 +8,14 @@ import numpy as np
 
 from dashboard.common.text import number, parameters, small
 from dashboard.common.wording import wording_of
-from dashboard.drawings import vectors
+from dashboard.drawings import observables, vectors
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.vectors import MOST_BARS, is_complex, largest
 from dashboard.page import notices
 from dashboard.page.cards.selection import detail_lane, state_parameters, state_title, step_state
 from dashboard.page.markup import waiting
 from dashboard.page.session import Session
+from dashboard.page.tabs.explore.spins import drawn_spins
 from dashboard.page.view import View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Request
@@ -25,7 +26,7 @@ from physics.numerics.precision import Array
 
 
 class VectorView(View):
-    topics: ClassVar = {"position", "picture", "state", "vector", "bars"}
+    topics: ClassVar = {"position", "picture", "state", "vector", "bars", "spin_view"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -37,12 +38,13 @@ class VectorView(View):
 
     def _second(self, name: str) -> LivePlot:
         if name not in self._beside:
-            self._beside[name] = self.live(name, zoom="width")
+            self._beside[name] = self.live(name, zoom="width", with_scale=name == "magnetisation")
         return self._beside[name]
 
     def _clear(self) -> None:
         for plot in (self._plot, *self._beside.values()):
             plot.clear()
+        self.screen.show("magnetisation_note", html="")
         self._drawn = self._key()
 
     def _key(self) -> Hashable:
@@ -58,6 +60,7 @@ class VectorView(View):
     def refresh(self) -> None:
         settings = self.session.settings
         self.screen.show("vector_kind", value=settings.vector)
+        self.screen.show("spin_view", value=settings.spin_view)
         self.screen.show("bars", value=settings.bars, hidden=2**settings.L <= MOST_BARS)
         self._channel.request(self._request)
 
@@ -111,8 +114,10 @@ class VectorView(View):
         title = state_parameters(picture, rank)
         label = "left amplitude" if self.session.settings.vector == "left" else "amplitude"
         remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), label, title)
-        if vector.magnetisation is not None:
-            self._second("magnetisation").show(vectors.magnetisation(vector.magnetisation), title)
+        if vector.spins is not None:
+            drawing, note = drawn_spins(vector.spins, self.session.settings.spin_view)
+            self._second("magnetisation").show(drawing, title)
+            self.screen.show("magnetisation_note", html=note)
         rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
         rings = "none, since the matrix alone gives no good vector" if vector.exact is None else rings
         jordan = ", with a <b>Jordan block</b>" * vector.defective
@@ -123,7 +128,7 @@ class VectorView(View):
         assert steady.probabilities is not None
         title = parameters(self.session.process)
         remark = self._draw(steady.probabilities, steady.exact, "matrix", "probability", title)
-        self._second("profile").show(vectors.density_profile(steady.density), title)
+        self._second("profile").show(observables.density_profile(steady.density), title)
         if self.session.particles.model.s:
             remark += " Above: your s." if remark else " The plots above stay at your s."
         facts = f"current <b>J = {number(steady.current)}</b>, mean density <b>{number(steady.density.mean(), 3)}</b>"

@@ -1,0 +1,97 @@
+"""A state's weights l(C)·r(C)/Σ l·r, and the density and correlations in them.
+
+W is far from normal, so Σ l·r may be smaller than its terms by many orders. Both vectors are therefore built at one
+nudge, and are multiplied and summed before anything is rounded.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.ansatz.eigenvectors import MOST_BITS, Builder, Recipe, algebraic
+from physics.bethe.series import LostPathError
+from physics.models.configurations import occupations
+from physics.numerics.errors import UnsolvedError
+from physics.numerics.linear import product
+from physics.numerics.precision import Array, log2, midpoints, real_if_possible, rounded, size, working_precision
+
+NO_WEIGHTS = (
+    "This state has no density or correlations: Σ l·r vanishes, since its vectors merge with another state's, "
+    "as at a Jordan block."
+)
+
+_AGREEMENT = 1e-11  # between two nudges or two precisions
+_GOOD_BITS = 60  # of each weight, as a share of their sum
+_FAR_FROM_MERGING = 4  # bits. A simple state whose Σ l·r loses fewer is not moved by a nudge in any digit of a double.
+_VANISHING_BITS = 4  # by so much Σ l·r falls from one nudge to the next, beside its terms, if it is going to 0
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """What the weights give at one nudge. `log_left` is ln|l|, and `lost_bits` is log2 of Σ|l·r|/|Σ l·r|."""
+
+    density: Array
+    correlations: Array
+    log_left: Array
+    lost_bits: float
+
+    def agrees_with(self, other: "Weighted") -> bool:
+        pairs = (self.density, other.density), (self.correlations, other.correlations)
+        close = all(np.abs(own - others).max() < _AGREEMENT * np.abs(own).max(initial=1) for own, others in pairs)
+        return close and abs(self.lost_bits - other.lost_bits) < _VANISHING_BITS
+
+
+def _from_vectors(left: Array, right: Array) -> Weighted:
+    weights = left * right
+    weights = weights / weights.sum().mid()
+    sites = occupations(len(weights).bit_length() - 1).astype(object)
+    together = product(sites.T, weights[:, None] * sites)  # ⟨n_i·n_j⟩
+    density = together.diagonal()
+    correlations = together - np.outer(density, density)
+    log_left = np.array([-np.inf if value == 0 else float(abs(value).log()) for value in left])
+    lost_bits = log2(np.abs(weights).sum())
+    return Weighted(real_if_possible(rounded(density)), real_if_possible(rounded(correlations)), log_left, lost_bits)
+
+
+def _settled(builder: Builder, depth: float, bits: int) -> tuple[list[Array], int]:
+    """Return l and r at one nudge, with the least precision whose weights a higher one has borne out."""
+    builder.series.at(depth)
+    bits = max(bits, builder.least_bits(depth, left=True))
+    before = None
+    while bits <= MOST_BITS:
+        left, right = (builder.amplitudes(algebraic, depth, bits, side) for side in (True, False))
+        now = None
+        if left is not None and right is not None:
+            with working_precision(bits):
+                left, right = midpoints(left), midpoints(right)
+                now = left * right
+                # Rounding error may keep its shape as the precision rises, but not its size.
+                if before is not None and log2(size(now - before)) + _GOOD_BITS < log2(now.sum()):
+                    return [left, right], bits // 2
+        before, bits = now, 2 * bits
+    raise UnsolvedError(f"The weights l·r did not settle within {MOST_BITS:,} bits.")
+
+
+def weighted(recipe: Recipe) -> Weighted:
+    """Return the limit of what the weights give, as the nudge shrinks."""
+    builder = Builder(recipe)
+    before, bits, falls = None, 0, 0
+    for depth in recipe.branch.depths:
+        try:
+            vectors, bits = _settled(builder, depth, bits)
+        except LostPathError:
+            if recipe.branch.winding:
+                break
+            continue
+        with working_precision(2 * bits):
+            now = _from_vectors(*vectors)
+        if not recipe.branch.winding and now.lost_bits < _FAR_FROM_MERGING:
+            return now
+        if before is not None:
+            if now.agrees_with(before):
+                return now
+            falls = falls + 1 if now.lost_bits >= before.lost_bits + _VANISHING_BITS else 0
+            if falls == 2:
+                raise ValueError(NO_WEIGHTS)
+        before = now
+    raise UnsolvedError("The weights l·r did not settle as the nudge was made smaller.")
