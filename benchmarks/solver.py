@@ -1,7 +1,7 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
-Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors fluctuations
-sweep fourteen sixteen.
+Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors observables
+fluctuations sweep fourteen sixteen.
 """
 
 import resource
@@ -32,6 +32,7 @@ from physics import (
     sweep,
 )
 from physics.models import exact
+from physics.models.constraints import FAMILIES
 from physics.numerics.precision import Array
 from physics.numerics.processes import Processes
 
@@ -182,14 +183,16 @@ def modes() -> None:
         print(f"eight modes at L=8, q={q}: {seconds(work, 3):.2f} s")
 
 
+PHASES = {
+    "low density": (0.1, 0.6, 0.2, 0.1),
+    "high density": (0.7, 0.1, 0.2, 0.13),
+    "maximal current": (0.7, 0.55, 0.2, 0.13),
+    "coexistence": (0.1, 0.1, 0.2, 0.2),
+}
+
+
 def chains() -> None:
-    phases = {
-        "low density": (0.1, 0.6, 0.2, 0.1),
-        "high density": (0.7, 0.1, 0.2, 0.13),
-        "maximal current": (0.7, 0.55, 0.2, 0.13),
-        "coexistence": (0.1, 0.1, 0.2, 0.2),
-    }
-    for name, rates in phases.items():
+    for name, rates in PHASES.items():
         short, long = (seconds(partial(steady_state, Model(L, 1, 0.4, *rates)), 3) for L in (100, 1000))
         print(
             f"{name}: steady state L=100 {1000 * short:.0f} ms, L=1000 {long:.2f} s; "
@@ -209,6 +212,23 @@ def sectors() -> None:
             states = solve(*usual(100, q, n, rates), sector=sector).states
             profile = max(seconds(states[k].profile, 1) for k in (0, 50, -1))
             print(f"   q={q} {rates}, {sector} sector: a profile in {profile:.2f} s")
+
+
+def observables() -> None:
+    for L in (6, 8, 10, 12):
+        model = replace(usual(L)[0], s=-1.5)
+        print(f"the leading state's density at L={L}: {seconds(whole(model)[0].density, 1):.2f} s")
+    times = []
+    for family, (sector, n) in product(FAMILIES, (("matrix", 97), ("coordinate", 2))):
+        constraint = Constraint(family, n)
+        times.append(seconds(solve(snap(usual(100)[0], constraint), constraint, sector=sector)[0].density, 1))
+    print(
+        f"a density with two roots at L=100, in all families and both sectors: {min(times):.1f} to {max(times):.1f} s"
+    )
+    for L in (100, 200):
+        models = [Model(L, 1, q, *rates) for q in (0, 0.4, 0.99, 1) for rates in PHASES.values()]
+        slowest = max(seconds(lambda model=model: steady_state(model).correlations, 1) for model in models)
+        print(f"the steady correlations at L={L}, slowest of four phases and four q: {slowest:.2f} s")
 
 
 def fluctuations() -> None:
@@ -248,6 +268,7 @@ PARTS = {
     "modes": modes,
     "chains": chains,
     "sectors": sectors,
+    "observables": observables,
     "fluctuations": fluctuations,
     "sweep": sweep_speed,
     "fourteen": fourteen,

@@ -107,7 +107,15 @@ def correlation_map(correlations: Array, axes: str | None = None) -> Drawing:
     box = (0.5, L + 0.5, 0.5, L + 0.5)
     ticks = _site_ticks(L)
     return Drawing(
-        [layer], "site i", "site j", box, f"map {L}", x_ticks=ticks, y_ticks=ticks, grid=False, file_name="correlations"
+        [layer] if L > 1 else [],
+        "site i",
+        "site j",
+        box,
+        f"map {L}",
+        x_ticks=ticks,
+        y_ticks=ticks,
+        grid=False,
+        file_name="correlations",
     )
 
 

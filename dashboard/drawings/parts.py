@@ -76,6 +76,10 @@ class Drawing:
     title: str = ""  # the parameters, which a printed figure must carry
     file_name: str = ""  # of a saved figure, where a plot's own name does not fit all that it can show
 
+    @property
+    def has_mesh(self) -> bool:
+        return any(layer.kind == "mesh" for layer in self.layers)
+
 
 def padded(box: Box, share: float) -> Box:
     """Return a box grown on each side by a share of its size."""

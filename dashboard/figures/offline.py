@@ -49,7 +49,7 @@ def _text(html: str) -> Any:
 
 
 def _panel(name: str, drawing: Drawing) -> tuple[LivePlot, Any]:
-    plot = LivePlot(Theme(), name, logarithmic=drawing.logarithmic)
+    plot = LivePlot(Theme(), name, logarithmic=drawing.logarithmic, with_scale=drawing.has_mesh)
     plot.show(drawing)
     plot.plot.update(sizing_mode="fixed", width=_WIDTH, height=_HEIGHT)
     return plot, column(

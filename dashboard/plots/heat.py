@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColorBar, LinearColorMapper, PrintfTickFormatter
+from bokeh.models import BasicTicker, LinearColorMapper, PrintfTickFormatter
+from bokeh.models.annotations.legends import ColorBar
 
 from dashboard.drawings.parts import Layer
 from dashboard.drawings.styles import FONT

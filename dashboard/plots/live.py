@@ -102,7 +102,7 @@ class LivePlot:
         wanted = [self._renderers[name] for name in names]
         if [renderer for renderer in self.plot.renderers if renderer in wanted] != wanted:
             self.plot.renderers = wanted + [renderer for renderer in self.plot.renderers if renderer not in wanted]
-        self._show_bar(any(layer.kind == "mesh" for layer in drawing.layers))
+        self._show_bar(drawing.has_mesh)
         self._label(0, drawing.x_label, drawing.x_ticks)
         self._label(1, drawing.y_label, drawing.y_ticks)
         self.plot.xgrid.visible, self.plot.ygrid.visible = (drawing.grid and axis.visible for axis in self.plot.axis)

@@ -151,13 +151,13 @@ class Overlaps:
         """Return for each site the sum of the amplitudes in which it is occupied."""
         return self._chain.profile(self._rows[self._order], counted=0 if self._swapped else 1)[self._order]
 
-    def density(self, other: "Overlaps") -> Array:
-        """Return Σ l·n_x·r / Σ l·r, where this is one of a state's two vectors and `other` is the other."""
+    def paired_sums(self, other: "Overlaps") -> tuple[Array, Number]:
+        """Return Σ l·n_x·r for each site, and Σ l·r. This is one of a state's two vectors, and `other` is the other."""
         if not self._matrix:  # just one of the two is a matrix product
-            return other.density(self)
+            return other.paired_sums(self)
         first, sites, last = other._chain.steps()
         sites = sites * (self._rows * other._rows)[:, :, None, None]
         if self._order.step == -1:
             first, sites, last = last, sites[::-1].transpose(0, 1, 3, 2), first
         sums = self._chain.paired_profile(first, sites, last)[self._order]
-        return np.asarray(sums[:, 0 if self._swapped else 1] / sums[0].sum())
+        return sums[:, 0 if self._swapped else 1], sums[0].sum()

@@ -20,37 +20,49 @@ NO_WEIGHTS = (
     "as at a Jordan block."
 )
 
+VANISHING_BITS = 4  # by so much Σ l·r falls from one nudge to the next, beside the vectors, if it is going to 0
+
 _AGREEMENT = 1e-11  # between two nudges or two precisions
 _GOOD_BITS = 60  # of each weight, as a share of their sum
 _FAR_FROM_MERGING = 4  # bits. A simple state whose Σ l·r loses fewer is not moved by a nudge in any digit of a double.
-_VANISHING_BITS = 4  # by so much Σ l·r falls from one nudge to the next, beside its terms, if it is going to 0
 
 
 @dataclass(frozen=True)
 class Weighted:
-    """What the weights give at one nudge. `log_left` is ln|l|, and `lost_bits` is log2 of Σ|l·r|/|Σ l·r|."""
+    """What the weights give at one nudge.
+
+    `log_left` is ln|l|. `lost_bits` is log2 of Σ|l·r|/|Σ l·r|, and `overlap_bits` that of |Σ l·r|/(max|l|·max|r|).
+    Only the latter shows a Jordan block of a triangular W, where l·r has a single term.
+    """
 
     density: Array
     correlations: Array
     log_left: Array
     lost_bits: float
+    overlap_bits: float
 
     def agrees_with(self, other: "Weighted") -> bool:
         pairs = (self.density, other.density), (self.correlations, other.correlations)
         close = all(np.abs(own - others).max() < _AGREEMENT * np.abs(own).max(initial=1) for own, others in pairs)
-        return close and abs(self.lost_bits - other.lost_bits) < _VANISHING_BITS
+        return close and abs(self.overlap_bits - other.overlap_bits) < VANISHING_BITS
 
 
 def _from_vectors(left: Array, right: Array) -> Weighted:
     weights = left * right
-    weights = weights / weights.sum().mid()
+    overlap = weights.sum().mid()
+    weights = weights / overlap
     sites = occupations(len(weights).bit_length() - 1).astype(object)
     together = product(sites.T, weights[:, None] * sites)  # ⟨n_i·n_j⟩
     density = together.diagonal()
     correlations = together - np.outer(density, density)
     log_left = np.array([-np.inf if value == 0 else float(abs(value).log()) for value in left])
-    lost_bits = log2(np.abs(weights).sum())
-    return Weighted(real_if_possible(rounded(density)), real_if_possible(rounded(correlations)), log_left, lost_bits)
+    return Weighted(
+        real_if_possible(rounded(density)),
+        real_if_possible(rounded(correlations)),
+        log_left,
+        lost_bits=log2(np.abs(weights).sum()),
+        overlap_bits=log2(overlap) - log2(size(left)) - log2(size(right)),
+    )
 
 
 def _settled(builder: Builder, depth: float, bits: int) -> tuple[list[Array], int]:
@@ -72,8 +84,8 @@ def _settled(builder: Builder, depth: float, bits: int) -> tuple[list[Array], in
     raise UnsolvedError(f"The weights l·r did not settle within {MOST_BITS:,} bits.")
 
 
-def weighted(recipe: Recipe) -> Weighted:
-    """Return the limit of what the weights give, as the nudge shrinks."""
+def weighted(recipe: Recipe, *, simple: bool) -> Weighted:
+    """Return the limit of what the weights give, as the nudge shrinks. A `simple` state has its energy to itself."""
     builder = Builder(recipe)
     before, bits, falls = None, 0, 0
     for depth in recipe.branch.depths:
@@ -85,12 +97,12 @@ def weighted(recipe: Recipe) -> Weighted:
             continue
         with working_precision(2 * bits):
             now = _from_vectors(*vectors)
-        if not recipe.branch.winding and now.lost_bits < _FAR_FROM_MERGING:
+        if simple and not recipe.branch.winding and now.lost_bits < _FAR_FROM_MERGING:
             return now
         if before is not None:
             if now.agrees_with(before):
                 return now
-            falls = falls + 1 if now.lost_bits >= before.lost_bits + _VANISHING_BITS else 0
+            falls = falls + 1 if now.overlap_bits <= before.overlap_bits - VANISHING_BITS else 0
             if falls == 2:
                 raise ValueError(NO_WEIGHTS)
         before = now

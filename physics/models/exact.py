@@ -99,11 +99,13 @@ def has_eigenvectors(model: Model | XXZ, energy: complex, count: int) -> bool:
     At a Jordan block some of them cannot be made to satisfy W·v = E·v. That shows with few, so start with few.
     """
     shifted, factors = _inverse_iteration(model, energy, _JORDAN / 100, left=False)
+    # One site has no bond, and its whole W may be smaller than the distance between energies that count as one.
+    smallness = min(abs(operator_of(model).balanced).max(), 1)
     for width in sorted({min(4**k, count) for k in range(1, 8)}):
         block = np.random.default_rng(0).standard_normal((2**model.L, width)) + 0j
         for _ in range(3):
             block = np.linalg.qr(factors.solve(block))[0]
-        if not np.abs(shifted @ block).max() <= _JORDAN:
+        if not smallness * np.abs(shifted @ block).max() <= _JORDAN:
             return False
     return True
 

@@ -11,7 +11,7 @@ from flint import acb
 
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.overlaps import Overlaps
-from physics.ansatz.weights import NO_WEIGHTS
+from physics.ansatz.weights import NO_WEIGHTS, VANISHING_BITS
 from physics.bethe.sectors import root_energy
 from physics.long.sector import SectorOutcome
 from physics.models.checks import checked_sites
@@ -120,10 +120,14 @@ class LongState(State):
     def _overlap(self, rows: Array, depth: float, floor: float = -np.inf) -> Number:
         return self._settled(lambda overlaps: objects([overlaps.overlap(rows)]), depth, floor)[0].mid()
 
-    def _scale_at(self, depth: float) -> Number:
-        """Return a sum of the amplitudes with random phases. It is about as large as the largest of them."""
+    @property
+    def _random_phases(self) -> Array:
+        """The rows of a sum of all amplitudes that is about as large as the largest of them."""
         L = self._outcome.problem.L
-        return self._overlap(np.column_stack([np.ones(L), generic_phases(L + 1)[1:]]), depth)
+        return np.column_stack([np.ones(L), generic_phases(L + 1)[1:]])
+
+    def _scale_at(self, depth: float) -> Number:
+        return self._overlap(self._random_phases, depth)
 
     @cached_property
     def _scale(self) -> Number:
@@ -145,22 +149,32 @@ class LongState(State):
         with working_precision(64):
             return with_largest_one(scaled(sums))
 
-    def _density_at(self, depth: float) -> Array:
-        def attempt(bits: int) -> tuple[Array, float]:
-            density = self._overlaps(depth, bits).density(self._overlaps(depth, bits, left=True))
-            return density, widest_ball(density) - max(log2(size(density)), 0)
+    def _density_at(self, depth: float, *, with_overlap: bool) -> tuple[Array, float]:
+        """Return the density, and if it is asked for, log2 of Σ l·r beside the sizes of l and r."""
 
-        return rounded(
-            with_enough_bits(attempt, 256 + _DENSITY_BITS_PER_SITE * self.model.L, _MOST_BITS, "The density")
-        )
+        def attempt(bits: int) -> tuple[tuple[Array, float], float]:
+            right, left = self._overlaps(depth, bits), self._overlaps(depth, bits, left=True)
+            sums, overlap = right.paired_sums(left)
+            density = sums / overlap
+            error = widest_ball(density) - max(log2(size(density)), 0)
+            scales = [each.overlap(self._random_phases) for each in (right, left) if with_overlap]
+            errors = [widest_ball(objects([scale])) - log2(scale) for scale in scales]
+            return (rounded(density), log2(overlap) - sum(map(log2, scales))), max([error, *errors])
+
+        return with_enough_bits(attempt, 256 + _DENSITY_BITS_PER_SITE * self.model.L, _MOST_BITS, "The density")
 
     def density(self) -> Array:
-        density = self._density_at(self._depth)
-        # Where Σ l·r vanishes, only the nudge keeps the density finite. It is then huge, and grows as that shrinks.
-        if not np.abs(density).max() < _SUSPICIOUS_DENSITY:
-            deeper = self._density_at(2 * self._depth)
-            if not np.allclose(density, deeper, rtol=0, atol=1e-11 * np.abs(density).max()):
-                raise ValueError(NO_WEIGHTS)
+        model = self.model
+        is_triangular = model.q == 0 or model.alpha == model.delta == 0 or model.beta == model.gamma == 0
+        if self.multiplicity == 1 and not is_triangular:
+            density, _ = self._density_at(self._depth, with_overlap=False)
+            if np.abs(density).max() < _SUSPICIOUS_DENSITY:
+                return real_if_possible(density)
+        # Σ l·r may be only what the nudge has made of 0. It then shrinks with that.
+        _, before = self._density_at(self._depth, with_overlap=True)
+        density, overlap_bits = self._density_at(2 * self._depth, with_overlap=True)
+        if overlap_bits <= before - VANISHING_BITS:
+            raise ValueError(NO_WEIGHTS)
         return real_if_possible(density)
 
     def correlations(self) -> NoReturn:

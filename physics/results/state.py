@@ -233,7 +233,7 @@ class State(Printed):
 
     @cached_property
     def _weighted(self) -> Weighted:
-        return weighted(self._recipe(self._row))
+        return weighted(self._recipe(self._row), simple=self.multiplicity == 1)
 
     def amplitude(self, configuration: object) -> complex:
         """Return one entry of the right eigenvector, on a scale that is common to this state's entries.
@@ -318,7 +318,7 @@ class SpinState(State):
     def density(self) -> Array:
         """Return the density of down spins in the weights l·r. With real fields that is (1 - ⟨σᶻ⟩)/2."""
         if self.model.has_real_levels:
-            return (1 - self.magnetisation()[:, 2]) / 2
+            return np.asarray((1 - self.magnetisation()[:, 2]) / 2)
         return super().density()
 
     def correlations(self, axes: str = "zz") -> Array:

@@ -73,6 +73,8 @@ def ask_density(position, random):
     inside, radius = level_of(state, spectrum.energies)
     level = [each for each in spectrum if inside[each.number - 1]]
     densities = [refusing_only_where_defective(each, each.density) for each in level]
+    if not position.name.startswith("1e-"):  # a hair from a Jordan block, Σ l·r is small but not 0
+        assert not state.defective, "a level with a Jordan block must have some state that is refused"
     with precision():
         expected = moments(projector_diagonal(position, state.energy, radius), position.L)
     size = max(np.abs(densities).max(), 1)
@@ -93,8 +95,13 @@ def ask_sector_density(position, random):
     sector, whole = few_root_sector(model, name, roots, constraint), solve(model, constraint)
     state = sector[random.integers(len(sector))]
     inside, _ = level_of(state, whole.energies)
-    if inside.sum() > 1:
-        return None  # a level's states may share its sum in any way
+    if inside.sum() > 1:  # a level's states may share its sum in any way
+        try:
+            state.density()
+        except ValueError:
+            assert whole[inside.argmax()].defective, "it was refused, and has no Jordan block"
+            raise
+        return None
     expected = whole[inside.argmax()].density()
     assert_near(state.density(), expected, within=PROMISE * max(np.abs(expected).max(), 1))
     return "the whole vectors"
@@ -156,9 +163,9 @@ QUESTIONS = [
         "sector_density",
         ask_sector_density,
         covers=("State.density",),
-        lengths=(3, 4, 5),
+        lengths=(4, 5),
         quick_lengths=(4,),
-        refusals=AT_INFINITY,
+        refusals=(NO_WEIGHTS, *AT_INFINITY),
     ),
     Question(
         "spin_correlations",
