@@ -22,24 +22,21 @@ def _site_ticks(L: int) -> dict[float, str] | None:
     return {site: str(site) for site in range(1, L + 1, 1 + L // 7)} if L <= 14 else None
 
 
+def _site_marks(density: Array, sector: str) -> Layer:
+    sites = np.arange(1.0, len(density) + 1)
+    size = 8 if len(density) <= _FEW_SITES else 2
+    hover = [("site", "@x"), ("density", f"@y{_TEN_DIGITS}")]
+    return Layer("density", "points", sites, density, colour=sector, size=size, marker=MARKERS[sector], hover=hover)
+
+
 def density_profile(density: Array) -> Drawing:
     """Return the steady state's density along the chain."""
     L = len(density)
     sites = np.arange(1.0, len(density) + 1)
-    hover = [("site", "@x"), ("density", f"@y{_TEN_DIGITS}")]
     layers = [
         Layer("area", "area", sites, density, colour="matrix", alpha=0.15),
         line("curve", sites, density, colour="matrix", size=2.5, label="steady state, by the matrix Ansatz"),
-        Layer(
-            "density",
-            "points",
-            sites,
-            density,
-            colour="matrix",
-            size=8 if L <= _FEW_SITES else 2,
-            marker="square",
-            hover=hover,
-        ),
+        _site_marks(density, "matrix"),
     ]
     return Drawing(layers, "site", "density", (0.5, L + 0.5, -0.03, 1.03), str(L), x_ticks=_site_ticks(L))
 
@@ -62,16 +59,14 @@ def state_density(density: Array, sector: str, label: str, steady: Array | None 
     """Return a state's Σ l·n·r / Σ l·r along the chain, beside the steady state's density if that is given."""
     L = len(density)
     sites = np.arange(1.0, L + 1)
-    hover = [("site", "@x"), ("density", f"@y{_TEN_DIGITS}")]
     layers = []
     if steady is not None:
         layers.append(line("steady", sites, steady, colour="muted", label="steady state", dash="dashed"))
     if is_complex(density):
         layers.append(line("imaginary", sites, density.imag, colour="muted", label="imaginary part", dash="dotted"))
         label = "real part"
-    look = {"size": 7 if L <= _FEW_SITES else 2, "marker": MARKERS[sector], "hover": hover}
     layers.append(line("curve", sites, density.real, colour=sector, label=label, size=2.5))
-    layers.append(Layer("density", "points", sites, density.real, colour=sector, **look))  # type: ignore[arg-type]
+    layers.append(_site_marks(density.real, sector))
     _, _, low, high = holding(sites, [0, 1, *density.real, *density.imag])
     return Drawing(layers, "site", "density", (0.5, L + 0.5, low, high), str(L), x_ticks=_site_ticks(L))
 

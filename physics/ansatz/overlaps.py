@@ -102,11 +102,13 @@ class _Chain:
                 parts.append(mixed.reshape(stack.shape))
             return parts
 
-        ket, kept = np.multiply.outer(first, self._first), []
+        ket = np.multiply.outer(first, self._first)
+        kept = []
         for x in range(len(sites), 0, -1):
             kept.append(through(x, ket, bra=False))
             ket = np.add(*kept[-1])
-        bra, sums = np.multiply.outer(last, self._last), []
+        bra = np.multiply.outer(last, self._last)
+        sums = []
         for x in range(1, len(sites) + 1):
             sums.append([bra.ravel() @ part.ravel() for part in kept.pop()])
             bra = np.add(*through(x, bra, bra=True))

@@ -166,7 +166,8 @@ def _symmetric_correlations(L: int, alpha: Fraction, beta: Fraction, gamma: Frac
     resistance = (L - 1) * left * right + left + right
     strength = drive**2 / (resistance**2 * (resistance - left * right))
     sites = np.arange(L)
-    from_left, from_right = sites * float(left) + 1, sites[::-1] * float(right) + 1
+    from_left = sites * float(left) + 1
+    from_right = sites[::-1] * float(right) + 1
     return np.asarray(np.triu(-float(strength) * np.outer(from_left, from_right), 1))
 
 

@@ -153,7 +153,8 @@ class LongState(State):
         """Return the density, and if it is asked for, log2 of Σ l·r beside the sizes of l and r."""
 
         def attempt(bits: int) -> tuple[tuple[Array, float], float]:
-            right, left = self._overlaps(depth, bits), self._overlaps(depth, bits, left=True)
+            right = self._overlaps(depth, bits)
+            left = self._overlaps(depth, bits, left=True)
             sums, overlap = right.paired_sums(left)
             density = sums / overlap
             error = widest_ball(density) - max(log2(size(density)), 0)

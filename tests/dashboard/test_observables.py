@@ -9,6 +9,7 @@ import pytest
 
 from dashboard import figures
 from dashboard.cli import main
+from dashboard.page.work import jobs
 from physics import XXZ, Model, solve, steady_state
 from tests.physics.oracles import model_with
 
@@ -104,3 +105,8 @@ def test_the_command_line_draws_them(ending, tmp_path):
         path = tmp_path / f"{number}.{ending}"
         assert main([*command.split(), "-o", str(path)]) == 0
         assert path.read_bytes().startswith(b"%PDF" if ending == "pdf" else b"<!")
+
+
+def test_a_closed_chain_has_no_driven_process():
+    with pytest.raises(ValueError, match="closed"):
+        jobs.driven(Model(4, 1, 0.4, 0, 0, 0, 0, s=-1))

@@ -16,4 +16,6 @@ def correlations_note(correlations: Array, drawing: Drawing) -> str:
     if abs(values).max() < VANISHING:
         return f"{formula} is <b>0</b> for all i ≠ j."
     low, high = (number(value if abs(value) >= VANISHING else 0, 2) for value in (values.min(), values.max()))
-    return f"{formula}: <b>{low}</b>" + f" to <b>{high}</b>" * (high != low)
+    if low == high:
+        return f"{formula}: <b>{low}</b>"
+    return f"{formula}: <b>{low}</b> to <b>{high}</b>"

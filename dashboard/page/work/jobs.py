@@ -13,6 +13,7 @@ from dashboard.drawings.picture import Check, Picture, check_of, picture_of
 from dashboard.formats import export
 from physics import Model, Spectrum, leading, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
+from physics.long.steady import require_one_steady_state
 from physics.models.exact import eigenvector, residual
 from physics.models.records import settings_record
 from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
@@ -147,6 +148,7 @@ def steady(model: Model, with_probabilities: bool) -> Steady:
 
 def driven(model: Model) -> Driven:
     """Return the driven process, from the leading state's Ansatz vectors."""
+    require_one_steady_state(model)
     current = leading(model).current
     weighted = solve(model, progress=report)[0]._weighted
     return Driven(model, weighted.log_left, weighted.density, current)
