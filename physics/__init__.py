@@ -22,6 +22,7 @@ from physics.models.snapping import nearest_constraint, snap
 from physics.models.twin import SpinChain, spin_chain
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.results.evolution import Evolution, evolve
+from physics.results.ground import GroundState, ground_state
 from physics.results.spectrum import Spectrum, solve
 from physics.results.state import SpinState, State
 from physics.sweeps.result import Sweep, sweep
@@ -33,6 +34,7 @@ __all__ = [
     "Constraint",
     "Evolution",
     "Gap",
+    "GroundState",
     "IncompleteWarning",
     "Leading",
     "Level",
@@ -51,6 +53,7 @@ __all__ = [
     "evolve",
     "finite_representation",
     "gap",
+    "ground_state",
     "leading",
     "markov_matrix",
     "nearest_constraint",

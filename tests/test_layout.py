@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 ORDER = [
-    *(f"physics.{name}" for name in ("numerics", "models", "bethe", "ansatz", "long", "results", "sweeps")),
+    *(f"physics.{name}" for name in ("numerics", "models", "bethe", "ansatz", "long", "ground", "results", "sweeps")),
     "physics",
     *(f"dashboard.{name}" for name in ("common", "drawings", "plots", "settings", "formats", "figures")),
     *(f"dashboard.page{name}" for name in (".work", "", ".cards", ".shell", ".tabs", ".app")),

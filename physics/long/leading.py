@@ -214,7 +214,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     >>> round(leading(Model(L=1, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0, s=math.log(4))).energy, 12)
     1.0
     """
-    require_process(model, "the leading eigenvalue", "A spin chain's ground energy is solve(chain)[0].energy.")
+    require_process(model, "the leading eigenvalue", "A spin chain's ground energy is ground_state(chain).energy.")
     require_size(model, MAX_SITES, "the leading eigenvalue")
     require_moderate_field(model)
     if model.s.imag:

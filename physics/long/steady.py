@@ -132,7 +132,7 @@ def steady_state(model: Model) -> SteadyState:
     >>> round(steady_state(Model(L=7, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).current, 12)
     0.3
     """
-    require_process(model, "a steady state", "A spin chain's ground state is solve(chain)[0].")
+    require_process(model, "a steady state", "A spin chain's ground state is ground_state(chain).")
     model = replace(model, s=0)
     require_one_steady_state(model)
     t, alpha, beta, gamma, delta = _rates_as_meant(model)

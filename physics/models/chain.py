@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse
 from scipy.special import cosdg, sindg
 
-from physics.models.checks import MAX_SPARSE_SITES, checked_length, require_size, unwrapped
+from physics.models.checks import MAX_SPARSE_SITES, MAX_SPINS, checked_length, require_size, unwrapped
 from physics.models.system import System
 from physics.numerics.precision import Array
 
@@ -35,7 +35,7 @@ class XXZ(System):
     Parameters
     ----------
     L
-        The number of spins, from 1 to 1,000.
+        The number of spins, from 1 to 2,000.
     J
         The coupling: real, and not 0. J > 0 is antiferromagnetic.
     anisotropy
@@ -71,7 +71,7 @@ class XXZ(System):
     file_version = 2
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "L", checked_length(self.L))
+        object.__setattr__(self, "L", checked_length(self.L, MAX_SPINS))
         for name in ("J", "anisotropy"):
             value = unwrapped(getattr(self, name))
             if not isinstance(value, numbers.Real) or not math.isfinite(value):

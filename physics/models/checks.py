@@ -10,6 +10,7 @@ import numpy as np
 from physics.numerics.precision import Array
 
 MAX_SITES = 1000
+MAX_SPINS = 2000
 MAX_SPARSE_SITES = 20
 
 
@@ -30,10 +31,10 @@ def is_integer(value: object) -> bool:
     return isinstance(unwrapped(value), numbers.Integral) and not isinstance(unwrapped(value), bool)
 
 
-def checked_length(L: int) -> int:
+def checked_length(L: int, longest: int = MAX_SITES) -> int:
     """Return a number of sites as a plain integer, or refuse it."""
-    if not is_integer(L) or not 1 <= L <= MAX_SITES:
-        raise ValueError(f"L must be a whole number from 1 to {MAX_SITES}, got {L!r}.")
+    if not is_integer(L) or not 1 <= L <= longest:
+        raise ValueError(f"L must be a whole number from 1 to {longest}, got {L!r}.")
     return int(L)
 
 

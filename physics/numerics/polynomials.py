@@ -1,5 +1,6 @@
 """The zeros of monic polynomials. Coefficients run from the constant term up."""
 
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from physics.numerics.wide import NOTHING, with_limbs
 _MOST_ITERATIONS = 300  # at a multiple zero Weierstrass's iteration gains only a fraction of a bit each time
 _WORTH_A_THREAD = 5000  # entries of companion matrices
 _SETTLED = 1e-13
+_ABERTH_STEPS, _ABERTH_SETTLED = 100, 1e-11
 
 
 def coefficients_from_roots(roots: Array) -> Array:
@@ -124,3 +126,19 @@ def precise_roots(coefficients: Array, bits: float, floor: float = -np.inf) -> A
         if settled:
             return objects(roots)
     return None
+
+
+def zeros_by_aberth(log_slope: Callable[[Array], Array], guesses: Array) -> Array:
+    """Return all zeros of a polynomial p in doubles, from a guess of each and a function that gives p′/p."""
+    x = guesses.astype(complex)
+    moving = np.arange(len(x))
+    for _ in range(_ABERTH_STEPS):
+        differences = x[moving, None] - x
+        differences[np.arange(len(moving)), moving] = np.inf
+        with np.errstate(all="ignore"):  # on a zero itself p′/p is not finite
+            step = np.nan_to_num(1 / (log_slope(x[moving]) - (1 / differences).sum(axis=1)))
+        x[moving] -= step
+        moving = moving[np.abs(step) > _ABERTH_SETTLED * np.maximum(np.abs(x[moving]), 1)]
+        if not len(moving):
+            break
+    return x

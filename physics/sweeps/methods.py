@@ -71,3 +71,8 @@ def has_real_field(model: Any) -> bool:
 def has_no_field(model: Any) -> bool:
     """Return whether a model is a process with s = 0."""
     return is_process(model) and model.s == 0
+
+
+def is_hermitian(model: Model | XXZ) -> bool:
+    """Return whether a model is a spin chain with real fields."""
+    return model.has_real_levels

@@ -10,13 +10,14 @@ from typing import Any
 
 from physics.long import cumulants, leading, relaxation
 from physics.models.chain import XXZ
-from physics.models.checks import MAX_SITES
+from physics.models.checks import MAX_SITES, MAX_SPINS
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.numerics.precision import Array
+from physics.results.ground import ground_state
 from physics.results.spectrum import Spectrum
 from physics.sweeps.columns import Columns, ComplexColumns, NumberedColumns, SectorColumn
-from physics.sweeps.methods import Method, from_the_spectrum, has_no_field, has_real_field, is_process
+from physics.sweeps.methods import Method, from_the_spectrum, has_no_field, has_real_field, is_hermitian, is_process
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,7 @@ class Row:
     leading: complex | None = _quantity(
         ComplexColumns("leading"),
         Method(lambda place: complex(leading.leading(place.model).energy), leading.MAX_SITES, has_real_field),
+        Method(lambda place: complex(ground_state(place.model).energy), MAX_SPINS, is_hermitian),
         from_the_spectrum(lambda spectrum: spectrum[0].energy),
         usual=True,
     )

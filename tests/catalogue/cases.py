@@ -2,10 +2,20 @@
 
 import zlib
 
-from tests.catalogue import fluctuating, matrices, measuring, relaxing, solving, stationary, surfaces, sweeping
+from tests.catalogue import (
+    fluctuating,
+    grounding,
+    matrices,
+    measuring,
+    relaxing,
+    solving,
+    stationary,
+    surfaces,
+    sweeping,
+)
 from tests.catalogue.points import CHAINS, PROCESSES, positions
 
-MODULES = (solving, matrices, stationary, measuring, fluctuating, relaxing, surfaces, sweeping)
+MODULES = (solving, matrices, stationary, measuring, grounding, fluctuating, relaxing, surfaces, sweeping)
 QUESTIONS = {question.name: question for module in MODULES for question in module.QUESTIONS}
 
 

@@ -22,7 +22,7 @@ from tests.catalogue.questions import Question
 from tests.catalogue.solving import PAULI, onto_a_surface
 from tests.catalogue.stationary import MANY_STEADY_STATES
 from tests.catalogue.surfaces import AT_INFINITY, few_root_sector
-from tests.catalogue.truth import PROMISE, exact_matrix
+from tests.catalogue.truth import PROMISE, ROUNDING, exact_matrix
 
 NO_WEIGHTS = "Σ l·r vanishes"
 APART = 1e-7  # levels that are closer, beside the largest, are judged together
@@ -69,6 +69,7 @@ def ask_density(position, random):
     if random.random() < 0.3 and not position.spins:
         position, model, constraint = onto_a_surface(position, random)
     spectrum = solve(model, constraint)
+    assert spectrum.complete, spectrum.counts
     state = spectrum[0] if random.random() < 0.4 else spectrum[random.integers(len(spectrum))]
     inside, radius = level_of(state, spectrum.energies)
     level = [each for each in spectrum if inside[each.number - 1]]
@@ -81,7 +82,9 @@ def ask_density(position, random):
     assert_near(np.sum(densities, axis=0), expected.diagonal(), within=PROMISE * size)
     if not position.spins:
         pairs = sum(each.correlations() + np.outer(own, own) for each, own in zip(level, densities, strict=True))
-        assert_near(pairs, expected, within=PROMISE * size**2)
+        # Next to a Jordan block two states' correlations are huge, and cancel in the sum.
+        largest = max(np.abs(each.correlations()).max() for each in level)
+        assert_near(pairs, expected, within=PROMISE * size**2 + ROUNDING * largest)
     return "the resolvent"
 
 

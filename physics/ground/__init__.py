@@ -1,0 +1,1 @@
+"""The ground state of a long spin chain."""

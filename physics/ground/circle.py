@@ -1,0 +1,114 @@
+"""The ground state in tilted fields, as the mean over a small circle of complex nudges round the chain.
+
+τ's equations are singular at the round numbers that people type, and the energy is not. On the circle they are regular,
+and by Cauchy's theorem the mean is the energy at its centre.
+"""
+
+import math
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from physics.ground.following import LostError, Solution, follow, polished
+from physics.ground.tilted import Tilted, arrival
+from physics.ground.zeros import Couplings, log_products
+from physics.numerics.polynomials import zeros_by_aberth
+from physics.numerics.precision import Array
+
+_SAMPLES = 8  # on the upper half of the circle. The lower half has their complex conjugates.
+_TURNS = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+# They are tried in turn. None is a round number, which might lead to a singular point again.
+_RADII = (0.0113, 0.0017, 0.061, 0.00023)
+_SAFETY = 10
+_LARGEST_ERROR = 1e-9
+_LARGEST_DEGENERATE_ERROR = 1e-6
+_SAME_LEVEL = 1e-8
+
+
+@dataclass(frozen=True)
+class Circle:
+    """The ground state at some nudges of one size."""
+
+    chain: Tilted
+    radius: float
+    samples: tuple[Solution, ...]
+
+    @cached_property
+    def _energies(self) -> Array:
+        return np.array([sample.energy for sample in self.samples])
+
+    def coefficient(self, power: int) -> float:
+        """Return the term of the energy's series in this power of the nudge, at the radius."""
+        return float((self._energies * np.exp(-1j * power * _TURNS)).real.mean())
+
+    @property
+    def energy(self) -> float:
+        return self.coefficient(0)
+
+    @property
+    def error(self) -> float:
+        """If the mean were exact, the series would have no negative powers."""
+        negative = max(abs(self.coefficient(power)) for power in (-1, -2, -3))
+        rounding = sys.float_info.epsilon * np.abs(self.samples[0].zeros).sum()
+        unexplained = float(_SAFETY * max(negative, rounding))
+        if not self.chain.may_be_degenerate:
+            return unexplained
+        # Two levels that are g apart leave only about g²/(the fields' nudge) in those powers.
+        return max(math.sqrt(self.radius * self.chain.field_unit * unexplained), unexplained)
+
+    @property
+    def edges(self) -> Array:
+        """⟨σ⟩ = ∂E/∂h at each wall: along that field's part across z, at right angles to that, and along z."""
+        edges = []
+        for turn, sample in zip(_TURNS, self.samples, strict=True):
+            near = self.chain.nudged(self.radius * np.exp(1j * turn))
+            by_along, by_across, by_k = np.split(sample.gradient, [2, 4])
+            through_k = near.parity * by_k * near.across[::-1]
+            radial = 2 * near.across * by_across + through_k * np.cos(near.angle)
+            edges.append(np.column_stack([radial, through_k * np.sin(near.angle) * [1, -1], by_along]))
+        return np.asarray(np.mean(edges, axis=0).real)
+
+    def zeros(self) -> Array:
+        """Return the zeros x at the centre. A single zero need not be analytic in the nudge, but Δ·τ is."""
+        upper = [(sample.couplings.anisotropy, sample.zeros) for sample in self.samples]
+        both_halves = upper + [(np.conj(anisotropy), zeros.conj()) for anisotropy, zeros in upper]
+
+        def log_slope(x: Array) -> Array:
+            logs, slopes = [], []
+            for anisotropy, zeros in both_halves:
+                logs.append(np.log(anisotropy) + log_products(x[:, None] - zeros))
+                slopes.append((1 / (x[:, None] - zeros)).sum(axis=1))
+            values = np.exp(logs - np.real(logs).max(axis=0))
+            return np.asarray((values * slopes).sum(axis=0) / values.sum(axis=0))
+
+        return zeros_by_aberth(log_slope, self.samples[_SAMPLES // 2].zeros * (1 + 1e-9j))
+
+
+def _circle(chain: Tilted, radius: float) -> Circle:
+    def circling(turn: float) -> Couplings:
+        return chain.nudged(radius * np.exp(1j * turn)).couplings()
+
+    start = polished(arrival(chain.nudged(radius)))
+    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0])
+    circle = Circle(chain, radius, tuple(map(polished, roughly)))
+    at_the_start = sum(map(circle.coefficient, range(2 * _SAMPLES)))
+    if not abs(at_the_start - start.energy) < _SAME_LEVEL:
+        raise LostError
+    return circle
+
+
+@np.errstate(all="ignore")
+def ground_circle(chain: Tilted) -> Circle | None:
+    """Return the first circle that gives the ground state.
+
+    One that is too wide holds a collision of two levels, and on one that is too narrow doubles lose their digits.
+    """
+    for radius in _RADII:
+        with suppress(LostError):
+            circle = _circle(chain, radius)
+            if circle.error < (_LARGEST_DEGENERATE_ERROR if chain.may_be_degenerate else _LARGEST_ERROR):
+                return circle
+    return None

@@ -1,0 +1,168 @@
+"""Which method finds a chain's ground state, and how far each one reaches."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from physics.ground.circle import ground_circle
+from physics.ground.magnons import ground_count, lowest
+from physics.ground.tilted import Tilted
+from physics.models.chain import XXZ
+from physics.models.checks import MAX_SPINS
+from physics.numerics.precision import Array
+
+MAX_TILTED_SITES = 500
+
+_NEGLIGIBLE = 1e-10  # a field this weak moves no level by more, and is counted in the error
+_FERROMAGNETIC = -1 + 1e-14  # nearer to -1, doubles cannot tell the roots apart
+_ATTRACTION = 2.0  # up to this L·|Δ| the zeros can be followed in doubles at Δ < 0
+_WEAKEST_REPULSION = -0.5
+_FLIP_ACROSS = np.array([-1, -1, 1])
+
+
+@dataclass(frozen=True)
+class Found:
+    """A ground state in units of |J|. Its roots or its zeros are given by their energies Λ.
+
+    `spin` is the total along the fields' common axis, if they have one. `edges` and `zeros` work theirs out on demand.
+    """
+
+    energy: float
+    error: float
+    edges: Callable[[], Array]
+    spin: float | None = None
+    roots: Array | None = None
+    zeros: Callable[[], Array] | None = None
+
+
+class Standard(NamedTuple):
+    """The same chain with J = 1, and a row for each field.
+
+    Turning every other spin about z changes the signs of J and Δ. `turned` is what that has done to the last spin.
+    """
+
+    L: int
+    anisotropy: float
+    fields: Array
+    turned: Array
+
+    @classmethod
+    def of(cls, chain: XXZ) -> "Standard":
+        turned = np.ones((2, 3))
+        if chain.J < 0 and chain.L % 2 == 0:
+            turned[1] = _FLIP_ACROSS
+        fields = turned * np.real([chain.left, chain.right]) / abs(chain.J)
+        return cls(chain.L, math.copysign(1, chain.J) * chain.anisotropy, fields, turned)
+
+
+class Axis(NamedTuple):
+    """The direction of the conserved spin at each end, the fields along it, and the size of what is left of them."""
+
+    directions: Array
+    fields: tuple[float, float]
+    left_over: float
+
+
+def common_axis(chain: Standard) -> Axis | None:
+    """Return the axis of both fields, if they lie along z, or along any one line in an isotropic chain."""
+    candidates = [np.array([[0.0, 0, 1], [0, 0, 1]])]
+    if abs(chain.anisotropy) == 1 and chain.fields.any():
+        staggered = np.ones((2, 3))
+        if chain.anisotropy < 0 and chain.L % 2 == 0:
+            staggered[1] = _FLIP_ACROSS
+        strongest = max(staggered * chain.fields, key=np.linalg.norm)
+        candidates.append(staggered * strongest / np.linalg.norm(strongest))
+    for directions in candidates:
+        along = (chain.fields * directions).sum(axis=1)
+        left_over = np.linalg.norm(chain.fields - along[:, None] * directions, axis=1).sum()
+        if left_over < _NEGLIGIBLE:
+            return Axis(directions, (float(along[0]), float(along[1])), float(left_over))
+    return None
+
+
+def _cost_of_a_flip(L: int, anisotropy: float, fields: tuple[float, float]) -> float:
+    """Return the least energy that one down spin adds to a chain of up spins."""
+    diagonal = np.full(L, -4 * anisotropy)
+    diagonal[0] += 2 * (anisotropy - fields[0])
+    diagonal[-1] += 2 * (anisotropy - fields[1])
+    return float(scipy.linalg.eigvalsh_tridiagonal(diagonal, np.full(L - 1, -2.0), select="i", select_range=(0, 0))[0])
+
+
+def _polarised(chain: Standard, axis: Axis, way: int, error: float = 0) -> Found:
+    """Return the state with all spins along the axis, or all against it."""
+    terms = np.array([(chain.L - 1) * chain.anisotropy, way * axis.fields[0], way * axis.fields[1]])
+    error += axis.left_over + 2 * sys.float_info.epsilon * np.abs(terms).sum()
+    edges = way * axis.directions * chain.turned
+    return Found(float(terms.sum()), error, edges.copy, way * chain.L / 2, np.empty(0))
+
+
+def _ferromagnet(chain: Standard, axis: Axis) -> Found | None:
+    """Return the ground state at Δ ≤ -1, if it is polarised. It is so just where no single flip lowers the energy."""
+    way = 1 if sum(axis.fields) <= 0 else -1
+    cost = _cost_of_a_flip(chain.L, chain.anisotropy, (way * axis.fields[0], way * axis.fields[1]))
+    # Where the cost is 0 to within rounding, as in the kink chain, every flip might gain so much.
+    error = chain.L * (max(-cost, 0) + max(chain.anisotropy + 1, 0))
+    return _polarised(chain, axis, way, error) if error < _NEGLIGIBLE else None
+
+
+def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None:
+    if spin is not None and abs(spin) == chain.L / 2:
+        return _polarised(chain, axis, int(np.sign(spin)))
+    if chain.anisotropy < _FERROMAGNETIC:
+        return _ferromagnet(chain, axis) if spin is None else None
+    count = ground_count(chain.L, chain.anisotropy, axis.fields) if spin is None else round(chain.L / 2 - spin)
+    if (found := lowest(chain.L, chain.anisotropy, axis.fields, count)) is None:
+        return None
+    edges = found.edges[:, None] * axis.directions * chain.turned
+    roots = -4 * found.magnons.depths
+    return Found(found.magnons.energy, found.error + axis.left_over, edges.copy, chain.L / 2 - count, roots)
+
+
+def _tilted(chain: Standard) -> Found | None:
+    parity = np.array([1, 1 if chain.L % 2 else -1])
+    across = parity * (chain.fields[:, 0] + 1j * chain.fields[:, 1])
+    bearings = np.angle(np.where(across == 0, across[::-1], across))  # a field along z takes the other's
+    angle = float(np.angle(np.exp(1j * (bearings[1] - bearings[0]))))
+    circle = ground_circle(Tilted(chain.L, chain.anisotropy, chain.fields[:, 2], np.abs(across), abs(angle)))
+    if circle is None:
+        return None
+
+    def edges() -> Array:
+        radial, sideways, along = circle.edges.T
+        in_the_plane = parity * np.exp(1j * bearings) * (radial + 1j * math.copysign(1, angle) * sideways)
+        return np.asarray(np.column_stack([in_the_plane.real, in_the_plane.imag, along]) * chain.turned)
+
+    return Found(circle.energy, circle.error, edges, zeros=lambda: 2 * circle.zeros() - 4 * chain.anisotropy)
+
+
+def _longest_tilted(anisotropy: float) -> float:
+    if anisotropy <= _WEAKEST_REPULSION:
+        return 0
+    if anisotropy < 0:
+        return _ATTRACTION / -anisotropy
+    if anisotropy <= 1:
+        return np.inf
+    # Beyond two correlation lengths the two Néel states barely mix, and a path may leave the lower for the upper.
+    return math.exp(min(np.pi**2 / (2 * math.acosh(anisotropy)), 100)) / 4
+
+
+def reach(chain: Standard, spin: float | None = None) -> int:
+    """Return the largest L for which there is a method of long chains, at these couplings. It is 0 if there is none."""
+    axis = common_axis(chain)
+    if axis is None:
+        return int(min(_longest_tilted(chain.anisotropy), MAX_TILTED_SITES))
+    if chain.anisotropy < _FERROMAGNETIC and _conserving(chain, axis, spin) is None:
+        return 0
+    return MAX_SPINS
+
+
+def find(chain: Standard, spin: float | None) -> Found | None:
+    """Return the ground state, or the lowest with this spin along the fields, or None if it is not found."""
+    if (axis := common_axis(chain)) is not None:
+        return _conserving(chain, axis, spin)
+    return _tilted(chain) if reach(chain) >= chain.L else None

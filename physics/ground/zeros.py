@@ -1,0 +1,169 @@
+"""Equations for the L + 2 zeros of τ, for any fields. J is 1, and a zero is x = ζ + 1/ζ.
+
+With D = Δ² - 1 and K = h_leftˣ·h_rightˣ + h_leftʸ·h_rightʸ, two values of τ are known:
+
+    Δ·Π(2Δ - x) = D·K        Π(Δ + 1/Δ - x) = -Δ^(L-2)·D·h_leftᶻ·h_rightᶻ
+
+Each zero gives two points ξ = (ζ - Δ)², and ζ = ±1 give two more. Fusion says that at these 2L + 6 points
+
+    G(ξ) = (ξ - Δ²)^(2L+1)·(ξ - D²/Δ²)·Π_walls (ξ² - (|h|² + D)·ξ + D·(hᶻ)²)
+
+equals one polynomial of degree L + 5. So L + 6 of the points fix that polynomial, and the other L are equations. They
+are well conditioned in doubles if those L are picked far apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.numerics.precision import Array
+
+_TINY = 1e-30  # stands for a factor that is exactly 0, so that it can be divided out again
+_BLOCK = 16  # so many factors can be multiplied with no overflow
+_PINNED = 1e-3  # a ζ that is so near to 1/Δ may be exponentially near
+
+
+class Couplings(NamedTuple):
+    """All that τ knows of a chain. The arrays are by wall, and `across` is (hˣ)² + (hʸ)². All may be complex."""
+
+    anisotropy: complex
+    along: Array
+    across: Array
+    K: complex
+
+    @property
+    def of_the_fields(self) -> Array:
+        """All but Δ, in the order of the derivatives."""
+        return np.array([*self.along, *self.across, self.K])
+
+
+def log_products(factors: Array) -> Array:
+    """Return the logarithm of each row's product, up to a multiple of 2πi."""
+    blocks = np.multiply.reduceat(factors, np.arange(0, factors.shape[-1], _BLOCK), axis=-1)
+    return np.asarray(np.log(blocks).sum(axis=-1))
+
+
+def _not_zero(values: Array) -> Array:
+    return np.where(values == 0, _TINY, values)
+
+
+def outer_roots(x: Array) -> Array:
+    """Return the ζ with ζ + 1/ζ = x and |ζ| ≥ 1."""
+    return np.asarray((x + np.sqrt(x - 2) * np.sqrt(x + 2)) / 2)
+
+
+def energy_of(x: Array, anisotropy: complex) -> complex:
+    """Return E, which is τ's second coefficient."""
+    return complex((len(x) + 1) * anisotropy + 1 / anisotropy - x.sum())
+
+
+def _far_apart(points: Array, count: int) -> Array:
+    """Return a mask of Leja's points: the largest, and then each time the one farthest from those so far."""
+    with np.errstate(divide="ignore"):
+        distances = np.log(np.abs(points[:, None] - points))
+    picked = np.zeros(len(points), dtype=bool)
+    remoteness = np.zeros(len(points))
+    index = np.abs(points).argmax()
+    for _ in range(count):
+        picked[index] = True
+        remoteness += distances[index]
+        index = remoteness.argmax()
+    return picked
+
+
+class Equations:
+    """The equations near some zeros, from which the points are picked once.
+
+    Derivatives have a column for each zero, and then for each wall's `along`, each wall's `across`, and K.
+    """
+
+    def __init__(self, couplings: Couplings, near: Array) -> None:
+        self._couplings = couplings
+        self._L = len(near) - 2
+        self._D = couplings.anisotropy**2 - 1
+        self._near = outer_roots(near)
+        self._picked = _far_apart((self._zetas(near) - couplings.anisotropy) ** 2, self._L)
+
+    def _zetas(self, x: Array) -> Array:
+        outer = outer_roots(x)
+        # A ζ that crosses the unit circle keeps its place in the list.
+        outer = np.where(np.abs(outer - self._near) <= np.abs(1 / outer - self._near), outer, 1 / outer)
+        return np.concatenate([outer, 1 / outer, [1, -1]])
+
+    def _known_values(self, x: Array) -> tuple[Array, Array, Array]:
+        """Return for each of τ's two values its factors, log(value/their product), and the slopes of log(value)."""
+        anisotropy, along, _, K = self._couplings
+        factors = _not_zero(np.array([[2 * anisotropy], [anisotropy + 1 / anisotropy]]) - x)
+        values = np.log([self._D * K / anisotropy + 0j, -self._D * along.prod()])
+        values[1] += (self._L - 2) * np.log(anisotropy + 0j)
+        value_slopes = np.array([[0, 0, 0, 0, 1 / K], [*(1 / along), 0, 0, 0]])
+        return factors, values - log_products(factors), value_slopes
+
+    def _log_g(self, xi: Array) -> tuple[Array, Array, Array]:
+        """Return log G without its factor ξ - D²/Δ², and the derivatives of that by ξ and by the couplings."""
+        anisotropy, along, across, _ = self._couplings
+        column = xi[:, None]
+        middle = along**2 + across + self._D
+        walls = _not_zero(column * (column - middle) + self._D * along**2)
+        bulk = xi - anisotropy**2
+        power = 2 * self._L + 1
+        logarithm = power * np.log(bulk) + np.log(walls).sum(axis=1)
+        by_xi = power / bulk + ((2 * column - middle) / walls).sum(axis=1)
+        by_couplings = np.hstack([2 * along * (self._D - column) / walls, -column / walls, 0 * column])
+        return logarithm, by_xi, by_couplings
+
+    def at(self, x: Array) -> tuple[Array, Array]:
+        """Return the residuals and their derivatives. Each row has a scale of its own."""
+        anisotropy, picked, count = self._couplings.anisotropy, self._picked, len(x)
+        zetas = self._zetas(x)
+        xi = (zetas - anisotropy) ** 2
+        moving = zetas[:-2]
+        xi_by_x = 2 * (moving - anisotropy) * moving**2 / (moving**2 - 1)
+        factors, log_ratios, value_slopes = self._known_values(x)
+
+        log_g, by_xi, by_couplings = self._log_g(xi)
+        last_factor = _not_zero((zetas - 1 / anisotropy) * (zetas + 1 / anisotropy - 2 * anisotropy))
+        log_last, last_by_xi = np.log(last_factor), 1 / last_factor
+        # A zero that is pinned to ζ = 1/Δ would say twice that it is. Its distance is taken from τ's second value.
+        nearest = int(np.abs(moving * anisotropy - 1).argmin())
+        is_pinned = picked[nearest] and abs(zetas[nearest] * anisotropy - 1) < _PINNED
+        if is_pinned:
+            zeta = zetas[nearest]
+            beside, shifted = zeta + 1 / anisotropy - 2 * anisotropy, zeta - anisotropy
+            log_distance = log_ratios[1] + np.log(factors[1, nearest % count])
+            log_last[nearest] = np.log(-zeta * beside / shifted) + log_distance
+            last_by_xi[nearest] = (1 / zeta + 1 / beside - 1 / shifted) / (2 * shifted)
+        log_g += log_last
+        by_xi += last_by_xi
+
+        # Row i is G(ξ_i)/Π(ξ_i - ξ_o) - Σ weight_o/(ξ_i - ξ_o), over the other points o.
+        across = xi[picked, None] - xi[~picked]
+        among = xi[~picked, None] - xi[~picked]
+        np.fill_diagonal(among, 1)
+        log_own = log_g[picked] - log_products(across)
+        log_weights = log_g[~picked] - log_products(among)
+        largest = log_weights.real.max()
+        scale = np.maximum(log_own.real, largest)
+        own, weights = np.exp(log_own - scale), np.exp(log_weights - largest)
+        across, among = 1 / across, 1 / among
+        np.fill_diagonal(among, 0)
+        terms = np.exp(largest - scale)[:, None] * across
+        residual = own - terms @ weights
+
+        by_points = np.zeros((self._L, len(xi)), dtype=complex)
+        pull = weights * (among.sum(axis=1) - by_xi[~picked]) + among @ weights
+        by_points[:, ~picked] = residual[:, None] * across + terms * pull
+        by_points[:, picked] = np.diag(own * (by_xi[picked] - across.sum(axis=1)) + (terms * across) @ weights)
+        by_zeros = (by_points[:, :-2] * xi_by_x).reshape(self._L, 2, count).sum(axis=1)
+        by_fields = own[:, None] * by_couplings[picked] - terms @ (weights[:, None] * by_couplings[~picked])
+        slopes = np.hstack([by_zeros, by_fields])
+        if is_pinned:
+            row = np.count_nonzero(picked[:nearest])
+            others = np.where(np.arange(count) == nearest % count, 0, 1 / factors[1])
+            slopes[row] += own[row] * np.concatenate([others, value_slopes[1]])
+
+        ratios = np.exp(log_ratios)
+        residual = np.concatenate([residual, 1 - ratios])
+        slopes = np.vstack([slopes, np.hstack([-1 / factors, -ratios[:, None] * value_slopes])])
+        sizes = np.abs(slopes[:, :count]).max(axis=1)
+        return residual / sizes, slopes / sizes[:, None]
