@@ -16,6 +16,7 @@ from dashboard.settings.values import CHOICES, Settings
 from physics.long.steady import STEADY_TABLES
 from physics.models.chain import SIDES
 from physics.models.constraints import family_code
+from physics.results.ground import GROUND_TABLES
 from physics.results.spectrum import MAX_SITES
 from physics.results.tables import SPECTRUM_TABLES, STATE_TABLES
 from physics.sweeps.rows import QUANTITIES
@@ -128,7 +129,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    serve, solve, sector, profile, gap, cumulants, sweep = (
+    serve, solve, sector, profile, gap, cumulants, ground, sweep = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in (
             ("serve", "Serve the page."),
@@ -137,6 +138,7 @@ def _parser() -> argparse.ArgumentParser:
             ("profile", "The steady state's density at each site and its current, or its correlations."),
             ("gap", "The slowest rate of relaxation."),
             ("cumulants", "The mean, the variance and the higher cumulants of the current."),
+            ("ground", "The ground state of a spin chain, which may be long."),
             ("sweep", "Vary one or two parameters."),
         )
     )
@@ -154,7 +156,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a further name by which visitors reach this machine",
     )
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    for each in (solve, sector, profile, gap, cumulants, sweep):
+    for each in (solve, sector, profile, gap, cumulants, ground, sweep):
         _add_model(each)
     _add_solving(solve, None)
     _add_solving(sector, "matrix")
@@ -163,6 +165,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     gap.add_argument("--roots", action="store_true", help="write a row for each of the slowest mode's roots")
     cumulants.add_argument("--order", type=int, default=4, help="how many (%(default)s)")
+    ground.add_argument("--spin-z", type=_explained(parse_number), metavar="SZ", help="the lowest state with this Sz")
+    ground.add_argument("--table", choices=GROUND_TABLES, default="energy", help="what to write (%(default)s)")
     sweep.add_argument(
         "--vary",
         action="append",

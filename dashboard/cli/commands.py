@@ -19,12 +19,24 @@ from dashboard.common.text import parameters
 from dashboard.drawings import long, results
 from dashboard.drawings.parts import Drawing
 from dashboard.formats import export
-from physics import IncompleteWarning, Model, Spectrum, UnsolvedError, cumulants, gap, solve, steady_state
+from physics import (
+    XXZ,
+    IncompleteWarning,
+    Model,
+    Spectrum,
+    UnsolvedError,
+    cumulants,
+    gap,
+    ground_state,
+    solve,
+    steady_state,
+)
 from physics.bethe.solver import MAX_QUICK_SITES
 from physics.long.steady import MAX_CORRELATED_SITES, steady_records
 from physics.models.checks import require_size
 from physics.models.exact import MAX_DENSE_SITES
 from physics.models.records import Record, settings_record
+from physics.results.ground import ground_records
 from physics.results.spectrum import shortfall
 from physics.results.tables import STATE_TABLES, require_table, root_records
 
@@ -134,6 +146,24 @@ def _cumulants(options: argparse.Namespace) -> int:
     return _write(options, form, model, rows, long.cumulant_bars(values))
 
 
+def _ground(options: argparse.Namespace) -> int:
+    form = chosen_format(options)
+    chain, constraint = models.snapped(options)
+    assert isinstance(chain, XXZ)
+    ground = ground_state(chain, options.spin_z)
+    settings = settings_record(chain, constraint)
+    write_result(
+        options,
+        form,
+        f"ground {options.table}",
+        title=parameters(chain, constraint),
+        settings=settings,
+        records=lambda: [settings | row for row in ground_records(ground, options.table)],
+        drawing=lambda: results.ground_roots(ground),
+    )
+    return 0
+
+
 _COMMANDS = {
     "serve": serve,
     "solve": _solve,
@@ -141,6 +171,7 @@ _COMMANDS = {
     "profile": _profile,
     "gap": _gap,
     "cumulants": _cumulants,
+    "ground": _ground,
     "sweep": sweep,
 }
 

@@ -39,7 +39,9 @@ def _axis_name(options: argparse.Namespace, specification: str) -> str:
 
 def is_chain(options: argparse.Namespace) -> bool:
     swept = {_axis_name(options, specification) for specification in getattr(options, "vary", ())}
-    return bool(options.given & _CHAIN_OPTIONS or swept & set(XXZ.axes) - set(Model.axes))
+    return options.command == "ground" or bool(
+        options.given & _CHAIN_OPTIONS or swept & set(XXZ.axes) - set(Model.axes)
+    )
 
 
 def requested(options: argparse.Namespace) -> tuple[Model | XXZ, Constraint | None]:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.common.position import Position
-from dashboard.common.text import of_state, parameters
+from dashboard.common.text import energy, of_state, parameters
 from dashboard.common.wording import wording_of
-from dashboard.drawings import long, observables, sweeps, vectors
+from dashboard.drawings import ground, long, observables, sweeps, vectors
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.parts import Drawing, including
 from dashboard.drawings.picture import check_of, picture_of, picture_of_levels
 from dashboard.drawings.sweep_plots import possible_plots
-from physics import Spectrum, State
+from physics import GroundState, Spectrum, State
 from physics.long.steady import SteadyState
 from physics.models.configurations import occupations
 from physics.results.state import SpinState
@@ -49,7 +49,16 @@ def spectrum(spectrum: Spectrum, state: State | int | None, compare: bool | None
     return spectra.energies(picture, rank)
 
 
-def roots(spectrum: Spectrum | State, state: State | int | None, plane: str | None) -> Drawing:
+def ground_roots(result: GroundState) -> Drawing:
+    title = f"{parameters(result.model)}; E = {energy(result.energy, 8)}"
+    return replace(ground.ground_roots(*result._points()), title=title)
+
+
+def roots(spectrum: Spectrum | State | GroundState, state: State | int | None, plane: str | None) -> Drawing:
+    if isinstance(spectrum, GroundState):
+        if plane not in (None, "rapidity"):
+            raise ValueError(f'plane must be "rapidity" for a ground state, got {plane!r}.')
+        return ground_roots(spectrum)
     rank: int | None
     if isinstance(spectrum, State):
         picture = picture_of_levels(Position(spectrum.model, spectrum.constraint), [spectrum])

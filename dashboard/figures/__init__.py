@@ -4,7 +4,7 @@ from typing import Any
 
 from dashboard.drawings import results
 from dashboard.figures.printing import figure_of, save, to_matplotlib
-from physics import Spectrum, State
+from physics import GroundState, Spectrum, State
 from physics.long.steady import SteadyState
 from physics.sweeps.result import Sweep
 
@@ -49,13 +49,15 @@ def spectrum(spectrum: Spectrum, state: State | int | None = None, *, compare: b
     return figure_of(results.spectrum(spectrum, state, compare))
 
 
-def roots(spectrum: Spectrum | State, state: State | int | None = None, *, plane: str | None = None) -> Any:
+def roots(
+    spectrum: Spectrum | State | GroundState, state: State | int | None = None, *, plane: str | None = None
+) -> Any:
     """Draw the Bethe roots.
 
     Parameters
     ----------
     spectrum
-        What `solve` returned, or a single state.
+        What `solve` returned, or a single state. Of a `GroundState`, the rapidities or the zeros are drawn.
     state
         A state whose roots are bold, or its index.
     plane

@@ -78,7 +78,7 @@ def locate(settings: Settings) -> AnyPosition:
     if settings.sets_fields:
         chain = requested_chain(settings)
         constraint = Constraint("--", min(settings.n, settings.L - 1))
-        return Position(snap(chain, constraint), constraint) if settings.snap else Position(chain, None)
+        return Position(snap(chain, constraint), constraint) if settings.snaps else Position(chain, None)
     process = locate_process(settings)
     if settings.system == "particles" or settings.q == 0:
         return process

@@ -23,7 +23,7 @@ class Tab:
     has_own_length
         Whether it has a slider of its own in place of L's.
     surface
-        Which of the constraint's controls play a part in it.
+        Which of the constraint's controls play a part in it. The sign of J stands among them.
     details
         The settings besides the model on which a lesson's step in it depends.
     """
@@ -35,7 +35,7 @@ class Tab:
     systems: tuple[str, ...] = ("particles",)
     needs_the_spectrum: bool = False
     has_own_length: bool = False
-    surface: Literal["all", "family", "none"] = "all"
+    surface: Literal["all", "family", "none", "J"] = "all"
     details: tuple[str, ...] = ()
 
 
@@ -95,6 +95,15 @@ _IN_ORDER = (
         surface="family",
         details=("counted_sites",),
     ),
+    Tab(
+        "ground",
+        _LONG,
+        "The ground state, far beyond brute force",
+        systems=("spins",),
+        has_own_length=True,
+        surface="J",
+        details=("ground_sites",),
+    ),
     Tab("sweep", "Sweep", "Vary one or two parameters", systems=("particles", "spins"), needs_the_spectrum=True),
     Tab("lessons", "Lessons", "Short guided tours", systems=SYSTEMS),
     Tab("theory", "Theory", "The equations, with the current numbers", menu="more", systems=SYSTEMS),
@@ -115,3 +124,11 @@ TABS = {tab.name: tab for tab in _IN_ORDER}
 def tabs_of(system: str) -> list[str]:
     """Return the names of the tabs that exist for a system."""
     return [tab.name for tab in TABS.values() if system in tab.systems]
+
+
+def tab_for(system: str, name: str) -> str:
+    """Return a tab if the system has it, or else its counterpart there."""
+    if name in tabs_of(system):
+        return name
+    is_long = _LONG in (TABS[name].menu, TABS[name].label)
+    return {"particles": "chain", "spins": "ground"}.get(system, "explore") if is_long else "explore"

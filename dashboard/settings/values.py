@@ -8,7 +8,7 @@ from dashboard.common.assets import entries
 from dashboard.common.text import number, symbol
 from dashboard.common.typed import parse_family, parse_number, shortened
 from dashboard.drawings.sweep_plots import PLOTS
-from dashboard.settings.tabs import SYSTEMS, TABS, tabs_of
+from dashboard.settings.tabs import SYSTEMS, TABS, tab_for
 from physics.models.chain import POLAR, SIDES
 from physics.models.constraints import FAMILIES
 from physics.models.process import BOUNDARY_RATES
@@ -81,6 +81,7 @@ class Settings:
     histories: str = "typical"
     chain_view: str = "profile"
     spin_view: str = "magnetisation"
+    ground_sites: int = 100
 
     @property
     def shows_driven(self) -> bool:
@@ -90,7 +91,7 @@ class Settings:
     @property
     def snaps(self) -> bool:
         """Whether the model is kept on a surface."""
-        return self.snap and not self.shows_driven
+        return self.snap and not self.shows_driven and self.tab != "ground"
 
     @property
     def sets_fields(self) -> bool:
@@ -114,6 +115,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "sites": (1, 200),
     "excited_sites": (15, 100),
     "excited_state": (1, 5051),
+    "ground_sites": (20, 2000),
     "counted_sites": (2, 100),
     "modes": (1, 64),
     **dict.fromkeys(("x_points", "y_points"), (2, 400)),
@@ -189,9 +191,9 @@ def parse(name: str, typed: str) -> Any:
 def changed(settings: Settings, **changes: Any) -> Settings:
     """Return new settings, with those that depend on others kept in range. n stays, and returns with L."""
     new = replace(settings, **changes)
+    new = replace(new, tab=tab_for(new.system, new.tab))
     if new.system != "particles":
-        tab = new.tab if new.tab in tabs_of(new.system) else "explore"
-        new = replace(new, tab=tab, vector=new.vector.replace("steady", "right"))
+        new = replace(new, vector=new.vector.replace("steady", "right"))
     steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
     lesson = new.lesson if new.lesson < len(steps) else 0
     return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

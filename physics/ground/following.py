@@ -58,6 +58,8 @@ def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
 
 def corrected(couplings: Couplings, guess: Array) -> Solution | None:
     """Return the solution near a guess, unless Newton's method is slow to get there."""
+    if not np.isfinite(guess).all():
+        return None
     corrections: list[float] = []
     for found in _newton(couplings, guess):
         allowed = max(_CONTRACTION * corrections[-1], _ON_THE_PATH / 10) if corrections else _LARGEST_CORRECTION

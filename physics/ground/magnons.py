@@ -139,11 +139,10 @@ def lowest(L: int, anisotropy: float, fields: tuple[float, float], count: int) -
 
     The roots are those of the down spins or of the up spins, whichever are fewer.
     """
-    is_flipped = 2 * count > L
-    if 2 * count == L:  # either will do, but only one kind may have all its roots where they are looked for
-        is_overfull = ground_count(L, anisotropy, fields if sum(fields) <= 0 else (-fields[0], -fields[1])) < count
-        is_flipped = (sum(fields) > 0) != (is_overfull and anisotropy >= 0)
-    if not is_flipped:
-        return _up_to_half(L, anisotropy, fields, count)
-    found = _up_to_half(L, anisotropy, (-fields[0], -fields[1]), L - count)
-    return found and replace(found, edges=-found.edges)
+    for way, own_count in ((1, count), (-1, L - count)):
+        own_fields = (way * fields[0], way * fields[1])
+        # At half filling either kind will do, unless the fields push its last root off the real axis.
+        is_overfull = 2 * own_count == L and anisotropy >= 0 and ground_count(L, anisotropy, own_fields) < own_count
+        if 2 * own_count <= L and not is_overfull and (found := _up_to_half(L, anisotropy, own_fields, own_count)):
+            return replace(found, edges=way * found.edges)
+    return None

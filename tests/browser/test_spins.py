@@ -13,7 +13,7 @@ def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
     v.until(system="spins")
     expect(v.slider("alpha")).to_be_hidden()
     expect(v.page.locator("#map")).to_be_hidden()
-    expect(v.page.get_by_role("button", name="Long chains")).to_be_hidden()
+    expect(v.page.get_by_role("button", name="Relaxation")).to_be_hidden()
     expect(v.page.locator("#spectrum_note")).to_contain_text("5 coordinate + 11 matrix")
 
     v.page.locator("#snap").click()

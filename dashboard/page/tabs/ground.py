@@ -1,0 +1,138 @@
+"""The ground state of a long spin chain."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from dashboard.common.text import energy, half_integer, number, parameters
+from dashboard.drawings.ground import energy_by_length, ground_roots, spin_gap_by_length
+from dashboard.page import notices
+from dashboard.page.cards.controls import number_row
+from dashboard.page.markup import move_button
+from dashboard.page.session import Session
+from dashboard.page.view import View
+from dashboard.page.work import ground_jobs, worker
+from dashboard.page.work.ground_jobs import GroundPicture, Ladder
+from dashboard.page.work.worker import Request
+from dashboard.plots.legend import key
+from dashboard.plots.live import LivePlot
+from dashboard.settings.moves import requested_chain
+from dashboard.settings.values import LIMITS, Settings
+from physics import XXZ
+from physics.ground.finding import MAX_TILTED_SITES
+from physics.models.branches import conserves_spin
+from physics.results.ground import longest_chain
+
+_QUICK_SITES = 300  # with fields along z
+_USUAL_ANISOTROPY = 0.5
+
+
+def _way_back(chain: XXZ, longest: int) -> str:
+    """Return why a chain is out of reach, with a button that leads back, as HTML."""
+    if longest >= LIMITS["ground_sites"][0]:
+        shorter = move_button(f"Take {longest} spins", ground_sites=longest)
+        return f"<span>With tilted fields, this Δ is within reach up to {longest} spins.</span> {shorter}"
+    anisotropy = chain.J * _USUAL_ANISOTROPY
+    sites = chain.L if conserves_spin(chain) else min(chain.L, MAX_TILTED_SITES)
+    remedy = move_button(f"Set Δ = {number(anisotropy)}", anisotropy=anisotropy, ground_sites=sites)
+    if conserves_spin(chain):
+        return f"<span>Here the fields hold a domain wall in a ferromagnet, which is out of reach.</span> {remedy}"
+    span = "0 to 1" if chain.J > 0 else "−1 to 0"
+    return f"<span>With tilted fields, Δ from {span} is within reach, and a little beyond.</span> {remedy}"
+
+
+def _along_z(settings: Settings) -> str:
+    """Return a button that turns each field to the nearer end of the z axis."""
+    tilts = {name: 0 if getattr(settings, name) <= 90 else 180 for name in ("left_theta", "right_theta")}
+    return move_button("Turn them", **tilts)
+
+
+def _gap_note(ladder: Ladder) -> str:
+    if not ladder.closes:
+        return "To the next S<sup>z</sup>. At this Δ the endless chain has a gap."
+    if ladder.central_charge is None:
+        return "To the next S<sup>z</sup>."
+    return f"To the next S<sup>z</sup>. E’s 1/L term gives <b>c ≈ {ladder.central_charge:.2f}</b>."
+
+
+class GroundView(View):
+    topics: ClassVar = {"position", "ground_sites"}
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._roots = self.live("ground_roots", steady=True)
+        self._energies = self.live("ground_energies", logarithmic="x")
+        self._gaps = self.live("ground_gaps", logarithmic="xy")
+        self._solving = self.channel("Finding the ground state")
+        self._climbing = self.channel("Solving shorter chains")
+
+    def refresh(self) -> None:
+        settings = self.session.settings
+        self.screen.show("ground_sites", **number_row(settings.ground_sites))
+        chain = replace(requested_chain(settings), L=settings.ground_sites)
+        longest = longest_chain(chain)
+        self.screen.show("ground_notice", html=_way_back(chain, longest) if longest < chain.L else "")
+        if longest < chain.L:
+            for channel in self.channels:
+                channel.drop()
+            for plot in (self._roots, self._energies, self._gaps):
+                self._empty(plot, "")
+            return
+        lane = worker.QUICK if conserves_spin(chain) and chain.L <= _QUICK_SITES else worker.DETAILS
+        work = partial(ground_jobs.ground_picture, chain)
+        show = partial(self._show, chain)
+        self._solving.request(lambda: Request(("ground", chain), lane, work, show, partial(self._fail, self._roots)))
+        climb = partial(ground_jobs.ladder, chain)
+        show_ladder = partial(self._show_ladder, chain)
+        self._climbing.request(
+            lambda: Request(("ladder", chain), worker.DETAILS, climb, show_ladder, self._fail_ladder)
+        )
+
+    def _empty(self, plot: LivePlot, note: str) -> None:
+        plot.clear()
+        self.screen.show(f"{plot.name}_note", html=note)
+
+    def _fail(self, plot: LivePlot, reason: str) -> None:
+        self._empty(plot, notices.failure(reason, self.session.settings))
+
+    def _fail_ladder(self, reason: str) -> None:
+        self._fail(self._energies, reason)
+        self._empty(self._gaps, "")
+
+    def _show(self, chain: XXZ, picture: GroundPicture) -> None:
+        drawing = ground_roots(picture.kind, picture.rapidities)
+        self._roots.show(drawing, parameters(chain))
+        facts = f"<b>E = {energy(picture.energy, 10)}</b>"
+        if picture.spin_z is not None:
+            facts += f", S<sup>z</sup> = {half_integer(picture.spin_z)}"
+        count = len(picture.rapidities)
+        if not count:
+            about = "All spins point one way, so there is no root."
+        elif picture.kind == "root":
+            about = f"{count:,} roots, each drawn at ±λ."
+        else:
+            about = f"In tilted fields, the {count} zeros of the transfer eigenvalue τ stand in for the roots."
+        if far := np.count_nonzero(~np.isfinite(picture.rapidities)):
+            about += f" {far} at ∞."
+        self.screen.show("ground_roots_note", html=f"{facts}. {about} {key(drawing)}")
+
+    def _show_ladder(self, chain: XXZ, ladder: Ladder) -> None:
+        title = parameters(chain, without="L")
+        energies = energy_by_length(ladder.energies, ladder.endless, chain.L)
+        self._energies.show(energies, title)
+        self.screen.show("ground_energies_note", html=f"{key(energies)} <b>{number(ladder.endless, 7)}</b>")
+        if not conserves_spin(chain):
+            self._empty(self._gaps, f"This needs both fields along z. {_along_z(self.session.settings)}")
+        elif not ladder.gaps:
+            self._empty(self._gaps, "No gap is found for these couplings.")
+        else:
+            gaps = spin_gap_by_length(ladder.gaps, chain.L, closes=ladder.closes)
+            self._gaps.show(gaps, title)
+            self.screen.show("ground_gaps_note", html=f"{key(gaps)} {_gap_note(ladder)}")
+
+
+def views(session: Session) -> list[View]:
+    """Return this tab's views."""
+    return [GroundView(session)]
