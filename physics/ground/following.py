@@ -28,12 +28,16 @@ class LostError(ArithmeticError):
 
 
 class Solution(NamedTuple):
-    """τ's zeros, the energy's derivatives by the fields' couplings, and how far the guess was off."""
+    """τ's zeros, the energy's derivatives by the fields' couplings, and the size of Newton's step.
+
+    The `correction` is that as a share of the zeros' spacings.
+    """
 
     couplings: Couplings
     zeros: Array
     gradient: Array
     correction: float
+    largest_step: float
 
     @property
     def energy(self) -> complex:
@@ -42,6 +46,8 @@ class Solution(NamedTuple):
 
 def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
     """Yield the result of each of Newton's steps."""
+    if not np.isfinite(x).all():
+        raise LostError
     equations = Equations(couplings, x)
     distances = np.abs(x[:, None] - x)
     np.fill_diagonal(distances, np.inf)
@@ -53,20 +59,19 @@ def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
         except np.linalg.LinAlgError as error:
             raise LostError from error
         x = x - steps[:, 0]
-        yield Solution(couplings, x, steps[:, 1:].sum(axis=0), float(np.abs(steps[:, 0] / room).max()))
+        sizes = np.abs(steps[:, 0])
+        yield Solution(couplings, x, steps[:, 1:].sum(axis=0), (sizes / room).max(), sizes.max())
 
 
 def corrected(couplings: Couplings, guess: Array) -> Solution | None:
     """Return the solution near a guess, unless Newton's method is slow to get there."""
-    if not np.isfinite(guess).all():
-        return None
     corrections: list[float] = []
     for found in _newton(couplings, guess):
         allowed = max(_CONTRACTION * corrections[-1], _ON_THE_PATH / 10) if corrections else _LARGEST_CORRECTION
         if not found.correction < allowed:
             return None
         corrections.append(found.correction)
-        if found.correction < _ON_THE_PATH:
+        if max(found.correction, found.largest_step) < _ON_THE_PATH:
             return found._replace(correction=corrections[0])
     return None
 
@@ -74,7 +79,7 @@ def corrected(couplings: Couplings, guess: Array) -> Solution | None:
 def polished(solution: Solution) -> Solution:
     """Return a solution with as many digits as doubles allow."""
     for found in _newton(solution.couplings, solution.zeros):
-        if found.correction < _SETTLED:
+        if max(found.correction, found.largest_step) < _SETTLED:
             break
     return found
 

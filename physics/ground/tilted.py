@@ -8,7 +8,7 @@ import numpy as np
 from physics.ground.equations import Magnons
 from physics.ground.following import LostError, Path, Solution, corrected, follow
 from physics.ground.magnons import ground_count, ideal_count, lowest
-from physics.ground.zeros import Couplings, log_products, outer_roots
+from physics.ground.zeros import Couplings, log_products, not_zero, outer_roots
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
 
@@ -73,7 +73,7 @@ def _zeros_along_z(magnons: Magnons) -> Array:
         factors = z[:, None] - np.concatenate(
             [2 * anisotropy + waves, 2 * anisotropy + 1 / waves, -magnons.walls, [1 / anisotropy]]
         )
-        factors = np.where(factors == 0, 1e-30, factors)
+        factors = not_zero(factors)
         logarithm = (L - count) * np.log(z) + log_products(factors) - np.log(z**2 - 1)
         return logarithm, (L - count) / z + (1 / factors).sum(axis=1) - 2 * z / (z**2 - 1)
 

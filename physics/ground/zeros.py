@@ -18,7 +18,7 @@ import numpy as np
 
 from physics.numerics.precision import Array
 
-_TINY = 1e-30  # stands for a factor that is exactly 0, so that it can be divided out again
+_TINY = 1e-30  # stands for any smaller factor
 _BLOCK = 16  # so many factors can be multiplied with no overflow
 _PINNED = 1e-3  # a ζ that is so near to 1/Δ may be exponentially near
 
@@ -43,8 +43,9 @@ def log_products(factors: Array) -> Array:
     return np.asarray(np.log(blocks).sum(axis=-1))
 
 
-def _not_zero(values: Array) -> Array:
-    return np.where(values == 0, _TINY, values)
+def not_zero(factors: Array) -> Array:
+    """Return factors that can all be divided by."""
+    return np.where(np.abs(factors) < _TINY, _TINY, factors)
 
 
 def outer_roots(x: Array) -> Array:
@@ -93,7 +94,7 @@ class Equations:
     def _known_values(self, x: Array) -> tuple[Array, Array, Array]:
         """Return for each of τ's two values its factors, log(value/their product), and the slopes of log(value)."""
         anisotropy, along, _, K = self._couplings
-        factors = _not_zero(np.array([[2 * anisotropy], [anisotropy + 1 / anisotropy]]) - x)
+        factors = not_zero(np.array([[2 * anisotropy], [anisotropy + 1 / anisotropy]]) - x)
         values = np.log([self._D * K / anisotropy + 0j, -self._D * along.prod()])
         values[1] += (self._L - 2) * np.log(anisotropy + 0j)
         value_slopes = np.array([[0, 0, 0, 0, 1 / K], [*(1 / along), 0, 0, 0]])
@@ -104,7 +105,7 @@ class Equations:
         anisotropy, along, across, _ = self._couplings
         column = xi[:, None]
         middle = along**2 + across + self._D
-        walls = _not_zero(column * (column - middle) + self._D * along**2)
+        walls = not_zero(column * (column - middle) + self._D * along**2)
         bulk = xi - anisotropy**2
         power = 2 * self._L + 1
         logarithm = power * np.log(bulk) + np.log(walls).sum(axis=1)
@@ -122,7 +123,7 @@ class Equations:
         factors, log_ratios, value_slopes = self._known_values(x)
 
         log_g, by_xi, by_couplings = self._log_g(xi)
-        last_factor = _not_zero((zetas - 1 / anisotropy) * (zetas + 1 / anisotropy - 2 * anisotropy))
+        last_factor = not_zero((zetas - 1 / anisotropy) * (zetas + 1 / anisotropy - 2 * anisotropy))
         log_last, last_by_xi = np.log(last_factor), 1 / last_factor
         # A zero that is pinned to ζ = 1/Δ would say twice that it is. Its distance is taken from τ's second value.
         nearest = int(np.abs(moving * anisotropy - 1).argmin())
