@@ -1,9 +1,14 @@
 import json
+import re
+from dataclasses import replace
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
-from physics import XXZ, solve, spin_chain
+from dashboard.settings.moves import requested_chain
+from dashboard.settings.values import Settings
+from physics import XXZ, ground_state, solve, spin_chain
 from tests.physics.oracles import solved
 
 
@@ -44,3 +49,29 @@ def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
     np.testing.assert_allclose(energies, -process.energies.conj(), atol=1e-10)
     v.type("q", "0")
     expect(v.page.locator("#notice")).to_contain_text("Δ is infinite")
+
+
+def test_long_chains_of_spins_and_the_way_back_into_reach(visit):
+    v = visit("tab=chain&ground_sites=72&anisotropy=2")
+    v.press("Spins")
+    v.until(tab="ground")
+    expect(v.page.locator("#snap")).to_be_hidden()
+    expect(v.page.locator("#ground_notice")).to_contain_text("within reach")
+    v.press("Set Δ = 0.5")
+    v.until(anisotropy=0.5)
+    chain = replace(requested_chain(Settings()), L=72)
+    expect(v.page.locator("#ground_roots_note")).to_contain_text("74 zeros")
+    assert v.data("ground_energies.energies")["y"][-1] == pytest.approx(ground_state(chain).energy / 72, abs=1e-12)
+
+    v.press("Turn them")
+    v.type("left_strength", "2.5")
+    v.type("right_theta", "180")
+    v.until(left_theta=0.0, left_strength=2.5, right_theta=180.0)
+    chain = XXZ(72, 1, 0.5, (0, 0, 2.5), (0, 0, -1.1))
+    ground = ground_state(chain)
+    np.testing.assert_allclose(v.points("ground_roots.apart")[-1], ground.rapidities[-1], atol=1e-8)
+    gap = min(ground_state(chain, ground.spin_z + way).energy for way in (1, -1)) - ground.energy
+    assert v.data("ground_gaps.gaps")["y"][-1] == pytest.approx(gap, abs=1e-10)
+    expect(v.page.locator("#ground_gaps_note")).to_contain_text(re.compile(r"c ≈ (0\.9\d|1\.0\d)"))
+    v.press("Particles")
+    v.until(tab="chain")

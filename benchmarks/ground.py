@@ -1,0 +1,130 @@
+"""The ground state of long spin chains: its time, the share that is not found, and DMRG beside it.
+
+Name the parts to run, of: speed survey dmrg lowest. The last two need `pip install physics-tenpy`.
+"""
+
+import logging
+import sys
+import time
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.timing import seconds
+from physics import XXZ, UnsolvedError, ground_state
+from physics.results.ground import longest_chain
+
+TILTED = (0.7, 0, 0.4), (-0.3, 0.5, 0.9)
+EQUAL_ACCURACY = 1e-9
+BOND_DIMENSIONS = (32, 64, 100, 150, 200, 300)
+
+
+def speed() -> None:
+    for name, couplings, lengths in (
+        ("Heisenberg, free ends", (1,), (100, 1000, 2000)),
+        ("Δ = -0.8 with two bound roots", (-0.8, (0, 0, 2), (0, 0, -3)), (100, 1000, 2000)),
+        ("Δ = -0.9999 with a long string", (-0.9999, (0, 0, 0.75), (0, 0, -0.75)), (100, 1000)),
+        ("Δ = 0.6, tilted", (0.6, *TILTED), (100, 500)),
+        ("Heisenberg, fields at right angles", (1, (1, 0, 0), (0, 1, 0)), (100, 500)),
+        ("XX, equal fields along x", (0, (1, 0, 0), (1, 0, 0)), (100, 500)),
+    ):
+        times = [f"L={L} {seconds(partial(ground_state, XXZ(L, 1, *couplings)), 2):.3f} s" for L in lengths]
+        print(f"{name}: {', '.join(times)}", flush=True)
+
+
+def random_fields(random, *, round_numbers):
+    """Return two fields. Round ones are often alike, opposite, or missing on one side."""
+    if not round_numbers:
+        return random.normal(size=(2, 3)) * random.choice([0.3, 1, 3])
+    left, other = random.choice([0, 0, 0.5, 1, -1, 2], size=(2, 3))
+    return left, [other, other, left, -left, 0 * left][random.integers(5)]
+
+
+def survey(count: int = 300) -> None:
+    random = np.random.default_rng(0)
+    for round_numbers in (False, True):
+        outcomes, times = Counter(), []
+        for _ in range(count):
+            anisotropy = random.choice([0, 0.3, 0.5, 1]) if round_numbers else random.random()
+            chain = XXZ(100 + random.integers(2), 1, anisotropy, *random_fields(random, round_numbers=round_numbers))
+            start = time.perf_counter()
+            try:
+                outcomes["error below 1e-9" if ground_state(chain).error < 1e-9 else "error below 1e-6"] += 1
+            except UnsolvedError:
+                outcomes["not found"] += 1
+                print("   not found:", chain)
+            times.append(time.perf_counter() - start)
+        median, most, worst = np.quantile(times, [0.5, 0.9, 1])
+        kind = "round" if round_numbers else "random"
+        print(f"{kind} couplings: {dict(outcomes)}; median {median:.2f} s, 90% {most:.2f} s, worst {worst:.1f} s")
+
+
+def by_dmrg(chain: XXZ, bond_dimension: int) -> float:
+    """Return TeNPy's ground energy, with Sᶻ conserved where it is."""
+    from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
+    from tenpy.models.lattice import Chain
+    from tenpy.models.model import CouplingModel, MPOModel
+    from tenpy.networks.mps import MPS
+    from tenpy.networks.site import SpinHalfSite
+
+    logging.disable(logging.WARNING)
+    is_tilted = any((*chain.left[:2], *chain.right[:2]))
+    lattice = Chain(chain.L, SpinHalfSite(conserve="None" if is_tilted else "Sz"), bc="open", bc_MPS="finite")
+    terms = CouplingModel(lattice)
+    terms.add_coupling(2 * chain.J, 0, "Sp", 0, "Sm", 1, plus_hc=True)
+    terms.add_coupling(chain.J * chain.anisotropy, 0, "Sigmaz", 0, "Sigmaz", 1)
+    for site, field in ((0, chain.left), (chain.L - 1, chain.right)):
+        for axis, part in zip("xyz", field, strict=True):
+            if part:
+                terms.add_onsite_term(part, site, f"Sigma{axis}")
+    neel = MPS.from_lat_product_state(lattice, [["up"], ["down"]], allow_incommensurate=True)
+    options = {"trunc_params": {"chi_max": bond_dimension, "svd_min": 1e-9}, "max_E_err": 1e-12, "max_trunc_err": None}
+    return float(TwoSiteDMRGEngine(neel, MPOModel(lattice, terms.calc_H_MPO()), options).run()[0].real)
+
+
+def dmrg() -> None:
+    """DMRG is timed at the least bond dimension that comes within 1e-9 of the Bethe energy, and at those before."""
+    for name, chain in (("Heisenberg", XXZ(100, 0.25, 1)), ("tilted", XXZ(100, 1, 0.6, *TILTED))):
+        energy = ground_state(chain).energy
+        own = seconds(partial(ground_state, chain), 3)
+        print(f"{name}: {own:.4f} s")
+        for bond_dimension in BOND_DIMENSIONS:
+            start = time.perf_counter()
+            above = by_dmrg(chain, bond_dimension) - energy
+            peer = time.perf_counter() - start
+            print(
+                f"   DMRG with {bond_dimension} states: {above:.1e} above, {peer:.0f} s, {peer / own:.0f}x", flush=True
+            )
+            if above < EQUAL_ACCURACY:
+                break
+
+
+def lowest(count: int = 30) -> None:
+    """DMRG gives an upper bound, so an energy below ours would show that the state followed is not the lowest."""
+    random = np.random.default_rng(1)
+    above = []
+    for k in range(count):
+        anisotropy = random.choice([-0.05, 0, 0.5, 0.9, 1, 1.2, 1.4, 1.5])
+        chain = XXZ(40, 1, anisotropy, *random_fields(random, round_numbers=k % 2))
+        chain = chain.with_changes({"L": min(longest_chain(chain), 40) - random.integers(2)})
+        try:
+            ground = ground_state(chain)
+        except UnsolvedError:
+            print("   not found:", chain)
+            continue
+        above.append(by_dmrg(chain, 32) - ground.energy)
+        if above[-1] < -1e-9:
+            print("   DMRG is lower at", chain, flush=True)
+    print(
+        f"{len(above)} chains: DMRG lies above by {min(above):.1e} to {max(above):.1e}, median {np.median(above):.1e}"
+    )
+
+
+PARTS = {"speed": speed, "survey": survey, "dmrg": dmrg, "lowest": lowest}
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part]()
