@@ -18,7 +18,8 @@ from physics.results.ground import longest_chain
 
 TILTED = (0.7, 0, 0.4), (-0.3, 0.5, 0.9)
 EQUAL_ACCURACY = 1e-9
-BOND_DIMENSIONS = (32, 64, 100, 150, 200, 300)
+BOND_DIMENSIONS = (32, 64, 100, 140, 200)
+MOST_SWEEPS = 10
 
 
 def speed() -> None:
@@ -80,7 +81,8 @@ def by_dmrg(chain: XXZ, bond_dimension: int) -> float:
             if part:
                 terms.add_onsite_term(part, site, f"Sigma{axis}")
     neel = MPS.from_lat_product_state(lattice, [["up"], ["down"]], allow_incommensurate=True)
-    options = {"trunc_params": {"chi_max": bond_dimension, "svd_min": 1e-9}, "max_E_err": 1e-12, "max_trunc_err": None}
+    options = {"trunc_params": {"chi_max": bond_dimension, "svd_min": 1e-9}, "max_trunc_err": None}
+    options |= {"max_E_err": 1e-11, "max_sweeps": MOST_SWEEPS}
     return float(TwoSiteDMRGEngine(neel, MPOModel(lattice, terms.calc_H_MPO()), options).run()[0].real)
 
 

@@ -65,7 +65,7 @@ class Magnons:
 
     @property
     def walls(self) -> Array:
-        return np.array(self.fields) - self.anisotropy
+        return np.asarray(np.array(self.fields) - self.anisotropy)
 
     @cached_property
     def bound(self) -> Bound:
@@ -95,11 +95,12 @@ class Magnons:
         """cos k + Δ for each root, the free ones first. The magnon lowers the energy by four times that."""
         u = self.bound.u
         below_one = np.concatenate([-2 * np.sin(self.waves / 2) ** 2, (u - 1) ** 2 / (2 * u)])
-        return below_one + (1 + self.anisotropy)
+        return np.asarray(below_one + (1 + self.anisotropy))
 
     def through_depths(self, by_depths: Array) -> Array:
         """Turn rows of derivatives by each root's depth into those by each k, each σ and the two fields."""
-        free, u = len(self.waves), self.bound.u
+        free = len(self.waves)
+        u = self.bound.u
         by_u = by_depths[:, free:] * (1 - u**-2) / 2
         return np.hstack([by_depths[:, :free] * -np.sin(self.waves), by_u @ self.bound.u_slopes])
 
@@ -122,7 +123,8 @@ def free_equations(magnons: Magnons) -> tuple[Array, Array]:
     own = np.arange(len(k))
     others = magnons.depths
     depth = others[own, None]
-    sine, cosine = np.sin(k)[:, None], np.cos(k)[:, None]
+    sine = np.sin(k)[:, None]
+    cosine = np.cos(k)[:, None]
 
     real = depth + others * (1 + 2 * anisotropy * cosine)  # Φ is the phase of real + i·imaginary
     imaginary = 2 * anisotropy * sine * others
@@ -162,7 +164,8 @@ def _side(magnons: Magnons, *, inner: bool) -> tuple[Array, Array]:
     shifted = place + 2 * magnons.anisotropy
     cosines = np.cos(magnons.waves)
     of_waves = (shifted + cosines) ** 2 + np.sin(magnons.waves) ** 2
-    with_u, with_inverse = shifted + bound.u, shifted + 1 / bound.u
+    with_u = shifted + bound.u
+    with_inverse = shifted + 1 / bound.u
     of_walls = place - magnons.walls
 
     left_out = np.inf  # its reciprocal is 0, and the sum of logarithms skips it

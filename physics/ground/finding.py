@@ -4,12 +4,13 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
-from physics.ground.circle import ground_circle
+from physics.ground.circle import Circle, ground_circle
 from physics.ground.magnons import ground_count, lowest
 from physics.ground.tilted import Tilted
 from physics.models.chain import XXZ
@@ -123,21 +124,28 @@ def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None
     return Found(found.magnons.energy, found.error + axis.left_over, edges.copy, chain.L / 2 - count, roots)
 
 
+def _tilted_edges(circle: Circle, directions: Array, handedness: float, turned: Array) -> Array:
+    """Return ⟨σ⟩ at both ends in x, y and z. The `directions` are those of the fields across z, as x + iy."""
+    radial, sideways, along = circle.edges.T
+    across = directions * (radial + 1j * handedness * sideways)
+    return np.asarray(np.column_stack([across.real, across.imag, along]) * turned)
+
+
+def _zero_energies(circle: Circle) -> Array:
+    return np.asarray(2 * circle.zeros() - 4 * circle.chain.anisotropy)
+
+
 def _tilted(chain: Standard) -> Found | None:
     parity = np.array([1, 1 if chain.L % 2 else -1])
     across = parity * (chain.fields[:, 0] + 1j * chain.fields[:, 1])
     bearings = np.angle(np.where(across == 0, across[::-1], across))  # a field along z takes the other's
     angle = float(np.angle(np.exp(1j * (bearings[1] - bearings[0]))))
+    # The mirror image in y has the same energy, so only the angle's size counts.
     circle = ground_circle(Tilted(chain.L, chain.anisotropy, chain.fields[:, 2], np.abs(across), abs(angle)))
     if circle is None:
         return None
-
-    def edges() -> Array:
-        radial, sideways, along = circle.edges.T
-        in_the_plane = parity * np.exp(1j * bearings) * (radial + 1j * math.copysign(1, angle) * sideways)
-        return np.asarray(np.column_stack([in_the_plane.real, in_the_plane.imag, along]) * chain.turned)
-
-    return Found(circle.energy, circle.error, edges, zeros=lambda: 2 * circle.zeros() - 4 * chain.anisotropy)
+    edges = partial(_tilted_edges, circle, parity * np.exp(1j * bearings), math.copysign(1, angle), chain.turned)
+    return Found(circle.energy, circle.error, edges, zeros=partial(_zero_energies, circle))
 
 
 def _longest_tilted(anisotropy: float) -> float:

@@ -8,9 +8,9 @@ import numpy as np
 from physics.ground.equations import Anchor, Magnons
 from physics.ground.newton import Layout, Lowest, newton
 
-_STEPS_FROM_A_GUESS = 40
+_STEPS_FROM_A_GUESS = 40  # of Newton's method
 _STEPS_FROM_NEARBY = 12
-_NUDGE = 1e-12
+_NUDGE = 1e-12  # of both fields. It moves the energy by twice as much at most.
 _LONGER = (2, 8, 64, 1024)  # times the chain's length, at which a string is first looked for
 _STRIDES = (1e-4, 0.5)  # the least and the most by which ln L falls in one step
 
@@ -51,6 +51,7 @@ def _most_bound(L: int, anisotropy: float, fields: tuple[float, float], count: i
     if anisotropy > 1 and 2 * count == L and stronger < -1:  # the last root is pushed out past k = π
         return (Anchor(wall),)
     length = _string_length(stronger, anisotropy, count)
+    # Where the product of the two b is above 1, the other wall pushes the first root out past its zero.
     if length == 0 or stronger * weaker < 1:
         return tuple(Anchor(wall, hangs=place > 0) for place in range(length))
     if length > 1:
@@ -107,7 +108,7 @@ def _by_shortening(guess: Magnons) -> Lowest | None:
 
 
 def _search(L: int, anisotropy: float, fields: tuple[float, float], count: int) -> Lowest | None:
-    """A finite chain may have lost the root that is bound most weakly, or many of a long string."""
+    """Try all the bound roots of an endless chain, then one fewer, and at last follow a string that loses many."""
     anchors = _most_bound(L, anisotropy, fields, count)
     if anchors is None:
         return None

@@ -13,10 +13,10 @@ from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
 
 _SAFE_ANGLE = 2.5  # levels have been seen to cross only at an angle of π
-_OFFSET = np.array([0.05, 0.03])
+_OFFSET = np.array([0.05, 0.03])  # of the fields along z at the start. It fades as they are tilted.
 _FIRST_ACROSS = (1e-4, 1e-6, 1e-8)  # squared. At 0 itself two of the equations' points coincide.
 _SWING = 0.25  # radians
-_NEARLY = 0.01
+_NEARLY = 0.01  # an angle so near to π, or fields across z so weak, may leave two levels all but degenerate
 
 
 class Tilted(NamedTuple):
@@ -51,7 +51,10 @@ class Tilted(NamedTuple):
         return Couplings(self.anisotropy, self.along + 0j, self.across**2 + 0j, K)
 
     def nudged(self, t: complex) -> "Tilted":
-        """Return a chain nearby. For t > 0 both fields are tilted and the angle is below π, so no levels cross."""
+        """Return a chain nearby. For t > 0 both fields are tilted and the angle is below π, so no levels cross.
+
+        The direction is arbitrary, but has no symmetry. Δ moves less on a long chain, whose τ changes as e^(L·Δ).
+        """
         inwards = 1 if self.anisotropy.real < 0.75 or self.anisotropy.real > 1 else -1
         return Tilted(
             self.L,
@@ -63,30 +66,32 @@ class Tilted(NamedTuple):
 
 
 def _zeros_along_z(magnons: Magnons) -> Array:
-    """Return all of τ's zeros but x = 2Δ, from the T-Q relation."""
+    """Return all of τ's zeros but x = 2Δ, from the T-Q relation.
+
+    With x = z + 1/z, τ is (φ(z) + φ(1/z))/Π(x + 2·cos k), where φ has a factor for each wall and two for each root.
+    """
     L, anisotropy, count = int(magnons.L), magnons.anisotropy, magnons.count
     waves = np.concatenate([np.exp(1j * magnons.waves), magnons.bound.u])
     cosines = (waves + 1 / waves) / 2
+    shifted = 2 * anisotropy + np.concatenate([waves, 1 / waves])
 
     def term(z: Array) -> tuple[Array, Array]:
-        """Return the logarithm of one of the relation's two terms, and its derivative."""
-        factors = z[:, None] - np.concatenate(
-            [2 * anisotropy + waves, 2 * anisotropy + 1 / waves, -magnons.walls, [1 / anisotropy]]
-        )
-        factors = not_zero(factors)
+        """Return log φ and its derivative."""
+        factors = not_zero(z[:, None] - np.concatenate([shifted, -magnons.walls, [1 / anisotropy]]))
         logarithm = (L - count) * np.log(z) + log_products(factors) - np.log(z**2 - 1)
         return logarithm, (L - count) / z + (1 / factors).sum(axis=1) - 2 * z / (z**2 - 1)
 
     def log_slope(x: Array) -> Array:
         z = outer_roots(x)
-        (outer, outer_slope), (inner, inner_slope) = term(z), term(1 / z)
+        outer, outer_slope = term(z)
+        inner, inner_slope = term(1 / z)
         largest = np.maximum(outer.real, inner.real)
         outer, inner = np.exp(outer - largest), np.exp(inner - largest)
         by_z = (outer * outer_slope - inner * inner_slope / z**2) / (outer + inner)
         return np.asarray(by_z / (1 - z**-2) - (1 / (x[:, None] + 2 * cosines)).sum(axis=1))
 
     spare = 1.5 * np.exp(1j * np.arange(1, L - 2 * count + 1))
-    z = np.concatenate([[anisotropy], 2 * anisotropy + waves, 2 * anisotropy + 1 / waves, spare])
+    z = np.concatenate([[anisotropy], shifted, spare])  # roughly where they lie
     return zeros_by_aberth(log_slope, (z + 1 / z) * (1 + 1e-4j))
 
 

@@ -37,6 +37,16 @@ class Couplings(NamedTuple):
         return np.array([*self.along, *self.across, self.K])
 
 
+class _LogG(NamedTuple):
+    """log G at each point with its derivatives, as that of the `last` factor ξ - D²/Δ² and that of the `rest`."""
+
+    rest: Array
+    rest_by_xi: Array
+    last: Array
+    last_by_xi: Array
+    by_couplings: Array
+
+
 def log_products(factors: Array) -> Array:
     """Return the logarithm of each row's product, up to a multiple of 2πi."""
     blocks = np.multiply.reduceat(factors, np.arange(0, factors.shape[-1], _BLOCK), axis=-1)
@@ -100,68 +110,83 @@ class Equations:
         value_slopes = np.array([[0, 0, 0, 0, 1 / K], [*(1 / along), 0, 0, 0]])
         return factors, values - log_products(factors), value_slopes
 
-    def _log_g(self, xi: Array) -> tuple[Array, Array, Array]:
-        """Return log G without its factor ξ - D²/Δ², and the derivatives of that by ξ and by the couplings."""
+    def _log_g(self, zetas: Array) -> _LogG:
         anisotropy, along, across, _ = self._couplings
+        xi = (zetas - anisotropy) ** 2
         column = xi[:, None]
         middle = along**2 + across + self._D
         walls = not_zero(column * (column - middle) + self._D * along**2)
         bulk = xi - anisotropy**2
         power = 2 * self._L + 1
-        logarithm = power * np.log(bulk) + np.log(walls).sum(axis=1)
-        by_xi = power / bulk + ((2 * column - middle) / walls).sum(axis=1)
-        by_couplings = np.hstack([2 * along * (self._D - column) / walls, -column / walls, 0 * column])
-        return logarithm, by_xi, by_couplings
+        last = not_zero((zetas - 1 / anisotropy) * (zetas + 1 / anisotropy - 2 * anisotropy))  # ξ - D²/Δ²
+        return _LogG(
+            rest=power * np.log(bulk) + np.log(walls).sum(axis=1),
+            rest_by_xi=power / bulk + ((2 * column - middle) / walls).sum(axis=1),
+            last=np.log(last),
+            last_by_xi=1 / last,
+            by_couplings=np.hstack([2 * along * (self._D - column) / walls, -column / walls, 0 * column]),
+        )
+
+    def _fusion(self, xi: Array, log_g: _LogG) -> tuple[Array, Array, Array, Array]:
+        """Return the picked points' residuals, their derivatives by each ξ and by the couplings, and their first terms.
+
+        Row i is G(ξ_i)/Π(ξ_i - ξ_o) - Σ weight_o/(ξ_i - ξ_o), over the other points o.
+        """
+        picked, others = self._picked, ~self._picked
+        logarithm = log_g.rest + log_g.last
+        by_xi = log_g.rest_by_xi + log_g.last_by_xi
+        across = xi[picked, None] - xi[others]
+        among = xi[others, None] - xi[others]
+        np.fill_diagonal(among, 1)
+        log_own = logarithm[picked] - log_products(across)
+        log_weights = logarithm[others] - log_products(among)
+
+        largest = log_weights.real.max()
+        scale = np.maximum(log_own.real, largest)
+        own = np.exp(log_own - scale)
+        weights = np.exp(log_weights - largest)
+        terms = np.exp(largest - scale)[:, None] / across
+        residual = own - terms @ weights
+
+        over_across = 1 / across
+        over_among = 1 / among
+        np.fill_diagonal(over_among, 0)
+        pull = weights * (over_among.sum(axis=1) - by_xi[others]) + over_among @ weights
+        by_own = own * (by_xi[picked] - over_across.sum(axis=1)) + (terms * over_across) @ weights
+        by_points = np.zeros((self._L, len(xi)), dtype=complex)
+        by_points[:, others] = residual[:, None] * over_across + terms * pull
+        by_points[:, picked] = np.diag(by_own)
+        by_couplings = own[:, None] * log_g.by_couplings[picked]
+        by_couplings -= terms @ (weights[:, None] * log_g.by_couplings[others])
+        return residual, by_points, by_couplings, own
 
     def at(self, x: Array) -> tuple[Array, Array]:
         """Return the residuals and their derivatives. Each row has a scale of its own."""
-        anisotropy, picked, count = self._couplings.anisotropy, self._picked, len(x)
+        anisotropy, count = self._couplings.anisotropy, len(x)
         zetas = self._zetas(x)
-        xi = (zetas - anisotropy) ** 2
         moving = zetas[:-2]
-        xi_by_x = 2 * (moving - anisotropy) * moving**2 / (moving**2 - 1)
         factors, log_ratios, value_slopes = self._known_values(x)
+        log_g = self._log_g(zetas)
 
-        log_g, by_xi, by_couplings = self._log_g(xi)
-        last_factor = not_zero((zetas - 1 / anisotropy) * (zetas + 1 / anisotropy - 2 * anisotropy))
-        log_last, last_by_xi = np.log(last_factor), 1 / last_factor
         # A zero that is pinned to ζ = 1/Δ would say twice that it is. Its distance is taken from τ's second value.
         nearest = int(np.abs(moving * anisotropy - 1).argmin())
-        is_pinned = picked[nearest] and abs(zetas[nearest] * anisotropy - 1) < _PINNED
+        zeta, its_zero = zetas[nearest], nearest % count
+        is_pinned = self._picked[nearest] and abs(zeta * anisotropy - 1) < _PINNED
         if is_pinned:
-            zeta = zetas[nearest]
-            beside, shifted = zeta + 1 / anisotropy - 2 * anisotropy, zeta - anisotropy
-            log_distance = log_ratios[1] + np.log(factors[1, nearest % count])
-            log_last[nearest] = np.log(-zeta * beside / shifted) + log_distance
-            last_by_xi[nearest] = (1 / zeta + 1 / beside - 1 / shifted) / (2 * shifted)
-        log_g += log_last
-        by_xi += last_by_xi
+            beside = zeta + 1 / anisotropy - 2 * anisotropy
+            shifted = zeta - anisotropy
+            log_distance = log_ratios[1] + np.log(factors[1, its_zero])
+            log_g.last[nearest] = np.log(-zeta * beside / shifted) + log_distance
+            log_g.last_by_xi[nearest] = (1 / zeta + 1 / beside - 1 / shifted) / (2 * shifted)
 
-        # Row i is G(ξ_i)/Π(ξ_i - ξ_o) - Σ weight_o/(ξ_i - ξ_o), over the other points o.
-        across = xi[picked, None] - xi[~picked]
-        among = xi[~picked, None] - xi[~picked]
-        np.fill_diagonal(among, 1)
-        log_own = log_g[picked] - log_products(across)
-        log_weights = log_g[~picked] - log_products(among)
-        largest = log_weights.real.max()
-        scale = np.maximum(log_own.real, largest)
-        own, weights = np.exp(log_own - scale), np.exp(log_weights - largest)
-        across, among = 1 / across, 1 / among
-        np.fill_diagonal(among, 0)
-        terms = np.exp(largest - scale)[:, None] * across
-        residual = own - terms @ weights
-
-        by_points = np.zeros((self._L, len(xi)), dtype=complex)
-        pull = weights * (among.sum(axis=1) - by_xi[~picked]) + among @ weights
-        by_points[:, ~picked] = residual[:, None] * across + terms * pull
-        by_points[:, picked] = np.diag(own * (by_xi[picked] - across.sum(axis=1)) + (terms * across) @ weights)
+        residual, by_points, by_couplings, own = self._fusion((zetas - anisotropy) ** 2, log_g)
+        xi_by_x = 2 * (moving - anisotropy) * moving**2 / (moving**2 - 1)
         by_zeros = (by_points[:, :-2] * xi_by_x).reshape(self._L, 2, count).sum(axis=1)
-        by_fields = own[:, None] * by_couplings[picked] - terms @ (weights[:, None] * by_couplings[~picked])
-        slopes = np.hstack([by_zeros, by_fields])
+        slopes = np.hstack([by_zeros, by_couplings])
         if is_pinned:
-            row = np.count_nonzero(picked[:nearest])
-            others = np.where(np.arange(count) == nearest % count, 0, 1 / factors[1])
-            slopes[row] += own[row] * np.concatenate([others, value_slopes[1]])
+            row = np.count_nonzero(self._picked[:nearest])
+            by_other_zeros = np.where(np.arange(count) == its_zero, 0, 1 / factors[1])
+            slopes[row] += own[row] * np.concatenate([by_other_zeros, value_slopes[1]])
 
         ratios = np.exp(log_ratios)
         residual = np.concatenate([residual, 1 - ratios])

@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -95,7 +95,7 @@ class GroundState(Printed):
         kind, values = self._points()
         spin = "" if self.spin_z is None else f", Sᶻ = {self.spin_z:g}"
         title = f"L = {self.model.L}{spin}, E = {self.energy:.12g} ± {self.error:.0e}, with {len(values)} {kind}s"
-        return title, values, lambda value: {"λ": complex(value)}
+        return title, values.tolist(), lambda value: {"λ": value}
 
 
 def ground_records(ground: GroundState, table: str) -> list[Record]:
@@ -107,7 +107,7 @@ def ground_records(ground: GroundState, table: str) -> list[Record]:
         names = [f"{end}_sigma_{axis}" for end in ("first", "last") for axis in "xyz"]
         return [own | dict(zip(names, ground.edge_magnetisation.ravel().tolist(), strict=True))]
     kind, values = ground._points()
-    numbered = list(enumerate(values, 1)) or [(None, None)]
+    numbered: list[tuple[int | None, complex | None]] = list(enumerate(values, 1)) or [(None, None)]
     return [own | {"kind": kind, "root": root, **complex_columns("rapidity", value)} for root, value in numbered]
 
 
@@ -147,10 +147,19 @@ def _of_found(chain: XXZ, found: Found) -> GroundState:
     roots = None
     if found.roots is not None:
         roots = rapidities(chain, chain.unit * np.sort(found.roots)[::-1] + 0j, 0)
-    spin_z = found.spin if conserves_spin(chain) else None
     return GroundState(
-        chain, chain.unit * found.energy, chain.unit * found.error, spin_z, roots, found.edges, found.zeros
+        chain,
+        energy=chain.unit * found.energy,
+        error=chain.unit * found.error,
+        spin_z=found.spin if conserves_spin(chain) else None,
+        rapidities=roots,
+        _edges=found.edges,
+        _zero_energies=found.zeros,
     )
+
+
+def _edges_of(state: SpinState) -> Array:
+    return state.magnetisation()[[0, -1]]
 
 
 def _from_the_spectrum(chain: XXZ, spin_z: float | None) -> GroundState:
@@ -158,12 +167,12 @@ def _from_the_spectrum(chain: XXZ, spin_z: float | None) -> GroundState:
     state = next(state for state in states if spin_z in (None, state.spin_z))
     return GroundState(
         chain,
-        state.energy.real,
-        state.error,
-        state.spin_z,
-        state.rapidities,
-        lambda: state.magnetisation()[[0, -1]],
-        None,
+        energy=state.energy.real,
+        error=state.error,
+        spin_z=state.spin_z,
+        rapidities=state.rapidities,
+        _edges=partial(_edges_of, state),
+        _zero_energies=None,
     )
 
 

@@ -1,5 +1,6 @@
 """The ground state of long spin chains. tests/catalogue/grounding.py asks for it at the field's named points."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -201,3 +202,11 @@ def test_a_sweep_has_the_ground_energy_of_long_chains_and_leading_says_what_to_c
     assert outside.leading is None and "at most 16" in outside.error
     with pytest.raises(ValueError, match="ground_state"):
         leading(chain)
+
+
+@pytest.mark.parametrize("chain", [XXZ(20, 1, 0.5), XXZ(20, 1, 0.5, *TILTED), XXZ(3, 1, 0.5, *TILTED)])
+def test_a_ground_state_can_come_back_from_another_process_and_prints_as_a_table(chain):
+    ground = ground_state(chain)
+    copy = pickle.loads(pickle.dumps(ground))
+    np.testing.assert_array_equal(copy.edge_magnetisation, ground.edge_magnetisation)
+    assert repr(copy).startswith(f"L = {chain.L}") and f"{ground.energy:.12g}" in repr(copy)
