@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 GROUND_TABLES = ("energy", "roots")
 
 _QUICKER_WHOLE = 8  # up to this length, solving every state is quicker than following one in tilted fields
+_PROMISED = 1e-9  # of |J|: how far a solved state's energy may be from the truth
 _ZERO_AT_INFINITY = 1e-13  # of |J|. A zero with a smaller Λ is at λ = ∞.
 
 
@@ -168,7 +169,7 @@ def _from_the_spectrum(chain: XXZ, spin_z: float | None) -> GroundState:
     return GroundState(
         chain,
         energy=state.energy.real,
-        error=state.error,
+        error=min(state.error, _PROMISED * chain.unit),  # a state's own is also that of its roots
         spin_z=state.spin_z,
         rapidities=state.rapidities,
         _edges=partial(_edges_of, state),

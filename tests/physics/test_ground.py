@@ -210,3 +210,7 @@ def test_a_ground_state_can_come_back_from_another_process_and_prints_as_a_table
     copy = pickle.loads(pickle.dumps(ground))
     np.testing.assert_array_equal(copy.edge_magnetisation, ground.edge_magnetisation)
     assert repr(copy).startswith(f"L = {chain.L}") and f"{ground.energy:.12g}" in repr(copy)
+
+
+def test_the_error_is_the_energys_even_where_a_root_is_huge():
+    assert ground_state(XXZ(4, 1, 0.5 - 6e-14, (1, 1.4e-13, 0), (-1, 1.7e-13, 0))).error <= 1e-9
