@@ -47,11 +47,11 @@ def test_the_driven_process_settles_on_the_slope_of_e_and_on_the_density(visit):
     for s in (-3, 1.5):  # neither lies on a surface, and Snap is on
         v.type("s", str(s))
         v.until(s=float(s), snap=1)
-        v.page.wait_for_function("Number(document.querySelector('#clock').textContent) > 3000")
+        v.page.wait_for_function("Number(document.querySelector('#clock').textContent) > 9000")
         model = model_with(6, s=s)
         density = solve(model)[0].density()
         np.testing.assert_allclose(v.data("settling_profile.exact_driven")["y"], density, atol=1e-12)
-        np.testing.assert_allclose(v.data("settling_profile.driven")["y"], density, atol=0.1)
+        np.testing.assert_allclose(v.data("settling_profile.driven")["y"], density, atol=0.1)  # 4σ in a jam
         measured = v.page.locator("#driven_current").text_content().replace("−", "-")
         assert float(measured) == pytest.approx(leading(model).current, abs=0.02)
     v.type("s", "-30")

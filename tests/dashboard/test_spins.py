@@ -35,7 +35,8 @@ def test_a_link_holds_the_chain():
     assert links.read(links.arguments_of(links.query(settings))) == (settings, [])
     chain = locate(settings).model
     assert (chain.J, chain.anisotropy, chain.left) == (-1, -1.25, (0, -2, 0))
-    assert links.read(links.arguments_of("system=spins&tab=chain&vector=steady"))[0] == Settings(system="spins")
+    assert links.read(links.arguments_of("system=spins&tab=relax&vector=steady"))[0] == Settings(system="spins")
+    assert links.read(links.arguments_of("system=spins&tab=chain"))[0].tab == "ground"
 
 
 def test_turning_snap_off_keeps_the_picture():

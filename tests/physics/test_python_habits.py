@@ -54,7 +54,7 @@ def test_evolve_leaves_numpys_global_random_numbers_alone(L):
     ["markov_matrix", "phase", "finite_representation", "spin_chain", "leading", "gap", "steady_state"],
 )
 def test_a_spin_chain_is_told_what_to_call_instead(name):
-    with pytest.raises(ValueError, match=r"got XXZ\. .*(hamiltonian\(\)|solve\(chain\))"):
+    with pytest.raises(ValueError, match=r"got XXZ\. .*(hamiltonian\(\)|solve\(chain\)|ground_state\(chain\))"):
         getattr(physics, name)(CHAIN)
 
 

@@ -53,7 +53,7 @@ def _gap_note(ladder: Ladder) -> str:
     if not ladder.closes:
         return "To the next S<sup>z</sup>. At this Δ the endless chain has a gap."
     if ladder.central_charge is None:
-        return "To the next S<sup>z</sup>."
+        return "To the next S<sup>z</sup>. Longer chains give the central charge."
     return f"To the next S<sup>z</sup>. E’s 1/L term gives <b>c ≈ {ladder.central_charge:.2f}</b>."
 
 
@@ -126,7 +126,7 @@ class GroundView(View):
         if not conserves_spin(chain):
             self._empty(self._gaps, f"This needs both fields along z. {_along_z(self.session.settings)}")
         elif not ladder.gaps:
-            self._empty(self._gaps, "No gap is found for these couplings.")
+            self._empty(self._gaps, "The gap is not worked out for these couplings.")
         else:
             gaps = spin_gap_by_length(ladder.gaps, chain.L, closes=ladder.closes)
             self._gaps.show(gaps, title)
