@@ -111,7 +111,7 @@ class GroundView(View):
         if not count:
             about = "All spins point one way, so there is no root."
         elif picture.kind == "root":
-            about = f"{count:,} roots, each drawn at ±λ."
+            about = f"Each of the {count:,} roots is drawn at ±λ."
         else:
             about = f"In tilted fields, the {count} zeros of the transfer eigenvalue τ stand in for the roots."
         if far := np.count_nonzero(~np.isfinite(picture.rapidities)):
