@@ -160,6 +160,7 @@ class Overlaps:
         first, sites, last = other._chain.steps()
         sites = sites * (self._rows * other._rows)[:, :, None, None]
         if self._order.step == -1:
-            first, sites, last = last, sites[::-1].transpose(0, 1, 3, 2), first
+            first, last = last, first
+            sites = sites[::-1].transpose(0, 1, 3, 2)
         sums = self._chain.paired_profile(first, sites, last)[self._order]
         return sums[:, 0 if self._swapped else 1], sums[0].sum()

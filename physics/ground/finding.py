@@ -22,8 +22,7 @@ MAX_TILTED_SITES = 500
 _NEGLIGIBLE = 1e-10  # a field this weak moves no level by more, and is counted in the error
 _FERROMAGNETIC = -1 + 1e-14  # nearer to -1, doubles cannot tell the roots apart
 _ATTRACTION = 2.0  # up to this L·|Δ| the zeros can be followed in doubles at Δ < 0
-_WEAKEST_REPULSION = -0.5
-_FLIP_ACROSS = np.array([-1, -1, 1])
+_STRINGS = -0.5  # below this Δ, a wall may bind strings
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,12 @@ class Found:
     zeros: Callable[[], Array] | None = None
 
 
+def _staggered(L: int, *, is_turned: bool) -> Array:
+    """Return the signs that the two ends' x, y and z take, if every other spin is turned about z."""
+    last = -1 if is_turned and L % 2 == 0 else 1
+    return np.array([[1.0, 1, 1], [last, last, 1]])
+
+
 class Standard(NamedTuple):
     """The same chain with J = 1, and a row for each field.
 
@@ -54,9 +59,7 @@ class Standard(NamedTuple):
 
     @classmethod
     def of(cls, chain: XXZ) -> "Standard":
-        turned = np.ones((2, 3))
-        if chain.J < 0 and chain.L % 2 == 0:
-            turned[1] = _FLIP_ACROSS
+        turned = _staggered(chain.L, is_turned=chain.J < 0)
         fields = turned * np.real([chain.left, chain.right]) / abs(chain.J)
         return cls(chain.L, math.copysign(1, chain.J) * chain.anisotropy, fields, turned)
 
@@ -73,9 +76,7 @@ def common_axis(chain: Standard) -> Axis | None:
     """Return the axis of both fields, if they lie along z, or along any one line in an isotropic chain."""
     candidates = [np.array([[0.0, 0, 1], [0, 0, 1]])]
     if abs(chain.anisotropy) == 1 and chain.fields.any():
-        staggered = np.ones((2, 3))
-        if chain.anisotropy < 0 and chain.L % 2 == 0:
-            staggered[1] = _FLIP_ACROSS
+        staggered = _staggered(chain.L, is_turned=chain.anisotropy < 0)
         strongest = max(staggered * chain.fields, key=np.linalg.norm)
         candidates.append(staggered * strongest / np.linalg.norm(strongest))
     for directions in candidates:
@@ -136,7 +137,7 @@ def _zero_energies(circle: Circle) -> Array:
 
 
 def _tilted(chain: Standard) -> Found | None:
-    parity = np.array([1, 1 if chain.L % 2 else -1])
+    parity = _staggered(chain.L, is_turned=True)[:, 0]
     across = parity * (chain.fields[:, 0] + 1j * chain.fields[:, 1])
     bearings = np.angle(np.where(across == 0, across[::-1], across))  # a field along z takes the other's
     angle = float(np.angle(np.exp(1j * (bearings[1] - bearings[0]))))
@@ -149,7 +150,7 @@ def _tilted(chain: Standard) -> Found | None:
 
 
 def _longest_tilted(anisotropy: float) -> float:
-    if anisotropy <= _WEAKEST_REPULSION:
+    if anisotropy <= _STRINGS:
         return 0
     if anisotropy < 0:
         return _ATTRACTION / -anisotropy

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from physics.bethe.sectors import outer_root
 from physics.numerics.precision import Array
 
 _TINY = 1e-30  # stands for any smaller factor
@@ -60,7 +61,7 @@ def not_zero(factors: Array) -> Array:
 
 def outer_roots(x: Array) -> Array:
     """Return the ζ with ζ + 1/ζ = x and |ζ| ≥ 1."""
-    return np.asarray((x + np.sqrt(x - 2) * np.sqrt(x + 2)) / 2)
+    return np.asarray(outer_root(1, x - 2))
 
 
 def energy_of(x: Array, anisotropy: complex) -> complex:

@@ -261,7 +261,8 @@ class _AnySite:
 
 def _profile(algebra: Algebra, point: Point, bits: int) -> tuple[Array, float]:
     """Return the current and then the densities."""
-    L, any_site = point.L, _AnySite(algebra)
+    L = point.L
+    any_site = _AnySite(algebra)
     block = min(L, max(int(_STORED_BITS / bits / L), 16))
     last = (L - 1) // block * block
     starts = [ket for j, ket in enumerate(any_site.kets(objects([1]), last + 1)) if j % block == 0]
@@ -281,7 +282,8 @@ def _correlations(algebra: Algebra, point: Point, bits: int) -> tuple[Array, flo
     profile, error = _profile(algebra, point, bits)
     if error > -GOOD_BITS:  # that is a cheap way to learn that the precision is too low
         return np.empty(0), error
-    L, any_site = point.L, _AnySite(algebra)
+    L = point.L
+    any_site = _AnySite(algebra)
     both_empty = np.zeros((L, L), dtype=object)
     bras = algebra.bra[None]  # the first has summed over all sites so far. Each other one has one of them empty.
     for j, ket in enumerate(reversed(list(any_site.kets(objects([1]), L)))):

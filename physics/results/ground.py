@@ -12,6 +12,7 @@ from physics.ground.finding import MAX_TILTED_SITES, Found, Standard, common_axi
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
 from physics.models.checks import unwrapped
+from physics.models.process import Model
 from physics.models.rapidities import rapidities
 from physics.models.records import Record, complex_columns, data_frame, settings_record
 from physics.numerics.errors import UnsolvedError
@@ -216,7 +217,7 @@ def ground_state(chain: XXZ, spin_z: float | None = None) -> GroundState:
     (-44.127739893, 0.0, 50)
     """
     if not isinstance(chain, XXZ):
-        advice = " A process has steady_state(model) and leading(model)." if hasattr(chain, "q") else ""
+        advice = " A process has steady_state(model) and leading(model)." if isinstance(chain, Model) else ""
         raise ValueError(f"chain must be an XXZ for a ground state, got {type(chain).__name__}.{advice}")
     if not chain.has_real_levels:
         raise ValueError("A ground state needs real fields. With complex ones the levels are those of solve(chain).")
