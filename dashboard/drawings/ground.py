@@ -45,7 +45,8 @@ def ground_roots(kind: str, rapidities: Array) -> Drawing:
 
 
 def _by_length(name: str, values: Mapping[int, float], colour: str, label: str) -> list[Layer]:
-    lengths, heights = np.array(list(values), dtype=float), np.array(list(values.values()))
+    lengths = np.array(list(values), dtype=float)
+    heights = np.array(list(values.values()))
     hover = [("L", "@x"), (label, f"@y{DIGITS}")]
     marks = Layer(name, "points", lengths, heights, colour=colour, label=label, size=8, hover=hover)
     return [line("curve", lengths, heights, colour=colour), marks]

@@ -48,6 +48,11 @@ class View:
         self.session.drawings[name] = lambda: plot.drawing
         return plot
 
+    def empty(self, plot: LivePlot, note: str = "") -> None:
+        """Clear a plot, and put this HTML in its caption."""
+        plot.clear()
+        self.screen.show(f"{plot.name}_note", html=note)
+
     def on_click(self, plot: Any, action: Callable[[complex], None]) -> None:
         """Run an action with the place x + iy of each click on a plot."""
         plot.on_event(Tap, lambda event: self.screen.post(lambda: action(complex(event.x, event.y))))

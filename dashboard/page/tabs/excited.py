@@ -89,8 +89,7 @@ class ExcitedView(View):
         for channel in (self._summing, self._weighing):
             channel.drop()
         for plot in (self._roots, self._energies, self._profile, self._density):
-            plot.clear()
-            self.screen.show(f"{plot.name}_note", html="")
+            self.empty(plot)
         failure = notices.failure(reason, settings, lambda model: snap(*long_surface(settings, model)))
         self.screen.show("excited_z_note", html=failure)
 
@@ -118,9 +117,8 @@ class ExcitedView(View):
     def _ask_for_density(self, picture: SectorPicture) -> None:
         if (picture.constraint.family, picture.sector) not in _LEADING_SECTORS:
             self._weighing.drop()
-            self._density.clear()
             remedy = move_button("Go there", family="--", excited_sector="matrix")
-            self.screen.show("excited_density_note", html=f"This needs the leading state, at a real s. {remedy}")
+            self.empty(self._density, f"This needs the leading state, at a real s. {remedy}")
             return
         work = partial(leading_density, picture.pickled)
         show = partial(self._show_density, picture)
@@ -142,8 +140,7 @@ class ExcitedView(View):
         self.screen.show("excited_profile_note", html=f"{title} {key(drawing) if profile.any() else 'has no profile.'}")
 
     def _fail_plot(self, plot: LivePlot, reason: str) -> None:
-        plot.clear()
-        self.screen.show(f"{plot.name}_note", html=notices.failure(reason, self.session.settings))
+        self.empty(plot, notices.failure(reason, self.session.settings))
 
 
 def views(session: Session) -> list[View]:

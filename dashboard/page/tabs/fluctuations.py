@@ -65,8 +65,7 @@ class FluctuationsView(View):
     def _fail(self, model: Model, reason: str) -> None:
         if self._drawn != model:  # otherwise the part that was found stays
             self._energy.clear()
-            self._rate.clear()
-            self.screen.show("rate_function_note", html="")
+            self.empty(self._rate)
         self._drawn = model
         self.screen.show("leading_note", html=notices.failure(reason, self.session.settings))
 
@@ -79,8 +78,7 @@ class FluctuationsView(View):
         )
 
     def _fail_variances(self, reason: str) -> None:
-        self._variance.clear()
-        self.screen.show("variance_note", html=notices.failure(reason, self.session.settings))
+        self.empty(self._variance, notices.failure(reason, self.session.settings))
 
 
 def views(session: Session) -> list[View]:

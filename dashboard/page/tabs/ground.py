@@ -78,7 +78,7 @@ class GroundView(View):
             for channel in self.channels:
                 channel.drop()
             for plot in (self._roots, self._energies, self._gaps):
-                self._empty(plot, "")
+                self.empty(plot)
             return
         lane = worker.QUICK if conserves_spin(chain) and chain.L <= _QUICK_SITES else worker.DETAILS
         work = partial(ground_jobs.ground_picture, chain)
@@ -90,16 +90,12 @@ class GroundView(View):
             lambda: Request(("ladder", chain), worker.DETAILS, climb, show_ladder, self._fail_ladder)
         )
 
-    def _empty(self, plot: LivePlot, note: str) -> None:
-        plot.clear()
-        self.screen.show(f"{plot.name}_note", html=note)
-
     def _fail(self, plot: LivePlot, reason: str) -> None:
-        self._empty(plot, notices.failure(reason, self.session.settings))
+        self.empty(plot, notices.failure(reason, self.session.settings))
 
     def _fail_ladder(self, reason: str) -> None:
         self._fail(self._energies, reason)
-        self._empty(self._gaps, "")
+        self.empty(self._gaps)
 
     def _show(self, chain: XXZ, picture: GroundPicture) -> None:
         drawing = ground_roots(picture.kind, picture.rapidities)
@@ -124,9 +120,9 @@ class GroundView(View):
         self._energies.show(energies, title)
         self.screen.show("ground_energies_note", html=f"{key(energies)} <b>{number(ladder.endless, 7)}</b>")
         if not conserves_spin(chain):
-            self._empty(self._gaps, f"This needs both fields along z. {_along_z(self.session.settings)}")
+            self.empty(self._gaps, f"This needs both fields along z. {_along_z(self.session.settings)}")
         elif not ladder.gaps:
-            self._empty(self._gaps, "The gap is not worked out for these couplings.")
+            self.empty(self._gaps, "The gap is not worked out for these couplings.")
         else:
             gaps = spin_gap_by_length(ladder.gaps, chain.L, closes=ladder.closes)
             self._gaps.show(gaps, title)

@@ -93,7 +93,8 @@ class MotionView(View):
         self._draw()
 
     def _fail(self, reason: str) -> None:
-        self._steady, self._failure = None, long_chain_failure(reason, self.session.settings)
+        self._steady = None
+        self._failure = long_chain_failure(reason, self.session.settings)
         self._draw()
 
     def _take_driven(self, driven: jobs.Driven) -> None:

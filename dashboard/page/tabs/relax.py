@@ -86,8 +86,7 @@ class RelaxationView(View):
     def _clear(self, note: str) -> None:
         self._shown = None
         for plot in (self._density, self._distance, self._spectrum):
-            plot.clear()
-            self.screen.show(f"{plot.name}_note", html=note if plot is self._density else "")
+            self.empty(plot, note if plot is self._density else "")
         self.screen.show("relaxing", runs=None)
 
     def _show(self, model: Model, initial: str, result: Relaxation) -> None:

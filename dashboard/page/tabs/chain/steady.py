@@ -53,8 +53,7 @@ class ChainView(View):
         try:
             self._draw_phases(model)
         except ValueError as error:
-            self._phases.clear()
-            self.screen.show("phases_note", html=escape(str(error)))
+            self.empty(self._phases, escape(str(error)))
         long = replace(model, L=self.session.settings.chain)
         if self.session.settings.chain_view == "correlations":
             self._ask_for_correlations(long)
@@ -66,9 +65,8 @@ class ChainView(View):
     def _ask_for_correlations(self, model: Model) -> None:
         if model.L > MAX_CORRELATED_SITES:
             self._channel.drop()
-            self._profile.clear()
             shorter = move_button(f"Take {MAX_CORRELATED_SITES}", chain=MAX_CORRELATED_SITES)
-            self.screen.show("long_profile_note", html=f"Correlations reach {MAX_CORRELATED_SITES} sites. {shorter}")
+            self.empty(self._profile, f"Correlations reach {MAX_CORRELATED_SITES} sites. {shorter}")
             return
         lane = worker.QUICK if model.L <= _QUICK_CORRELATED_SITES else worker.DETAILS
         work = partial(steady_correlations, model)
@@ -95,5 +93,4 @@ class ChainView(View):
         self.screen.show("long_profile_note", html=f"From the matrix Ansatz: {facts}.")
 
     def _fail(self, reason: str) -> None:
-        self._profile.clear()
-        self.screen.show("long_profile_note", html=long_chain_failure(reason, self.session.settings))
+        self.empty(self._profile, long_chain_failure(reason, self.session.settings))
