@@ -71,7 +71,9 @@ class Visitor:
             """() => {
                 const plots = window.Bokeh?.documents[0]?.roots().filter(root => root.type === 'Figure') ?? [];
                 const drawn = plots.every(plot => Bokeh.documents[0].views_manager.get(plot)?.has_finished());
-                if (!drawn || document.querySelector('#busy').dataset.state !== 'idle') idleSince = performance.now();
+                const idle = drawn && document.querySelector('#busy')?.dataset.state === 'idle';
+                // A page that has reloaded itself meanwhile has no idleSince, and may be idle at the first look.
+                if (!idle || !window.idleSince) window.idleSince = performance.now();
                 return performance.now() - window.idleSince > 350;
             }"""
         )

@@ -17,6 +17,8 @@ from tests.browser.student import Student
 from tests.physics.oracles import solved
 
 SLOW = "q=1&alpha=1&beta=1&gamma=0&delta=0&s=0"
+# A cold server would spend the first token's whole life on its imports.
+SHORT_TOKENS = (*PANEL_SERVE, "--session-token-expiration=5", "--warm")
 
 
 def test_the_lecturer_is_served_while_a_class_arrives(server):
@@ -59,15 +61,15 @@ def test_workers_do_not_yield_to_other_programs(visit, server):
 
 
 def test_the_page_comes_back_after_a_restart_with_its_settings(browser):
-    port, command = free_port(), (*PANEL_SERVE, "--session-token-expiration=5")
-    with serving(command, port=port) as first:
+    port = free_port()
+    with serving(SHORT_TOKENS, port=port) as first:
         v = Visitor(browser, first.url, "L=4&n=1&tab=explore&lesson=2&step=2")
         v.type("alpha", "1.5")
         v.until(alpha=1.5)
         before = v.settings
     expect(v.page.locator("#lost")).to_be_visible()
     assert v.page.locator("#page").evaluate("page => page.inert")
-    with serving(command, port=port):
+    with serving(SHORT_TOKENS, port=port):
         expect(v.page.locator("#lost")).to_be_hidden()
         v.settle()
         assert v.settings == before
@@ -82,7 +84,7 @@ def test_the_page_comes_back_after_a_restart_with_its_settings(browser):
 def test_a_silent_drop_is_noticed_and_the_last_move_is_not_lost(browser):
     relay, port = free_port(), free_port()
     # By the time that the line is back, the token has expired, as after an hour's sleep.
-    command = (*PANEL_SERVE, f"--allow-websocket-origin=localhost:{relay}", "--session-token-expiration=5")
+    command = (*SHORT_TOKENS, f"--allow-websocket-origin=localhost:{relay}")
     with serving(command, port=port), wifi(relay, port) as line:
         v = Visitor(browser, f"http://localhost:{relay}/dashboard", "L=4&n=1")
         line.up = False
