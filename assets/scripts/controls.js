@@ -4,6 +4,7 @@ import * as address from "address";
 import { send } from "connection";
 import { MOTION_ACTIONS } from "motion";
 import { enlarge, undoZoom } from "plots";
+import { savePlot } from "saving";
 import { upload } from "upload";
 
 const root = document.documentElement;
@@ -48,6 +49,7 @@ const ACTIONS = {
   sliders: () => document.body.classList.toggle("with-sliders"),
   enlarge: (button) => resize(button.closest(".card"), button.ariaPressed !== "true"),
   fit: (button) => undoZoom(button.closest(".card")),
+  save: savePlot,
   open: () => document.querySelector("#sweep_file").click(),
 };
 

@@ -37,8 +37,10 @@ function showState() {
 function onMessage({ events = [], elements = {} }) {
   for (const [name, details] of events) EVENTS[name](details);
   if (elements.page?.tab) shrinkPlot();
-  keepingFocus(() => Object.entries(elements).forEach(([id, properties]) => change(id, properties)));
-  for (const row of rows.values()) row.draw();
+  keepingFocus(() => {
+    for (const [id, properties] of Object.entries(elements)) change(id, properties);
+    for (const row of rows.values()) row.draw();
+  });
   if (elements.page && !started) {
     started = true;
     showState();

@@ -8,6 +8,7 @@ const ROWS_PER_SECOND = 24;
 const LONGEST_FRAME = 100;  // milliseconds. After a pause of the browser's, the process does not race to catch up.
 const PLOT_EVERY = 250;  // milliseconds
 const FASTEST_WITH_HOPS = 10;
+const SAVED_DIGITS = 3;  // of a space-time picture's cells, which must pass a slow line at once
 const LONGEST_STEP = 1e4;  // of time. Step waits no longer for a move, since a favoured history may stand still for ages.
 
 /** @param {string} id */
@@ -130,6 +131,20 @@ export function startMotion() {
   play(playing);
   still.addEventListener("change", () => still.matches && play(false));
   requestAnimationFrame(frame);
+}
+
+/**
+ * Returns a space-time picture's cells with their edges, the newest row first, or null if that plot has none.
+ * @param {string} plot
+ */
+export function spaceTimeOf(plot) {
+  const rows = histories.find(({ spaceTime }) => spaceTime.canvas.parentElement?.id === plot)?.spaceTime.rows;
+  if (!rows?.length) return null;
+  return {
+    x: Array.from({ length: rows[0].length + 1 }, (_, site) => site + 0.5),
+    y: Array.from({ length: rows.length + 1 }, (_, row) => row * pace / ROWS_PER_SECOND),
+    value: rows.map((row) => Array.from(row, (share) => Number(share.toFixed(SAVED_DIGITS)))).reverse(),
+  };
 }
 
 export const configuration = () => Array.from(typical.sites);

@@ -1,4 +1,4 @@
-// A label, a slider and a typed box. The server sets value, text, min, max and disabled. With `marks` ({n: value})
+// A label, a slider and a typed box. The server sets value, text, min, max, disabled and hidden. With `marks` ({n: value})
 // the slider `follows` the others, stands at the mark `n`, and hops from mark to mark.
 import { drag, endDrag, isAnswered, isSettled, send } from "connection";
 
@@ -80,6 +80,7 @@ export class NumberRow {
   draw() {
     const { state, range, box } = this;
     if (!("value" in state)) return;
+    this.row.hidden = state.hidden;
     if (!this.editing && !this.problem.textContent && isAnswered(this.typed)) box.value = state.text;
     // An answer to an earlier position must not pull the handle out of the visitor's hand.
     if (range === document.activeElement && (this.held || !isSettled())) return;

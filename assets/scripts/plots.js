@@ -12,9 +12,16 @@ export function boxNewPlots() {
   }).observe(document.body, { childList: true });
 }
 
+const sourceOf = (name) => window.Bokeh?.documents[0]?.get_model_by_name(name);
+
+export function sourceData(name) {
+  const data = sourceOf(name)?.data;
+  return data && { x: Array.from(data.x), y: Array.from(data.y) };
+}
+
 // Fills a layer that the browser measures. Returns whether its plot has arrived.
 export function fillSource(name, data) {
-  const source = window.Bokeh?.documents[0]?.get_model_by_name(name);
+  const source = sourceOf(name);
   if (source && JSON.stringify(data) !== JSON.stringify(source.data)) source.setv({ data }, { sync: false });
   return Boolean(source);
 }

@@ -6,7 +6,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 from tqdm import tqdm
 
@@ -18,6 +17,7 @@ from dashboard.cli.sweep import sweep
 from dashboard.common.text import parameters
 from dashboard.drawings import long, results
 from dashboard.drawings.parts import Drawing
+from dashboard.drawings.titles import titled
 from dashboard.formats import export
 from physics import (
     XXZ,
@@ -105,15 +105,15 @@ def _write(
 ) -> int:
     """Write the result of a command on the process itself. The file's `kind` is the command's name by default."""
     settings = settings_record(model, None)
-    titled = replace(drawing, title=parameters(model, without="s"))
+    drawing = titled(drawing, model, without=("s",))
     write_result(
         options,
         form,
         kind or options.command,
-        title=titled.title,
+        title=drawing.title,
         settings=settings,
         records=lambda: [settings | row for row in rows],
-        drawing=lambda: titled,
+        drawing=lambda: drawing,
     )
     return 0
 

@@ -3,14 +3,26 @@
 import cmath
 import math
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from dashboard.common.wording import wording_of
 from physics import XXZ, Constraint, Model
 
+_ROUNDING = 1e-13
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
+# Which doors' rates the constraint holds. On the starred surfaces the matrices are finite, and each c* has a sign.
+FAMILY_WORDS = {
+    "--": "neither door’s rates",
+    "++": "both doors’ rates",
+    "+-": "left door’s rates",
+    "-+": "right door’s rates",
+    "*--": "finite, both c* < 0",
+    "*++": "finite, both c* > 0",
+    "*+-": "finite, left c* > 0",
+    "*-+": "finite, right c* > 0",
+}
 _SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
     f"{side}_{part}": f"{side} {letter}"
     for side in ("left", "right")
@@ -78,13 +90,25 @@ def field_value(s: complex) -> str:
     return number(s.real) + (" + iπ" if s.imag else "")
 
 
+def without_rounding(values: Sequence[complex]) -> list[complex]:
+    """Return a vector's entries, with 0 for each real or imaginary part that is only the others' rounding error.
+
+    >>> without_rounding([0.5, -3e-17j, 2e-17 + 1j])
+    [(0.5+0j), 0j, 1j]
+    """
+    least = _ROUNDING * max(map(abs, values), default=0)
+    parts = [[part if abs(part) > least else 0.0 for part in (value.real, value.imag)] for value in values]
+    return [complex(real, imaginary) for real, imaginary in parts]
+
+
 def _parameter(value: Any) -> str:
     if isinstance(value, tuple):
-        return f"({', '.join(number(part, 3) for part in value)})"
+        return f"({', '.join(number(part, 3) for part in without_rounding(value))})"
     return field_value(value) if value.imag == math.pi else number(value)
 
 
-def _unbroken(text: str) -> str:
+def unbroken(text: str) -> str:
+    """Return a text that no line break may split."""
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
@@ -95,12 +119,7 @@ def parameters(model: Model | XXZ, constraint: Constraint | None = None, without
         if wording_of(model).has_families:
             values["family"] = family_name(constraint.family)
         values["n"] = str(constraint.n)
-    return ", ".join(_unbroken(f"{symbol(name)} = {value}") for name, value in values.items() if name not in without)
-
-
-def of_state(model: Model | XXZ, constraint: Constraint | None, place: int, value: complex) -> str:
-    """Return a model and one of its states in a line, as a figure's title has them."""
-    return f"{parameters(model, constraint)}; " + _unbroken(f"state {place}, E = {energy(value)}")
+    return ", ".join(unbroken(f"{symbol(name)} = {value}") for name, value in values.items() if name not in without)
 
 
 def counted(count: int, noun: str) -> str:

@@ -11,8 +11,8 @@ class Wording:
 
     Attributes
     ----------
-    signs
-        How a site's 0 and 1 are drawn.
+    signs, sites
+        How a site's 0 and 1 are drawn, and what they are called.
     planes, plane_setting
         The planes in which its roots can be drawn, the usual one last, and the setting that chooses among them.
     leading, energy
@@ -26,6 +26,7 @@ class Wording:
     """
 
     signs: str
+    sites: tuple[str, str]
     planes: tuple[str, ...]
     plane_setting: str
     leading: str
@@ -38,6 +39,7 @@ class Wording:
 _WORDINGS = {
     Model.kind: Wording(
         signs="○●",
+        sites=("hole", "particle"),
         planes=("energy", "z"),
         plane_setting="plane",
         leading="Leading eigenvalue E(s)",
@@ -48,6 +50,7 @@ _WORDINGS = {
     ),
     XXZ.kind: Wording(
         signs="↑↓",
+        sites=("up spin", "down spin"),
         planes=("z", "energy", "rapidity"),
         plane_setting="spin_plane",
         leading="Ground-state energy",

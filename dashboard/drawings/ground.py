@@ -4,33 +4,37 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dashboard.drawings.parts import DIGITS, Drawing, Layer, holding, line, padded, points
+from dashboard.drawings.parts import DIGITS, LEAST_LOG_RANGE, Drawing, Layer, holding, line, padded, points
+from dashboard.drawings.places import ENDLESS
+from physics import XXZ
+from physics.models.rapidities import free_wave_rapidities
 from physics.numerics.precision import Array
 
 _ON_AN_AXIS = 1e-6
 _FARTHEST = 50  # a root beyond this would squash all others
 _DIGITS_KEPT = 9
 _FEW_ROOTS = 60
-_ENDLESS = 1e4  # a guide is drawn so far, and the frame cuts it off
 
 
-def ground_roots(kind: str, rapidities: Array) -> Drawing:
+def ground_roots(chain: XXZ, kind: str, rapidities: Array) -> Drawing:
     """Return each "root" or "zero" at both λ and -λ, and mirrored in the real axis.
 
     Those that have left the others' line are picked out.
     """
     near = rapidities[np.abs(rapidities) < _FARTHEST]
     both_ways = np.unique(np.concatenate([near, -near, near.conj(), -near.conj()]).round(_DIGITS_KEPT))
-    is_real = np.abs(both_ways.imag) < _ON_AN_AXIS
+    heights, _ = free_wave_rapidities(chain)
+    is_free = (np.abs(np.abs(both_ways.imag)[:, None] - heights) < _ON_AN_AXIS).any(axis=1)
     if kind == "root":
-        apart = ~is_real
+        apart = ~is_free
         labels = "free waves", "bound to a wall"
-        guide = line("guide", [-_ENDLESS, _ENDLESS], [0, 0], colour="muted", size=1, dash="dashed")
+        lines = np.unique([*heights, *np.negative(heights)])
     else:
-        apart = is_real | (np.abs(both_ways.real) < _ON_AN_AXIS)
+        apart = is_free | (np.abs(both_ways.real) < _ON_AN_AXIS)
         labels = "zeros of τ", "zeros on an axis"
-        x, y = [-_ENDLESS, _ENDLESS, np.nan] * 2, [1, 1, np.nan, -1, -1, np.nan]
-        guide = line("guide", x, y, colour="muted", size=1, dash="dashed")
+        lines = np.empty(0)
+    across = np.tile([-ENDLESS, ENDLESS, np.nan], len(lines))
+    guide = line("guide", across, np.repeat(lines, 3), colour="muted", size=1, dash="dashed")
     colour, marker = ("coordinate", "triangle") if kind == "root" else ("inhomogeneous", "circle")
     size = 8 if len(near) <= _FEW_ROOTS else 5
     hover = [("Re λ", f"@x{DIGITS}"), ("Im λ", f"@y{DIGITS}")]
@@ -41,7 +45,8 @@ def ground_roots(kind: str, rapidities: Array) -> Drawing:
     ]
     width = np.abs(both_ways.real).max(initial=0.5)
     height = np.abs(both_ways.imag).max(initial=0.5)
-    return Drawing(layers, "Re λ", "Im λ", padded((-width, width, -height, height), 0.06), kind)
+    box = padded((-width, width, -height, height), 0.06)
+    return Drawing(layers, "Re λ", "Im λ", box, kind, numbers=[{"kind": kind, "rapidity": rapidities + 0j}])
 
 
 def _by_length(name: str, values: Mapping[int, float], colour: str, label: str) -> list[Layer]:
@@ -60,11 +65,12 @@ def _length_axis(longest: int) -> tuple[float, float, dict[float, str]]:
 def energy_by_length(energies: Mapping[int, float], endless: float, longest: int) -> Drawing:
     """Return the ground energy per site of the chains that are known so far, and that of the endless one."""
     per_site = {L: energy / L for L, energy in energies.items()}
-    limit = line("endless", [1, _ENDLESS], [endless] * 2, colour="accent", dash="dashed", label="endless chain")
+    limit = line("endless", [1, ENDLESS], [endless] * 2, colour="accent", dash="dashed", label="endless chain")
     left, right, ticks = _length_axis(longest)
     _, _, low, high = padded(holding([0], [endless, *per_site.values()], 0.01), 0.04)
     layers = [*_by_length("energies", per_site, "ink", "E/L"), limit]
-    return Drawing(layers, "L", "E/L", (left, right, low, high), x_ticks=ticks, logarithmic="x")
+    numbers = {"L": list(per_site), "energy_per_site": list(per_site.values()), "endless_chain": endless}
+    return Drawing(layers, "L", "E/L", (left, right, low, high), x_ticks=ticks, logarithmic="x", numbers=[numbers])
 
 
 def spin_gap_by_length(gaps: Mapping[int, float], longest: int, *, closes: bool) -> Drawing:
@@ -78,5 +84,6 @@ def spin_gap_by_length(gaps: Mapping[int, float], longest: int, *, closes: bool)
             0, line("guide", ends, gaps[last] * last / ends, colour="muted", size=1.5, dash="dashed", label="1/L")
         )
     top = 2 * max(gaps.values())
-    box = (left, right, min(min(gaps.values()) / 2, top / 200), top)  # over less, a logarithmic axis has crowded ticks
-    return Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy")
+    box = (left, right, min(min(gaps.values()) / 2, top / LEAST_LOG_RANGE), top)
+    numbers = {"L": list(gaps), "gap": list(gaps.values())}
+    return Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])

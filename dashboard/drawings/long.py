@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dashboard.common.text import parameters
-from dashboard.drawings.parts import DIGITS, Drawing, Layer, around, holding, line, padded, points
+from dashboard.common.text import half_integer
+from dashboard.drawings.parts import DIGITS, LEAST_LOG_RANGE, Drawing, Layer, around, holding, line, padded, points
 from dashboard.drawings.places import UNIT_CIRCLE
 from dashboard.drawings.styles import MARKERS
+from dashboard.drawings.titles import titled
 from physics.long.cumulants import gaussian_rate
 from physics.long.leading import Leading
 from physics.long.relaxation import Gap
@@ -30,14 +31,18 @@ def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
     bound = np.unique(roots[~free & np.isfinite(roots)].round(9))
     chosen = roots[rank][np.isfinite(roots[rank])]
     marker = MARKERS[sector]
+    bold = {"edge": "ink", "size": 14, "hover": hover}
     layers = [
         line("circle", UNIT_CIRCLE.real, UNIT_CIRCLE.imag, colour="muted", size=1.5, dash="dashed"),
         points("free", np.append(waves, waves.conj()), colour=sector, label="free waves", marker=marker, size=4),
         points("bound", bound, colour="accent", label="strings and wall states", marker="diamond", size=8, hover=hover),
-        points("selected", chosen, colour=sector, edge="ink", marker=marker, size=14, hover=hover),
+        points("selected", chosen[~are_bound(chosen)], colour=sector, marker=marker, **bold),
+        points("selected_bound", chosen[are_bound(chosen)], colour="accent", marker="diamond", **bold | {"size": 19}),
     ]
     framed = bound[np.abs(bound) < _FRAMED * np.abs(bound).min(initial=1e9)]
-    return Drawing(layers, "Re z", "Im z", padded(around(np.append(framed, UNIT_CIRCLE), 1), 0.05), round=True)
+    box = padded(around(np.concatenate([framed, chosen, UNIT_CIRCLE]), 1), 0.05)
+    numbers = {"state": np.repeat(np.arange(1, len(roots) + 1), roots.shape[1]), "z": roots.ravel()}
+    return Drawing(layers, "Re z", "Im z", box, round=True, numbers=[numbers])
 
 
 def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Drawing:
@@ -50,7 +55,9 @@ def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Dr
         points("bound", places[bound], colour="accent", marker="diamond", size=size + 3, hover=hover),
         points("selected", places[rank : rank + 1], colour=None, edge="ink", size=20),
     ]
-    return Drawing(layers, "state", "Re E", padded(holding(places.real, places.imag, 1), 0.04), str(len(energies)))
+    box = padded(holding(places.real, places.imag, 1), 0.04)
+    numbers = {"state": np.arange(1, len(energies) + 1), "sector": sector, "energy": energies + 0j}
+    return Drawing(layers, "state", "Re E", box, str(len(energies)), numbers=[numbers])
 
 
 def state_profile(profile: Array, sector: str) -> Drawing:
@@ -63,7 +70,9 @@ def state_profile(profile: Array, sector: str) -> Drawing:
     if twisted:
         layers.append(line("imaginary", sites, profile.imag, colour="muted", label="imaginary part", dash="dashed"))
     low = min(profile.real.min(), profile.imag.min(), 0)
-    return Drawing(layers, "site", "profile", (0.5, len(profile) + 0.5, low - 0.06, 1.06), str(len(profile)))
+    box = (0.5, len(profile) + 0.5, low - 0.06, 1.06)
+    numbers = {"site": sites, "profile": profile + 0j}
+    return Drawing(layers, "site", "profile", box, str(len(profile)), numbers=[numbers])
 
 
 def leading_curve(
@@ -85,10 +94,13 @@ def leading_curve(
             hover=hover,
         ),
     ]
-    return Drawing(layers, "s", "E(s)", holding(ends, energies, 0.01))
+    surfaces = {point.model.s.real: n for n, point in marks.items()}
+    numbers = {"s": s, "leading": energies, "surface": [surfaces.get(place) for place in s]}
+    return Drawing(layers, "s", "E(s)", holding(ends, energies, 0.01), numbers=[numbers])
 
 
 def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
+    """Return how rare each current is, beside the Gaussian of the same mean and variance."""
     currents = np.array([point.current for point in curve])
     rates = np.array([point.rate for point in curve])
     layers = [line("exact", currents, rates, label="exact", size=2.5)]
@@ -97,7 +109,12 @@ def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
         layers.append(
             line("gaussian", grid, gaussian_rate(first_two, grid), colour="accent", label="Gaussian", dash="dashed")
         )
-    return Drawing(layers, "current", "rate function", holding(currents, rates, 0.01))
+    off_the_mean = first_two[0] * np.array([0.5, 1.5])
+    within = off_the_mean[(currents.min() < off_the_mean) & (off_the_mean < currents.max()) & bool(first_two[0])]
+    marks = within + 1j * np.interp(within, currents, rates)
+    layers.append(points("halves", marks, label="mean ± 50%", size=11))
+    numbers = {"s": [point.model.s.real for point in curve], "current": currents, "rate_function": rates}
+    return Drawing(layers, "current", "rate function", holding(currents, rates, 0.01), numbers=[numbers])
 
 
 def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Drawing:
@@ -122,7 +139,9 @@ def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Dr
         positive.min(initial=0.1) / 2,
         2 * positive.max(initial=1e-300 if len(positive) else 1),
     )
-    return Drawing(layers, "L", "variance", box, x_ticks={L: str(L) for L in lengths[::2]}, logarithmic="xy")
+    ticks = {float(L): str(L) for L in lengths[::2]}
+    numbers = {"L": known, "variance": values}
+    return Drawing(layers, "L", "variance", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
 
 
 def gap_roots(gap: Gap) -> Drawing:
@@ -131,30 +150,35 @@ def gap_roots(gap: Gap) -> Drawing:
     layer = points(
         "roots", roots, colour="coordinate", marker="triangle", size=7, label="the slowest mode", hover=hover
     )
-    return Drawing([layer], "Re Λ", "Im Λ", padded(around(roots, 0.01), 0.08), round=True, title=parameters(gap.model))
+    box = padded(around(roots, 0.01), 0.08)
+    numbers = {"lambda": gap.root_energies + 0j}
+    return titled(Drawing([layer], "Re Λ", "Im Λ", box, round=True, numbers=[numbers]), gap.model)
 
 
-def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap]) -> Drawing:
-    """Return the gaps that are known so far, beside maximal current's power law through the last."""
+def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap], exponent: float | None) -> Drawing:
+    """Return the gaps that are known so far. With an `exponent`, a line through the last falls as 1/L^exponent."""
     known = np.array(lengths[: len(gaps)])
     rates = np.array([gap.rate for gap in gaps])
     ends = np.array([lengths[0], lengths[-1]])
-    guide, hover = rates[-1] * (ends / known[-1]) ** -1.5, [("L", "@x"), ("gap", "@y{0.0000000000}")]
+    hover = [("L", "@x"), ("gap", "@y{0.0000000000}")]
     layers = [
-        line("guide", ends, guide, colour="muted", size=1.5, dash="dashed", label="slope −3/2"),
         line("curve", known, rates, colour="coordinate"),
         Layer(
             "rates", "points", known, rates, colour="coordinate", label="gap", size=11, marker="triangle", hover=hover
         ),
     ]
-    box = (
-        ends[0] / 1.2,
-        1.2 * ends[1],
-        max(min(rates.min(), guide[1]), 1e-16) / 1.5,
-        1.5 * max(rates.max(), min(guide[0], 3)),
-    )
-    title = parameters(gaps[0].model, without=("L", "s"))
-    return Drawing(layers, "L", "gap", box, x_ticks={L: str(L) for L in lengths}, logarithmic="xy", title=title)
+    low, high = rates.min(), rates.max()
+    if exponent is not None:
+        guide = rates[-1] * (ends / known[-1]) ** -exponent
+        label = f"slope {half_integer(-exponent)}"
+        layers.insert(0, line("guide", ends, guide, colour="muted", size=1.5, dash="dashed", label=label))
+        low, high = min(low, guide[1]), max(high, min(guide[0], 3))
+    top = 1.5 * high
+    box = (ends[0] / 1.2, 1.2 * ends[1], min(max(low, 1e-16) / 1.5, top / LEAST_LOG_RANGE), top)
+    ticks = {float(L): str(L) for L in lengths}
+    numbers = {"L": known, "gap": rates}
+    drawing = Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
+    return titled(drawing, gaps[0].model, without=("L", "s"))
 
 
 def cumulant_bars(values: Array) -> Drawing:

@@ -1,12 +1,15 @@
 """Maps of parameter space: the phases of a long chain, and a family's surfaces."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from dashboard.common.text import symbol
+from dashboard.common.text import family_name, symbol
 from dashboard.drawings.parts import Drawing, Layer, line, points
+from dashboard.drawings.titles import titled
 from physics import Constraint, Model
 from physics.long.phases import coexistence_line, doors
-from physics.models.constraints import surface_curve
+from physics.models.constraints import family_code, surface_curve
 
 
 def phase_diagram(model: Model) -> Drawing:
@@ -49,7 +52,9 @@ def phase_diagram(model: Model) -> Drawing:
         points("point", np.array([complex(*here)]), colour="accent", edge="ink", size=13, label="these rates"),
     ]
     box = (-0.015 * right, right, -0.025 * top, top)
-    return Drawing(layers, f"{symbol(entrance)}, entering", f"{symbol(exit_)}, leaving", box, grid=False)
+    numbers = {f"coexistence_{entrance}": x, f"coexistence_{exit_}": y}
+    labels = f"{symbol(entrance)}, entering", f"{symbol(exit_)}, leaving"
+    return titled(Drawing(layers, *labels, box, grid=False, numbers=[numbers]), model, without=("L", "s"))
 
 
 def constraint_map(asked: Model, model: Model, family: str, n: int | None, name: str, top: float) -> Drawing:
@@ -83,4 +88,7 @@ def constraint_map(asked: Model, model: Model, family: str, n: int | None, name:
     low = min(low, max(wanted, low - 4))
     high = max(high, min(wanted, high + 4))  # a far request must not squash it
     box = (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *places.imag))
-    return Drawing(layers, "s − iπ" if asked.s.imag else "s", symbol(name), box, name)
+    numbers = [{"surface": k, f"surface_{name}": rates[:-1], "surface_s": s[:-1]} for k, s in enumerate(curves)]
+    drawing = Drawing(layers, "s − iπ" if asked.s.imag else "s", symbol(name), box, name, numbers=numbers)
+    drawing = titled(drawing, model, remark=f"family {family_name(family)}")
+    return replace(drawing, settings={**drawing.settings, "family": family_code(family), "n": n})

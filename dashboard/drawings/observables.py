@@ -38,7 +38,9 @@ def density_profile(density: Array) -> Drawing:
         line("curve", sites, density, colour="matrix", size=2.5, label="steady state, by the matrix Ansatz"),
         _site_marks(density, "matrix"),
     ]
-    return Drawing(layers, "site", "density", (0.5, L + 0.5, -0.03, 1.03), str(L), x_ticks=_site_ticks(L))
+    box = (0.5, L + 0.5, -0.03, 1.03)
+    numbers = {"site": range(1, L + 1), "density": density}
+    return Drawing(layers, "site", "density", box, str(L), x_ticks=_site_ticks(L), numbers=[numbers])
 
 
 def magnetisation(spins: Array) -> Drawing:
@@ -52,7 +54,9 @@ def magnetisation(spins: Array) -> Drawing:
         layers.append(
             Layer(axis, "points", sites, values, colour=colour, label=label, size=9, marker=marker, hover=hover)
         )
-    return Drawing(layers, "site", "⟨σ⟩", (0.6, len(spins) + 0.4, -1.08, 1.08), x_ticks=_site_ticks(len(spins)))
+    L = len(spins)
+    numbers = {"site": range(1, L + 1), "sigma_x": spins[:, 0], "sigma_y": spins[:, 1], "sigma_z": spins[:, 2]}
+    return Drawing(layers, "site", "⟨σ⟩", (0.6, L + 0.4, -1.08, 1.08), x_ticks=_site_ticks(L), numbers=[numbers])
 
 
 def state_density(density: Array, sector: str, label: str, steady: Array | None = None) -> Drawing:
@@ -68,7 +72,9 @@ def state_density(density: Array, sector: str, label: str, steady: Array | None 
     layers.append(line("curve", sites, density.real, colour=sector, label=label, size=2.5))
     layers.append(_site_marks(density.real, sector))
     _, _, low, high = holding(sites, [0, 1, *density.real, *density.imag])
-    return Drawing(layers, "site", "density", (0.5, L + 0.5, low, high), str(L), x_ticks=_site_ticks(L))
+    box = (0.5, L + 0.5, low, high)
+    numbers = {"site": range(1, L + 1), "density": density + 0j, "steady_density": steady}
+    return Drawing(layers, "site", "density", box, str(L), x_ticks=_site_ticks(L), numbers=[numbers])
 
 
 def between_sites(correlations: Array) -> Array:
@@ -101,6 +107,7 @@ def correlation_map(correlations: Array, axes: str | None = None) -> Drawing:
     layer = Layer("pairs", "mesh", edges, edges, label=label, reach=float(reach), details=details, hover=hover)
     box = (0.5, L + 0.5, 0.5, L + 0.5)
     ticks = _site_ticks(L)
+    site, other_site = np.indices((L, L)).reshape(2, -1) + 1
     return Drawing(
         [layer] if L > 1 else [],
         "site i",
@@ -110,6 +117,7 @@ def correlation_map(correlations: Array, axes: str | None = None) -> Drawing:
         x_ticks=ticks,
         y_ticks=ticks,
         grid=False,
+        numbers=[{"site": site, "other_site": other_site, "correlation": correlations.ravel() + 0j}],
         file_name="correlations",
     )
 
@@ -126,5 +134,12 @@ def entanglement(entropies: Array) -> Drawing:
     top = max(entropies.max(initial=0), np.log(2))  # what one shared singlet gives
     box = (0.5, max(L - 0.5, 1.5), -0.04 * top, 1.08 * top)
     return Drawing(
-        layers, "k", "entropy (nats)", box, f"cuts {L}", x_ticks=_site_ticks(max(L - 1, 1)), file_name="entanglement"
+        layers,
+        "k",
+        "entropy (nats)",
+        box,
+        f"cuts {L}",
+        x_ticks=_site_ticks(max(L - 1, 1)),
+        numbers=[{"cut": range(1, L), "entropy": entropies}],
+        file_name="entanglement",
     )

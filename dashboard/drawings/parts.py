@@ -10,7 +10,9 @@ from physics.numerics.precision import Array
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 DIGITS = "{0.00000000}"  # the format of a number under the pointer
+LEAST_LOG_RANGE = 200  # over a smaller factor, a logarithmic axis has crowded ticks
 Kind = Literal["points", "line", "bars", "area", "patch", "tiles", "text", "needles", "mesh"]
+Columns = Mapping[str, Any]  # of a table: sequences of one length, or single values that fill their column
 BY_SECTOR = "sector"  # as a colour: each point has the colour and the marker of its sector, in that column
 
 
@@ -56,11 +58,24 @@ def line(name: str, x: Any, y: Any, **look: Any) -> Layer:
     return Layer(name, "line", np.asarray(x, dtype=float), np.asarray(y, dtype=float), **look)
 
 
+def texts(name: str, entries: Sequence[tuple[float, float, str]], **look: Any) -> Layer:
+    """Return each entry's text at its x and y."""
+    x, y, words = zip(*entries, strict=True)
+    return Layer(name, "text", np.array(x), np.array(y), details={"text": list(words)}, **look)
+
+
+def tiles(name: str, x: Array, y: Array, width: Array | float, height: float, **look: Any) -> Layer:
+    """Return rectangles round these centres."""
+    details = {"width": np.full(len(x), width), "height": np.full(len(x), height)}
+    return Layer(name, "tiles", x, y, details=details, **look)
+
+
 @dataclass(frozen=True, eq=False)
 class Drawing:
     """Layers from the bottom up. A new `kind` undoes the visitor's zoom. If `round`, both axes have one scale.
 
     `x_ticks` and `y_ticks` name the only places that have a tick. `logarithmic` has the axes that are: "x" or "y".
+    `numbers` are what is drawn, with every digit, as tables that a download puts one under the other.
     """
 
     layers: Sequence[Layer]
@@ -73,7 +88,9 @@ class Drawing:
     y_ticks: Mapping[float, str] | None = None
     grid: bool = True
     logarithmic: str = ""
+    numbers: Sequence[Columns] = ()
     title: str = ""  # the parameters, which a printed figure must carry
+    settings: Columns = field(default_factory=dict)  # the same, as the first columns of a download
     file_name: str = ""  # of a saved figure, where a plot's own name does not fit all that it can show
 
     @property

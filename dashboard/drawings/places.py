@@ -6,50 +6,71 @@ import numpy as np
 
 from dashboard.common.text import half_integer
 from physics import XXZ, Model
+from physics.models.rapidities import free_wave_rapidities
 from physics.numerics.precision import Array
 
 UNIT_CIRCLE: Array = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 PLANES = {"z": "z", "energy": "Λ", "rapidity": "λ"}
 COLUMN = 0.86  # the width of a level, as a share of the distance between columns
-_SLOTS = 9  # neighbouring levels have their markers at different places along the line
+ENDLESS = 1e4  # a guide is drawn so far, and the frame cuts it off
+_MOST_LINES = 100  # in one column. More would merge into a band.
+_CROWDED_WIDTH = 0.14  # of a level in a crowded diagram, so that the outline behind it shows
+_SMOOTHING = 0.02  # of the density of levels, as a share of the whole spectrum's width
+_OUTLINE_POINTS = 60
 
 
 @dataclass(frozen=True)
 class Levels:
-    """Each state's column, the place x + iE of its marker, the columns' names, and what they differ in."""
+    """Each state's place, column + iE, the columns' names, and what they differ in."""
 
-    columns: Array
     places: Array
     names: list[str]
     label: str
 
+    @property
+    def crowded(self) -> bool:
+        """Whether a column has too many levels to tell their lines apart."""
+        return bool(np.unique(self.places.real, return_counts=True)[1].max() > _MOST_LINES)
+
+    @property
+    def width(self) -> float:
+        """That of a level's line."""
+        return _CROWDED_WIDTH if self.crowded else COLUMN
+
+    def outlines(self) -> Array:
+        """Return a shape round each column that is as wide as its levels are dense. A nan ends each shape."""
+        known = self.places[np.isfinite(self.places)]
+        blur = _SMOOTHING * (np.ptp(known.imag) or 1)
+        densities = {}
+        for column in np.unique(known.real):
+            energies = known.imag[known.real == column]
+            heights = np.linspace(energies.min() - blur, energies.max() + blur, _OUTLINE_POINTS)
+            densities[column] = heights, np.exp(-(((heights[:, None] - energies) / blur) ** 2) / 2).sum(axis=1)
+        scale = COLUMN / 2 / max(density.max() for _, density in densities.values())
+        shapes = []
+        for column, (heights, density) in densities.items():
+            axis = column + 1j * heights
+            shapes += [axis + scale * density, (axis - scale * density)[::-1], [complex(np.nan, np.nan)]]
+        return np.concatenate(shapes)
+
 
 def level_diagram(L: int, energies: Array, sectors: Array, down_spins: Array | None) -> Levels:
-    """Return a column for each Sᶻ where it is conserved, and else for each sector. Energies come in rising order."""
+    """Return a column for each Sᶻ where it is conserved, and else for each sector."""
     if down_spins is not None and (down_spins >= 0).all():
-        columns = L - down_spins
         names = [half_integer(up - L / 2) for up in range(L + 1)]
-        label = "Sᶻ"
-    else:
-        unique, columns = np.unique(sectors, return_inverse=True)
-        names = unique.tolist()
-        label = "sector"
-    offsets = np.zeros(len(energies))
-    for column in range(len(names)):
-        own = np.flatnonzero(columns == column)
-        slots = min(len(own), _SLOTS if len(names) < 4 else 3)
-        offsets[own] = ((np.arange(len(own)) % max(slots, 1) + 0.5) / max(slots, 1) - 0.5) * COLUMN
-    return Levels(columns, columns + offsets + 1j * energies.real, names, label)
+        return Levels(L - down_spins + 1j * energies.real, names, "Sᶻ")
+    unique, columns = np.unique(sectors, return_inverse=True)
+    return Levels(columns + 1j * energies.real, unique.tolist(), "sector")
 
 
 def free_waves(model: Model | XXZ, plane: str) -> Array:
-    """Return the curve on which a root with a real wave number lies. In λ it goes on without end."""
+    """Return the curves on which a root with a real wave number lies. A nan ends each but the last."""
     if plane == "z":
         return UNIT_CIRCLE
-    if plane == "rapidity":
-        return np.array([0, 1e3], dtype=complex)
-    edges = model.band_edges
-    return np.array(edges, dtype=complex)
+    if plane == "rapidity" and isinstance(model, XXZ):
+        heights, end = free_wave_rapidities(model)
+        return np.ravel(1j * np.array(heights)[:, None] + [0, min(end, ENDLESS), np.nan])[:-1]
+    return np.array(model.band_edges, dtype=complex)
 
 
 def bulk(values: Array) -> Array:

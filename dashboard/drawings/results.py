@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.common.position import Position
-from dashboard.common.text import energy, of_state, parameters
+from dashboard.common.text import energy
 from dashboard.common.wording import wording_of
 from dashboard.drawings import ground, long, observables, sweeps, vectors
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.parts import Drawing, including
 from dashboard.drawings.picture import check_of, picture_of, picture_of_levels
 from dashboard.drawings.sweep_plots import possible_plots
+from dashboard.drawings.titles import of_state, titled
 from physics import GroundState, Spectrum, State
 from physics.long.steady import SteadyState
 from physics.models.configurations import occupations
@@ -50,8 +51,8 @@ def spectrum(spectrum: Spectrum, state: State | int | None, compare: bool | None
 
 
 def ground_roots(result: GroundState) -> Drawing:
-    title = f"{parameters(result.model)}; E = {energy(result.energy, 8)}"
-    return replace(ground.ground_roots(*result._points()), title=title)
+    drawing = ground.ground_roots(result.model, *result._points())
+    return titled(drawing, result.model, remark=f"E = {energy(result.energy, 8)}")
 
 
 def roots(spectrum: Spectrum | State | GroundState, state: State | int | None, plane: str | None) -> Drawing:
@@ -77,8 +78,10 @@ def roots(spectrum: Spectrum | State | GroundState, state: State | int | None, p
     return replace(drawing, layers=[guide, *clouds, bold], box=including(drawing.box, bold))
 
 
-def _title(state: State) -> str:
-    return of_state(state.model, state.constraint, state.number, state.energy)
+def _titled(drawing: Drawing, state: State | SteadyState) -> Drawing:
+    if isinstance(state, SteadyState):
+        return titled(drawing, state.model, without=("s",))
+    return of_state(drawing, state.model, state.constraint, state.number, state.energy)
 
 
 def vector(result: State | SteadyState, left: bool) -> Drawing:
@@ -87,24 +90,22 @@ def vector(result: State | SteadyState, left: bool) -> Drawing:
         values = result.probabilities
         sector = "matrix"
         label = "probability"
-        title = parameters(result.model)
     else:
         values, label = (result.left_vector(), "left amplitude") if left else (result.vector(), "amplitude")
         sector = result.sector
-        title = _title(result)
     rows = vectors.largest(values)
     signs = wording_of(result.model).signs
+    patterns = occupations(result.model.L)[rows]
+    drawing = _titled(vectors.amplitudes(patterns, values[rows], None, sector, label, signs), result)
     if len(rows) < len(values):
-        title += f"; the largest {len(rows)} of {len(values)}"
-    return replace(
-        vectors.amplitudes(occupations(result.model.L)[rows], values[rows], None, sector, label, signs), title=title
-    )
+        return replace(drawing, title=f"{drawing.title}; the largest {len(rows)} of {len(values)}")
+    return drawing
 
 
 def profile(result: State | SteadyState) -> Drawing:
     _require("state", result, State, SteadyState)
     if isinstance(result, SteadyState):
-        return replace(observables.density_profile(result.density), title=parameters(result.model, without="s"))
+        return _titled(observables.density_profile(result.density), result)
     return state_table(result, wording_of(result.model).profile)
 
 
@@ -117,12 +118,12 @@ def correlations(result: State | SteadyState, axes: str | None) -> Drawing:
     _require("state", result, State, SteadyState)
     if isinstance(result, SpinState):
         axes = "zz" if axes is None else axes
-        return replace(observables.correlation_map(result.correlations(axes), axes), title=_title(result))
+        return _titled(observables.correlation_map(result.correlations(axes), axes), result)
     if axes is not None:
         raise ValueError(f"Only spins have axes, and this state is of particles. Leave out axes={axes!r}.")
     if isinstance(result, SteadyState):
-        return replace(observables.correlation_map(result.correlations), title=parameters(result.model, without="s"))
-    return replace(observables.correlation_map(result.correlations()), title=_title(result))
+        return _titled(observables.correlation_map(result.correlations), result)
+    return _titled(observables.correlation_map(result.correlations()), result)
 
 
 def entanglement(state: State) -> Drawing:
@@ -147,7 +148,7 @@ if undrawn := set(STATE_TABLES) - set(_STATE_DRAWINGS):
 def state_table(state: State, table: str, left: bool = False) -> Drawing:
     """Return the drawing of one of a state's tables."""
     drawing = _STATE_DRAWINGS[table](state, left)
-    return replace(drawing, title=drawing.title or _title(state))
+    return drawing if drawing.title else _titled(drawing, state)
 
 
 def sweep(rows: Sweep, plot: str | None, label: int) -> Drawing:

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.common.text import number, parameters
+from dashboard.common.text import number
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Drawing, Layer, around, line, padded, points
 from dashboard.drawings.picture import Picture
-from dashboard.drawings.places import COLUMN, PLANES, bulk, free_waves, level_diagram
+from dashboard.drawings.places import PLANES, bulk, free_waves, level_diagram
 from dashboard.drawings.styles import MARKERS
+from dashboard.drawings.titles import titled
+from physics import XXZ
 from physics.numerics.precision import Array
 
 _ENERGY_HOVER = [
@@ -56,13 +58,17 @@ def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
     levels = level_diagram(picture.position.model.L, picture.energies, picture.sectors, picture.particles)
     known = ranks if picture.check else ranks[:0]
     exact = picture.check.partners[known].real if picture.check else np.empty(0)
-    x = levels.columns[known, None] + np.array([-COLUMN / 2, COLUMN / 2, np.nan])
-    layer = line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact")
+    x = levels.places.real[known, None] + levels.width * np.array([-0.5, 0.5, np.nan])
+    layers = [line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact")]
+    if levels.crowded:
+        outlines = levels.outlines()
+        layers.insert(0, Layer("density", "patch", outlines.real, outlines.imag, colour="muted", alpha=0.25))
     low = np.nanmin(levels.places.imag, initial=-0.2)
     high = np.nanmax(levels.places.imag, initial=0.2)
     box = (-0.5, len(levels.names) - 0.5, low - 0.05 * (high - low), high + 0.05 * (high - low))
     ticks = {float(column): name for column, name in enumerate(levels.names)}
-    return Drawing([layer], levels.label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
+    label = f"{levels.label} (shaded: density of levels)" if levels.crowded else levels.label
+    return Drawing(layers, label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
 
 
 def energies(picture: Picture, rank: int | None = None, hidden: str = "none", scale: float = 1) -> Drawing:
@@ -75,7 +81,16 @@ def energies(picture: Picture, rank: int | None = None, hidden: str = "none", sc
     chosen = places[:0] if rank is None else places[rank : rank + 1]
     selected = points("selected", chosen, colour=None, edge="accent", size=27, label=f"state {(rank or 0) + 1}")
     layers = [*drawing.layers, _bethe_layer(picture, places, ranks, 0.56 * ring), selected]
-    return replace(drawing, layers=layers, title=parameters(picture.position.model, picture.position.constraint))
+    numbers = {
+        "state": np.arange(1, len(picture.energies) + 1),
+        "sector": picture.sectors,
+        "energy": picture.energies + 0j,
+        "exact": picture.check.partners + 0j if picture.check else complex(np.nan),
+    }
+    if isinstance(picture.position.model, XXZ) and picture.particles is not None:
+        numbers["spin_z"] = np.where(picture.particles < 0, np.nan, picture.position.model.L / 2 - picture.particles)
+    drawing = replace(drawing, layers=layers, numbers=[numbers])
+    return titled(drawing, picture.position.model, picture.position.constraint)
 
 
 def plane_for(picture: Picture, asked: str) -> str:
@@ -129,9 +144,17 @@ def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "
         bulk(values[picture.sectors[picture.owners] != hidden]), [0, 0.6j] if plane == "rapidity" else guide
     )
     letter = PLANES[plane]
-    title = parameters(model, picture.position.constraint)
     box = padded(around(framed, 1), 0.05)
-    return Drawing(layers, f"Re {letter}", f"Im {letter}", box, plane, round=plane != "rapidity", title=title)
+    numbers = {
+        "state": picture.owners + 1,
+        "sector": picture.sectors[picture.owners],
+        "z": picture.roots,
+        "lambda": picture.root_energies,
+    }
+    if len(picture.rapidities):
+        numbers["rapidity"] = picture.rapidities
+    drawing = Drawing(layers, f"Re {letter}", f"Im {letter}", box, plane, round=plane != "rapidity", numbers=[numbers])
+    return titled(drawing, model, picture.position.constraint)
 
 
 def roots_by_sector(picture: Picture) -> Drawing:

@@ -1,5 +1,6 @@
 """A sweep as a curve, a heat map, a flow of eigenvalues, or the trajectories of one state's roots."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,10 +10,11 @@ from dashboard.common.text import parameters, symbol
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Box, Drawing, Layer, holding, line
 from dashboard.drawings.sweep_plots import PLOTS, axis_label, plot_names
 from physics.numerics.precision import Array
+from physics.sweeps.jumps import branch_jumps
 from physics.sweeps.plan import WHOLE_AXES, Plan
 from physics.sweeps.rows import Row
 
-_HOVER = [("x", f"@x{DIGITS}"), ("y", f"@y{DIGITS}")]
+_HOVER = [("x", f"@x{DIGITS}"), ("y", f"@y{DIGITS}")]  # `sweep` puts the axes' labels in the place of x and y
 
 
 def is_logarithmic(values: Sequence[float]) -> bool:
@@ -42,26 +44,30 @@ def _by_sector(name: str, x: Array, y: Array, sectors: Sequence[str | None], siz
     )
 
 
-def _flow(name: str, rows: Sequence[Row]) -> list[Layer]:
+def _flow(name: str, rows: Sequence[Row], jumps: Sequence[int]) -> list[Layer]:
+    """Return each state's energy as a line, which breaks before the rows at `jumps`."""
     levels = [
-        (row.point[name], level.energy.real, level.label, level.sector) for row in rows for level in row.levels or ()
+        (row.point[name], level.energy.real, level.label, level.sector, bisect_right(jumps, place))
+        for place, row in enumerate(rows)
+        for level in row.levels or ()
     ]
     if not levels:
         return []
-    x, y, labels, sectors = (np.array(column) for column in zip(*levels, strict=True))
+    x, y, labels, sectors, stretches = (np.array(column) for column in zip(*levels, strict=True))
     if name in WHOLE_AXES or len(rows) == 1:
         return [_by_sector("levels", x, y, sectors.tolist(), 6)]
     layers = []
     for sector in np.unique(sectors).tolist():
         own = np.flatnonzero(sectors == sector)
         own = own[np.argsort(labels[own], kind="stable")]
-        breaks = np.flatnonzero(np.diff(labels[own])) + 1
+        breaks = np.flatnonzero(np.diff(labels[own]) | np.diff(stretches[own])) + 1
         dash = "dashed" if sector == "matrix" else "solid"
         curves = (np.insert(values[own].astype(float), breaks, np.nan) for values in (x, y))
         layers.append(
             line(sector, *curves, colour=sector, label=sector, size=1.6 if labels.max() < 128 else 0.6, dash=dash)
         )
-    return layers
+    alone = np.array([len(set(x[stretches == stretch])) == 1 for stretch in range(stretches.max() + 1)])[stretches]
+    return [*layers, _by_sector("levels", x[alone], y[alone], sectors[alone].tolist(), 4)]
 
 
 def trajectories(rows: Sequence[Row], label: int) -> tuple[Array, Array]:
@@ -80,11 +86,12 @@ def _roots(name: str, rows: Sequence[Row], label: int) -> Drawing:
     return Drawing([layer], "Re Λ", "Im Λ", holding(roots.real, roots.imag, 0.1))
 
 
-def _curve(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row]) -> list[Layer]:
+def _curve(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row], jumps: Sequence[int]) -> list[Layer]:
     x = np.array([next(iter(row.point.values())) for row in rows])
     y = PLOTS[plot].heights(rows)
     label = plot_names(plan.model)["leading" if plot == "sector" else plot]
-    curve = line("curve", x, y, colour="accent", size=2.5, label=label[0].lower() + label[1:])
+    broken = (np.insert(values.astype(float), jumps, np.nan) for values in (x, y))
+    curve = line("curve", *broken, colour="accent", size=2.5, label=label[0].lower() + label[1:])
     if plot == "sector":
         return [curve, _by_sector("points", x, np.nan_to_num(y), [row.sector for row in rows], 8)]
     s = np.array([row.model.parameters()["s"].real if row.model else np.nan for row in marks])
@@ -115,7 +122,11 @@ def _heat_map(plan: Plan, rows: Sequence[Row], plot: str) -> Drawing:
         )
     else:
         grid[np.searchsorted(ys, places[1]), np.searchsorted(xs, places[0])] = PLOTS[plot].heights(rows)
-        layer = Layer("cells", "mesh", x, y, label=axis_label(plan.model, plot), details={"value": grid})
+        label = axis_label(plan.model, plot)
+        across, up = np.meshgrid(xs, ys)  # a cell's middle is not its point, unless the points are evenly spaced
+        details = {"value": grid, "across": across, "up": up}
+        hover = [("x", f"@across{DIGITS}"), ("y", f"@up{DIGITS}"), (label, f"@value{DIGITS}")]
+        layer = Layer("cells", "mesh", x, y, label=label, details=details, hover=hover)
     logarithmic = "x" * is_logarithmic(xs) + "y" * is_logarithmic(ys)
     return Drawing(
         [layer], symbol(x_name), symbol(y_name), (x[0], x[-1], y[0], y[-1]), grid=False, logarithmic=logarithmic
@@ -138,23 +149,32 @@ def _round_ticks(low: float, high: float) -> dict[float, str] | None:
     return {tick: f"{tick:g}" for tick in ticks if low <= tick <= high}
 
 
+def _along_one_axis(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row]) -> Drawing:
+    """Return a flow or a curve. Where a snapped field jumps, the lines break and an upright one stands."""
+    name, values = next(iter(plan.axes.items()))
+    jumps = branch_jumps(plan, rows)
+    layers = _flow(name, rows, jumps) if plot == "flow" else _curve(plan, rows, plot, marks, jumps)
+    box = _box(values, layers)
+    x = np.repeat([(rows[place - 1].point[name] + rows[place].point[name]) / 2 for place in jumps], 3)
+    y = np.tile([box[2], box[3], np.nan], len(jumps))
+    layers.append(line("jumps", x, y, colour="muted", size=1, label="the snapped field jumps"))
+    logarithmic = "x" if is_logarithmic(values) else ""
+    return Drawing(layers, symbol(name), axis_label(plan.model, plot), box, logarithmic=logarithmic)
+
+
 def sweep(plan: Plan, rows: Sequence[Row], plot: str, marks: Sequence[Row] = (), label: int = 0) -> Drawing:
     """Return the rows so far. `marks` are constraint points on E(s), and `label` is the state whose roots are shown."""
-    name, values = next(iter(plan.axes.items()))
     if len(plan.axes) == 2:
         drawing = _heat_map(plan, rows, plot)
     elif plot == "roots":
-        drawing = _roots(name, rows, label)
+        drawing = _roots(next(iter(plan.axes)), rows, label)
     else:
-        layers = _flow(name, rows) if plot == "flow" else _curve(plan, rows, plot, marks)
-        drawing = Drawing(
-            layers,
-            symbol(name),
-            axis_label(plan.model, plot),
-            _box(values, layers),
-            logarithmic="x" * is_logarithmic(values),
-        )
-    title = parameters(plan.model, plan.constraint, plan.varying | ({"s"} if PLOTS[plot].steady else set()))
+        drawing = _along_one_axis(plan, rows, plot, marks)
+    axes = {"x": drawing.x_label, "y": drawing.y_label}
+    layers = [
+        replace(layer, hover=[(axes.get(name, name), field) for name, field in layer.hover]) for layer in drawing.layers
+    ]
     x_ticks = _round_ticks(*drawing.box[:2]) if "x" in drawing.logarithmic else None
     y_ticks = _round_ticks(*drawing.box[2:]) if "y" in drawing.logarithmic else None
-    return replace(drawing, title=title, x_ticks=x_ticks, y_ticks=y_ticks)
+    title = parameters(plan.model, plan.constraint, plan.varying | ({"s"} if PLOTS[plot].steady else set()))
+    return replace(drawing, layers=layers, title=title, x_ticks=x_ticks, y_ticks=y_ticks)

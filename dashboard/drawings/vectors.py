@@ -1,10 +1,9 @@
-"""One state: bars over patterns of sites, and the parts of its Ansatz."""
+"""One state's vector, as bars over patterns of sites."""
 
 import numpy as np
 
 from dashboard.common.text import number
-from dashboard.drawings.parts import Drawing, Layer, line, points
-from physics.ansatz.anatomy import Anatomy
+from dashboard.drawings.parts import Drawing, Layer, points, texts, tiles
 from physics.numerics.precision import Array
 
 EXCITATIONS = "·◆"  # how a site's 0 and 1 are written
@@ -14,8 +13,6 @@ LARGEST = 48  # how many are shown when there are more than MOST_BARS
 # Each sign's marker, and its size as a share of a particle's.
 _MARKS = {"○": ("circle", 1), "●": ("circle", 1), "↑": ("triangle", 1.1), "↓": ("inverted_triangle", 1.1)}
 _MARKS |= dict.fromkeys(EXCITATIONS, ("diamond", 1.45))
-# The columns of the Ansatz's parts: those that have left, the chain, and the bar of each row's share.
-_WALL, _END, _BARS, _FULL = 21.0, 68.0, 72.0, 22.0
 
 
 def largest(values: Array) -> Array:
@@ -29,24 +26,14 @@ def is_complex(values: Array) -> bool:
     return bool(np.abs(values.imag).max() > 1e-9 * np.abs(values).max())
 
 
-def _texts(name: str, entries: list[tuple[float, float, str]], **look: object) -> Layer:
-    x, y, texts = zip(*entries, strict=True)
-    return Layer(name, "text", np.array(x), np.array(y), details={"text": list(texts)}, **look)  # type: ignore[arg-type]
-
-
-def _tiles(name: str, x: Array, y: Array, width: Array | float, height: float, **look: object) -> Layer:
-    details = {"width": np.full(len(x), width), "height": np.full(len(x), height)}
-    return Layer(name, "tiles", x, y, details=details, **look)  # type: ignore[arg-type]
-
-
 def _patterns(patterns: Array, rows: Array, pitch: float, signs: str) -> list[Layer]:
     """Return each pattern as a column of dots. Too many dots would merge into lines, so those are grey tiles."""
     count, L = patterns.shape
     labels = [(-0.5 - 0.008 * count, rows[k], str(k + 1)) for k in sorted({0, L - 1})]
-    layers = [_texts("sites", labels, colour="muted", size=12, align="right")]
+    layers = [texts("sites", labels, colour="muted", size=12, align="right")]
     if count > MOST_BARS:
         columns, sites = np.nonzero(patterns)
-        return [*layers, _tiles("tiles", columns, rows[sites], 1, 0.7 * pitch, colour="muted")]
+        return [*layers, tiles("tiles", columns, rows[sites], 1, 0.7 * pitch, colour="muted")]
     for bit, sign in enumerate(signs):
         (columns, sites) = np.nonzero(patterns == bit)
         (marker, share) = _MARKS[sign]
@@ -98,48 +85,8 @@ def amplitudes(patterns: Array, values: Array, exact: Array | None, sector: str,
     ticks = {k * step: number(k * step, 3) for k in range(int(np.ceil(low / step)), int(high / step) + 1)}
     box = (-0.5 - 0.055 * count, count - 0.3, rows[-1] - pitch * 0.8, high + span * (0.24 if needles else 0.06))
     layers += _patterns(patterns, rows, pitch, signs)
-    return Drawing(layers, "", f"|{label}|" if twisted else label, box, str(count), x_ticks={}, y_ticks=ticks)
-
-
-def excitation_patterns(weights: dict[tuple[int, ...], complex], L: int) -> tuple[Array, Array]:
-    """Return the patterns of excited sites as rows of 0 and 1, from the left wall onward, and their ψ."""
-    places = sorted(weights)
-    patterns = np.array([[int(x in sites) for x in range(1, L + 1)] for sites in places])
-    return patterns, np.array([weights[sites] for sites in places])
-
-
-def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
-    """Return a row for each number of excitations that have left, with where the others are and the row's share."""
-    N = len(anatomy.shares) - 1
-    sites = _WALL + (_END - _WALL) * (np.arange(L) + 0.5) / L
-    rows = -np.arange(N + 1.0)
-    full = min(34.0, 200 / (N + 1.5))
-    spots = []
-    left = [(_BARS, 0.8, "share of the eigenvector")]
-    for m, (weights, share) in enumerate(zip(anatomy.weights, anatomy.shares, strict=True)):
-        patterns, values = excitation_patterns(weights, L)
-        presence = np.abs(values) ** 2 @ patterns
-        spots += [
-            (x, -m, size) for x, size in zip(sites, full * np.sqrt(presence / (presence.max() or 1)), strict=True)
-        ]
-        spots += [(_WALL - 2.2 - min(2.2, 16 / (N + 1)) * k, -m, 0.6 * full) for k in range(m)]
-        left += [
-            (0, -m, f"m = {m}"),
-            (_BARS + _FULL * share + 0.8, -m, f"{100 * share:.0f}%" if share >= 0.005 else "< 1%"),
-        ]
-    x, y, sizes = np.array(spots).T
-    ends = [
-        *([_WALL + 1j * row, _END + 1j * row, np.nan] for row in rows),
-        *([at + 0.5j, at - (N + 0.5) * 1j, np.nan] for at in (_WALL, _END)),
-    ]
-    widths = _FULL * anatomy.shares
-    layers = [
-        _tiles("band", np.array([50]), np.array([-chosen]), 102, 0.94, colour="accent", alpha=0.14),
-        line("lines", np.ravel(ends).real, np.ravel(ends).imag, colour="muted", size=1.5),
-        Layer("excitations", "points", x, y, colour=sector, marker="diamond", details={"size": sizes}),
-        _tiles("shares", _BARS + widths / 2, rows, widths, 0.55, colour=sector),
-        _texts("numbers", [(at, 0.8, str(k + 1)) for k, at in enumerate(sites)], size=14),
-        _texts("gone", [(_WALL - 1.5, 0.8, "gone through the wall")], size=14, align="right"),
-        _texts("labels", left, size=14, align="left"),
-    ]
-    return Drawing(layers, "", "", (-1, 101, -max(N, 2) - 0.55, 1.3), x_ticks={}, y_ticks={})
+    letters = str.maketrans("○●↑↓·◆", "oxudox")
+    sites = [pattern.translate(letters) for pattern in details["pattern"]]
+    numbers = {"sites": sites, "amplitude": values + 0j, "exact": complex(np.nan) if exact is None else exact + 0j}
+    y_label = f"|{label}|" if twisted else label
+    return Drawing(layers, "", y_label, box, str(count), x_ticks={}, y_ticks=ticks, numbers=[numbers])

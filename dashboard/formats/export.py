@@ -6,9 +6,12 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from dashboard.drawings.parts import Drawing
 from physics import XXZ, Constraint, Model, Spectrum
 from physics.models.process import BOUNDARY_RATES
-from physics.models.records import Record
+from physics.models.records import Record, complex_columns
 from physics.results.tables import SPECTRUM_TABLES, spectrum_records, state_records
 
 
@@ -32,6 +35,25 @@ def as_csv(records: Sequence[Record]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([*records[:1], *(map(cell, record.values()) for record in records)])
     return text.getvalue()
+
+
+def _plain(name: str, value: object) -> Record:
+    if isinstance(value, complex):
+        return complex_columns(name, value)
+    return {name: None if isinstance(value, float) and math.isnan(value) else value}
+
+
+def plot_records(drawing: Drawing) -> list[Record]:
+    """Return the rows of a drawing's numbers, each after the parameters."""
+    records = []
+    for table in drawing.numbers:
+        columns = (values.tolist() for values in np.broadcast_arrays(*map(np.atleast_1d, table.values())))
+        for row in zip(*columns, strict=True):
+            record = dict(drawing.settings)
+            for name, value in zip(table, row, strict=True):
+                record |= _plain(name, value)
+            records.append(record)
+    return records
 
 
 def as_json(kind: str, settings: Record, records: Iterable[Record]) -> str:

@@ -2,14 +2,25 @@
 
 import re
 from html import escape
+from string import Template
 from typing import Any
 
 from markdown_it import MarkdownIt
 
+from dashboard.common.assets import asset
 from dashboard.drawings.styles import SIGNS
 from dashboard.formats.links import encoded
 
 _MARKDOWN = MarkdownIt()
+
+
+class _Page(Template):
+    delimiter = "@"  # $ belongs to the formulas
+
+
+def filled(name: str, /, **values: object) -> str:
+    """Return a Markdown file of assets/, with a value in the place of each @name."""
+    return _Page(asset(name)).substitute(values)
 
 
 def prose(text: str) -> str:
@@ -31,6 +42,11 @@ def warning(message: str) -> str:
 def waiting(message: str) -> str:
     """Return a message about work in progress. Its caption is not dimmed with the plot."""
     return f'<span class="waiting">{message}</span>'
+
+
+def topic(name: str, html: str) -> str:
+    """Return a part of a caption that a lesson hides until it has come to that topic. See assets/lessons.toml."""
+    return f'<span data-topic="{name}">{html}</span>'
 
 
 def badge(sector: str, text: str = "") -> str:

@@ -12,7 +12,7 @@ from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.work.worker import CANCELLED
 from dashboard.settings.moves import locate_process, on_chosen_surface, requested
 from dashboard.settings.values import LIMITS, STEP, Settings
-from physics import Constraint, Model
+from physics import Constraint, Model, spin_chain
 from physics.long.steady import require_one_steady_state
 from physics.models.process import BOUNDARY_RATES
 from physics.numerics.processes import DIED
@@ -48,7 +48,9 @@ def detour(settings: Settings, position: Position[Model]) -> str:
     """Return, as HTML, why the page does not show the chosen surface and what it shows instead."""
     if settings.system == "twin" and settings.q == 0:
         remedy = move_button(f"Set q = {_SMALL_RATE}", q=_SMALL_RATE)
-        return f"<span>With q = 0 the twin's Δ is infinite. Showing the particles until it returns.</span> {remedy}"
+        return (
+            f"<span>With q = 0 the spin chain’s Δ is infinite. Showing the particles until it returns.</span> {remedy}"
+        )
     if settings.sets_fields or not settings.snap or position.constraint == Constraint(settings.family, settings.n):
         return ""
     try:
@@ -65,6 +67,15 @@ def detour(settings: Settings, position: Position[Model]) -> str:
     else:
         instead = f"s = {s}, on a surface of family {family_name(shown.family)},"
     return f"<span>{escape(reason)} Showing {instead} until it returns.</span> {_remedy(settings, on_chosen_surface)}"
+
+
+def twin(process: Model) -> str:
+    """Return, as HTML, what the spin chain of the rates has to do with their particles."""
+    constant = number(spin_chain(process).constant, 6)
+    back = move_button("Back to the particles", system="particles")
+    return (
+        f"<span>The spin chain of these rates: E<sub>spins</sub> = −E<sub>particles</sub> − {constant}.</span> {back}"
+    )
 
 
 def failure(reason: str, settings: Settings, check: Callable[[Model], object] | None = None) -> str:

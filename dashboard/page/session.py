@@ -38,6 +38,7 @@ class Session:
         self.settings = settings
         self.position = locate(settings)
         self.visitor = ""  # a name for the browser's tab, which a reload keeps
+        self.jumps = 0  # how many there have been
         self.theme = Theme()
         self.screen = Screen(document, self._paint)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
@@ -80,6 +81,7 @@ class Session:
 
     def jump(self, settings: Settings, *, new_page: bool = True) -> None:
         """Go to a fresh picture with no zoom. As a `new_page`, the browser's Back button undoes it."""
+        self.jumps += 1
         self.apply(settings, select=True)
         self.screen.tell("jump", new_page=new_page)
 

@@ -9,7 +9,7 @@ import jinja2
 import segno
 
 from dashboard.common.assets import asset, asset_names, entries
-from dashboard.common.text import family_name, symbol
+from dashboard.common.text import FAMILY_WORDS, family_name, symbol
 from dashboard.settings.lessons import course
 from dashboard.settings.tabs import GROUP_TIPS, TABS
 from dashboard.settings.values import CHOICES, LIMITS, MAX_UPLOAD_BYTES, step_of
@@ -36,7 +36,7 @@ def body(address: str | None = None) -> str:
         choices=CHOICES,
         limits=LIMITS,
         steps={name: step_of(name) for name in LIMITS},
-        families=[(family_code(family), " ".join(family_name(family))) for family in CHOICES["family"]],
+        families=[(family_code(family), f"{words} ({family_name(family)})") for family, words in FAMILY_WORDS.items()],
         symbol=symbol,
         address=address,
         qr_code=qr_code,

@@ -6,6 +6,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.models import HoverTool
 
 from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
 from dashboard.drawings.styles import COLOURS, MARKERS
@@ -119,7 +120,9 @@ def _needles(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
 
 
 def _mesh(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
-    element = hv.QuadMesh((layer.x, layer.y, layer.details["value"]), vdims=[hv.Dimension("value", label=layer.label)])
+    others = [name for name in layer.details if name != "value"]
+    grids = (layer.details[name] for name in ("value", *others))
+    element = hv.QuadMesh((layer.x, layer.y, *grids), vdims=[hv.Dimension("value", label=layer.label), *others])
     scale: Options = {"cmap": _COLOUR_MAP}
     if layer.reach:
         blank = {"NaN": look.colour("provisional")}
@@ -132,6 +135,14 @@ def _mesh(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
 _ELEMENTS = {"points": _points, "line": _line, "text": _text, "needles": _needles, "mesh": _mesh}
 
 
+def _tooltips(element: Any, layer: Layer) -> Options:
+    """Return the layer's own rows under the pointer, if the element has all their columns."""
+    wanted = {field.lstrip("@").partition("{")[0] for _, field in layer.hover}
+    if not wanted or not wanted <= {dimension.name for dimension in element.dimensions()}:
+        return {}
+    return {"tools": [HoverTool(tooltips=list(layer.hover))]}
+
+
 def visible_layers(drawing: Drawing) -> list[Layer]:
     """Return the layers that have marks, with one for each sector."""
     return [each for layer in drawing.layers if len(layer.x) for each in _split(layer)]
@@ -142,6 +153,8 @@ def overlay(drawing: Drawing, look: Look, backends: tuple[str, ...]) -> Any:
     elements = []
     for layer in visible_layers(drawing) or [Layer("nothing", "line", np.empty(0), np.empty(0))]:
         element, web, paper = _ELEMENTS.get(layer.kind, _filled)(layer, look)
+        if "hover" in web.get("tools", ()):
+            web |= _tooltips(element, layer)
         for backend in backends:
             element = element.opts(backend=backend, **(web if backend == "bokeh" else paper))
         elements.append(element)

@@ -1,7 +1,6 @@
 """A drawing as a Bokeh plot that is built once, and whose data is replaced as the sliders move."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -92,9 +91,8 @@ class LivePlot:
         if self._bar is not None:
             self._bar.visible = visible
 
-    def show(self, drawing: Drawing, title: str = "") -> None:
-        """Draw. The `title` is for a printed figure, if the drawing has none of its own."""
-        self.drawing = replace(drawing, title=drawing.title or title)
+    def show(self, drawing: Drawing) -> None:
+        self.drawing = drawing
         names = [layer.name for layer in drawing.layers]
         for layer in drawing.layers:
             self._draw(layer)

@@ -6,6 +6,7 @@ from typing import Any
 
 from dashboard.common.position import AnyPosition, Position
 from dashboard.common.text import number, symbol
+from dashboard.settings.tabs import LENGTHS
 from dashboard.settings.values import FIELDS, LIMITS, Settings, changed, checked
 from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
 from physics.models.branches import lies_on
@@ -137,14 +138,19 @@ def moved(settings: Settings, **changes: Any) -> Settings:
 
 
 def _moved_among_spins(settings: Settings, changes: dict[str, Any]) -> Settings:
-    """Turning Snap off takes over the snapped field. A sweep's parameter must be one that the system has."""
+    """Turning Snap off takes over the snapped field."""
     shown = locate(settings).model
     if settings.snap and changes.get("snap") is False and isinstance(shown, XXZ):
         strength, theta, phi = angles_of(shown.right)
         strength = min(strength, LIMITS["right_strength"][1])
         settings = replace(settings, right_strength=strength, right_theta=theta, right_phi=phi)
-    new = changed(settings, **changes)
-    if new.sets_fields != settings.sets_fields:
-        usual = {"sweep_x": "anisotropy", "x_from": -2.0} if new.sets_fields else {"sweep_x": "alpha", "x_from": 0.05}
-        new = changed(new, **usual, x_to=2.0, sweep_y="none", sweep_plot="flow")
-    return new
+    return changed(settings, **changes)
+
+
+def at_preset(values: dict[str, Any], tab: str) -> Settings:
+    """Return a preset's settings in a tab. An L of its own holds in every tab whose slider reaches it."""
+    settings = changed(Settings(), **{"tab": tab} | values)
+    if "L" not in values:
+        return settings
+    lengths = {name: settings.L for name in LENGTHS if LIMITS[name][0] <= settings.L <= LIMITS[name][1]}
+    return changed(settings, **lengths, tab=settings.tab if settings.length in lengths else "explore")

@@ -20,8 +20,8 @@ class Tab:
         The settings' systems for which it exists.
     needs_the_spectrum
         Whether every state is solved while it is open.
-    has_own_length
-        Whether it has a slider of its own in place of L's.
+    length
+        The setting that holds its number of sites. Only that one's slider is shown, always in the same place.
     surface
         Which of the constraint's controls play a part in it. The sign of J stands among them.
     details
@@ -34,7 +34,7 @@ class Tab:
     menu: str = "bar"
     systems: tuple[str, ...] = ("particles",)
     needs_the_spectrum: bool = False
-    has_own_length: bool = False
+    length: str = "L"
     surface: Literal["all", "family", "none", "J"] = "all"
     details: tuple[str, ...] = ()
 
@@ -47,7 +47,7 @@ _IN_ORDER = (
         "motion",
         "In motion",
         "Watch the particles hop",
-        has_own_length=True,
+        length="sites",
         surface="none",
         details=("sites", "histories"),
     ),
@@ -73,7 +73,7 @@ _IN_ORDER = (
         "Steady state",
         "The phases, the density profile and the gap",
         menu=_LONG,
-        has_own_length=True,
+        length="chain",
         surface="none",
         details=("chain", "chain_view"),
     ),
@@ -82,7 +82,7 @@ _IN_ORDER = (
         "Excited states",
         "A whole sector with one or two roots",
         menu=_LONG,
-        has_own_length=True,
+        length="excited_sites",
         surface="family",
         details=("excited_sites", "excited_sector", "excited_roots", "excited_state"),
     ),
@@ -91,7 +91,7 @@ _IN_ORDER = (
         "Fluctuations",
         "How rare a current is",
         menu=_LONG,
-        has_own_length=True,
+        length="counted_sites",
         surface="family",
         details=("counted_sites",),
     ),
@@ -100,7 +100,7 @@ _IN_ORDER = (
         _LONG,
         "The ground state, far beyond brute force",
         systems=("spins",),
-        has_own_length=True,
+        length="ground_sites",
         surface="J",
         details=("ground_sites",),
     ),
@@ -110,7 +110,7 @@ _IN_ORDER = (
     Tab(
         "algebra",
         "XXZ & matrices",
-        "The equivalent spin chain, and finite D and E",
+        "The spin chain of these rates, and the steady state’s matrices",
         menu="more",
         systems=("particles", "twin"),
     ),
@@ -119,6 +119,7 @@ _IN_ORDER = (
     ),
 )
 TABS = {tab.name: tab for tab in _IN_ORDER}
+LENGTHS = tuple(dict.fromkeys(tab.length for tab in _IN_ORDER))
 
 
 def tabs_of(system: str) -> list[str]:

@@ -89,6 +89,11 @@ class Settings:
         return self.tab == "motion" and self.histories == "favoured"
 
     @property
+    def length(self) -> str:
+        """The setting that holds the number of sites on the page."""
+        return "L" if self.shows_driven else TABS[self.tab].length
+
+    @property
     def snaps(self) -> bool:
         """Whether the model is kept on a surface."""
         return self.snap and not self.shows_driven and self.tab != "ground"

@@ -8,6 +8,7 @@ from flint import acb
 from physics.ansatz.eigenvectors import Builder, Recipe, by_the_theorem
 from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
+from physics.bethe.sectors import Sector
 from physics.models.configurations import occupations
 from physics.models.exact import with_unit_norm
 from physics.numerics.precision import Array, Number, scaled, size, working_precision
@@ -17,7 +18,8 @@ from physics.numerics.precision import Array, Number, scaled, size, working_prec
 class Anatomy:
     """How the Ansatz makes up one eigenvector. `State.anatomy` returns it.
 
-    The index m is the number of excitations that have left the chain through its wall.
+    The index m is the number of excitations that have left the chain through its wall. Where particles or Sᶻ are
+    conserved none can leave, so there is only m = 0, and its ψ is the eigenvector itself.
 
     Attributes
     ----------
@@ -48,18 +50,29 @@ def _norm(amplitudes: Array) -> Number:
     return size(amplitudes) * float(np.linalg.norm(np.nan_to_num(scaled(amplitudes))))
 
 
+def _places(L: int, excitations: int) -> dict[int, tuple[int, ...]]:
+    """Return the sites of each way to place so many excitations, by the index of that configuration."""
+    patterns = occupations(L)
+    indices = np.flatnonzero(patterns.sum(axis=1) == excitations).tolist()
+    return {k: tuple((np.flatnonzero(patterns[k]) + 1).tolist()) for k in indices}
+
+
 def _weights(waves: Waves, excitations: int, root_of_t: Number) -> dict[tuple[int, ...], complex]:
     """Return ψ for each way to place so many excitations."""
-    patterns = occupations(waves.point.L)
-    places = {
-        k: tuple((np.flatnonzero(patterns[k]) + 1).tolist())
-        for k in np.flatnonzero(patterns.sum(axis=1) == excitations)
-    }
+    places = _places(waves.point.L, excitations)
     # The paper's basis states carry √t^x for each excitation.
     values = np.array([(waves.weights[k] + acb(0)) / root_of_t ** sum(sites) for k, sites in places.items()])
     psi = np.nan_to_num(scaled(values))
     psi = with_unit_norm(psi) * np.linalg.norm(psi) if psi.any() else psi
     return dict(zip(places.values(), psi.tolist(), strict=True))
+
+
+def conserved_anatomy(vector: Array, sector: Sector) -> Anatomy:
+    """Return the one wave of the ordinary coordinate Ansatz. Its excitations are particles, or else holes."""
+    amplitudes = vector[::-1] if sector.flipped else vector
+    amplitudes = amplitudes / np.abs(amplitudes).max()
+    places = _places(len(vector).bit_length() - 1, sector.root_count)
+    return Anatomy(({sites: complex(amplitudes[k]) for k, sites in places.items()},), np.ones(1), 0.0)
 
 
 def anatomy(recipe: Recipe) -> Anatomy:

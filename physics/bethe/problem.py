@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from flint import acb
 
-from physics.bethe.sectors import Sector, conserving_sectors, paper_roots, sector_points, sectors_of, vacuum_energy
+from physics.bethe.sectors import Sector, conserving_sectors, paper_roots, sectors_of
 from physics.models.branches import Fields, conserves_spin, located
 from physics.models.chain import XXZ
 from physics.models.configurations import over_occupied_sites
@@ -238,13 +238,3 @@ def problem_of(model: Model | XXZ, constraint: Constraint | None) -> Problem:
     if constraint is not None:
         require_on(model, constraint)
     return Process(model, constraint)
-
-
-def sector_constants(model: Model, constraint: Constraint | None) -> list[tuple[Sector, float, list[float]]]:
-    """Return each sector with its vacuum energy and its four boundary points, in doubles."""
-    with working_precision(256):
-        point = Process(model, constraint).point(120).real_part()
-        return [
-            (sector, model.p * float(vacuum_energy(point, sector)), [float(w) for w in sector_points(point, sector)])
-            for sector in sectors_of(model.L, constraint)
-        ]

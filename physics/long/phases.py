@@ -111,3 +111,10 @@ def coexistence_line(model: Model) -> tuple[Array, Array]:
     c = 1 / np.linspace(1e-9, 1, 50)
     entrance, exit_ = (forward_rate(c, getattr(model, door[1]), abs(model.p - model.q)) for door in doors(model))
     return entrance, exit_
+
+
+def gap_exponent(model: Model) -> float | None:
+    """Return the z with which the gap closes as 1/L^z, or None where it follows no such power."""
+    if model.p == model.q:
+        return 2  # diffusion
+    return {"maximal current": 1.5, "coexistence": 2}.get(phase(model).name)

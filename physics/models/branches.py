@@ -207,14 +207,19 @@ def _tolerance(chain: XXZ) -> float:
     return ON_SURFACE * max(abs(chain.J), *map(abs, chain.right))
 
 
-def snap_chain(chain: XXZ, constraint: Constraint) -> XXZ:
-    """Return the chain with its right field moved by as little as puts it on the surface, on any branch."""
-    with working_precision(_BITS):
+def nearest_branch(chain: XXZ, constraint: Constraint, bits: int = _BITS) -> tuple[int, Field]:
+    """Return the number of the branch whose surface is nearest to the right field, and the nearest field on it."""
+    with working_precision(bits):
         ways = _ways(chain, constraint)
         shortest = min(length for *_, length in ways) + _tolerance(chain) / 100
-        change = next(change for _, change, length in ways if length <= shortest)
-        x, y, z = (complex(_cleaned(part)) for part in field_as_meant(chain.right) + change)
-    return replace(chain, right=(x, y, z))
+        number = next(k for k, (*_, length) in enumerate(ways) if length <= shortest)
+        x, y, z = (complex(_cleaned(part)) for part in field_as_meant(chain.right) + ways[number][1])
+    return number, (x, y, z)
+
+
+def snap_chain(chain: XXZ, constraint: Constraint) -> XXZ:
+    """Return the chain with its right field moved by as little as puts it on the surface, on any branch."""
+    return replace(chain, right=nearest_branch(chain, constraint)[1])
 
 
 def nearest_in_field(chain: XXZ, family: str) -> Constraint:

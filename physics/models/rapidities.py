@@ -35,3 +35,14 @@ def rapidities(chain: XXZ, root_energies: Array, error: float) -> Array:
     found = np.where(found.real < 0, -found, found)
     values[finite] = np.where(on_edge, np.abs(found.real) + 1j * np.abs(found.imag), found) + 0.0
     return values
+
+
+def free_wave_rapidities(chain: XXZ) -> tuple[list[float], float]:
+    """Return the Im λ of each line on which the wave number is real, and the Re λ at which those lines end.
+
+    With Δ = cos γ the long waves, cos k > Δ, lie along the strip's edge at Im λ = π/2γ. They are no strings.
+    """
+    size = abs(chain.anisotropy)
+    if size < 1:
+        return [0.0, np.pi / (2 * np.arccos(chain.anisotropy))], np.inf
+    return [0.0], np.inf if size == 1 else np.pi / (2 * np.arccosh(size))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from physics.ansatz.anatomy import Anatomy, anatomy
+from physics.ansatz.anatomy import Anatomy, anatomy, conserved_anatomy
 from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
 from physics.ansatz.weights import Weighted, weighted
 from physics.bethe.outcome import Outcome
@@ -182,11 +182,11 @@ class State(Printed):
         return self._vector(left=True)
 
     def anatomy(self) -> Anatomy:
-        """Return the right eigenvector's parts. They exist on the surfaces of an open chain only."""
-        if self._outcome.problem.constraint is None or self._outcome.problem.conserving:
-            raise ValueError(
-                "No Ansatz of waves that leave through a wall exists off the constraints, or in a closed chain."
-            )
+        """Return the right eigenvector's parts. They exist on the surfaces, and where particles or Sᶻ are conserved."""
+        if self._outcome.problem.conserving:
+            return conserved_anatomy(self._right, self._root_set(self._row).sector)
+        if self._outcome.problem.constraint is None:
+            raise ValueError("No Ansatz of waves that leave through a wall exists off the constraints.")
         return anatomy(self._recipe(self._row))
 
     def profile(self) -> Array:

@@ -22,4 +22,12 @@ def constraint_formula(model: Model, constraint: Constraint) -> str:
 
 def number_row(value: float, **more: Any) -> dict[str, Any]:
     """Return the properties of a slider and its box. assets/scripts/number-row.js describes them."""
-    return {"value": value, "text": number(value), "follows": False, "marks": None, "disabled": False, **more}
+    return {
+        "value": value,
+        "text": number(value),
+        "follows": False,
+        "marks": None,
+        "disabled": False,
+        "hidden": False,
+        **more,
+    }

@@ -10,16 +10,16 @@ from dashboard.common.text import counted, small
 from dashboard.common.wording import wording_of
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.spectrum import plane_for, roots
-from dashboard.page.markup import badge
+from dashboard.page.markup import badge, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.plots.frame import clicked
+from physics import XXZ
 from physics.numerics.precision import Array
 
 _GUIDES = {
-    "z": "Dashed: the unit circle, where a root is a free wave.",
+    "z": "Dashed: |z| = 1, where z = e<sup>ik</sup> is a free wave.",
     "energy": "Dashed: the band of free waves.",
-    "rapidity": "Dashed: real λ, a free wave. A string stands upright, in steps of i.",
 }
 
 
@@ -73,17 +73,26 @@ class RootsView(View):
         self.session.theme.bind(self._arrows, text_color=str(picture.sectors[rank]))
         if self._main:
             self.screen.show(setting, value=plane, disabled=forced)
-            second = "At q = 0 every z is infinite, so this shows Λ instead." if forced else _GUIDES[plane]
+            second = "At q = 0 every z is infinite, so this shows Λ instead." if forced else _guide(picture, plane)
             self.screen.show("roots_note", html=f"{_description(picture, rank, drawing.layers[-1].x)}<br>{second}")
+
+
+def _guide(picture: Picture, plane: str) -> str:
+    if plane != "rapidity":
+        return _GUIDES[plane]
+    model = picture.position.model
+    if isinstance(model, XXZ) and model.anisotropy == 0:
+        return "Dashed: free waves. Free fermions form no strings."
+    return f"Dashed: free waves. {topic('strings', 'A string stands upright, in steps of i.')}"
 
 
 def _description(picture: Picture, rank: int, places: Array) -> str:
     sector = str(picture.sectors[rank])
     if sector == "provisional":
         return f"State {rank + 1}, {badge(sector)}: its roots have not settled yet."
-    text = f"State {rank + 1}, {badge(sector)}: <b>{counted(len(places), 'root')}</b>"
+    text = f"State {rank + 1}{topic('sectors', f', {badge(sector)}')}: <b>{counted(len(places), 'root')}</b>"
     if len(places):
-        text += f", error {small(picture.errors[rank])}"
+        text += topic("checks", f", error {small(picture.errors[rank])}")
     if infinite := np.isinf(places).sum():
         text += f". {infinite} infinite, counted at the edge"
     return f"{text}."

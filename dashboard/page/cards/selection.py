@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from dashboard.common.text import counted, energy, half_integer, of_state
+from dashboard.common.text import counted, energy, half_integer
+from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Picture
+from dashboard.drawings.titles import of_state
 from dashboard.page.markup import badge
 from dashboard.page.session import Session
 from dashboard.page.work import worker
@@ -33,9 +35,9 @@ def state_title(picture: Picture, rank: int) -> str:
     return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
 
 
-def state_parameters(picture: Picture, rank: int) -> str:
-    """Return the title of a printed figure of one state."""
-    return of_state(picture.position.model, picture.position.constraint, rank + 1, picture.energies[rank])
+def of_selected(drawing: Drawing, picture: Picture, rank: int) -> Drawing:
+    """Return a drawing that names one of a picture's states."""
+    return of_state(drawing, picture.position.model, picture.position.constraint, rank + 1, picture.energies[rank])
 
 
 def step_state(session: Session, by: str) -> None:

@@ -9,21 +9,19 @@ from dashboard.common.position import AnyPosition
 from dashboard.common.text import small
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.spectrum import energies
-from dashboard.page.markup import badge, command_button, warning
+from dashboard.page.markup import badge, command_button, topic, warning
 from dashboard.page.notices import reason_alone
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Request
 from dashboard.settings.values import CHOICES
+from physics import Model
 from physics.numerics.precision import Array
 
 # By L and by whether the matrix is Hermitian, on one core of the machine in docs/performance.md.
 _SECONDS_TO_COMPARE = {(11, False): 5, (12, False): 35, (11, True): 4, (12, True): 25}
-_ROUTES = {
-    "matrix-free": "Found with no matrix: a real check.",
-    "transfer": "Fallback: found by diagonalising, so this is no independent check.",
-}
+_AT_REST = 1e-9  # a smaller energy is 0
 
 
 def _legend_entry(sector: str, count: int, hidden: str) -> str:
@@ -53,6 +51,20 @@ def _offer(picture: Picture) -> str:
     return command_button(f"Compare with the exact values (about {seconds} s)", "compare")
 
 
+def _route(picture: Picture) -> str:
+    if picture.method == "transfer":
+        return "Fallback: found by diagonalising, so this is no independent check."
+    return "From the roots alone."
+
+
+def _has_no_steady_state(picture: Picture) -> bool:
+    """At a mirror image of s = 0 there is an E = 0 all the same."""
+    model = picture.position.model
+    if not isinstance(model, Model) or not model.s or picture.shortfall:
+        return False
+    return bool(np.abs(picture.energies).min() > _AT_REST)
+
+
 def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False) -> str:
     """Return the lines under the plot, as HTML. The exact values may be `on_offer`, and not on their way."""
     solved = np.isfinite(picture.energies)
@@ -61,22 +73,25 @@ def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False
     if picture.provisional:
         return f"{' + '.join(parts)}<br>Provisional states are approximate, until their roots have settled."
     line = f"{' + '.join(parts)} = <b>{solved.sum()} of {len(solved)}</b>"
-    remarks = [proof or _ROUTES[picture.method]]
+    remarks = [proof or _route(picture)]
     if on_offer:
         return f"{line}<br>{warning(picture.shortfall) if picture.shortfall else proof} {_offer(picture)}"
     if check is None:
-        line += ", exact values to follow"
+        line += topic("checks", ", exact values to follow")
     elif (trusted := solved & ~check.poor).any():
-        line += f", largest mismatch&nbsp;<b>{small(np.abs(picture.energies - check.partners)[trusted].max())}</b>"
+        mismatch = np.abs(picture.energies - check.partners)[trusted].max()
+        line += topic("checks", f", largest mismatch&nbsp;<b>{small(mismatch)}</b>")
     if picture.shortfall:
         remarks = [warning(picture.shortfall)]  # there is no room for the route as well
     if degenerate := (picture.multiplicities > 1).sum():
-        remarks.append(f"{degenerate} states are degenerate.")
+        remarks.append(topic("checks", f"{degenerate} states are degenerate."))
+    if not proof and _has_no_steady_state(picture):
+        remarks.append("No E = 0: s ≠ 0 does not conserve probability.")
     if check is not None and check.poor.any():
         remarks.append(
             f"LAPACK gets {check.poor.sum()} eigenvalues poorly (dashed rings); the mismatch leaves them out."
         )
-    return f"{line}<br>{' '.join(remarks)}"
+    return f"{topic('sectors', f'{line}<br>')}{' '.join(remarks)}"
 
 
 class SpectrumView(View):

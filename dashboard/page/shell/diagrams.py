@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dashboard.settings.values import Settings
-from physics import XXZ
+from physics import XXZ, Model
 from physics.models.chain import Field
 
 WIDTH, LEFT, RIGHT, MIDDLE = 268, 40, 228, 44
+_MOST_DRAWN, _OF_A_LONG_CHAIN = 12, 10  # sites
 
 
 def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str:
@@ -24,9 +24,15 @@ def _arrow(start: float, end: float, above: bool, name: str, rate: float) -> str
     )
 
 
-def lattice(settings: Settings) -> str:
-    """Return the diagram as SVG."""
-    L = settings.L
+def _left_out(x: float) -> str:
+    """Return three dots, in the place of a site that stands for many."""
+    dots = "".join(f'<circle cx="{x + step:.1f}" cy="{MIDDLE}" r="1.3" fill="var(--ink)"/>' for step in (-4.5, 0, 4.5))
+    return f'<circle cx="{x:.1f}" cy="{MIDDLE}" r="9" fill="var(--card)"/>{dots}'
+
+
+def lattice(rates: Model, length: int) -> str:
+    """Return the diagram of so many sites as SVG."""
+    L = length if length <= _MOST_DRAWN else _OF_A_LONG_CHAIN
     pitch = (RIGHT - LEFT) / L
     sites = [LEFT + pitch * (k + 0.5) for k in range(L)]
     parts = [
@@ -39,14 +45,16 @@ def lattice(settings: Settings) -> str:
             f'<circle cx="{x:.1f}" cy="{MIDDLE}" r="{min(7.5, pitch / 2 - 1.5):.1f}" '
             f'fill="{fill}" stroke="var(--ink)" stroke-width="1.4"/>'
         )
+    if length > L:
+        parts += [_left_out(sites[2]), _left_out(sites[-3])]
     first = min(sites[0], 128)
     last = max(sites[-1], 140)
-    parts += [_arrow(13, first - 3, True, "α", settings.alpha), _arrow(first - 3, 13, False, "γ", settings.gamma)]
-    parts += [_arrow(last + 3, 255, True, "β", settings.beta), _arrow(255, last + 3, False, "δ", settings.delta)]
+    parts += [_arrow(13, first - 3, True, "α", rates.alpha), _arrow(first - 3, 13, False, "γ", rates.gamma)]
+    parts += [_arrow(last + 3, 255, True, "β", rates.beta), _arrow(255, last + 3, False, "δ", rates.delta)]
     if L > 1:
         here, there = sites[(L - 1) // 2 : (L + 3) // 2]
-        parts += [_arrow(here, there, True, "p = 1", 1), _arrow(there, here, False, "q", settings.q)]
-    label = f"A chain of {L} sites between two reservoirs"
+        parts += [_arrow(here, there, True, "p = 1", 1), _arrow(there, here, False, "q", rates.q)]
+    label = f"A chain of {length} sites between two reservoirs"
     return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'
 
 
@@ -72,11 +80,14 @@ def _field_arrow(x: float, field: Field, colour: str, dashes: str = "none") -> s
     return f'{shaft}<path d="{barbs}" {look}/>'
 
 
-def field_diagram(asked: XXZ, shown: XXZ) -> str:
+def field_diagram(asked: XXZ, shown: XXZ, length: int) -> str:
     """Return the chain with an arrow for each field, as SVG. The right field that was asked for is dotted."""
-    sites = np.linspace(LEFT, RIGHT, asked.L).round(1) if asked.L > 1 else np.array([WIDTH / 2])
+    L = length if length <= _MOST_DRAWN else _OF_A_LONG_CHAIN - 1
+    sites = np.linspace(LEFT, RIGHT, L).round(1) if L > 1 else np.array([WIDTH / 2])
     parts = [f'<path d="M{sites[0]} {MIDDLE}H{sites[-1]}" stroke="var(--rim)" stroke-width="2"/>']
     parts += [f'<circle cx="{x}" cy="{MIDDLE}" r="4.5" fill="var(--muted)"/>' for x in sites]
+    if length > L:
+        parts.append(_left_out(WIDTH / 2))
     for name, (dx, dy) in zip("xyz", 16 * _AXES, strict=True):
         parts.append(
             f'<path d="M{WIDTH / 2 - 8} 84l{dx} {dy}" stroke="var(--muted)"/><text x="{WIDTH / 2 - 8 + 1.6 * dx:.1f}" '
@@ -90,5 +101,5 @@ def field_diagram(asked: XXZ, shown: XXZ) -> str:
             _field_arrow(sites[-1], asked.right, "muted", "0 4.5"),
             _field_arrow(sites[-1], shown.right, "accent"),
         ]
-    label = f"A chain of {asked.L} spins with a field at each end"
+    label = f"A chain of {length} spins with a field at each end"
     return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'

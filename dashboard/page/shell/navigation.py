@@ -51,11 +51,10 @@ class ShellView(View):
             "system": settings.system,
             "plots": session.position.model.kind,
             "surface": TABS[settings.tab].surface,
-            "length": "own" if TABS[settings.tab].has_own_length else "shared",
         }
         looks["bound"] = str(settings.snaps and settings.vary != "s").lower()  # whether a rate follows the surface
         if settings.shows_driven:
-            looks |= {"surface": "s", "length": "shared"}
+            looks["surface"] = "s"
         if settings.lesson or settings.tab != "motion":
             self.screen.show("welcome", hidden=True)
         self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=query)
@@ -74,4 +73,6 @@ class ShellView(View):
             notice = notices.failure(reason, settings) if reason else ""
             if not notice and TABS[settings.tab].surface == "all":
                 notice = notices.detour(settings, session.particles)
+            if not notice and settings.system == "twin" and TABS[settings.tab].needs_the_spectrum:
+                notice = notices.twin(session.particles.model)
             self.screen.show("notice", html=notice)

@@ -1,9 +1,11 @@
-"""The save button at each plot's corner. It gives the plot's drawing as a figure for a paper."""
+"""The save button at each plot's corner. It gives the plot's drawing as a figure for a paper, or its numbers."""
 
 from base64 import b64encode
 from functools import partial
+from typing import Any
 from uuid import uuid4
 
+from dashboard.drawings.motion import with_measured
 from dashboard.formats.files import FIGURE_FORMATS
 from dashboard.page import notices
 from dashboard.page.session import Session
@@ -15,14 +17,16 @@ from dashboard.page.work.worker import Request
 class Saving(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._channel = self.channel("Drawing the figure")
-        self.screen.on("figure", self._draw)
+        self._channel = self.channel("Writing the file")
+        self.screen.on("save_plot", self._write)
 
-    def _draw(self, name: str, form: str) -> None:
+    def _write(self, name: str, form: str, measured: dict[str, Any]) -> None:
         drawing = self.session.drawings.get(name, lambda: None)()
-        if drawing is None or form not in FIGURE_FORMATS:
+        if drawing is not None:
+            drawing = with_measured(drawing, measured)
+        if drawing is None or not any(len(layer.x) for layer in drawing.layers) or form not in (*FIGURE_FORMATS, "csv"):
             return self._fail("This plot is empty, so there is nothing to save.")
-        work = partial(jobs.figure, drawing, form)
+        work = partial(jobs.plot_file, drawing, form)
         save = partial(self._save, f"{drawing.file_name or name}.{form}")
         return self._channel.request(lambda: Request(uuid4(), worker.DETAILS, work, save, self._fail))
 

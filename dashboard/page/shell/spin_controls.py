@@ -7,7 +7,8 @@ from dashboard.page.cards.controls import number_row
 from dashboard.page.shell.diagrams import field_diagram
 from dashboard.page.view import View
 from dashboard.settings.moves import requested_chain
-from dashboard.settings.values import SPIN_NUMBERS
+from dashboard.settings.tabs import LENGTHS
+from dashboard.settings.values import SPIN_NUMBERS, Settings
 from physics import XXZ
 from physics.models.branches import conserves_spin
 from physics.models.chain import angles_of
@@ -23,16 +24,25 @@ def _surface_note(chain: XXZ, snapped: bool) -> str:
     return f'The right field snaps to<br><b class="snapped">h = {number(strength, 3)}, {angles}</b>'
 
 
+def _plays_no_part(settings: Settings, name: str) -> bool:
+    """A field of no strength has no direction, and one along z cannot be turned about z."""
+    side, _, part = name.partition("_")
+    if part not in ("theta", "phi"):
+        return False
+    is_along_z = getattr(settings, f"{side}_theta") in (0, 180)
+    return getattr(settings, f"{side}_strength") == 0 or (part == "phi" and is_along_z)
+
+
 class SpinControls(View):
-    topics: ClassVar = {"position", "system", "snap", "n", "J", *SPIN_NUMBERS}
+    topics: ClassVar = {"position", "system", "snap", "n", "J", "tab", *LENGTHS, *SPIN_NUMBERS}
 
     def refresh(self) -> None:
         settings, chain, show = self.session.settings, self.session.position.model, self.screen.show
         if not settings.sets_fields or not isinstance(chain, XXZ):
             return
-        for name in ("L", *SPIN_NUMBERS):
-            show(name, **number_row(getattr(settings, name)))
-        show("n", **number_row(min(settings.n, settings.L - 1), max=settings.L - 1, disabled=not settings.snap))
+        for name in SPIN_NUMBERS:
+            show(name, **number_row(getattr(settings, name), hidden=_plays_no_part(settings, name)))
+        show("n", **number_row(min(settings.n, settings.L - 1), max=settings.L - 1, hidden=not settings.snap))
         show("J", value=settings.J)
-        show("lattice", html=field_diagram(requested_chain(settings), chain))
+        show("lattice", html=field_diagram(requested_chain(settings), chain, getattr(settings, settings.length)))
         show("constraint", html=_surface_note(chain, settings.snap))

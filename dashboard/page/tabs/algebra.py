@@ -1,13 +1,14 @@
-"""The equivalent XXZ chain, and the finite matrices D and E where they exist."""
+"""The equivalent XXZ chain, and the steady state's finite matrices where they exist."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import number, small, tex
+from dashboard.common.text import number, small, tex, without_rounding
 from dashboard.page import notices
-from dashboard.page.markup import prose
+from dashboard.page.markup import filled, prose, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from physics import Model, finite_representation, spin_chain, steady_state
@@ -17,67 +18,51 @@ from physics.numerics.precision import Array
 _LARGEST_SHOWN = 12
 
 
-def _cells(values: Array | tuple[complex, ...]) -> str:
-    return "".join(f"<td>{number(value if abs(value) > 1e-13 else 0)}</td>" for value in values)
+def _cells(values: Sequence[complex]) -> str:
+    return "".join(f"<td>{number(value)}</td>" for value in without_rounding(values))
 
 
 def _matrix(name: str, matrix: Array) -> str:
-    return f"<div>{name} =<table>{''.join(f'<tr>{_cells(row)}</tr>' for row in matrix)}</table></div>"
+    rows = "".join(f"<tr>{_cells(row)}</tr>" for row in matrix.tolist())
+    return f"<div><span>{name} =</span><table>{rows}</table></div>"
 
 
 def spin_chain_text(model: Model) -> str:
     """Return the spin chain of a model, as Markdown."""
-    chain = spin_chain(model)
-    real = np.abs(np.imag([chain.left_field, chain.right_field])).max() < 1e-12
-    return rf"""Call an empty site spin up. Rescaling each configuration turns −W into this Hamiltonian, so its
-energies are those of the spectrum with the sign changed.
+    twin = spin_chain(model)
+    chain = twin.xxz
+    if any(part.imag for part in without_rounding([*chain.left, *chain.right])):
+        kind = "A field is complex, so H is not Hermitian: that is how the spin chain carries a current."
+    else:
+        kind = "The fields are real, so H is Hermitian and all its energies are real."
+    values = {"J": tex(chain.J), "anisotropy": tex(chain.anisotropy), "constant": tex(twin.constant, 6)}
+    return filled("twin.md", **values, left=_cells(chain.left), right=_cells(chain.right), kind=kind)
 
-> $$H = -g\sum_{{j=1}}^{{{
-        model.L - 1
-    }}}\left(\sigma^x_j\sigma^x_{{j+1}} + \sigma^y_j\sigma^y_{{j+1}} + \Delta\,\sigma^z_j\sigma^z_{{j+1}}\right)$$
 
-> $$-\;\vec h_\mathrm{{left}}\cdot\vec\sigma_1 - \vec h_\mathrm{{right}}\cdot\vec\sigma_{{{model.L}}} + {
-        tex(chain.constant)
-    }$$
-
-> $$\Delta = \dfrac{{p+q}}{{2\sqrt{{pq}}}} = {tex(chain.anisotropy)}, \qquad g = \dfrac{{\sqrt{{pq}}}}{{2}} = {
-        tex(chain.coupling)
-    }$$
-
-<table class="fields"><tr><th>field</th><th>x</th><th>y</th><th>z</th></tr>
-<tr><th>left</th>{_cells(chain.left_field)}</tr><tr><th>right</th>{_cells(chain.right_field)}</tr></table>
-
-{
-        "The fields are real, so H is Hermitian and all its energies are real."
-        if real
-        else "A field is complex, so H is not Hermitian: that is how the spin chain carries a current."
+def _finite_matrices(model: Model) -> str:
+    found = finite_representation(model) or finite_representation(replace(model, s=0))
+    if found is None:
+        return f"**Here there are none** up to size {MAX_DIMENSION}, at this s or at s = 0."
+    errors = f"The algebra's error is {small(found.residual())}"
+    if found.model.s == 0:
+        error = np.abs(found.probabilities() - steady_state(model).probabilities).max()
+        errors += f", and that of the steady state made from these matrices is {small(error)}"
+    at = topic("s", f", at s = {number(found.model.s)}")
+    text = f"**Here they are {found.dimension} × {found.dimension}**{at}. {topic('checks', f'{errors}.')}"
+    if found.dimension > _LARGEST_SHOWN:
+        return f"{text} They are too large to show."
+    blocks = {
+        "M<sub>●</sub>": found.D,
+        "M<sub>○</sub>": found.E,
+        "⟨left|": found.left[None],
+        "|right⟩": found.right[:, None],
     }
-"""
+    return f'{text}\n\n<div class="matrices">{"".join(_matrix(*block) for block in blocks.items())}</div>'
 
 
 def matrices_text(model: Model) -> str:
     """Return a model's finite representation, or its steady state's, as Markdown."""
-    found = finite_representation(model) or finite_representation(replace(model, s=0))
-    text = r"""The matrix Ansatz needs two matrices and two boundary vectors with
-
-> $$q\,ED - p\,DE = D + E.$$
-
-As a rule they are infinite. They can be N × N on the starred surfaces,
-
-> $$c^*_\pm(\alpha,\gamma)\,c^*_\pm(\beta,\delta) = e^s\,(p/q)^{N-1}.$$
-
-"""
-    if found is None:
-        return text + f"**Here there are none** up to N = {MAX_DIMENSION}, at this s or at s = 0."
-    text += f"**Here N = {found.dimension}**, at s = {number(found.model.s)}. "
-    text += f"The algebra's error is {small(found.residual())}"
-    if found.model.s == 0:
-        error = np.abs(found.probabilities() - steady_state(model).probabilities).max()
-        text += f", and that of the steady state made from these matrices is {small(error)}"
-    if found.dimension > _LARGEST_SHOWN:
-        return text + ". The matrices are too large to show."
-    blocks = [("D", found.D), ("E", found.E), ("⟨⟨V₁|", found.left[None]), ("|V₂⟩⟩", found.right[:, None])]
-    return text + f'.\n\n<div class="matrices">{"".join(_matrix(*block) for block in blocks)}</div>'
+    return filled("matrices.md", found=_finite_matrices(model))
 
 
 class AlgebraView(View):

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import energy, family_name, field_value, of_state, parameters
+from dashboard.common.text import energy, family_name, field_value
 from dashboard.drawings.long import are_bound, sector_energies, sector_roots, state_profile
 from dashboard.drawings.observables import state_density
+from dashboard.drawings.titles import of_state, titled
 from dashboard.page import notices
-from dashboard.page.cards.controls import number_row
 from dashboard.page.markup import badge, move_button, warning
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
@@ -77,7 +77,6 @@ class ExcitedView(View):
 
     def refresh(self) -> None:
         settings = self.session.settings
-        self.screen.show("excited_sites", **number_row(settings.excited_sites))
         for name in ("excited_sector", "excited_roots"):
             self.screen.show(name, value=getattr(settings, name))
         arguments = (*long_surface(settings, self.session.process), settings.excited_sector)
@@ -98,11 +97,9 @@ class ExcitedView(View):
         rank = self._rank(picture)
         sector = picture.sector
         roots = sector_roots(picture.roots, sector, rank)
-        about = f"{parameters(picture.model, picture.constraint)}; {sector} sector"
-        self._roots.show(roots, about)
-        self._energies.show(
-            sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank), about
-        )
+        energies = sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank)
+        for plot, drawing in ((self._roots, roots), (self._energies, energies)):
+            plot.show(titled(drawing, picture.model, picture.constraint, remark=f"{sector} sector"))
         surface = f"Family {escape(family_name(picture.constraint.family))}, n = {picture.constraint.n}"
         self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
         count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
@@ -130,13 +127,13 @@ class ExcitedView(View):
     def _show_density(self, picture: SectorPicture, densities: tuple[Array, Array]) -> None:
         favoured, steady = densities
         drawing = state_density(favoured, picture.sector, f"leading state, s = {field_value(picture.model.s)}", steady)
-        self._density.show(drawing, parameters(picture.model, picture.constraint))
+        self._density.show(titled(drawing, picture.model, picture.constraint))
         self.screen.show("excited_density_note", html=key(drawing))
 
     def _show_profile(self, picture: SectorPicture, rank: int, profile: Array) -> None:
         title = f"<b>State {rank + 1}, E = {energy(picture.energies[rank], 6)}</b>"
         drawing = state_profile(profile, picture.sector)
-        self._profile.show(drawing, of_state(picture.model, picture.constraint, rank + 1, picture.energies[rank]))
+        self._profile.show(of_state(drawing, picture.model, picture.constraint, rank + 1, picture.energies[rank]))
         self.screen.show("excited_profile_note", html=f"{title} {key(drawing) if profile.any() else 'has no profile.'}")
 
     def _fail_plot(self, plot: LivePlot, reason: str) -> None:

@@ -1,6 +1,8 @@
 """Take it away: the current numbers as files, and the Python that makes them."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import ClassVar
 
 from dashboard.formats import export
@@ -9,21 +11,26 @@ from dashboard.page import notices
 from dashboard.page.cards.selection import state_title
 from dashboard.page.session import Session
 from dashboard.page.view import View
-from dashboard.page.work import jobs, worker
+from dashboard.page.work import jobs, long_jobs, worker
 from dashboard.page.work.worker import Request
+from dashboard.settings.moves import requested_chain
+from physics import XXZ, Model
 from physics.results.tables import SPECTRUM_TABLES, STATE_TABLES
 
+_LONG_CHAIN = "long_chain"
 _FILES = [(table, form) for table in (*SPECTRUM_TABLES, *STATE_TABLES) for form in TABLE_FORMATS]
 
 
 class DownloadsView(View):
     """Only a settled picture of the current position can be saved."""
 
-    topics: ClassVar = {"position", "picture", "state", "vector"}
+    topics: ClassVar = {"position", "picture", "state", "vector", "chain", "ground_sites"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._channels = {file: self.channel("Writing the file") for file in _FILES}
+        self._channels = {
+            file: self.channel("Writing the file") for file in (*_FILES, *product([_LONG_CHAIN], TABLE_FORMATS))
+        }
         self.screen.on("download", self._download)
         self.screen.on("download_script", lambda: self._save("bethe_picture.py", self._script()))
 
@@ -34,7 +41,24 @@ class DownloadsView(View):
         position, settings = self.session.position, self.session.settings
         return export.script(position.model, position.constraint, settings.state - 1, settings.vector)
 
+    def _long_chain(self) -> Model | XXZ:
+        """Return the chain whose steady state or ground state the tab Long chains shows."""
+        settings = self.session.settings
+        if settings.sets_fields:
+            return replace(requested_chain(settings), L=settings.ground_sites)
+        return replace(self.session.process, L=settings.chain)
+
+    def _download_long(self, form: str) -> None:
+        model = self._long_chain()
+        work = partial(long_jobs.table, model, form)
+        save = partial(self._save, f"{_LONG_CHAIN}.{form}")
+        request = Request(("long table", model, form), worker.DETAILS, work, save, self._fail)
+        self._channels[_LONG_CHAIN, form].request(lambda: request)
+
     def _download(self, table: str, form: str) -> None:
+        if table == _LONG_CHAIN:
+            self._download_long(form)
+            return
         pictures, left = self.session.pictures, self.session.settings.vector == "left"
         if (picture := pictures.settled) is not None:
             key = ("table", picture.position, table, form, pictures.rank, left)
@@ -50,6 +74,10 @@ class DownloadsView(View):
         side = "left" if self.session.settings.vector == "left" else "right"
         for table, form in _FILES:
             self.screen.show(f"{table}_{form}", disabled=picture is None)
+        settings = self.session.settings
+        self.screen.show("short_title", text=f"Explore’s chain, L = {settings.L}")
+        self.screen.show("long_title", text=f"The long chain, L = {self._long_chain().L}")
+        self.screen.show("long_chain_label", text="Ground state" if settings.sets_fields else "Steady profile")
         self.screen.show("script", text=self._script())
         note = "The files are ready once every state has settled."
         if picture is not None:

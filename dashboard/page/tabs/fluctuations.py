@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
-from dashboard.common.text import family_name, number, parameters
+from dashboard.common.text import family_name, number
 from dashboard.drawings.long import leading_curve, rate_function, variance_by_length
+from dashboard.drawings.titles import titled
 from dashboard.page import notices
-from dashboard.page.cards.controls import number_row
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import long_jobs, worker
@@ -39,7 +39,6 @@ class FluctuationsView(View):
         model = self._model()
         family = self.session.settings.family
         rates = replace(model, L=1)
-        self.screen.show("counted_sites", **number_row(model.L))
         work = partial(long_jobs.curve, model, family)
         show = partial(self._show_curve, model, family)
         self._following.request(
@@ -55,12 +54,13 @@ class FluctuationsView(View):
         energy = leading_curve(curve.points, curve.marks, family_name(family), S_RANGE)
         rate = rate_function(curve.points, curve.first_two)
         (mean, variance) = map(number, curve.first_two)
-        self._energy.show(energy, parameters(model, without="s"))
-        self._rate.show(rate, parameters(model, without="s"))
+        self._energy.show(titled(energy, model, without=("s",)))
+        self._rate.show(titled(rate, model, without=("s",)))
         self.screen.show(
-            "leading_note", html=f"{key(energy)}<br>The slope at s = 0 is the mean current, <b>{mean}</b>."
+            "leading_note",
+            html=f"{key(energy)}<br>On {model.L} sites, the slope at s = 0 is the mean current, <b>{mean}</b>.",
         )
-        self.screen.show("rate_function_note", html=f"{key(rate)} The variance is <b>{variance}</b>.")
+        self.screen.show("rate_function_note", html=f"{key(rate)} Variance <b>{variance}</b>.")
 
     def _fail(self, model: Model, reason: str) -> None:
         if self._drawn != model:  # otherwise the part that was found stays
@@ -70,9 +70,7 @@ class FluctuationsView(View):
         self.screen.show("leading_note", html=notices.failure(reason, self.session.settings))
 
     def _show_variances(self, variances: list[float]) -> None:
-        self._variance.show(
-            variance_by_length(LENGTHS, variances), parameters(self.session.process, without=("L", "s"))
-        )
+        self._variance.show(titled(variance_by_length(LENGTHS, variances), self.session.process, without=("L", "s")))
         self.screen.show(
             "variance_note", html=f"Per unit time: <b>{number(variances[-1])}</b> at L = {LENGTHS[len(variances) - 1]}."
         )

@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import energy, half_integer, number, parameters
+from dashboard.common.text import energy, half_integer, number
 from dashboard.drawings.ground import energy_by_length, ground_roots, spin_gap_by_length
+from dashboard.drawings.titles import titled
 from dashboard.page import notices
-from dashboard.page.cards.controls import number_row
 from dashboard.page.markup import move_button
 from dashboard.page.session import Session
 from dashboard.page.view import View
@@ -70,15 +70,13 @@ class GroundView(View):
 
     def refresh(self) -> None:
         settings = self.session.settings
-        self.screen.show("ground_sites", **number_row(settings.ground_sites))
         chain = replace(requested_chain(settings), L=settings.ground_sites)
         longest = longest_chain(chain)
-        self.screen.show("ground_notice", html=_way_back(chain, longest) if longest < chain.L else "")
         if longest < chain.L:
             for channel in self.channels:
                 channel.drop()
             for plot in (self._roots, self._energies, self._gaps):
-                self.empty(plot)
+                self.empty(plot, _way_back(chain, longest) if plot is self._roots else "")
             return
         lane = worker.QUICK if conserves_spin(chain) and chain.L <= _QUICK_SITES else worker.DETAILS
         work = partial(ground_jobs.ground_picture, chain)
@@ -98,9 +96,9 @@ class GroundView(View):
         self.empty(self._gaps)
 
     def _show(self, chain: XXZ, picture: GroundPicture) -> None:
-        drawing = ground_roots(picture.kind, picture.rapidities)
-        self._roots.show(drawing, parameters(chain))
-        facts = f"<b>E = {energy(picture.energy, 10)}</b>"
+        drawing = ground_roots(chain, picture.kind, picture.rapidities)
+        self._roots.show(titled(drawing, chain))
+        facts = f"{chain.L:,} spins: <b>E = {energy(picture.energy, 10)}</b>"
         if picture.spin_z is not None:
             facts += f", S<sup>z</sup> = {half_integer(picture.spin_z)}"
         count = len(picture.rapidities)
@@ -115,9 +113,8 @@ class GroundView(View):
         self.screen.show("ground_roots_note", html=f"{facts}. {about} {key(drawing)}")
 
     def _show_ladder(self, chain: XXZ, ladder: Ladder) -> None:
-        title = parameters(chain, without="L")
         energies = energy_by_length(ladder.energies, ladder.endless, chain.L)
-        self._energies.show(energies, title)
+        self._energies.show(titled(energies, chain, without=("L",)))
         self.screen.show("ground_energies_note", html=f"{key(energies)} <b>{number(ladder.endless, 7)}</b>")
         if not conserves_spin(chain):
             self.empty(self._gaps, f"This needs both fields along z. {_along_z(self.session.settings)}")
@@ -125,7 +122,7 @@ class GroundView(View):
             self.empty(self._gaps, "The gap is not worked out for these couplings.")
         else:
             gaps = spin_gap_by_length(ladder.gaps, chain.L, closes=ladder.closes)
-            self._gaps.show(gaps, title)
+            self._gaps.show(titled(gaps, chain, without=("L",)))
             self.screen.show("ground_gaps_note", html=f"{key(gaps)} {_gap_note(ladder)}")
 
 

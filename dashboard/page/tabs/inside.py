@@ -1,14 +1,15 @@
-"""Inside the Ansatz: how much of the eigenvector has m excitations gone, and where the others are."""
+"""Inside the Ansatz: where the selected state's excitations are, and their wave ψ."""
 
 from functools import partial
 from typing import ClassVar
 
 from dashboard.common.text import counted
 from dashboard.common.wording import wording_of
+from dashboard.drawings.anatomy import ansatz_parts, excitation_patterns, presence, spacing
 from dashboard.drawings.picture import Picture
-from dashboard.drawings.vectors import EXCITATIONS, amplitudes, ansatz_parts, excitation_patterns, is_complex, largest
+from dashboard.drawings.vectors import EXCITATIONS, amplitudes, is_complex, largest
 from dashboard.page import notices
-from dashboard.page.cards.selection import detail_lane, state_parameters, state_title, step_state
+from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
 from dashboard.page.markup import move_button
 from dashboard.page.session import Session
 from dashboard.page.view import View
@@ -16,19 +17,33 @@ from dashboard.page.work import jobs
 from dashboard.page.work.worker import Request
 from physics.ansatz.anatomy import Anatomy
 
-_WITH_NO_WAY_OUT = (
-    f"In a closed chain no excitation can leave. {move_button('Set α = 0.1', alpha=0.1)}",
-    "With no field across z, no excitation can leave. "
-    + move_button("Tilt the left field", left_strength=0.8, left_theta=60),
-)
+_NOTABLE_CANCELLING = 1.5  # digits
+
+
+def _parts_note(picture: Picture, rank: int, anatomy: Anatomy) -> str:
+    background = "a matrix product" if picture.sectors[rank] == "matrix" else "a plain product of sites"
+    constraint = picture.position.constraint
+    if constraint and constraint.starred and wording_of(picture.position.model).has_families:
+        background += ", with particles and holes swapped"
+    note = (
+        f"Each root is one excitation ◆ moving over {background}. In row m, so many have gone through the left wall, "
+        "and the eigenvector is the sum of the rows. A larger ◆ has more weight on its site."
+    )
+    if anatomy.cancelled_digits >= _NOTABLE_CANCELLING:
+        note += f" The sum is some 10<sup>{anatomy.cancelled_digits:.0f}</sup> times smaller than the rows."
+    return f"{note} Click a row."
 
 
 class InsideView(View):
+    """Where excitations can leave, it shows the rows of those that have. Where none can, it shows how they stand."""
+
     topics: ClassVar = {"position", "picture", "state", "departed"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._parts = self.live("parts", zoom=None)
+        self._presence = self.live("presence", zoom=None)
+        self._spacing = self.live("spacing", zoom=None)
         self._wave = self.live("weights", zoom="width")
         self._rows = 0
         self.on_click(self._parts.plot, self._tap)
@@ -51,14 +66,11 @@ class InsideView(View):
             self.screen.show("inside_state", html=state_title(pictures.shown, pictures.rank))
         if (picture := pictures.settled) is None:
             return None
-        position, rank = picture.position, pictures.rank
-        if picture.particles is not None:
-            self._clear(_WITH_NO_WAY_OUT[self.session.settings.sets_fields])
-            return None
-        if position.constraint is None:
+        if picture.particles is None and picture.position.constraint is None:
             snap = move_button("Snap to a surface", snap=True, family="--")
             self._clear(f"These waves of excitations exist on the constraint surfaces only. {snap}")
             return None
+        rank = pictures.rank
         work = partial(jobs.anatomy, picture.pickled, rank)
         show = partial(self._show, picture, rank)
         return Request(("anatomy", picture.position, rank), detail_lane(picture, rank), work, show, self._fail)
@@ -67,47 +79,53 @@ class InsideView(View):
         self._clear(notices.failure(reason, self.session.settings))
 
     def _clear(self, note: str) -> None:
-        self._parts.clear()
-        self._wave.clear()
         self._rows = 0
-        self.screen.show("parts_note", html=note)
-        self.screen.show("weights_note", html="")
+        self.empty(self._parts, note)
+        self.empty(self._wave)
+        self.screen.show("inside", data={"conserved": "false"})
         self.screen.show("departed", hidden=True)
 
     def _show(self, picture: Picture, rank: int, anatomy: Anatomy) -> None:
+        conserved = picture.particles is not None
+        self._rows = len(anatomy.shares)
+        chosen = min(self.session.settings.departed, self._rows - 1)
+        self.screen.show("inside", data={"conserved": str(conserved).lower()})
+        options = [(m, f"{m} gone, {self._rows - 1 - m} on the chain") for m in range(self._rows)]
+        self.screen.show("departed", options=options, value=chosen, hidden=conserved)
+        if conserved:
+            self._show_places(picture, rank, anatomy.weights[0])
+        else:
+            parts = ansatz_parts(picture.position.model.L, anatomy, str(picture.sectors[rank]), chosen)
+            self._parts.show(of_selected(parts, picture, rank))
+            self.screen.show("parts_note", html=_parts_note(picture, rank, anatomy))
+        self._show_wave(picture, rank, anatomy.weights[chosen])
+
+    def _show_places(self, picture: Picture, rank: int, psi: dict[tuple[int, ...], complex]) -> None:
+        model, sector = picture.position.model, str(picture.sectors[rank])
+        count = len(next(iter(psi)))
+        are_holes = picture.particles is not None and picture.particles[rank] != count
+        excitation = wording_of(model).sites[0 if are_holes else 1]
+        self._presence.show(of_selected(presence(psi, model.L, sector), picture, rank))
+        note = f"Each {excitation} is an excitation ◆. None can leave." if count else f"This state has no {excitation}."
+        self.screen.show("presence_note", html=note)
+        if count < 2:
+            self.empty(self._spacing, "That takes two excitations.")
+        else:
+            self._spacing.show(of_selected(spacing(psi, model.L, sector), picture, rank))
+            self.screen.show("spacing_note", html="For a bound pair it falls steeply from distance 1.")
+
+    def _show_wave(self, picture: Picture, rank: int, psi: dict[tuple[int, ...], complex]) -> None:
         L = picture.position.model.L
-        N = len(anatomy.shares) - 1
-        sector = str(picture.sectors[rank])
-        chosen = min(self.session.settings.departed, N)
-        self._rows = N + 1
-        title = state_parameters(picture, rank)
-        self._parts.show(ansatz_parts(L, anatomy, sector, chosen), title)
-        background = "a matrix product" if sector == "matrix" else "a plain product of sites"
-        constraint = picture.position.constraint
-        if constraint and constraint.starred and wording_of(picture.position.model).has_families:
-            background += ", with particles and holes swapped"
-        cancelled = anatomy.cancelled_digits
-        cancelling = (
-            f" Their sum is some 10<sup>{cancelled:.0f}</sup> times smaller than the rows." if cancelled >= 1.5 else ""
-        )
-        note = (
-            f"Each root is one excitation ◆ moving over {background}. Excitations can leave through the left wall, "
-            "so the eigenvector is the sum of these rows. "
-            f"A larger ◆ has more weight on its site.{cancelling} Click a row."
-        )
-        self.screen.show("parts_note", html=note)
-        options = [(m, f"{m} gone, {N - m} on the chain") for m in range(N + 1)]
-        self.screen.show("departed", options=options, value=chosen, hidden=False)
-        patterns, values = excitation_patterns(anatomy.weights[chosen], L)
+        patterns, values = excitation_patterns(psi, L)
         rows = largest(values)
-        twisted = is_complex(values[rows])
-        self._wave.show(amplitudes(patterns[rows], values[rows], None, sector, "ψ", EXCITATIONS), title)
-        part = f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else ""
-        note = (
-            f"One bar for each way to place {counted(N - chosen, 'excitation')} on {L} sites, "
-            "scaled so that the largest is 1."
-            f"{' Arrows: phase.' * twisted}{part}"
-        )
+        drawing = amplitudes(patterns[rows], values[rows], None, str(picture.sectors[rank]), "ψ", EXCITATIONS)
+        self._wave.show(of_selected(drawing, picture, rank))
+        excitations = counted(int(patterns[0].sum()), "excitation")
+        note = f"One bar for each way to place {excitations} on {L} sites, scaled so that the largest is 1."
+        if is_complex(values[rows]):
+            note += " Arrows: phase."
+        if len(rows) < len(values):
+            note += f" The largest {len(rows)} of {len(values)}."
         self.screen.show("weights_note", html=note)
 
 

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from dashboard.common.text import number
-from dashboard.drawings.motion import settling_current, settling_profile
-from dashboard.page.cards.controls import number_row
+from dashboard.drawings.motion import settling_current, settling_profile, space_time
+from dashboard.drawings.titles import titled
 from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
@@ -35,17 +35,23 @@ class MotionView(View):
         self._steady: jobs.Steady | None = None
         self._driven: jobs.Driven | None = None
         self._failure = ""
+        session.drawings["space_time"] = lambda: titled(space_time(), self._typical)
+        session.drawings["driven_space_time"] = lambda: titled(space_time(), self._favoured)
         self._draw()
 
     @property
-    def _sites(self) -> int:
+    def _typical(self) -> Model:
         settings = self.session.settings
-        return settings.L if settings.shows_driven else settings.sites
+        return replace(self.session.process, L=getattr(settings, settings.length))
+
+    @property
+    def _favoured(self) -> Model:
+        """The model with the s whose histories are shown, if any are."""
+        return self._driven.model if self._driven else self._typical
 
     def refresh(self) -> None:
         settings = self.session.settings
-        model = replace(self.session.process, L=self._sites)
-        self.screen.show("sites", **number_row(settings.sites))
+        model = self._typical
         self.screen.show("speed", value=settings.speed)
         self.screen.show("histories", value=settings.histories)
         self.screen.show("particles", process=asdict(model), pace=int(settings.speed))
@@ -74,12 +80,11 @@ class MotionView(View):
         colour = "coordinate" if self.session.settings.shows_driven else "matrix"
         nothing = np.empty(0)
         profile = settling_profile(
-            steady.density if steady else nothing, self._sites, driven.density if driven else nothing, colour
+            steady.density if steady else nothing, self._typical.L, driven.density if driven else nothing, colour
         )
-        self._profile.show(profile)
-        self._current.show(
-            settling_current(steady.current if steady else None, driven.current if driven else None, colour)
-        )
+        current = settling_current(steady.current if steady else None, driven.current if driven else None, colour)
+        self._profile.show(titled(profile, self._favoured))
+        self._current.show(titled(current, self._favoured))
         for plot in (self._profile, self._current):
             for layer in ("measured", "driven"):
                 plot.source(layer).syncable = False

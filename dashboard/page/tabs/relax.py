@@ -1,12 +1,13 @@
 """What the eigenvalues mean: the density against time from many runs, exactly, and as a sum of the slowest modes."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from html import escape
 from typing import ClassVar
 
-from dashboard.common.text import cause, number, parameters
+from dashboard.common.text import cause, number
 from dashboard.drawings.motion import mode_spectrum, relaxing_density, relaxing_distance
+from dashboard.drawings.titles import titled
 from dashboard.page import notices
 from dashboard.page.cards.controls import number_row
 from dashboard.page.markup import move_button
@@ -22,6 +23,7 @@ from physics import Model
 from physics.models.process import BOUNDARY_RATES
 
 MAX_SITES = 10
+_LETTERS = str.maketrans("01", "ox")  # a spreadsheet would read zeros and ones as a number
 
 
 def _site_buttons(sites: str) -> str:
@@ -93,9 +95,11 @@ class RelaxationView(View):
         self._shown, curves = result, (result.times, result.exact, result.summed)
         density = relaxing_density(*curves, result.count)
         spectrum = mode_spectrum(result.modes.spectrum, result.count)
-        self._density.show(density)
-        self._distance.show(relaxing_distance(*curves, result.final))
-        self._spectrum.show(spectrum, parameters(model))
+        distance = relaxing_distance(*curves, result.count, result.final)
+        for plot, bare in ((self._density, density), (self._distance, distance)):
+            drawing = titled(bare, model, without=("s",), remark=f"from {initial}")
+            plot.show(replace(drawing, settings={**drawing.settings, "start": initial.translate(_LETTERS)}))
+        self._spectrum.show(titled(spectrum, model))
         for plot in (self._density, self._distance):
             plot.source("measured").syncable = False
         runs = {

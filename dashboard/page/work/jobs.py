@@ -154,8 +154,10 @@ def driven(model: Model) -> Driven:
     return Driven(model, weighted.log_left, weighted.density, current)
 
 
-def figure(drawing: Drawing, form: str) -> bytes:
-    """Return the file of a figure."""
+def plot_file(drawing: Drawing, form: str) -> bytes:
+    """Return a drawing's numbers as "csv", or else the file of its figure."""
+    if form == "csv":
+        return export.as_csv(export.plot_records(drawing)).encode()
     from dashboard.figures.printing import drawing_as_bytes  # it takes seconds to import
 
     return drawing_as_bytes(drawing, form)

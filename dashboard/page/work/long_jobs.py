@@ -6,16 +6,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from physics import Constraint, Model, cumulants, leading, snap, solve, steady_state
+from dashboard.formats import export
+from physics import XXZ, Constraint, Model, cumulants, ground_state, leading, snap, solve, steady_state
 from physics.long.leading import Leading
+from physics.long.steady import steady_records
 from physics.models.constraints import surface_points
+from physics.models.records import settings_record
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
+from physics.results.ground import ground_records
 from physics.results.spectrum import shortfall
 
-S_RANGE = (-3.0, 2.0)
+S_RANGE = (-3.0, 5.0)  # far enough for half, and for one and a half times, the usual rates' current
 LENGTHS = (2, 3, 4, 6, 10, 16, 25, 40, 64, 100, 160, 250)
 _S_STEP = 0.05
+_SMOOTH_FROM, _SMOOTH_STEP = 1.0, 0.2  # the curve bends less there
 _SHARE_SECONDS = 0.4
 
 
@@ -78,7 +83,9 @@ class Curve:
 def curve(model: Model, family: str) -> Curve:
     """Return E(s), from s = 0 outwards. What has been found is shared on the way."""
     surfaces = {s: n for n, s in surface_points(model, family).items() if S_RANGE[0] <= s <= S_RANGE[1]}
-    grid = np.arange(S_RANGE[0], S_RANGE[1] + _S_STEP / 2, _S_STEP).round(10).tolist()
+    fine = np.arange(S_RANGE[0], _SMOOTH_FROM, _S_STEP)
+    coarse = np.arange(_SMOOTH_FROM, S_RANGE[1] + _SMOOTH_STEP / 2, _SMOOTH_STEP)
+    grid = np.append(fine, coarse).round(10).tolist()
     places = sorted({*grid, *surfaces}, key=abs)
     found = dict[float, Leading]()
     shared = time.monotonic()
@@ -105,3 +112,13 @@ def variances(model: Model) -> list[float]:
         found.append(float(cumulants(replace(model, L=L), 2)[1]))
         share(found)
     return found
+
+
+def table(model: Model | XXZ, form: str) -> str:
+    """Return the file of a process's steady profile, or of a spin chain's ground state, as the command line does."""
+    if isinstance(model, XXZ):
+        kind, rows = "ground roots", ground_records(ground_state(model), "roots")
+    else:
+        kind, rows = "profile", steady_records(steady_state(model), "density")
+    settings = settings_record(model, None)
+    return export.as_text(form, kind, settings, [settings | row for row in rows])

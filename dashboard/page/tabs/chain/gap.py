@@ -6,14 +6,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import number
+from dashboard.common.text import half_integer, number
 from dashboard.drawings.long import gap_by_length, gap_roots
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import worker
 from dashboard.page.work.worker import Request
-from physics import Model, gap
+from physics import Model, gap, phase
+from physics.long.phases import gap_exponent
 from physics.long.relaxation import Gap
 
 LENGTHS = (6, 10, 16, 25, 40, 64, 100)
@@ -59,14 +60,19 @@ class GapView(View):
         L = last.model.L
         rates = np.array([each.rate for each in found])
         self._roots.show(gap_roots(last))
-        self._gaps.show(gap_by_length(LENGTHS, found))
+        power = gap_exponent(model)
+        self._gaps.show(gap_by_length(LENGTHS, found, power))
         note = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."
         self.screen.show("gap_roots_note", html=note)
         slope = ""
         if len(found) > 1:
             exponent = np.log(rates[-1] / rates[-2]) / np.log(L / found[-2].model.L)
             slope = f", slope <b>{number(round(exponent, 2))}</b>"
-        note = f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}. Dashed: maximal current's L<sup>−3/2</sup>."
+        note = f"Gap <b>{number(last.rate)}</b> at L = {L}{slope}."
+        if power is not None:
+            note += f" Dashed: this phase’s L<sup>{half_integer(-power)}</sup>."
+        elif phase(model).current:
+            note += " In this phase it stays open."
         self.screen.show("gap_note", html=note)
         if len(found) < len(LENGTHS):
             self._ask(model, found)

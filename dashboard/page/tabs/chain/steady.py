@@ -5,10 +5,10 @@ from functools import partial
 from html import escape
 from typing import ClassVar
 
-from dashboard.common.text import number, parameters
+from dashboard.common.text import counted, number
 from dashboard.drawings.maps import phase_diagram
 from dashboard.drawings.observables import correlation_map, density_profile
-from dashboard.page.cards.controls import number_row
+from dashboard.drawings.titles import titled
 from dashboard.page.cards.correlations import correlations_note
 from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
@@ -47,7 +47,6 @@ class ChainView(View):
         self.session.move(**({"vary": "s"} if self.session.settings.vary in rates else {}), **rates)
 
     def refresh(self) -> None:
-        self.screen.show("chain", **number_row(self.session.settings.chain))
         self.screen.show("chain_view", value=self.session.settings.chain_view)
         model = self.session.process
         try:
@@ -75,22 +74,22 @@ class ChainView(View):
 
     def _show_correlations(self, model: Model, correlations: Array) -> None:
         drawing = correlation_map(correlations)
-        self._profile.show(drawing, parameters(model))
+        self._profile.show(titled(drawing, model))
         self.screen.show("long_profile_note", html=correlations_note(correlations, drawing))
 
     def _draw_phases(self, model: Model) -> None:
-        self._phases.show(phase_diagram(model), parameters(model, without=("L", "s")))
+        self._phases.show(phase_diagram(model))
         limit = phase(model)
         facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
         self.screen.show("phases_note", html=f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move.")
 
     def _show(self, steady: jobs.Steady) -> None:
         self._profile.show(
-            density_profile(steady.density), parameters(replace(self.session.process, L=len(steady.density)))
+            titled(density_profile(steady.density), replace(self.session.process, L=len(steady.density)))
         )
         middle = number(steady.density[len(steady.density) // 2])
-        facts = f"current <b>J = {number(steady.current)}</b>, mid-chain density <b>{middle}</b>"
-        self.screen.show("long_profile_note", html=f"From the matrix Ansatz: {facts}.")
+        facts = f"current <b>{number(steady.current)}</b>, mid-chain density <b>{middle}</b>"
+        self.screen.show("long_profile_note", html=f"On {counted(len(steady.density), 'site')}: {facts}.")
 
     def _fail(self, reason: str) -> None:
         self.empty(self._profile, long_chain_failure(reason, self.session.settings))

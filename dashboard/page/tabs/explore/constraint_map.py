@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-from dashboard.common.text import family_name, parameters
 from dashboard.drawings.maps import constraint_map
 from dashboard.page.session import Session
 from dashboard.page.view import View
@@ -29,7 +28,7 @@ class ConstraintMap(View):
         model, constraint, name = position.model, position.constraint, settings.map
         n = constraint.n if settings.snap and constraint and constraint.family == settings.family else None
         drawing = constraint_map(requested(settings), model, settings.family, n, name, LIMITS[name][1])
-        self._plot.show(drawing, f"Family {family_name(settings.family)}; {parameters(model)}")
+        self._plot.show(drawing)
         self.screen.show("map_rate", value=name)
         key = "○ requested, ● snapped." if n is not None else "● the model, with s free."
         self.screen.show("map_note", html=f"One curve for each n. Click to move.<br>{key}")

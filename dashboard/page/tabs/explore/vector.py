@@ -1,19 +1,21 @@
 """The selected state's eigenvector, or the steady state with its density profile."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import number, parameters, small
+from dashboard.common.text import number, small
 from dashboard.common.wording import wording_of
 from dashboard.drawings import observables, vectors
+from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Picture
+from dashboard.drawings.titles import titled
 from dashboard.drawings.vectors import MOST_BARS, is_complex, largest
 from dashboard.page import notices
-from dashboard.page.cards.selection import detail_lane, state_parameters, state_title, step_state
-from dashboard.page.markup import waiting
+from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
+from dashboard.page.markup import topic, waiting
 from dashboard.page.session import Session
 from dashboard.page.tabs.explore.spins import drawn_spins
 from dashboard.page.view import View
@@ -59,7 +61,9 @@ class VectorView(View):
 
     def refresh(self) -> None:
         settings = self.session.settings
-        self.screen.show("vector_kind", value=settings.vector)
+        # A Hermitian chain's left vector is only the right one's conjugate. A link may still have asked for it.
+        is_one_vector = self.session.position.model.has_real_levels and settings.vector == "right"
+        self.screen.show("vector_kind", value=settings.vector, hidden=is_one_vector)
         self.screen.show("spin_view", value=settings.spin_view)
         self.screen.show("bars", value=settings.bars, hidden=2**settings.L <= MOST_BARS)
         self._channel.request(self._request)
@@ -96,7 +100,9 @@ class VectorView(View):
         self._clear()
         self._say("<b>Steady state</b>", notices.failure(reason, self.session.settings, require_one_steady_state))
 
-    def _draw(self, values: Array, exact: Array | None, sector: str, label: str, title: str) -> str:
+    def _draw(
+        self, values: Array, exact: Array | None, sector: str, label: str, named: Callable[[Drawing], Drawing]
+    ) -> str:
         """Draw a vector, and return a remark on what is shown."""
         self._drawn = self._key()
         rows = largest(values) if self.session.settings.bars == "largest" else np.arange(len(values))
@@ -104,32 +110,34 @@ class VectorView(View):
         signs = wording_of(self.session.position.model).signs
         rings = None if exact is None else exact[rows]
         twisted = is_complex(values[rows])
-        self._plot.show(vectors.amplitudes(patterns, values[rows], rings, sector, label, signs), title)
+        self._plot.show(named(vectors.amplitudes(patterns, values[rows], rings, sector, label, signs)))
         remark = " Arrows: phase." if twisted and len(rows) <= MOST_BARS else " Hover for the phase." * twisted
         if len(rows) > MOST_BARS:
             remark += " Scroll to zoom in."
         return remark + (f" The largest {len(rows)} of {len(values)}." if len(rows) < len(values) else "")
 
     def _show(self, picture: Picture, rank: int, vector: jobs.Vector) -> None:
-        title = state_parameters(picture, rank)
+        named = partial(of_selected, picture=picture, rank=rank)
         label = "left amplitude" if self.session.settings.vector == "left" else "amplitude"
-        remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), label, title)
+        remark = self._draw(vector.amplitudes, vector.exact, str(picture.sectors[rank]), label, named)
         if vector.spins is not None:
             drawing, note = drawn_spins(vector.spins, self.session.settings.spin_view)
-            self._second("magnetisation").show(drawing, title)
+            self._second("magnetisation").show(named(drawing))
             self.screen.show("magnetisation_note", html=note)
         rings = "the nearest exact vector" if picture.multiplicities[rank] > 1 else "exact"
         rings = "none, since the matrix alone gives no good vector" if vector.exact is None else rings
         jordan = ", with a <b>Jordan block</b>" * vector.defective
-        facts = f"Bars: the Ansatz. Rings: {rings}. Residual <b>{small(vector.residual)}</b>.{remark}"
+        residual = topic("checks", f" Residual <b>{small(vector.residual)}</b>.")
+        facts = f"Bars: the Ansatz. Rings: {rings}.{residual}{remark}"
         self._say(state_title(picture, rank) + jordan, facts)
 
     def _show_steady(self, steady: jobs.Steady) -> None:
         assert steady.probabilities is not None
-        title = parameters(self.session.process)
-        remark = self._draw(steady.probabilities, steady.exact, "matrix", "probability", title)
-        self._second("profile").show(observables.density_profile(steady.density), title)
+        named = partial(titled, model=self.session.process)
+        remark = self._draw(steady.probabilities, steady.exact, "matrix", "probability", named)
+        self._second("profile").show(named(observables.density_profile(steady.density)))
         if self.session.particles.model.s:
             remark += " Above: your s." if remark else " The plots above stay at your s."
-        facts = f"current <b>J = {number(steady.current)}</b>, mean density <b>{number(steady.density.mean(), 3)}</b>"
-        self._say(f"<b>Steady state at s = 0</b>: {facts}", f"Bars: matrix Ansatz. Rings: exact.{remark}")
+        facts = f"current <b>{number(steady.current)}</b>, mean density <b>{number(steady.density.mean(), 3)}</b>"
+        title = f"<b>Steady state{topic('s', ' at s = 0')}</b>: {facts}"
+        self._say(title, f"Bars: the matrix Ansatz. Rings: exact.{remark}")

@@ -6,6 +6,7 @@ from dashboard.common.text import cause, number, symbol
 from dashboard.common.wording import wording_of
 from dashboard.drawings.sweep_plots import PLOTS, plot_names
 from dashboard.page.markup import badge, warning
+from dashboard.page.tabs.sweep.plot import SweepPlot
 from dashboard.page.tabs.sweep.runs import AnyRun, Opened
 from physics.sweeps.rows import Row
 
@@ -37,18 +38,24 @@ def _how(run: AnyRun) -> str:
     return "In the steady state." if PLOTS[run.plot].steady else wording_of(run.plan.model).free
 
 
-def caption(run: AnyRun, rows: list[Row]) -> str:
+def caption(run: AnyRun, plot: SweepPlot | None) -> str:
     """Return the lines under a sweep's plot, as HTML."""
-    if not rows and run.failure:
+    if plot is None and run.failure:
         return warning(run.failure)
-    if not rows:
+    if plot is None:
         return "Cancelled." if run.cancelled else "Computing the first points…"
+    rows = plot.rows
     parts = []
     if isinstance(run, Opened):
-        parts.append(f"From <b>{escape(run.name)}</b>.")
+        parts.append(f"From <b>{escape(run.name)}</b>: {escape(plot.drawing.title)}.")
+    if run.sample:
+        parts.append(f"<b>A small sample, at L = {run.plan.model.L}.</b> Run starts your own sweep.")
     if len(run.plan.axes) == 2:
         parts.append(f"Colour: <b>{plot_names(run.plan.model)[run.plot]}</b>.")
-    parts += [_how(run), _key(run, rows), "Click to move there."]
+    parts.append(_how(run))
+    if any(layer.name == "jumps" and len(layer.x) for layer in plot.drawing.layers):
+        parts.append("At each upright line it jumps to a nearer branch of the surface.")
+    parts += [_key(run, rows), "Click to move there."]
     if run.cancelled:
         parts.append("Cancelled.")
     if failed := [row for row in rows if row.error]:

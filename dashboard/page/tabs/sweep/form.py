@@ -7,6 +7,7 @@ from dashboard.drawings.sweep_plots import PLOTS, plot_names
 from dashboard.page.cards.controls import number_row
 from dashboard.page.session import Session
 from dashboard.page.tabs.sweep.planning import FORM, axes_of, heat_map_quantity, usual_range
+from dashboard.page.tabs.sweep.starting import is_of_the_other_system, usual_form
 from dashboard.page.view import View
 from dashboard.settings.moves import requested_model
 from dashboard.settings.values import parse
@@ -32,6 +33,8 @@ class SweepForm(View):
         self.session.move(**changes)
 
     def refresh(self) -> None:
+        if is_of_the_other_system(self.session.settings):
+            self.session.move(**usual_form(self.session.settings))
         settings = self.session.settings
         show = self.screen.show
         axes = [(name, symbol(name)) for name in axes_of(settings)]
@@ -42,8 +45,9 @@ class SweepForm(View):
             swept = getattr(settings, f"sweep_{axis}")
             logarithmic = getattr(settings, f"{axis}_log")
             show(f"{axis}_log", checked=logarithmic)
+            show(f"{axis}_spacing", hidden=swept == "none")
             for name in (f"{axis}_from", f"{axis}_to"):
-                show(name, **number_row(getattr(settings, name), disabled=swept == "none"))
+                show(name, **number_row(getattr(settings, name), hidden=swept == "none"))
             takes_every_value = swept in WHOLE_AXES and not logarithmic
             points = getattr(settings, f"{axis}_points")
-            show(f"{axis}_points", **number_row(points, disabled=swept == "none" or takes_every_value))
+            show(f"{axis}_points", **number_row(points, hidden=swept == "none" or takes_every_value))

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.common.position import Position
 from dashboard.common.text import symbol
-from dashboard.drawings.sweep_plots import PLOTS, plot_names
+from dashboard.drawings.sweep_plots import PLOTS
 from dashboard.settings.moves import requested, requested_chain, requested_model
 from dashboard.settings.values import AXES, FIELDS, LIMITS, SPIN_AXES, Settings
 from physics import Constraint, Model
@@ -59,14 +59,13 @@ def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
     return {f"{axis}_from": float(low), f"{axis}_to": float(high)}
 
 
-def _axes(settings: Settings) -> dict[str, list[float]]:
+def form_axes(settings: Settings) -> dict[str, list[float]]:
+    """Return the values of each parameter that the form sweeps."""
     axes: dict[str, list[float]] = {}
     for axis, name in (("x", settings.sweep_x), ("y", settings.sweep_y))[: 1 + (settings.sweep_y != "none")]:
         low, high, count = (getattr(settings, f"{axis}_{field}") for field in ("from", "to", "points"))
         if name not in axes_of(settings):
-            other = axes_of(settings)[0]
-            changes = {f"sweep_{axis}": other, **usual_range(settings, axis, other)}
-            raise FormError(f"The {settings.system} have no {symbol(name)}.", f"Sweep {symbol(other)}", **changes)
+            raise ValueError(f"The {settings.system} have no {symbol(name)}.")
         if name in axes:
             raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
         if name == "n" and not settings.snap:
@@ -134,10 +133,8 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
 
     Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
     """
-    axes = _axes(settings)
+    axes = form_axes(settings)
     plot = settings.sweep_plot
-    if plot not in plot_names(requested_model(settings)):
-        raise FormError("A spin chain has no steady state.", "Plot the gap", sweep_plot="gap")
     if len(axes) == 2 and PLOTS[plot].height is None:
         single = heat_map_quantity(settings)
         raise FormError("A heat map shows one number at each point.", f"Plot the {single}", sweep_plot=single)

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from html import escape
 from typing import ClassVar
@@ -18,7 +19,9 @@ from dashboard.page.tabs.sweep.planning import FORM, FormError, sweep_plan
 from dashboard.page.tabs.sweep.player import FRAME_SECONDS, Player
 from dashboard.page.tabs.sweep.plot import SweepPlot, label_nearest
 from dashboard.page.tabs.sweep.runs import AnyRun, Opened, Run
+from dashboard.page.tabs.sweep.starting import first_sweep, form_of, usual_form
 from dashboard.page.view import View
+from dashboard.settings.moves import locate_process
 from dashboard.settings.values import changed
 from physics.sweeps.plan import Plan
 from physics.sweeps.result import Sweep, sweep_settings
@@ -40,6 +43,7 @@ class SweepView(View):
         self._refusal = ""  # of a file or a click, as HTML. It stays until the next one.
         self._followed = 0j  # the energy of the state that was selected when the run began
         self._next_draw = 0.0
+        self._occasion: tuple[int, str] | None = None  # on which a sweep was last started unasked
         self._player = Player(session, lambda: self._rows, self._load, self.refresh)
         session.drawings["sweep"] = lambda: self._plot.drawing if self._plot else None
         opening = Opening(self.channel("Reading the file"), self._open, self._refuse)
@@ -59,13 +63,15 @@ class SweepView(View):
 
     @property
     def _running(self) -> bool:
-        return self._run is not None and self._run.running
+        """Whether the visitor's own sweep is."""
+        return self._run is not None and self._run.running and not self._run.unasked
 
     def up_to_date(self) -> bool:
         return self._run is None or not self._run.outdated(self.session.settings)
 
     def leave(self) -> None:
         self._player.playing = False
+        self._occasion = None
         if self._run is not None and self._run.running:
             self._run.cancel()
 
@@ -86,12 +92,29 @@ class SweepView(View):
         if wanted != run.plot:
             run.plot = wanted
             self._draw(run, run.rows)
+        form = form_of(run.plan, self.session.settings)
+        if form is None or changed(self.session.settings, **form) != self.session.settings:
+            return "<span>The plot is the file’s. The form describes the sweep that Run would start.</span>"
         return ""
+
+    def _start_unasked(self) -> None:
+        """Show a small sweep on arrival, after a jump and for another system. A visitor's own sweep stays."""
+        settings, run = self.session.settings, self._run
+        occasion = self.session.jumps, settings.system
+        if occasion == self._occasion or (run is not None and not run.unasked):
+            return
+        self._occasion = occasion
+        if run is not None and not (run.cancelled or run.sample or run.outdated(settings)):
+            return
+        first = first_sweep(settings)
+        with suppress(ValueError):  # the form's notice names the cause
+            self._begin(Run(sweep_plan(first, locate_process(first)), first, unasked=True, sample=first != settings))
 
     def refresh(self) -> None:
         show = self.screen.show
+        self._start_unasked()
         plan, problem = self._plan()
-        if isinstance(self._run, Opened):  # the form is not what is shown
+        if isinstance(self._run, Opened):  # what is wrong with the form is not wrong with the file
             problem = self._follow_the_plot_menu(self._run)
         if not problem and not self._running and not self.up_to_date():
             again = command_button("Run again", "sweep_run")
@@ -103,12 +126,12 @@ class SweepView(View):
         show("sweep_csv", disabled=not self._rows)
         show("sweep_json", disabled=not self._rows)
         if self._run is not None:
-            show("sweep_note", html=caption(self._run, self._rows))
+            show("sweep_note", html=caption(self._run, self._plot))
         if self._plot is not None:
             self._plot.point_at(self.session.settings)
 
     def _start_or_cancel(self) -> None:
-        if self._run is not None and self._run.running:
+        if self._run is not None and self._running:
             return self._run.cancel()
         settings = self.session.settings
         plan, self._refusal = self._plan()
@@ -121,11 +144,9 @@ class SweepView(View):
     def _open(self, name: str, rows: Sweep) -> None:
         possible = possible_plots(rows.plan)
         wanted = self.session.settings.sweep_plot
-        if self._run is not None:
-            self._run.cancel()
-        self._run = None
         self.session.move(system=rows.plan.model.kind)
-        self.session.move(sweep_plot=wanted if wanted in possible else possible[0])
+        form = form_of(rows.plan, self.session.settings) or usual_form(self.session.settings)
+        self.session.move(**form | {"sweep_plot": wanted if wanted in possible else possible[0]})
         self._begin(Opened(name, rows, self.session.settings.sweep_plot))
         self._load(next(row for row in rows if row.model is not None))
 
@@ -135,8 +156,11 @@ class SweepView(View):
 
     def _begin(self, run: AnyRun) -> None:
         pictures = self.session.pictures
+        if self._run is not None and self._run.running:
+            self._run.cancel()
         self._run = run
-        keep(self.session.visitor, run)
+        if not run.unasked:
+            keep(self.session.visitor, run)
         self._next_draw = 0.0
         self._refusal = ""
         self._followed = complex(pictures.shown.energies[pictures.rank]) if pictures.shown else 0j

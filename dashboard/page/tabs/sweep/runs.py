@@ -39,10 +39,15 @@ def _on_a_long_chain(model: Model) -> dict[str, Any]:
 
 
 class Run:
-    """One sweep, computed by a thread that only waits on the shared workers."""
+    """One sweep, computed by a thread that only waits on the shared workers.
 
-    def __init__(self, plan: Plan, settings: Settings) -> None:
+    One that is `unasked` is there so that the tab is not bare. If it is a `sample`, it is not the form's.
+    """
+
+    def __init__(self, plan: Plan, settings: Settings, *, unasked: bool = False, sample: bool = False) -> None:
         self.plan = plan
+        self.unasked = unasked
+        self.sample = sample
         self.plot = settings.sweep_plot
         self.rows = list[Row]()
         self.marks = list[Row]()
@@ -67,6 +72,8 @@ class Run:
 
     def outdated(self, now: Settings) -> bool:
         """Return whether the form, or a parameter that is not swept, has changed since the start."""
+        if self.sample:
+            return False
         start = changed(self._settings, **self.origin)
         names = {*_SWEPT, *FORM} - set(self.plan.axes)
         if start.snap and start.vary == "s":
@@ -99,7 +106,7 @@ class Run:
 class Opened:
     """A sweep from a file. It stands where a Run would, finished."""
 
-    running = cancelled = False
+    running = cancelled = unasked = sample = False
     failure = ""
 
     def __init__(self, name: str, rows: Sweep, plot: str) -> None:

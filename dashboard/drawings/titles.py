@@ -1,0 +1,35 @@
+"""What a drawing is of: the title of its figure, and the first columns of its numbers."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+from dashboard.common.text import energy, parameters, unbroken
+from dashboard.drawings.parts import Drawing
+from physics import XXZ, Constraint, Model
+from physics.models.records import complex_columns, settings_record
+
+
+def titled(
+    drawing: Drawing,
+    model: Model | XXZ,
+    constraint: Constraint | None = None,
+    *,
+    without: Container[str] = (),
+    remark: str = "",
+) -> Drawing:
+    """Return a drawing that names its model. The parameters that it is `without` vary in it, or play no part."""
+    title = parameters(model, constraint, without)
+    settings = {
+        name: value
+        for name, value in settings_record(model, constraint).items()
+        if name.removesuffix("_re").removesuffix("_im") not in without
+    }
+    return replace(drawing, title=f"{title}; {remark}" if remark else title, settings=settings)
+
+
+def of_state(
+    drawing: Drawing, model: Model | XXZ, constraint: Constraint | None, place: int, value: complex
+) -> Drawing:
+    """Return a drawing that names its model, and the state that has this place and this energy."""
+    drawing = titled(drawing, model, constraint, remark=unbroken(f"state {place}, E = {energy(value)}"))
+    return replace(drawing, settings={**drawing.settings, "state": place, **complex_columns("energy", value)})
