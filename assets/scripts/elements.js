@@ -71,6 +71,7 @@ const PROPERTIES = {
     for (const card of document.querySelectorAll(".grid > .card")) card.classList.toggle("focused", plots.some((id) => card.querySelector(`#${id}`)));
     document.querySelector("#lesson_all").hidden = !plots.length;
   },
+  later(element, topics) { element.dataset.later = topics.join(" "); },
   tabs(_, tabs) {
     for (const button of tabButtons) button.hidden = !tabs.includes(button.value);
   },

@@ -1,12 +1,12 @@
 """A sweep as a curve, a heat map, a flow of eigenvalues, or the trajectories of one state's roots."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from dashboard.common.text import parameters, symbol
+from dashboard.drawings.flows import flow
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Box, Drawing, Layer, holding, line
 from dashboard.drawings.sweep_plots import PLOTS, axis_label, plot_names
 from physics.numerics.precision import Array
@@ -14,6 +14,7 @@ from physics.sweeps.jumps import branch_jumps
 from physics.sweeps.plan import WHOLE_AXES, Plan
 from physics.sweeps.rows import Row
 
+_FEW_LEVELS = 128  # more are drawn with thinner lines
 _HOVER = [("x", f"@x{DIGITS}"), ("y", f"@y{DIGITS}")]  # `sweep` puts the axes' labels in the place of x and y
 
 
@@ -45,29 +46,18 @@ def _by_sector(name: str, x: Array, y: Array, sectors: Sequence[str | None], siz
 
 
 def _flow(name: str, rows: Sequence[Row], jumps: Sequence[int]) -> list[Layer]:
-    """Return each state's energy as a line, which breaks before the rows at `jumps`."""
-    levels = [
-        (row.point[name], level.energy.real, level.label, level.sector, bisect_right(jumps, place))
-        for place, row in enumerate(rows)
-        for level in row.levels or ()
-    ]
-    if not levels:
+    """Return each state's energy as a line, or as markers along a whole number."""
+    if (levels := flow(name, rows, jumps)) is None:
         return []
-    x, y, labels, sectors, stretches = (np.array(column) for column in zip(*levels, strict=True))
     if name in WHOLE_AXES or len(rows) == 1:
-        return [_by_sector("levels", x, y, sectors.tolist(), 6)]
+        return [_by_sector("levels", levels.x, levels.y, levels.sectors.tolist(), 6)]
+    width = 1.6 if len(levels.x) <= _FEW_LEVELS * len(rows) else 0.6
     layers = []
-    for sector in np.unique(sectors).tolist():
-        own = np.flatnonzero(sectors == sector)
-        own = own[np.argsort(labels[own], kind="stable")]
-        breaks = np.flatnonzero(np.diff(labels[own]) | np.diff(stretches[own])) + 1
+    for sector in np.unique(levels.sectors).tolist():
         dash = "dashed" if sector == "matrix" else "solid"
-        curves = (np.insert(values[own].astype(float), breaks, np.nan) for values in (x, y))
-        layers.append(
-            line(sector, *curves, colour=sector, label=sector, size=1.6 if labels.max() < 128 else 0.6, dash=dash)
-        )
-    alone = np.array([len(set(x[stretches == stretch])) == 1 for stretch in range(stretches.max() + 1)])[stretches]
-    return [*layers, _by_sector("levels", x[alone], y[alone], sectors[alone].tolist(), 4)]
+        layers.append(line(sector, *levels.lines(sector), colour=sector, label=sector, size=width, dash=dash))
+    alone = levels.alone
+    return [*layers, _by_sector("levels", levels.x[alone], levels.y[alone], levels.sectors[alone].tolist(), 4)]
 
 
 def trajectories(rows: Sequence[Row], label: int) -> tuple[Array, Array]:

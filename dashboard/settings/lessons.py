@@ -1,4 +1,4 @@
-"""The lessons' steps as settings. A lesson's number is its place in assets/lessons.toml, and never changes."""
+"""The lessons' steps as settings. Links name a lesson and a step by number, which is not their place in the course."""
 
 from typing import Any
 
@@ -7,7 +7,13 @@ from dashboard.settings.values import Settings, changed
 
 
 def steps_of(lesson: int) -> list[dict[str, Any]]:
+    """Return a lesson's steps in the order in which they are taken."""
     return list(entries("lesson")[lesson - 1]["step"])
+
+
+def place_of(lesson: int, step: int) -> int:
+    """Return the index in `steps_of` of the step with this number."""
+    return [each["number"] for each in steps_of(lesson)].index(step)
 
 
 def course() -> list[int]:
@@ -15,13 +21,24 @@ def course() -> list[int]:
     return sorted(range(1, len(entries("lesson")) + 1), key=lambda lesson: entries("lesson")[lesson - 1]["place"])
 
 
-def step_settings(lesson: int, step: int, asking: bool = False) -> Settings:
-    """Return the settings of a lesson's step, both counted from 1. Each step builds on those before it.
+def shown_steps(lesson: int, step: int, asking: bool) -> list[dict[str, Any]]:
+    """Return a lesson's steps up to the one whose picture is shown. A question has that of the step before."""
+    steps, place = steps_of(lesson), place_of(lesson, step)
+    return steps[: place if asking and "question" in steps[place] else place + 1]
 
-    While a step is `asking` for a prediction, the picture is still that of the step before.
-    """
+
+def step_settings(lesson: int, step: int, asking: bool = False) -> Settings:
+    """Return the settings of a lesson's step. Each step builds on those before it."""
     values: dict[str, Any] = {}
-    asking = asking and "question" in steps_of(lesson)[step - 1]
-    for earlier in steps_of(lesson)[: step - asking]:
-        values |= earlier["set"]
-    return changed(Settings(), **values, lesson=lesson, step=step, asking=asking)
+    steps = shown_steps(lesson, step, asking)
+    for each in steps:
+        values |= each["set"]
+    return changed(Settings(), **values, lesson=lesson, step=step, asking=steps[-1]["number"] != step)
+
+
+def later_topics(lesson: int, step: int, asking: bool) -> list[str]:
+    """Return the topics that the course introduces after a step. Their controls and captions are hidden until then."""
+    later = steps_of(lesson)[len(shown_steps(lesson, step, asking)) :]
+    for following in course()[course().index(lesson) + 1 :]:
+        later += steps_of(following)
+    return [topic for each in later for topic in each.get("introduces", ())]

@@ -6,7 +6,7 @@ from dashboard.common.text import counted, energy, half_integer
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.titles import of_state
-from dashboard.page.markup import badge
+from dashboard.page.markup import badge, topic
 from dashboard.page.session import Session
 from dashboard.page.work import worker
 from physics import XXZ
@@ -32,7 +32,9 @@ def state_title(picture: Picture, rank: int) -> str:
     elif rank == 0:
         name = "Steady state" if model.s == 0 else "Leading state"
     shared = f", shared by {picture.multiplicities[rank]} states" if picture.multiplicities[rank] > 1 else ""
-    return f"<b>{name}</b>, {badge(sector)}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
+    return (
+        f"<b>{name}</b>{topic('sectors', f', {badge(sector)}')}, <b>E = {energy(picture.energies[rank], 6)}</b>{shared}"
+    )
 
 
 def of_selected(drawing: Drawing, picture: Picture, rank: int) -> Drawing:

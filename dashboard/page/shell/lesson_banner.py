@@ -6,7 +6,7 @@ from dashboard.common.assets import entries
 from dashboard.page.markup import command_button
 from dashboard.page.session import Session
 from dashboard.page.view import View
-from dashboard.settings.lessons import course, step_settings, steps_of
+from dashboard.settings.lessons import course, later_topics, place_of, shown_steps, step_settings, steps_of
 from dashboard.settings.moves import locate
 from dashboard.settings.tabs import TABS
 from dashboard.settings.values import TYPES, Settings
@@ -45,42 +45,46 @@ class LessonBanner(View):
         settings = self.session.settings
         if not settings.lesson:
             return
+        steps = steps_of(settings.lesson)
+        place = place_of(settings.lesson, settings.step) + by
         if settings.asking and by >= 0:
             self._go(settings.lesson, settings.step, asking=not by)
-        elif 1 <= settings.step + by <= len(steps_of(settings.lesson)):
-            self._go(settings.lesson, settings.step + by, asking=by > 0)
+        elif 0 <= place < len(steps):
+            self._go(settings.lesson, steps[place]["number"], asking=by > 0)
         elif by > 0 and (following := _following(settings.lesson)):
             self._go(following, 1)
+        elif by > 0:
+            self.session.jump(Settings())
 
     def _take_guess(self, guess: str) -> None:
         settings = self.session.settings
         if settings.lesson and settings.asking:
-            step = steps_of(settings.lesson)[settings.step - 1]
+            step = steps_of(settings.lesson)[place_of(settings.lesson, settings.step)]
             right = step["choices"][int(guess)] == step["answer"]
             self._go(settings.lesson, settings.step, verdict="Right. " if right else "Not quite. ")
 
     def _text(self, step: dict[str, Any], asking: bool) -> str:
-        if has_left(self.session.settings):
-            again = command_button("Back to its picture", "lesson_again")
-            return f"You have changed the picture that this step describes. {step.get('invitation', '')} {again}"
         if asking:
             guesses = (command_button(choice, f"lesson_guess {k}") for k, choice in enumerate(step["choices"]))
             return f"{step['question']} <span class='guesses'>{' '.join(guesses)}</span>"
-        return f"{self._verdict}{step['text']} {step.get('invitation', '')}"
+        return f"{self._verdict}{step['text']}"
 
     def refresh(self) -> None:
         settings, show = self.session.settings, self.screen.show
         show("lesson", hidden=not settings.lesson)
         if not settings.lesson:
-            return show("page", focus=[])
-        steps = steps_of(settings.lesson)
-        title = entries("lesson")[settings.lesson - 1]["title"]
-        step = steps[settings.step - 1]
-        last = settings.step == len(steps)
-        asking = settings.asking and "question" in step
-        show("lesson_text", html=f"<b>{title}, {settings.step}/{len(steps)}.</b> {self._text(step, asking)}")
-        show("lesson_back", disabled=settings.step == 1)
-        onward = "Next lesson" if last else "Next"
-        label = "Show me" if asking else onward
-        show("lesson_next", text=label, disabled=last and not asking and _following(settings.lesson) is None)
-        return show("page", focus=steps[settings.step - 1 - asking].get("focus", []))
+            show("page", focus=[], later=[])
+            return
+        where = settings.lesson, settings.step, settings.asking
+        lesson = entries("lesson")[settings.lesson - 1]
+        steps, place = steps_of(settings.lesson), place_of(settings.lesson, settings.step)
+        asking = settings.asking and "question" in steps[place]
+        show("lesson_title", text=f"Lesson {lesson['place']}: {lesson['title']}, {place + 1}/{len(steps)}")
+        show("lesson_text", html=self._text(steps[place], asking))
+        show("lesson_changed", hidden=not has_left(settings))
+        show("lesson_back", disabled=place == 0)
+        onward = "Next"
+        if place == len(steps) - 1:
+            onward = "Next lesson" if _following(settings.lesson) else "Finish"
+        show("lesson_next", text="Show me" if asking else onward)
+        show("page", focus=shown_steps(*where)[-1].get("focus", []), later=later_topics(*where))

@@ -8,6 +8,7 @@ from dashboard.common.text import family_name, number
 from dashboard.drawings.long import leading_curve, rate_function, variance_by_length
 from dashboard.drawings.titles import titled
 from dashboard.page import notices
+from dashboard.page.markup import topic
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import long_jobs, worker
@@ -56,9 +57,10 @@ class FluctuationsView(View):
         (mean, variance) = map(number, curve.first_two)
         self._energy.show(titled(energy, model, without=("s",)))
         self._rate.show(titled(rate, model, without=("s",)))
+        legend = topic("family", f"{key(energy)}<br>")
         self.screen.show(
             "leading_note",
-            html=f"{key(energy)}<br>On {model.L} sites, the slope at s = 0 is the mean current, <b>{mean}</b>.",
+            html=f"{legend}On {model.L} sites, the slope at s = 0 is the mean current, <b>{mean}</b>.",
         )
         self.screen.show("rate_function_note", html=f"{key(rate)} Variance <b>{variance}</b>.")
 
