@@ -25,7 +25,7 @@ def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
     full = min(34.0, 200 / (N + 1.5))
     spots = []
     numbers = []
-    left = [(_BARS, 0.8, "share")]
+    left = [(0, 0.8, "m"), (_BARS, 0.8, "share")]
     for m, (weights, share) in enumerate(zip(anatomy.weights, anatomy.shares, strict=True)):
         patterns, values = excitation_patterns(weights, L)
         present = np.abs(values) ** 2 @ patterns
@@ -33,7 +33,7 @@ def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
         numbers.append({"gone": m, "share": share, "site": range(1, L + 1), "weight": present / (present.max() or 1)})
         spots += [(_WALL - 2.2 - min(2.2, 16 / (N + 1)) * k, -m, 0.6 * full) for k in range(m)]
         left += [
-            (0, -m, f"m = {m}"),
+            (0, -m, str(m)),
             (_BARS + _FULL * share + 0.8, -m, f"{100 * share:.0f}%" if share >= 0.005 else "< 1%"),
         ]
     x, y, sizes = np.array(spots).T
@@ -51,7 +51,7 @@ def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
         texts("gone", [(_WALL - 1.5, 0.8, "gone")], size=14, align="right"),
         texts("labels", left, size=14, align="left"),
     ]
-    return Drawing(layers, "", "", (-1, 101, -max(N, 2) - 0.55, 1.3), x_ticks={}, y_ticks={}, numbers=numbers)
+    return Drawing(layers, "", "", (-1, 101, -max(N, 1) - 0.55, 1.3), x_ticks={}, y_ticks={}, numbers=numbers)
 
 
 def _chances(name: str, chances: Array, x_label: str, sector: str) -> Drawing:

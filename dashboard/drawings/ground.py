@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from dashboard.drawings.parts import DIGITS, LEAST_LOG_RANGE, Drawing, Layer, holding, line, padded, points
-from dashboard.drawings.places import ENDLESS
+from dashboard.drawings.places import FARTHEST
 from physics import XXZ
 from physics.models.rapidities import free_wave_rapidities
 from physics.numerics.precision import Array
 
 _ON_AN_AXIS = 1e-6
-_FARTHEST = 50  # a root beyond this would squash all others
+_ENDLESS = 1e4  # sites: a level is drawn so far, and the frame cuts it off
 _DIGITS_KEPT = 9
 _FEW_ROOTS = 60
 
@@ -21,7 +21,7 @@ def ground_roots(chain: XXZ, kind: str, rapidities: Array) -> Drawing:
 
     Those that have left the others' line are picked out.
     """
-    near = rapidities[np.abs(rapidities) < _FARTHEST]
+    near = rapidities[np.abs(rapidities) < FARTHEST]
     both_ways = np.unique(np.concatenate([near, -near, near.conj(), -near.conj()]).round(_DIGITS_KEPT))
     heights, _ = free_wave_rapidities(chain)
     is_free = (np.abs(np.abs(both_ways.imag)[:, None] - heights) < _ON_AN_AXIS).any(axis=1)
@@ -33,7 +33,7 @@ def ground_roots(chain: XXZ, kind: str, rapidities: Array) -> Drawing:
         apart = is_free | (np.abs(both_ways.real) < _ON_AN_AXIS)
         labels = "zeros of τ", "zeros on an axis"
         lines = np.empty(0)
-    across = np.tile([-ENDLESS, ENDLESS, np.nan], len(lines))
+    across = np.tile([-FARTHEST, FARTHEST, np.nan], len(lines))
     guide = line("guide", across, np.repeat(lines, 3), colour="muted", size=1, dash="dashed")
     colour, marker = ("coordinate", "triangle") if kind == "root" else ("inhomogeneous", "circle")
     size = 8 if len(near) <= _FEW_ROOTS else 5
@@ -65,7 +65,7 @@ def _length_axis(longest: int) -> tuple[float, float, dict[float, str]]:
 def energy_by_length(energies: Mapping[int, float], endless: float, longest: int) -> Drawing:
     """Return the ground energy per site of the chains that are known so far, and that of the endless one."""
     per_site = {L: energy / L for L, energy in energies.items()}
-    limit = line("endless", [1, ENDLESS], [endless] * 2, colour="accent", dash="dashed", label="endless chain")
+    limit = line("endless", [1, _ENDLESS], [endless] * 2, colour="accent", dash="dashed", label="endless chain")
     left, right, ticks = _length_axis(longest)
     _, _, low, high = padded(holding([0], [endless, *per_site.values()], 0.01), 0.04)
     layers = [*_by_length("energies", per_site, "ink", "E/L"), limit]

@@ -12,7 +12,7 @@ from physics.numerics.precision import Array
 UNIT_CIRCLE: Array = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 PLANES = {"z": "z", "energy": "Λ", "rapidity": "λ"}
 COLUMN = 0.86  # the width of a level, as a share of the distance between columns
-ENDLESS = 1e4  # a guide is drawn so far, and the frame cuts it off
+FARTHEST = 50  # a rapidity beyond this would squash all others, and a browser draws so long a dashed line as solid
 _MOST_LINES = 100  # in one column. More would merge into a band.
 _CROWDED_WIDTH = 0.14  # of a level in a crowded diagram, so that the outline behind it shows
 _SMOOTHING = 0.02  # of the density of levels, as a share of the whole spectrum's width
@@ -69,7 +69,7 @@ def free_waves(model: Model | XXZ, plane: str) -> Array:
         return UNIT_CIRCLE
     if plane == "rapidity" and isinstance(model, XXZ):
         heights, end = free_wave_rapidities(model)
-        return np.ravel(1j * np.array(heights)[:, None] + [0, min(end, ENDLESS), np.nan])[:-1]
+        return np.ravel(1j * np.array(heights)[:, None] + [0, min(end, FARTHEST), np.nan])[:-1]
     return np.array(model.band_edges, dtype=complex)
 
 

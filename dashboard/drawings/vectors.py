@@ -12,7 +12,7 @@ LARGEST = 48  # how many are shown when there are more than MOST_BARS
 
 # Each sign's marker, and its size as a share of a particle's.
 _MARKS = {"○": ("circle", 1), "●": ("circle", 1), "↑": ("triangle", 1.1), "↓": ("inverted_triangle", 1.1)}
-_MARKS |= dict.fromkeys(EXCITATIONS, ("diamond", 1.45))
+_MARKS |= {"·": ("circle", 0.3), "◆": ("diamond", 1.45)}
 
 
 def largest(values: Array) -> Array:

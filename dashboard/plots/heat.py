@@ -3,12 +3,17 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, LinearColorMapper, PrintfTickFormatter
+from bokeh.models import BasicTicker, CustomJSTickFormatter, LinearColorMapper
 from bokeh.models.annotations.legends import ColorBar
 
 from dashboard.drawings.parts import Layer
 from dashboard.drawings.styles import FONT
 from dashboard.plots.theme import Blend, Theme
+
+_SHORT_LABEL = """
+const value = Number(tick.toPrecision(2));
+return (value && Math.abs(value) < 1e-3 ? value.toExponential() : String(value)).replaceAll("-", "−");
+"""
 
 
 def heat_data(layer: Layer) -> dict[str, Any]:
@@ -23,7 +28,7 @@ def colour_bar(theme: Theme) -> Any:
     mapper = LinearColorMapper(palette=["grey"], low=-1, high=1)
     theme.bind(mapper, palette=Blend(("negative", "card", "positive")), nan_color="provisional")
     bar = ColorBar(color_mapper=mapper, visible=False, padding=6, background_fill_color=None)
-    bar.update(ticker=BasicTicker(desired_num_ticks=4), formatter=PrintfTickFormatter(format="%g"))
+    bar.update(ticker=BasicTicker(desired_num_ticks=4), formatter=CustomJSTickFormatter(code=_SHORT_LABEL))
     bar.update(major_label_text_font=FONT, major_tick_line_color=None)
     theme.bind(bar, width=10, major_label_text_font_size=13, major_label_text_color="muted")
     return bar

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.models import (
     CategoricalColorMapper,
     ColumnDataSource,
+    CustomJSTickFormatter,
     FixedTicker,
     Image,
     Line,
@@ -23,8 +24,9 @@ from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
 from dashboard.drawings.styles import FONT, MARKERS
 from dashboard.plots.frame import Frame, clicked
 from dashboard.plots.heat import colour_bar, heat_data
-from dashboard.plots.theme import Theme, empty, hover
+from dashboard.plots.theme import RIGHT_BORDER, Theme, empty, hover
 
+_ROOM_FOR_A_SCALE = 80  # pixels. The browser measures a colour bar once, and would cut later labels short.
 _GLYPHS: dict[str, Any] = {
     "points": Scatter,
     "line": Line,
@@ -64,9 +66,8 @@ class LivePlot:
         self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
         self._frame = Frame(self.plot)
         self._renderers = dict[str, Any]()
-        self._tickers: list[tuple[Any, Any]] = [
-            (axis.ticker, None) for axis in (self.plot.xaxis[0], self.plot.yaxis[0])
-        ]
+        self._usual_ticks = [{"ticker": axis.ticker, "formatter": axis.formatter} for axis in self.plot.axis]
+        self._named_ticks: dict[int, dict[str, Any]] = {}  # by axis, once it has needed them
         self._bar: Any = colour_bar(theme) if with_scale else None
         if self._bar is not None:
             self.plot.add_layout(self._bar, "right")
@@ -90,6 +91,7 @@ class LivePlot:
     def _show_bar(self, visible: bool) -> None:
         if self._bar is not None:
             self._bar.visible = visible
+            self._theme.bind(self.plot, min_border_right=_ROOM_FOR_A_SCALE if visible else RIGHT_BORDER)
 
     def show(self, drawing: Drawing) -> None:
         self.drawing = drawing
@@ -108,13 +110,16 @@ class LivePlot:
         self._frame.fit(drawing.box, drawing.kind, steady=self._steady, round=drawing.round)
 
     def _label(self, index: int, label: str, ticks: Mapping[float, str] | None) -> None:
-        axis, (usual, fixed) = self.plot.axis[index], self._tickers[index]
+        """An axis's `major_label_overrides` would not do for the names: the browser never forgets an old one."""
+        models = self._usual_ticks[index]
         if ticks:
-            fixed = fixed or FixedTicker(ticks=[])
-            fixed.ticks = list(ticks)
-            self._tickers[index] = usual, fixed
-        axis.update(axis_label=label, ticker=fixed if ticks else usual, major_label_overrides=dict(ticks or {}))
-        axis.visible = ticks != {}
+            if index not in self._named_ticks:
+                formatter = CustomJSTickFormatter(code="return names[places.indexOf(tick)] ?? ''")
+                self._named_ticks[index] = {"ticker": FixedTicker(ticks=[]), "formatter": formatter}
+            models = self._named_ticks[index]
+            models["ticker"].ticks = list(ticks)
+            models["formatter"].args = {"places": list(ticks), "names": list(ticks.values())}
+        self.plot.axis[index].update(axis_label=label, visible=ticks != {}, **models)
 
     def _draw(self, layer: Layer) -> None:
         data: dict[str, Any] = {

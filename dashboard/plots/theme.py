@@ -9,6 +9,7 @@ from bokeh.plotting import figure
 
 from dashboard.drawings.styles import COLOURS, FONT
 
+RIGHT_BORDER = 12  # pixels
 _WHOLE_PIXELS = ("min_border_left", "min_border_right", "width")
 
 _SHADES = 129  # of a blend. An odd number has one for the middle.
@@ -102,7 +103,7 @@ class Theme:
             plot.add_tools(PanTool(dimensions=zoom), wheel)  # type: ignore[arg-type]
             plot.toolbar.active_scroll = wheel
         # The left border has room for the longest tick label, so that the frame does not shift.
-        self.bind(plot, min_border_right=12, min_border_left=58)
+        self.bind(plot, min_border_right=RIGHT_BORDER, min_border_left=58)
         self.dress(plot)
         return plot
 

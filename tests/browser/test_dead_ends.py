@@ -16,7 +16,7 @@ def test_a_missing_surface_gives_way_to_the_nearest_and_returns(visit):
     expect(notice).to_contain_text("the surface n = 3 lies at s = −∞. Showing n = 5")
     expect(v.box("n")).to_have_value("5")
     np.testing.assert_allclose(v.points("spectrum.bethe"), solved(6, 5, 0).energies, atol=1e-10)
-    expect(v.page.locator("#vector_note")).to_contain_text(f"J = {steady_state(model_with(6, q=0)).current:.4g}")
+    expect(v.page.locator("#vector_note")).to_contain_text(f"current {steady_state(model_with(6, q=0)).current:.4g}")
     v.press("Long chains")
     expect(notice).to_be_hidden()
     v.press("Explore")
@@ -45,8 +45,8 @@ def test_a_link_to_a_family_with_no_surface_opens_at_the_requested_s(visit):
 @pytest.mark.parametrize(
     ("query", "element", "button", "mended"),
     [
-        ("q=0&alpha=0&beta=0&vector=steady&L=4", "#vector_note", "Set q = 0.1", "current J"),
-        ("alpha=0&beta=0&gamma=0&delta=0&tab=chain&chain=10", "#long_profile_note", "Set α = 0.1", "current J"),
+        ("q=0&alpha=0&beta=0&vector=steady&L=4", "#vector_note", "Set q = 0.1", "current 0"),
+        ("alpha=0&beta=0&gamma=0&delta=0&tab=chain&chain=10", "#long_profile_note", "Set α = 0.1", "current 0"),
         ("q=0&n=5&tab=algebra", "#spin_chain", "Set q = 0.1", "Hamiltonian"),
     ],
 )
@@ -93,7 +93,7 @@ def test_jumps_clear_the_zoom_and_back_undoes_them(visit):
     )
     v.page.go_forward()
     expect(v.box("alpha")).to_have_value("0.7")
-    expect(v.page.locator("#vary_note")).to_have_text("Only s: this constraint has no α, β, γ or δ.")
+    expect(v.page.locator("#vary")).to_be_hidden()
 
 
 def test_the_sweep_form_mends_itself_and_never_shows_an_old_plot_as_new(visit):

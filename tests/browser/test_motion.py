@@ -1,5 +1,7 @@
 """The simulation in the browser, the relaxation, and a newcomer's way in."""
 
+import csv
+import io
 from dataclasses import asdict
 
 import numpy as np
@@ -90,17 +92,18 @@ def test_the_three_relaxation_curves_agree_and_a_mode_opens_in_explore(visit):
     expect(v.page.locator("#relaxing_note")).to_contain_text("Jordan block")
 
 
-def test_a_step_enlarges_its_plot_and_drops_its_numbers_once_they_are_old(visit):
+def test_a_step_enlarges_its_plot_and_says_when_its_numbers_are_old(visit):
     v = visit("lesson=3&step=1")
     expect(v.page.locator("#spectrum")).to_be_hidden()
     assert abs(v.pixel("roots", 1 + 0j)[0] - v.pixel("roots", -1 + 0j)[0]) > 350
     assert len(v.points("roots.below")) == 9 and not len(v.points("roots.above"))
     expect(v.page.locator("#lesson_text")).to_contain_text("1.000")
     v.slider("alpha").press("ArrowRight")
-    expect(v.page.locator("#lesson_text")).not_to_contain_text("1.000")
-    v.press("Back to its picture")
+    expect(v.page.locator("#lesson_changed")).to_be_visible()
     expect(v.page.locator("#lesson_text")).to_contain_text("1.000")
-    v.press("All plots")
+    v.press("Restore it")
+    expect(v.page.locator("#lesson_changed")).to_be_hidden()
+    v.press("Show all")
     expect(v.page.locator("#spectrum")).to_be_visible()
 
 
@@ -108,8 +111,35 @@ def test_on_a_phone_a_step_brings_its_plot_into_view(visit):
     v = visit("tab=lessons", viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
     v.press("Start: The spin chain")
     v.until(lesson=8)
-    for step in (2, 3):
+    for step in (10, 2, 3):
         v.page.evaluate("document.querySelector('#lesson_next').click(); scrollTo(0, 2000)")
         v.until(step=step)
     box = v.page.locator("#roots").bounding_box()
     assert box["y"] > 0 and box["y"] + box["height"] < 800
+
+
+def test_what_the_browser_has_simulated_is_saved(visit):
+    def save(plot, form):
+        v.page.locator(".card", has=v.page.locator(f"#{plot}")).locator("summary").click()
+        return v.download(v.page.locator(f"[data-plot={plot}][data-form={form}]"))
+
+    def rows(plot):
+        return list(csv.DictReader(io.StringIO(save(plot, "csv").decode())))
+
+    v = visit("tab=motion&sites=5&speed=10&seed=3&L=3")
+    v.page.wait_for_function("Number(document.querySelector('#clock').textContent) > 10")
+    v.press("Pause")
+    v.settle()
+    measured = [float(row["density"]) for row in rows("settling_profile") if row["series"] == "measured"]
+    assert measured == v.data("settling_profile.measured")["y"].tolist()
+    cells = rows("space_time")
+    assert [float(row["site"]) for row in cells[:6]] == [1, 2, 3, 4, 5, 1]
+    assert 0.1 < np.mean([float(row["occupation"]) for row in cells]) < 0.9
+    assert "time ago" in save("space_time", "svg").decode()
+    assert save("settling_current", "pdf").startswith(b"%PDF")
+    v.press("Relaxation")
+    expect(v.page.locator("#relaxing")).to_have_attribute("data-runs", "4000")
+    assert "mean of many runs" in save("distance", "svg").decode()
+    assert {row["series"] for row in rows("relaxing")} == {"exact", "2 modes", "measured"}
+    v.press("Export")
+    assert len(v.download(v.page.locator("#long_chain_csv")).splitlines()) == 1 + 100

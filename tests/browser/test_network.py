@@ -77,7 +77,8 @@ def test_a_sweep_is_saved_and_opened_on_a_slow_line_and_survives_a_reload(slowly
 
 
 def test_a_sweep_that_was_run_survives_a_reload_and_is_nobody_elses(visit):
-    v = visit(SWEEP)
+    large = f"{SWEEP}&L=6"  # too large to start by itself
+    v = visit(large)
     v.press("Run")
     expect(v.page.locator("#sweep_progress")).to_contain_text("80 of 80")
     expect(v.page.locator("#sweep_run")).to_have_text("Run")
@@ -87,7 +88,7 @@ def test_a_sweep_that_was_run_survives_a_reload_and_is_nobody_elses(visit):
     expect(v.page.locator("#sweep_progress")).to_contain_text("80 of 80")
     assert v.download(v.page.locator("#sweep_csv")) == before
     expect(v.page.locator("#sweep_notice")).to_be_empty()
-    expect(visit(SWEEP).page.locator("#sweep_progress")).not_to_contain_text("80 of 80")
+    expect(visit(large).page.locator("#sweep_note")).to_contain_text("A small sample")
 
 
 def test_twelve_sites_arrive_on_a_slow_line(slowly):

@@ -18,6 +18,9 @@ TABS = [
     "Lessons",
     "Export",
 ]
+BEYOND_THE_WINDOW = """() => [...document.querySelectorAll('button, summary')]
+    .filter(button => button.checkVisibility() && button.getBoundingClientRect().right > innerWidth)
+    .map(button => button.textContent || button.title)"""
 
 
 @pytest.mark.parametrize(("theme", "tabs"), [("light", TABS), ("dark", ["Sweep"])])
@@ -49,7 +52,7 @@ def test_the_keyboard_keeps_its_place_and_loads_no_preset_by_accident(visit):
     assert (v.settings["q"], v.settings["n"]) == ("0.4", "3")
 
     v.page.get_by_role("button", name="Start: Leaving the surface").press("Enter")
-    for step in (1, 2, 3):
+    for step in (1, 2, 3, 4):
         v.until(lesson=7, step=step)
         expect(v.page.locator("#lesson_next")).to_be_focused()
         v.page.keyboard.press("Enter")
@@ -89,6 +92,17 @@ def test_a_plot_fills_the_screen_and_the_legend_hides_a_sector(visit):
     v.until(alpha=0.71)
 
 
+def test_a_lesson_hides_what_it_has_not_come_to_and_keeps_its_buttons_in_the_window(visit):
+    v = visit("lesson=9&step=8")
+    for name in ("#prove", "#family", "#constraint", "#snap", "#s", "#legend_matrix"):
+        expect(v.page.locator(name)).to_be_hidden()
+    assert "mismatch" not in v.page.locator("#spectrum_note").inner_text()
+    v.press("Show all")
+    for name in ("#prove", "#family", "#constraint", "#snap", "#s", "#legend_matrix"):
+        expect(v.page.locator(name)).to_be_visible()
+    assert visit("lesson=2&step=4").page.evaluate(BEYOND_THE_WINDOW) == []
+
+
 def test_text_grows_on_a_projector_and_roots_show_on_a_dark_page(visit):
     v = visit("theme=dark&state=1&L=9", viewport={"width": 1920, "height": 1080})
     expect(v.page.locator("#roots_note")).to_have_css("font-size", "21px")
@@ -125,6 +139,7 @@ def test_on_a_phone_a_swipe_scrolls_and_the_controls_fold_away(visit):
     assert v.page.evaluate("scrollY") > 100
     assert v.ranges("spectrum") == before
     expect(v.slider("alpha")).to_be_hidden()
+    assert v.page.evaluate(BEYOND_THE_WINDOW) == []
     v.press("Sliders")
     expect(v.slider("alpha")).to_be_visible()
     v.page.get_by_role("button", name="Fill the screen").first.tap()

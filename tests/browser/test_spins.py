@@ -11,6 +11,12 @@ from dashboard.settings.values import Settings
 from physics import XXZ, ground_state, solve, spin_chain
 from tests.physics.oracles import solved
 
+TICK_LABELS = """() => {
+    const plot = [...Bokeh.index.query(view => view.model.type === 'Figure' && view.model.name === 'spectrum')][0];
+    const axis = plot.axis_views.find(view => view.dimension === 0), ticks = axis.tick_coords.major[0];
+    return axis.compute_labels(ticks).items.map((label, k) => [ticks[k], label.text]);
+}"""
+
 
 def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
     v = visit("L=4&n=1")
@@ -42,7 +48,12 @@ def test_from_particles_to_spins_and_to_the_rates_own_chain(visit):
 
     v.press("Explore")
     v.page.locator("#snap").click()
-    v.press("The rates’ chain")
+    v.press("Particles")
+    v.until(system="particles")
+    labels = v.page.evaluate(TICK_LABELS)
+    assert len(labels) > 3 and all(float(text.replace("−", "-")) == tick for tick, text in labels)
+    v.press("XXZ & matrices")
+    v.press("Explore this chain")
     v.until(system="twin", snap=1)
     process = solved(6, 3)
     energies = v.points("spectrum.bethe") + spin_chain(process.model).constant

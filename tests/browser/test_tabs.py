@@ -33,7 +33,7 @@ def test_the_other_tabs_follow_the_settings(visit):
     v.press("XXZ & matrices")
     expect(v.page.locator("#matrices")).to_contain_text("Here there are none")
     v.press("Show me a 2 × 2 example")
-    expect(v.page.locator("#matrices")).to_contain_text("Here N = 2")
+    expect(v.page.locator("#matrices")).to_contain_text("Here they are 2 × 2")
     v.press("Theory")
     expect(v.page.locator("#theory")).to_contain_text("coordinate: 7 states")
     expect(v.page.locator("#theory svg").first).to_be_visible()
@@ -43,7 +43,7 @@ def test_the_other_tabs_follow_the_settings(visit):
 def test_a_lesson_from_the_keyboard(visit):
     v = visit("tab=lessons")
     v.page.get_by_role("button", name="Start: Why two sectors").press("Enter")
-    expect(v.page.locator("#lesson_text")).to_contain_text("Why two sectors, 1/4")
+    expect(v.page.locator("#lesson_title")).to_contain_text("Why two sectors, 1/4")
     v.page.locator("#lesson_next").press("Enter")
     v.until(step=2, n=5, asking=1)
     v.page.get_by_role("button", name="Still 1").press("Enter")

@@ -4,6 +4,7 @@ import queue
 import threading
 from html.parser import HTMLParser
 from importlib import import_module
+from uuid import uuid4
 
 import numpy as np
 from bokeh.document import Document
@@ -53,6 +54,7 @@ class Page:
         screen.document.add_next_tick_callback = self._actions.put
         screen.later = self._later
         screen._flush = lambda: None
+        self.session.visitor = str(uuid4())
         self.do(self.session._start)
 
     def _later(self, seconds, action):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from dashboard.cli import main
-from dashboard.drawings.places import level_diagram
 from dashboard.formats import export, links
-from dashboard.page.tabs.sweep.planning import FormError, sweep_plan
+from dashboard.page.tabs.sweep.planning import sweep_plan
 from dashboard.settings.moves import locate, locate_process, moved
 from dashboard.settings.values import FIELDS, Settings
 from physics import XXZ, Constraint, snap, solve, spin_chain
@@ -62,14 +61,6 @@ def test_a_sweeps_point_is_where_the_sliders_would_be(name):
     np.testing.assert_allclose([*row.model.left, *row.model.right], [*shown.left, *shown.right], atol=1e-12)
 
 
-@pytest.mark.parametrize("changes", [{"sweep_x": "alpha"}, {"sweep_plot": "current"}, {"sweep_y": "left_phi"}])
-def test_a_form_that_means_nothing_for_spins_is_mended_by_its_button(changes):
-    settings = replace(SPINS, **changes)
-    with pytest.raises(FormError) as caught:
-        sweep_plan(settings, locate_process(settings))
-    assert sweep_plan(replace(settings, **caught.value.changes), locate_process(settings)).size > 1
-
-
 def test_the_command_writes_a_chains_tables(capsys):
     constraint = Constraint("--", 1)
     spectrum = solve(snap(CHAIN, constraint), constraint)
@@ -115,11 +106,3 @@ def test_the_script_makes_the_chains_numbers():
     position, names = locate(SPINS), {"print": lambda *_, **__: None}
     exec(export.script(position.model, position.constraint, 2, "right"), names)
     assert names["model"] == position.model and names["state"].energy == pytest.approx(names["spectrum"].exact[2])
-
-
-def test_degenerate_levels_have_markers_of_their_own():
-    spectrum = solve(XXZ(4, 1, 0))
-    down = np.array([state.particles for state in spectrum.states])
-    levels = level_diagram(4, spectrum.energies, np.array(["coordinate"] * 16), down)
-    assert [levels.names[column] for column in levels.columns] == [f"{2 - n}".replace("-", "−") for n in down]
-    assert len(set(levels.places.round(6))) == 16

@@ -15,6 +15,7 @@ from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.plots.frame import clicked
 from physics import XXZ
+from physics.models.branches import conserves_spin
 from physics.numerics.precision import Array
 
 _GUIDES = {
@@ -81,7 +82,7 @@ def _guide(picture: Picture, plane: str) -> str:
     if plane != "rapidity":
         return _GUIDES[plane]
     model = picture.position.model
-    if isinstance(model, XXZ) and model.anisotropy == 0:
+    if isinstance(model, XXZ) and model.anisotropy == 0 and conserves_spin(model):
         return "Dashed: free waves. Free fermions form no strings."
     return f"Dashed: free waves. {topic('strings', 'A string stands upright, in steps of i.')}"
 

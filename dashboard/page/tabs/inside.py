@@ -10,7 +10,7 @@ from dashboard.drawings.picture import Picture
 from dashboard.drawings.vectors import EXCITATIONS, amplitudes, is_complex, largest
 from dashboard.page import notices
 from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
-from dashboard.page.markup import move_button
+from dashboard.page.markup import move_button, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.page.work import jobs
@@ -26,11 +26,11 @@ def _parts_note(picture: Picture, rank: int, anatomy: Anatomy) -> str:
     if constraint and constraint.starred and wording_of(picture.position.model).has_families:
         background += ", with particles and holes swapped"
     note = (
-        f"Each root is one excitation ◆ moving over {background}. In row m, so many have gone through the left wall, "
-        "and the eigenvector is the sum of the rows. A larger ◆ has more weight on its site."
+        f"Each root is one excitation ◆ moving over {background}. In row m, m have gone through the left wall. "
+        "The state is the sum of the rows, and the share is each one’s size. A larger ◆ has more weight on its site."
     )
     if anatomy.cancelled_digits >= _NOTABLE_CANCELLING:
-        note += f" The sum is some 10<sup>{anatomy.cancelled_digits:.0f}</sup> times smaller than the rows."
+        note += topic("checks", f" The rows cancel to one part in 10<sup>{anatomy.cancelled_digits:.0f}</sup>.")
     return f"{note} Click a row."
 
 

@@ -100,7 +100,6 @@ QUANTITIES = {
         np.diff(np.log([cumulants(replace(s.model, L=L), 2)[1] for L in (160, 250)])) / np.log(250 / 160)
     ),
     "driven_current": lambda s: leading(s.model).current,
-    "weakest_correlation": lambda s: min(s.correlations(), key=abs),
     "strongest_correlation": lambda s: max(s.correlations(), key=abs),
     "rate_above": lambda s: s.rate(1.5),
     "rate_below": lambda s: s.rate(0.5),

@@ -28,7 +28,17 @@ TERMS = [
     *(rf"\b{word}s?\b" for word in ("door", "mode", "gap", "root", "phase", "hole", "wall")),
     *("steady state", r"(?<!steady )\bstates?\b", r"(?<![’'])\bs\b", r"giv\w+ way", "matrix ansatz", "ansatz"),
     *("eigenvalue", "shock", "correlat", "coordinate", "sector", "driven", "leading", "constraint", "surface", "snap"),
-    *("the paper", "famil", "excitation", "string", "rate function", "inhomogeneous", "rapidit", "anisotropy"),
+    *(
+        "the paper",
+        "famil",
+        "excitation",
+        "string",
+        "rate function",
+        "inhomogeneous",
+        "rapidit",
+        "anisotropy",
+        "Bethe equations",
+    ),
 ]
 
 

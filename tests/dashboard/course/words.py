@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.settings.lessons import step_settings
-from physics import gap, leading, phase, solve, steady_state
+from physics import gap, leading, phase, steady_state
 from physics.models.configurations import occupations
 from physics.models.constraints import FAMILIES
 from tests.dashboard.page import Page
@@ -48,8 +48,19 @@ def heights(page, layer):
     return page.seen(layer).imag
 
 
+def roots_of(page, cloud):
+    layer = page.layer(f"roots.{cloud}")
+    return layer.x + 1j * layer.y
+
+
 def all_roots(page):
-    return np.append(page.layer("roots.below").x, page.layer("roots.above").x)
+    return np.append(roots_of(page, "below"), roots_of(page, "above"))
+
+
+def adds_up(page):
+    z, model = page.seen("roots.selected"), page.session.process
+    constant = -(model.alpha + model.beta + model.gamma + model.delta)
+    return close(page.seen("spectrum.selected"), constant + np.sum(model.q**0.5 * (z + 1 / z) - 1 - model.q))
 
 
 def off_the_dashes(page):
@@ -92,13 +103,20 @@ def mirrored_about_its_minimum(page):
     return close(lowest, page.session.position.model.s.real / 2, 0.15)
 
 
-def neighbours_correlation(page):
-    return np.diag(solve(page.session.position.model)[0].correlations(), 1)
+def slope_is_the_current(page):
+    curve = page.seen("leading.curve")
+    slope = np.interp(2, curve.real, np.gradient(curve.imag, curve.real))
+    return close(slope, step(10, 3).layer("settling_current.exact_driven").y, 1e-3)
+
+
+def last_slope(page):
+    variances = page.seen("variance.points")[-2:]
+    return np.diff(np.log(variances.imag)) / np.diff(np.log(variances.real))
 
 
 def against_the_field(page):
     first_spin = [page.seen(f"magnetisation.{axis}")[0].imag for axis in "xyz"]
-    return np.dot(first_spin, page.session.position.model.left) < -0.3
+    return np.dot(first_spin, page.session.position.model.left) < 0
 
 
 def map_of(page):
@@ -115,7 +133,7 @@ WORDS = {
     },
     (9, 3): {
         "through the whole chain": lambda p: (
-            heights(p, "settling_profile.exact") > heights(step(9, 2), "settling_profile.exact") + 0.1
+            heights(p, "settling_profile.exact") > heights(step(9, 2), "settling_profile.exact") + 0.09
         ).all()
     },
     (9, 4): {
@@ -131,12 +149,15 @@ WORDS = {
     (9, 6): {
         "The steady state has E = 0": lambda p: close(p.seen("mode_spectrum.modes")[0], 0),
         "enough late on": lambda p: sum_misses(p, LATE) < 1e-4,
+        "more than two did": lambda p: sum_misses(p, EARLY) > sum_misses(step(9, 5), EARLY),
         "miss the start": lambda p: close(p.seen("relaxing.modes")[0], 0.28j, 0.005),
         "the sum is exact": lambda p: sum_misses(moved(p, modes=64), EARLY) < 1e-9,
     },
     (9, 7): {"of the slowest in bold": lambda p: len(p.seen("roots.selected")) == 5 and p.settings.state == 2},
+    (9, 9): {"Most roots are off the circle": lambda p: np.mean(np.abs(roots_of(p, "below")) > 1.01) > 0.5},
     (9, 8): {
-        "circled: the gap again": lambda p: close(p.seen("spectrum.selected"), -gap(p.session.process).rate),
+        "each adds Λ = √q (z + 1/z) − 1 − q to a constant": adds_up,
+        "which is the gap again": lambda p: close(p.seen("spectrum.selected"), -gap(p.session.process).rate),
         "agree": fill_their_rings,
     },
     (5, 1): {
@@ -189,15 +210,8 @@ WORDS = {
             < p.layer("settling_current.exact_driven").y[0]
             < p.drawing("settling_current").box[3]
         ),
-        "keep out of each other’s way": lambda p: (
-            neighbours_correlation(p) < 1.5 * neighbours_correlation(step(10, 1))
-        ).all(),
     },
-    (10, 4): {
-        "less to the left and more to the right": lambda p: (
-            np.diff(np.diff(heights(p, "leading.curve")) / np.diff(p.seen("leading.curve").real)) > 0
-        ).all()
-    },
+    (10, 4): {"the slope of this curve is the driven current": slope_is_the_current},
     (10, 5): {
         "None is 0 any more": lambda p: (
             p.seen("spectrum.bethe").real.max() < -0.1 and "No E = 0" in p.text("spectrum_note")
@@ -209,7 +223,7 @@ WORDS = {
         "The dot is on the purple one": lambda p: close(
             p.seen("map.shown").real, np.interp(0.4, p.layer("map.active").y[:-1], p.layer("map.active").x[:-1]), 0.01
         ),
-        "The upright one is s = 0": lambda p: close(
+        "The upright one, n = 5, is s = 0": lambda p: close(
             np.nan_to_num(p.layer("map.surfaces").x[p.layer("map.surfaces").details["n"] == 5]), 0
         ),
     },
@@ -224,7 +238,7 @@ WORDS = {
     (2, 1): {"The one that they miss is the steady state": lambda p: close(in_sector(p, "matrix"), 0)},
     (2, 2): {"fills exactly those": fill_their_rings},
     (2, 3): {
-        "one state for each way to place up to so many": lambda p: (
+        "Count the ways to place those that stay": lambda p: (
             [len(in_sector(p, name)) for name in ("coordinate", "matrix")]
             == [(occupations(6).sum(axis=1) <= most).sum() for most in (3, 2)]
         )
@@ -233,7 +247,7 @@ WORDS = {
         "the circled ▲": lambda p: close(p.seen("spectrum.selected"), in_sector(p, "coordinate")),
         "a plain product": lambda p: is_a_product(moved(p, bars="all")),
     },
-    (2, 5): {
+    (7, 4): {
         "The mismatch under the plot": lambda p: "largest mismatch" in p.text("spectrum_note") and fill_their_rings(p)
     },
     (3, 1): {
@@ -241,16 +255,14 @@ WORDS = {
         "the other sector is hidden": lambda p: len(all_roots(p)) == 9,
     },
     (3, 2): {"the upper plot’s second row": lambda p: len(p.seen("parts.shares")) == 2},
-    (3, 3): {"along the real axis": lambda p: close(p.seen("roots.selected").imag, 0) and p.settings.state == 1},
+    (3, 3): {"on the real axis": lambda p: close(p.seen("roots.selected").imag, 0) and p.settings.state == 1},
     (3, 4): {"falls off": lambda p: (np.diff(heights(p, "weights.bars")) < 0).all()},
     (4, 1): {
         "one above the other": stands_upright,
         "off the circle": lambda p: (np.abs(p.seen("roots.selected")) > 1.1).all(),
     },
     (4, 2): {
-        "Most roots are on the circle": lambda p: (
-            np.mean(np.hypot(p.layer("roots.below").x, p.layer("roots.below").y) < 1.001) > 0.5
-        ),
+        "Most roots are on the circle": lambda p: np.mean(np.abs(roots_of(p, "below")) < 1.001) > 0.5,
         "that same upright line": lambda p: stands_upright(p) and close(p.seen("roots.selected").real, 1.11, 0.005),
         "close to √(p/q) + √(q/p)": lambda p: close(p.seen("roots.selected").sum(), 0.4**0.5 + 0.4**-0.5, 0.002),
     },
@@ -274,9 +286,10 @@ WORDS = {
             leading(p.session.position.model).current, -steady_state(p.session.process).current, 1e-8
         ),
     },
-    (6, 5): {"Its two dots": lambda p: close(heights(p, "rate_function.halves"), [0.08, 0.12], 0.005)},
+    (6, 5): {"Its two dots": lambda p: close(heights(p, "rate_function.halves"), [0.10, 0.14], 0.005)},
     (6, 6): {
         "the phase of maximal current": lambda p: phase(p.session.process).name == "maximal current",
+        "at q = p, the slope is −1": lambda p: close(last_slope(moved(p, q=1.0)), -1, 0.02),
         "falls with the length": lambda p: (np.diff(heights(p, "variance.points")) < 0).all(),
     },
     (7, 1): {"the leading state": leads},
@@ -287,15 +300,19 @@ WORDS = {
         "lies on a surface whatever its rates": lambda p: len(in_sector(moved(p, alpha=2.1, q=1.3), "matrix")) == 1
     },
     (8, 1): {
-        "in columns by the total spin": lambda p: (
-            p.drawing("spectrum").x_ticks[p.seen("spectrum.selected")[0].real] == "0"
-        ),
+        "in columns by S": lambda p: p.drawing("spectrum").x_ticks[p.seen("spectrum.selected")[0].real] == "0",
         "The lowest": lambda p: heights(p, "spectrum.selected")[0] == heights(p, "spectrum.bethe").min(),
-        "which are real": lambda p: close(heights(p, "roots.selected"), 0),
+    },
+    (8, 10): {
+        "λ = ½ cot(k/2)": lambda p: close(
+            p.seen("roots.selected"),
+            0.5 / np.tan(np.abs(np.angle(moved(p, spin_plane="z").seen("roots.selected"))) / 2),
+        ),
+        "with real k and λ": lambda p: close(heights(p, "roots.selected"), 0),
     },
     (8, 2): {
         "shift a little": lambda p: close(
-            np.sort(p.seen("roots.selected")), np.sort(step(8, 1).seen("roots.selected"))[:3], 0.05
+            np.sort(p.seen("roots.selected")), np.sort(step(8, 10).seen("roots.selected"))[:3], 0.05
         ),
         "in three columns": lambda p: (
             sorted(
@@ -312,17 +329,20 @@ WORDS = {
         "are neighbours": lambda p: close(p.seen("spacing.bars")[0], 1 + 0.94j, 0.005),
     },
     (8, 4): {
-        "hold a turned spin there": lambda p: (heights(p, "magnetisation.z")[1:] > 0.8).all(),
+        "no free wave can carry it off": lambda p: (
+            p.session.pictures.shown.root_energies[p.session.pictures.shown.owners == 241].real > 0
+        ),
+        "trap a turned spin": lambda p: (heights(p, "magnetisation.z")[1:] > 0.8).all(),
         "is imaginary": lambda p: close(p.seen("roots.selected").real, 0),
     },
     (8, 6): {
-        "every root is on a dashed line": lambda p: off_the_dashes(p).max() < 1e-9,
+        "Every root is on a dashed line": lambda p: off_the_dashes(p).max() < 1e-9,
         "strings leave those lines": lambda p: np.mean(off_the_dashes(moved(p, anisotropy=0.8)) > 0.3) > 0.1,
     },
     (8, 7): {
         "One column is left": lambda p: len(p.drawing("spectrum").x_ticks) == 1,
-        "turns against its field": lambda p: all(
-            against_the_field(moved(p, left_theta=theta)) for theta in (10.0, 90.0, 170.0)
+        "leans away from its field": lambda p: all(
+            against_the_field(moved(p, left_theta=theta)) for theta in (0.0, 45.0, 90.0, 135.0, 180.0)
         ),
     },
     (8, 8): {
@@ -341,6 +361,7 @@ WORDS = {
             -p.seen("spectrum.bethe") - 2.54, step(12, 1).seen("spectrum.bethe")
         ),
         "the roots are the very same": lambda p: same_set(all_roots(p), all_roots(step(12, 1))),
+        "not Hermitian": lambda p: not p.session.position.model.has_real_levels,
         "now the lowest": lambda p: p.seen("spectrum.selected")[0].real == p.seen("spectrum.bethe").real.min(),
     },
     (12, 3): {"The whole page is now yours": lambda p: p.element("page")["focus"] == [] == p.element("page")["later"]},

@@ -93,10 +93,14 @@ class Run:
         self._lease.shutdown()
 
     def _work(self) -> None:
+        """An unasked sweep takes turns with the sliders, since the sweeps' own workers take seconds to start."""
+        executor, queued = (worker.QUICK, 1) if self.unasked else (self._lease, 2 * worker.SWEEPS.workers)
         try:
             for plan, rows in self._plans:
-                for row in plan.rows(self._lease, queued=2 * worker.SWEEPS.workers) if plan else ():
+                for row in plan.rows(executor, queued=queued) if plan else ():
                     rows.append(row)
+                    if self.cancelled:
+                        return
         except CancelledError:
             pass
         except RuntimeError as error:
