@@ -2,7 +2,7 @@
 let parsed;
 
 export default ({ sliders, width, title, notes, sources, frames }) => {
-  parsed ??= JSON.parse(frames);
+  parsed ??= JSON.parse(frames, (_, value) => value ?? NaN);  // JSON has no NaN
   const index = sliders[0].value + width * (sliders[1]?.value ?? 0);
   title.text = notes[index] ?? "The sweep stopped before this point.";
   for (const [plot, layers] of Object.entries(sources)) {

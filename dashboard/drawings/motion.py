@@ -11,6 +11,7 @@ from physics.numerics.precision import Array
 
 _NOTHING = np.empty(0)
 _SERIES = {"measured": "measured", "driven": "measured, favoured"}  # the layers that the browser fills in
+_EXACT_DRIVEN = "exact, favoured"
 _SMALLEST = 1e-4  # a distance from the steady state below which the plot ends
 
 
@@ -31,11 +32,11 @@ def _measured_driven(size: float) -> Layer:
     )
 
 
-def _along_the_chain(name: str, density: Array, colour: str, label: str = "") -> Layer:
+def _along_the_chain(name: str, density: Array, colour: str, label: str) -> Layer:
     return line(name, np.arange(1, len(density) + 1), density, colour=colour, label=label, size=2.5)
 
 
-def _level(name: str, current: float | None, colour: str, label: str = "") -> Layer:
+def _level(name: str, current: float | None, colour: str, label: str) -> Layer:
     level = [] if current is None else [current] * 2
     return line(name, [1, 1e9][: len(level)], level, colour=colour, label=label, size=2.5)
 
@@ -45,13 +46,13 @@ def settling_profile(density: Array, sites: int, driven: Array, colour: str) -> 
     size = 7 if sites <= 60 else 3.5
     layers = [
         _along_the_chain("exact", density, colour, "exact"),
-        _along_the_chain("exact_driven", driven, "accent"),
+        _along_the_chain("exact_driven", driven, "accent", _EXACT_DRIVEN),
         _measured("measured", size),
         _measured_driven(size),
     ]
     numbers = [
         {"series": series, "site": range(1, len(values) + 1), "density": values}
-        for series, values in (("exact", density), ("exact, favoured", driven))
+        for series, values in (("exact", density), (_EXACT_DRIVEN, driven))
     ]
     return Drawing(layers, "site", "density", (0.5, sites + 0.5, -0.03, 1.03), numbers=numbers)
 
@@ -60,7 +61,7 @@ def settling_current(current: float | None, driven: float | None, colour: str) -
     """Return the steady current as a level, and that of the `driven` process if there is one."""
     layers = [
         _level("exact", current, colour, "exact"),
-        _level("exact_driven", driven, "accent"),
+        _level("exact_driven", driven, "accent", _EXACT_DRIVEN),
         _measured("measured", 4),
         _measured_driven(4),
     ]
@@ -69,7 +70,7 @@ def settling_current(current: float | None, driven: float | None, colour: str) -
     box = (1, 1e5, min(levels) - margin, max(levels) + margin)
     numbers = [{"series": "exact", "time": None, "current": [current]}]
     if driven is not None:
-        numbers.append({"series": "exact, favoured", "time": None, "current": [driven]})
+        numbers.append({"series": _EXACT_DRIVEN, "time": None, "current": [driven]})
     return Drawing(layers, "time", "current", box, logarithmic="x", numbers=numbers)
 
 

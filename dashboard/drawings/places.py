@@ -30,7 +30,8 @@ class Levels:
     @property
     def crowded(self) -> bool:
         """Whether a column has too many levels to tell their lines apart."""
-        return bool(np.unique(self.places.real, return_counts=True)[1].max() > _MOST_LINES)
+        columns = self.places.real[np.isfinite(self.places)]
+        return bool(np.unique(columns, return_counts=True)[1].max(initial=0) > _MOST_LINES)
 
     @property
     def width(self) -> float:
@@ -38,7 +39,7 @@ class Levels:
         return _CROWDED_WIDTH if self.crowded else COLUMN
 
     def outlines(self) -> Array:
-        """Return a shape round each column that is as wide as its levels are dense. A nan ends each shape."""
+        """Return a shape round each column that is as wide as its levels are dense. A nan parts two shapes."""
         known = self.places[np.isfinite(self.places)]
         blur = _SMOOTHING * (np.ptp(known.imag) or 1)
         densities = {}
@@ -51,7 +52,7 @@ class Levels:
         for column, (heights, density) in densities.items():
             axis = column + 1j * heights
             shapes += [axis + scale * density, (axis - scale * density)[::-1], [complex(np.nan, np.nan)]]
-        return np.concatenate(shapes)
+        return np.concatenate(shapes[:-1])
 
 
 def level_diagram(L: int, energies: Array, sectors: Array, down_spins: Array | None) -> Levels:

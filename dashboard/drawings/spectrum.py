@@ -59,10 +59,11 @@ def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
     known = ranks if picture.check else ranks[:0]
     exact = picture.check.partners[known].real if picture.check else np.empty(0)
     x = levels.places.real[known, None] + levels.width * np.array([-0.5, 0.5, np.nan])
-    layers = [line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact")]
-    if levels.crowded:
-        outlines = levels.outlines()
-        layers.insert(0, Layer("density", "patch", outlines.real, outlines.imag, colour="muted", alpha=0.25))
+    outlines = levels.outlines() if levels.crowded else np.empty(0, dtype=complex)
+    layers = [
+        Layer("density", "patch", outlines.real, outlines.imag, colour="muted", alpha=0.25),
+        line("levels", x.ravel(), np.repeat(exact, 3), colour="muted", size=1, alpha=0.6, label="exact"),
+    ]
     low = np.nanmin(levels.places.imag, initial=-0.2)
     high = np.nanmax(levels.places.imag, initial=0.2)
     box = (-0.5, len(levels.names) - 0.5, low - 0.05 * (high - low), high + 0.05 * (high - low))

@@ -45,9 +45,9 @@ def test_a_link_to_a_family_with_no_surface_opens_at_the_requested_s(visit):
 @pytest.mark.parametrize(
     ("query", "element", "button", "mended"),
     [
-        ("q=0&alpha=0&beta=0&vector=steady&L=4", "#vector_note", "Set q = 0.1", "current 0"),
-        ("alpha=0&beta=0&gamma=0&delta=0&tab=chain&chain=10", "#long_profile_note", "Set α = 0.1", "current 0"),
-        ("q=0&n=5&tab=algebra", "#spin_chain", "Set q = 0.1", "Hamiltonian"),
+        ("q=0&alpha=0&beta=0&vector=steady&L=4", "#vector_note", "Set q = 0.1", "mean density"),
+        ("alpha=0&beta=0&gamma=0&delta=0&tab=chain&chain=10", "#long_profile_note", "Set α = 0.1", "mid-chain density"),
+        ("q=0&n=5&tab=algebra", "#spin_chain", "Set q = 0.1", "not Hermitian"),
     ],
 )
 def test_a_result_that_does_not_exist_offers_the_change_that_makes_it(visit, query, element, button, mended):

@@ -95,7 +95,7 @@ def test_typed_boxes_limits_and_the_free_field(visit):
 
     v.press("Reset")
     v.until(q=0.4)
-    v.page.locator("#family").select_option("+ −")
+    v.page.locator("#family").select_option("left door’s rates (+−)")
     expect(v.box("s")).to_have_value("−3.085 + iπ")
     v.page.locator("#snap").press("Space")
     expect(v.page.locator("#spectrum_note")).to_contain_text("64 inhomogeneous = 64 of 64")

@@ -58,9 +58,7 @@ def banners(visitor):
 
 def test_a_sweep_is_saved_and_opened_on_a_slow_line_and_survives_a_reload(slowly, relay):
     v = slowly(SWEEP)
-    v.press("Run")
     expect(v.page.locator("#sweep_progress")).to_contain_text("80 of 80")
-    expect(v.page.locator("#sweep_run")).to_have_text("Run")
     content = v.download(v.page.locator("#sweep_json"))
     assert 8 * len(content) / SLOW > 5  # seconds: longer than a line may be silent
     assert len(json.loads(content)["rows"]) == 80 * 16
@@ -88,7 +86,7 @@ def test_a_sweep_that_was_run_survives_a_reload_and_is_nobody_elses(visit):
     expect(v.page.locator("#sweep_progress")).to_contain_text("80 of 80")
     assert v.download(v.page.locator("#sweep_csv")) == before
     expect(v.page.locator("#sweep_notice")).to_be_empty()
-    expect(visit(large).page.locator("#sweep_note")).to_contain_text("A small sample")
+    expect(visit(large).page.locator("#sweep_progress")).to_contain_text("40 of 40")  # a sample
 
 
 def test_twelve_sites_arrive_on_a_slow_line(slowly):

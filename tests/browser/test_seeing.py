@@ -30,8 +30,7 @@ def test_axe_finds_nothing(visit, theme, tabs):
         v.press(tab)
         v.page.evaluate("document.body.classList.add('all-plots')")
         if tab == "Sweep":
-            v.press("Run")
-            expect(v.page.locator("#sweep_note")).to_contain_text("Click to move")
+            expect(v.page.locator("#sweep_progress")).to_contain_text("3 of 3")
         v.settle()
         found = Axe().run(v.page).response["violations"]
         assert [(each["id"], [node["target"] for node in each["nodes"]]) for each in found] == [], tab

@@ -67,7 +67,7 @@ def test_long_chains_of_spins_and_the_way_back_into_reach(visit):
     v.press("Spins")
     v.until(tab="ground")
     expect(v.page.locator("#snap")).to_be_hidden()
-    expect(v.page.locator("#ground_notice")).to_contain_text("within reach")
+    expect(v.page.locator("#ground_roots_note")).to_contain_text("within reach")
     v.press("Set Δ = 0.5")
     v.until(anisotropy=0.5)
     chain = replace(requested_chain(Settings()), L=72)

@@ -9,6 +9,7 @@ import pytest
 from dashboard.common.assets import entries
 from dashboard.drawings import results
 from dashboard.drawings.places import COLUMN, free_waves, level_diagram
+from dashboard.page.work import jobs
 from dashboard.settings.moves import at_preset
 from physics import XXZ, ground_state, solve, spin_chain
 from physics.models.rapidities import rapidities
@@ -28,9 +29,15 @@ def test_every_level_stands_in_the_middle_of_its_own_column():
 def test_a_crowded_column_is_as_wide_as_its_levels_are_dense():
     energies = np.sort(np.random.default_rng(0).normal(size=4096))
     levels = level_diagram(12, energies, np.array(["matrix"] * 4096), None)
-    outline = levels.outlines()[:-1]
+    outline = levels.outlines()
     assert levels.crowded and levels.width < COLUMN / 5
     np.testing.assert_allclose(np.abs(outline.real), COLUMN / 2 * np.exp(-(outline.imag**2) / 2), atol=0.04)
+
+
+@pytest.mark.slow
+def test_a_crowded_diagram_can_be_printed():
+    drawing = results.spectrum(solve(XXZ(9, 1, 0.6, (0, 0, 0.3))), 0, False)
+    assert "density of levels" in jobs.plot_file(drawing, "svg").decode()
 
 
 @pytest.mark.parametrize("J", [1, -1])
