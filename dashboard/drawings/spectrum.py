@@ -20,6 +20,7 @@ _ENERGY_HOVER = [
     ("mismatch", "@mismatch"),
     ("root error", "@error"),
 ]
+_ROOM_FOR_NAMES = 36  # letters, of all columns together. The half-integers of eleven spins would touch.
 _PLACE_HOVER = [("Re", f"@x{DIGITS}"), ("Im", f"@y{DIGITS}")]
 
 
@@ -67,7 +68,8 @@ def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
     low = np.nanmin(levels.places.imag, initial=-0.2)
     high = np.nanmax(levels.places.imag, initial=0.2)
     box = (-0.5, len(levels.names) - 0.5, low - 0.05 * (high - low), high + 0.05 * (high - low))
-    ticks = {float(column): name for column, name in enumerate(levels.names)}
+    every = 1 if len("".join(levels.names)) <= _ROOM_FOR_NAMES else 2
+    ticks = {float(column): name for column, name in list(enumerate(levels.names))[::every]}
     label = f"{levels.label} (shaded: density of levels)" if levels.crowded else levels.label
     return Drawing(layers, label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
 

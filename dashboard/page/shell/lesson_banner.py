@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from dashboard.common.assets import entries
+from dashboard.common.text import unbroken
 from dashboard.page.markup import command_button
 from dashboard.page.session import Session
 from dashboard.page.view import View
@@ -80,7 +81,7 @@ class LessonBanner(View):
         steps, place = steps_of(settings.lesson), place_of(settings.lesson, settings.step)
         asking = settings.asking and "question" in steps[place]
         show("lesson_title", text=f"Lesson {lesson['place']}: {lesson['title']}, {place + 1}/{len(steps)}")
-        show("lesson_text", html=self._text(steps[place], asking))
+        show("lesson_text", html=self._text(steps[place], asking).replace(" = ", unbroken(" = ")))
         show("lesson_changed", hidden=not has_left(settings))
         show("lesson_back", disabled=place == 0)
         onward = "Next"
