@@ -59,7 +59,8 @@ def _chances(name: str, chances: Array, x_label: str, sector: str) -> Drawing:
     places = np.arange(1, len(chances) + 1)
     hover = [(name, "@x"), ("chance", f"@y{DIGITS}")]
     layer = Layer("bars", "bars", places, chances, colour=sector, edge=sector, hover=hover)
-    box = (0.4, len(chances) + 0.6, 0, 1.08 * (chances.max() or 1))
+    tallest = chances.max() or 1
+    box = (0.4, len(chances) + 0.6, 0, 1.08 * tallest)
     ticks = {float(place): str(place) for place in places}
     numbers = {name: places, "chance": chances}
     return Drawing([layer], x_label, "chance", box, str(len(chances)), x_ticks=ticks, numbers=[numbers])

@@ -167,12 +167,14 @@ def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap], exponent: float |
             "rates", "points", known, rates, colour="coordinate", label="gap", size=11, marker="triangle", hover=hover
         ),
     ]
-    low, high = rates.min(), rates.max()
+    low = rates.min()
+    high = rates.max()
     if exponent is not None:
         guide = rates[-1] * (ends / known[-1]) ** -exponent
         label = f"slope {half_integer(-exponent)}"
         layers.insert(0, line("guide", ends, guide, colour="muted", size=1.5, dash="dashed", label=label))
-        low, high = min(low, guide[1]), max(high, min(guide[0], 3))
+        low = min(low, guide[1])
+        high = max(high, min(guide[0], 3))
     top = 1.5 * high
     box = (ends[0] / 1.2, 1.2 * ends[1], min(max(low, 1e-16) / 1.5, top / LEAST_LOG_RANGE), top)
     ticks = {float(L): str(L) for L in lengths}

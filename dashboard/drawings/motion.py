@@ -127,7 +127,8 @@ def with_measured(drawing: Drawing, measured: Mapping[str, Columns]) -> Drawing:
         if layer.name not in _SERIES or layer.name not in measured:
             continue
         columns = {name: np.array(values, dtype=float) for name, values in measured[layer.name].items()}
-        x, y = columns.pop("x"), columns.pop("y")
+        x = columns.pop("x")
+        y = columns.pop("y")
         layers = list(drawing.layers)
         layers[place] = replace(layer, x=x, y=y, details=columns)
         if layer.kind == "mesh":

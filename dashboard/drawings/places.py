@@ -41,7 +41,7 @@ class Levels:
     def outlines(self) -> Array:
         """Return a shape round each column that is as wide as its levels are dense. A nan parts two shapes."""
         known = self.places[np.isfinite(self.places)]
-        blur = _SMOOTHING * (np.ptp(known.imag) or 1)
+        blur = _SMOOTHING * np.ptp(known.imag)
         densities = {}
         for column in np.unique(known.real):
             energies = known.imag[known.real == column]

@@ -23,7 +23,8 @@ def course() -> list[int]:
 
 def shown_steps(lesson: int, step: int, asking: bool) -> list[dict[str, Any]]:
     """Return a lesson's steps up to the one whose picture is shown. A question has that of the step before."""
-    steps, place = steps_of(lesson), place_of(lesson, step)
+    steps = steps_of(lesson)
+    place = place_of(lesson, step)
     return steps[: place if asking and "question" in steps[place] else place + 1]
 
 

@@ -25,7 +25,8 @@ def sector_walls(chain: XXZ, constraint: Constraint) -> list[tuple[Sector, list[
     """Return each sector of a spin chain with its four boundary points b = ω/r, which are values of z."""
     problem = Spins(chain, constraint)
     with working_precision(_BITS):
-        point, r = problem.point(_DEPTH), problem.root_of_t(_DEPTH)
+        point = problem.point(_DEPTH)
+        r = problem.root_of_t(_DEPTH)
         return [
             (sector, [complex(omega / r) for omega in sector_points(point, sector)])
             for sector in sectors_of(chain.L, problem.surface)

@@ -124,3 +124,10 @@ def test_the_form_describes_an_opened_file_or_says_that_it_does_not(options, axe
     assert ("The plot is the file’s" in page.text("sweep_notice")) == (axes is None)
     if axes is not None:
         assert form_axes(page.settings) == {name: pytest.approx(values) for name, values in axes.items()}
+
+
+def test_the_first_plot_of_root_trajectories_follows_the_selected_state():
+    page = Page("tab=sweep&L=3&n=1&state=7&sweep_plot=roots&x_from=0.7&x_to=1&x_points=2&plane=energy")
+    np.testing.assert_allclose(
+        page.seen("sweep.roots")[:1], page.layer("sweep_roots.selected").x + 1j * page.layer("sweep_roots.selected").y
+    )

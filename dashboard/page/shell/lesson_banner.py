@@ -78,7 +78,8 @@ class LessonBanner(View):
             return
         where = settings.lesson, settings.step, settings.asking
         lesson = entries("lesson")[settings.lesson - 1]
-        steps, place = steps_of(settings.lesson), place_of(settings.lesson, settings.step)
+        steps = steps_of(settings.lesson)
+        place = place_of(settings.lesson, settings.step)
         asking = settings.asking and "question" in steps[place]
         show("lesson_title", text=f"Lesson {lesson['place']}: {lesson['title']}, {place + 1}/{len(steps)}")
         show("lesson_text", html=self._text(steps[place], asking).replace(" = ", unbroken(" = ")))

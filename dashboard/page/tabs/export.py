@@ -71,10 +71,10 @@ class DownloadsView(View):
 
     def refresh(self) -> None:
         picture = self.session.pictures.settled
-        side = "left" if self.session.settings.vector == "left" else "right"
+        settings = self.session.settings
+        side = "left" if settings.vector == "left" else "right"
         for table, form in _FILES:
             self.screen.show(f"{table}_{form}", disabled=picture is None)
-        settings = self.session.settings
         self.screen.show("short_title", text=f"Explore’s chain, L = {settings.L}")
         self.screen.show("long_title", text=f"The long chain, L = {self._long_chain().L}")
         self.screen.show("long_chain_label", text="Ground state" if settings.sets_fields else "Steady profile")

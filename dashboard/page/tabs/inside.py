@@ -101,7 +101,8 @@ class InsideView(View):
         self._show_wave(picture, rank, anatomy.weights[chosen])
 
     def _show_places(self, picture: Picture, rank: int, psi: dict[tuple[int, ...], complex]) -> None:
-        model, sector = picture.position.model, str(picture.sectors[rank])
+        model = picture.position.model
+        sector = str(picture.sectors[rank])
         count = len(next(iter(psi)))
         are_holes = picture.particles is not None and picture.particles[rank] != count
         excitation = wording_of(model).sites[0 if are_holes else 1]

@@ -117,8 +117,10 @@ def variances(model: Model) -> list[float]:
 def table(model: Model | XXZ, form: str) -> str:
     """Return the file of a process's steady profile, or of a spin chain's ground state, as the command line does."""
     if isinstance(model, XXZ):
-        kind, rows = "ground roots", ground_records(ground_state(model), "roots")
+        kind = "ground roots"
+        rows = ground_records(ground_state(model), "roots")
     else:
-        kind, rows = "profile", steady_records(steady_state(model), "density")
+        kind = "profile"
+        rows = steady_records(steady_state(model), "density")
     settings = settings_record(model, None)
     return export.as_text(form, kind, settings, [settings | row for row in rows])

@@ -34,7 +34,7 @@ _FEWEST_SECONDS_BETWEEN_DRAWINGS = 0.6
 class SweepView(View):
     """It has one run at a time."""
 
-    topics: ClassVar = {"position", "system", "snap", "family", "n", "vary", *FORM}
+    topics: ClassVar = {"position", "picture", "system", "snap", "family", "n", "vary", *FORM}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -102,6 +102,8 @@ class SweepView(View):
         settings, run = self.session.settings, self._run
         occasion = self.session.jumps, settings.system
         if occasion == self._occasion or (run is not None and not run.unasked):
+            return
+        if settings.sweep_plot == "roots" and not self.session.pictures.current:  # it follows the selected state
             return
         self._occasion = occasion
         if run is not None and not (run.cancelled or run.sample or run.outdated(settings)):

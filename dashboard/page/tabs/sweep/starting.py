@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.drawings.sweep_plots import plot_names
 from dashboard.page.tabs.sweep.planning import FORM, axes_of, form_axes, sweep_plan
+from dashboard.page.work.jobs import QUICK_SITES
 from dashboard.settings.moves import locate_process, requested_model
 from dashboard.settings.values import Settings, changed, checked
 from physics import Model
@@ -36,10 +37,11 @@ def first_sweep(settings: Settings) -> Settings:
     """Return the settings of a sweep to show at once: the form's if that is small, or else a sample."""
     with suppress(ValueError):
         plan = sweep_plan(settings, locate_process(settings))
-        if plan.size * 2 ** max(plan.lengths) <= _MOST_UNASKED:
+        L = max(plan.lengths)
+        if L <= QUICK_SITES and plan.size * 2**L <= _MOST_UNASKED:
             return settings
-    L = min(settings.L, _SAMPLE_SITES)
-    return changed(settings, **usual_form(settings), L=L, n=settings.n * L // settings.L)
+    sites = min(settings.L, _SAMPLE_SITES)
+    return changed(settings, **usual_form(settings), L=sites, n=settings.n * sites // settings.L)
 
 
 def form_of(plan: Plan, settings: Settings) -> dict[str, Any] | None:
