@@ -158,7 +158,8 @@ def _side(magnons: Magnons, *, inner: bool) -> tuple[Array, Array]:
 
     The factors that are a bound root's distance from its zero are left out.
     """
-    bound, free = magnons.bound, len(magnons.waves)
+    bound = magnons.bound
+    free = len(magnons.waves)
     own = np.arange(len(bound.u))
     place = (1 / bound.u if inner else bound.u)[:, None]
     shifted = place + 2 * magnons.anisotropy
@@ -205,7 +206,8 @@ def _other_wall(magnons: Magnons, m: int) -> tuple[float, Array]:
 
 def bound_equations(magnons: Magnons) -> tuple[Array, Array]:
     """Return the logarithm of each bound root's left side over its right, and its derivatives."""
-    bound, free = magnons.bound, len(magnons.waves)
+    bound = magnons.bound
+    free = len(magnons.waves)
     power = 2 * (magnons.L - magnons.count)
     outer, outer_slopes = _side(magnons, inner=False)
     inner, inner_slopes = _side(magnons, inner=True)

@@ -87,7 +87,8 @@ def _with_one_let_go(magnons: Magnons) -> Magnons:
 
 def _by_shortening(guess: Magnons) -> Lowest | None:
     """Follow a long string from a chain that has room for all of it. Its last roots come free on the way."""
-    found, layout = None, Layout()
+    found = None
+    layout = Layout()
     for factor in _LONGER:
         longer = replace(guess, L=factor * guess.L, waves=guess.waves / factor)
         if found := newton(longer, layout, _STEPS_FROM_A_GUESS):

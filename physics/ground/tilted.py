@@ -70,7 +70,9 @@ def _zeros_along_z(magnons: Magnons) -> Array:
 
     With x = z + 1/z, τ is (φ(z) + φ(1/z))/Π(x + 2·cos k), where φ has a factor for each wall and two for each root.
     """
-    L, anisotropy, count = int(magnons.L), magnons.anisotropy, magnons.count
+    L = int(magnons.L)
+    anisotropy = magnons.anisotropy
+    count = magnons.count
     waves = np.concatenate([np.exp(1j * magnons.waves), magnons.bound.u])
     cosines = (waves + 1 / waves) / 2
     shifted = 2 * anisotropy + np.concatenate([waves, 1 / waves])
@@ -86,7 +88,8 @@ def _zeros_along_z(magnons: Magnons) -> Array:
         outer, outer_slope = term(z)
         inner, inner_slope = term(1 / z)
         largest = np.maximum(outer.real, inner.real)
-        outer, inner = np.exp(outer - largest), np.exp(inner - largest)
+        outer = np.exp(outer - largest)
+        inner = np.exp(inner - largest)
         by_z = (outer * outer_slope - inner * inner_slope / z**2) / (outer + inner)
         return np.asarray(by_z / (1 - z**-2) - (1 / (x[:, None] + 2 * cosines)).sum(axis=1))
 

@@ -163,7 +163,8 @@ class Equations:
 
     def at(self, x: Array) -> tuple[Array, Array]:
         """Return the residuals and their derivatives. Each row has a scale of its own."""
-        anisotropy, count = self._couplings.anisotropy, len(x)
+        anisotropy = self._couplings.anisotropy
+        count = len(x)
         zetas = self._zetas(x)
         moving = zetas[:-2]
         factors, log_ratios, value_slopes = self._known_values(x)
