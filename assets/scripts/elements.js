@@ -25,7 +25,6 @@ const PROPERTIES = {
   html: setHtml,
   text(element, text) { element.textContent = text; },
   hidden(element, hidden) { element.hidden = hidden; },
-  pressed(element, pressed) { element.ariaPressed = String(pressed); },
   checked(element, checked) { element.checked = checked; },
   options(element, options) {
     const value = element.value;

@@ -1,7 +1,5 @@
 """Maps of parameter space: the phases of a long chain, and a family's surfaces."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dashboard.common.text import family_name, symbol
@@ -90,5 +88,5 @@ def constraint_map(asked: Model, model: Model, family: str, n: int | None, name:
     box = (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *places.imag))
     numbers = [{"surface": k, f"surface_{name}": rates[:-1], "surface_s": s[:-1]} for k, s in enumerate(curves)]
     drawing = Drawing(layers, "s − iπ" if asked.s.imag else "s", symbol(name), box, name, numbers=numbers)
-    drawing = titled(drawing, model, remark=f"family {family_name(family)}")
-    return replace(drawing, settings={**drawing.settings, "family": family_code(family), "n": n})
+    columns = {"family": family_code(family), "n": n}
+    return titled(drawing, model, remark=f"family {family_name(family)}", columns=columns)

@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from dashboard.common.text import energy, parameters, unbroken
-from dashboard.drawings.parts import Drawing
+from dashboard.drawings.parts import Columns, Drawing
 from physics import XXZ, Constraint, Model
 from physics.models.records import complex_columns, settings_record
 
@@ -16,14 +16,19 @@ def titled(
     *,
     without: Container[str] = (),
     remark: str = "",
+    columns: Columns | None = None,
 ) -> Drawing:
-    """Return a drawing that names its model. The parameters that it is `without` vary in it, or play no part."""
+    """Return a drawing that names its model. The parameters that it is `without` vary in it, or play no part.
+
+    What else it is of goes into the title as a `remark`, and into the numbers as `columns`.
+    """
     title = parameters(model, constraint, without)
     settings = {
         name: value
         for name, value in settings_record(model, constraint).items()
         if name.removesuffix("_re").removesuffix("_im") not in without
     }
+    settings.update(columns or {})
     return replace(drawing, title=f"{title}; {remark}" if remark else title, settings=settings)
 
 
@@ -31,5 +36,6 @@ def of_state(
     drawing: Drawing, model: Model | XXZ, constraint: Constraint | None, place: int, value: complex
 ) -> Drawing:
     """Return a drawing that names its model, and the state that has this place and this energy."""
-    drawing = titled(drawing, model, constraint, remark=unbroken(f"state {place}, E = {energy(value)}"))
-    return replace(drawing, settings={**drawing.settings, "state": place, **complex_columns("energy", value)})
+    remark = unbroken(f"state {place}, E = {energy(value)}")
+    columns = {"state": place, **complex_columns("energy", value)}
+    return titled(drawing, model, constraint, remark=remark, columns=columns)

@@ -94,6 +94,11 @@ class Settings:
         return "L" if self.shows_driven else TABS[self.tab].length
 
     @property
+    def shown_sites(self) -> int:
+        """The number of sites on the page."""
+        return int(getattr(self, self.length))
+
+    @property
     def snaps(self) -> bool:
         """Whether the model is kept on a surface."""
         return self.snap and not self.shows_driven and self.tab != "ground"

@@ -122,7 +122,7 @@ class Controls(View):
         show("vary", options=options, value=settings.vary)
         show("gives_way", hidden=not settings.snap or len(options) == 1)
         show("snap_note", html=self._why_not_as_typed())
-        show("lattice", html=lattice(position.model, getattr(settings, settings.length)))
+        show("lattice", html=lattice(position.model, settings.shown_sites))
         if position.constraint is None:
             show("constraint", html=f"s = {number(settings.s)} lies on no surface: one sector, with L roots.")
         else:

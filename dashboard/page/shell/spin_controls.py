@@ -44,5 +44,5 @@ class SpinControls(View):
             show(name, **number_row(getattr(settings, name), hidden=_plays_no_part(settings, name)))
         show("n", **number_row(min(settings.n, settings.L - 1), max=settings.L - 1, hidden=not settings.snap))
         show("J", value=settings.J)
-        show("lattice", html=field_diagram(requested_chain(settings), chain, getattr(settings, settings.length)))
+        show("lattice", html=field_diagram(requested_chain(settings), chain, settings.shown_sites))
         show("constraint", html=_surface_note(chain, settings.snap))

@@ -41,8 +41,7 @@ class MotionView(View):
 
     @property
     def _typical(self) -> Model:
-        settings = self.session.settings
-        return replace(self.session.process, L=getattr(settings, settings.length))
+        return replace(self.session.process, L=self.session.settings.shown_sites)
 
     @property
     def _favoured(self) -> Model:

@@ -1,6 +1,6 @@
 """What the eigenvalues mean: the density against time from many runs, exactly, and as a sum of the slowest modes."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from html import escape
 from typing import ClassVar
@@ -96,9 +96,9 @@ class RelaxationView(View):
         density = relaxing_density(*curves, result.count)
         spectrum = mode_spectrum(result.modes.spectrum, result.count)
         distance = relaxing_distance(*curves, result.count, result.final)
-        for plot, bare in ((self._density, density), (self._distance, distance)):
-            drawing = titled(bare, model, without=("s",), remark=f"from {initial}")
-            plot.show(replace(drawing, settings={**drawing.settings, "start": initial.translate(_LETTERS)}))
+        start = {"start": initial.translate(_LETTERS)}
+        for plot, drawing in ((self._density, density), (self._distance, distance)):
+            plot.show(titled(drawing, model, without=("s",), remark=f"from {initial}", columns=start))
         self._spectrum.show(titled(spectrum, model))
         for plot in (self._density, self._distance):
             plot.source("measured").syncable = False
