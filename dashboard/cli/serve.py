@@ -72,7 +72,9 @@ def serve(options: argparse.Namespace) -> int:
     from panel.command import main as panel_main
 
     import dashboard.page.app  # noqa: F401
+    from dashboard.cli.hosts import answer_only_to
 
+    answer_only_to([options.address, *options.host])
     hosts = [f"localhost:{port}", f"127.0.0.1:{port}", f"{options.address}:{port}", *names]
     origins = [f"--allow-websocket-origin={host}" for host in dict.fromkeys(hosts) if host.count(":") == 1]
     folder = str(Path(__file__).resolve().parents[1])
