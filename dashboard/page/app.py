@@ -10,6 +10,7 @@ import panel as pn
 
 from dashboard.common import room
 from dashboard.formats import links
+from dashboard.page.isolation import keep_visitors_apart, refuse_shared_sessions
 from dashboard.page.session import Session
 from dashboard.page.shell.controls import Controls
 from dashboard.page.shell.lesson_banner import LessonBanner
@@ -32,9 +33,11 @@ gc.set_threshold(20_000, 20, 20)
 # A job goes to its worker and back by way of threads. Each would wait 5 ms for its turn while the page is being drawn.
 sys.setswitchinterval(0.0005)
 remember_defaults()
+keep_visitors_apart()
 
 
-def _views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
+def views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
+    """Return a tab's views, or for None those that all tabs share."""
     if tab is not None:
         return list(_VIEWS_OF_A_TAB[tab](session))
     return [
@@ -50,12 +53,13 @@ def build_page() -> pn.Template:
     """Return the page for the visitor who is asking for it. Its plots are built later, when their turn comes."""
     document = pn.state.curdoc
     assert document is not None
+    refuse_shared_sessions()
     pn.extension("mathjax")  # said for each visitor, since a page that names none loads all that Panel has imported
     document.add_next_tick_callback(worker.warm_up)
     settings, problems = links.read(pn.state.session_args)
     first_visit = links.is_first_visit(pn.state.session_args)
     session = Session(
-        document, replace(settings, tab="motion") if first_visit else settings, partial(_views_of, problems)
+        document, replace(settings, tab="motion") if first_visit else settings, partial(views_of, problems)
     )
     session.screen.show("welcome", hidden=not first_visit)
     document.on_session_destroyed(lambda _: session.close())

@@ -36,7 +36,14 @@ class Packer:
         messages, self._messages = self._messages, []
         contents = [[len(message), binary] for message, binary in messages]
         parcel = b"".join(message for message, _ in messages)
+        pieces = [parcel[start : start + PIECE] for start in range(0, len(parcel), PIECE)]
         with suppress(WebSocketClosedError):
-            writes = [self._write(LABEL + json.dumps(contents), False)]
-            writes += [self._write(parcel[start : start + PIECE], True) for start in range(0, len(parcel), PIECE)]
-            asyncio.gather(*writes, return_exceptions=True)  # a visitor who leaves meanwhile is no error
+            self._write(LABEL + json.dumps(contents), False).add_done_callback(_forgive)
+            for piece in pieces:
+                self._write(piece, True).add_done_callback(_forgive)
+
+
+def _forgive(write: "asyncio.Future[None]") -> None:
+    """A visitor who leaves in mid-parcel is no error. asyncio logs each one that nobody has looked at."""
+    if not write.cancelled():
+        write.exception()

@@ -46,6 +46,7 @@ class Session:
         self._views_of = views_of
         self._by_tab: dict[str | None, list[View]] = {}
         self._stale: set[View] = set()
+        self._failed: set[View] = set()
         self._started = self._ticking = False
         self.screen.on("look", self.theme.switch)
         self.screen.on("start", self._arrive)
@@ -93,6 +94,7 @@ class Session:
             for view in self._by_tab.get(before.tab, ()):
                 self._stale.add(view)
                 view.leave()
+            self._by_tab = {tab: views for tab, views in self._by_tab.items() if views}
         if select:
             self.pictures.select(settings.state)
         position = self.position
@@ -145,22 +147,34 @@ class Session:
         """Refresh the visible views that are out of date."""
         if not self._started:
             return
-        for tab in (None, self.settings.tab):
-            if tab not in self._by_tab:
-                self._by_tab[tab] = self._views_of(self, tab)
-                self._stale.update(self._by_tab[tab])
-        visible = self._by_tab[None] + self._by_tab[self.settings.tab]
+        visible = self._built(None) + self._built(self.settings.tab)
         while view := next((view for view in visible if view in self._stale), None):
-            self._stale.discard(view)
-            view.refresh()
+            self._refresh(view)
         for view in visible:
             if "always" in view.topics:
-                view.refresh()
+                self._refresh(view)
             for plot in view.plots:
-                self.screen.show(plot, stale=not view.up_to_date())
+                self.screen.show(plot, stale=view in self._failed or not view.up_to_date())
         if not self._ticking and any(channel.heavy for channel in self.busy):
             self._ticking = True
             self.screen.later(_TICK, self._tick)
+
+    def _built(self, tab: str | None) -> list[View]:
+        """Return a tab's views. If they cannot be built, that is tried again when the tab is next opened."""
+        if tab not in self._by_tab:
+            self._by_tab[tab] = []
+            with self.screen.guarded():
+                self._by_tab[tab] = self._views_of(self, tab)
+                self._stale.update(self._by_tab[tab])
+        return self._by_tab[tab]
+
+    def _refresh(self, view: View) -> None:
+        """A view that fails is dimmed, and holds up no other."""
+        self._stale.discard(view)
+        self._failed.add(view)
+        with self.screen.guarded():
+            view.refresh()
+            self._failed.discard(view)
 
     def _tick(self) -> None:
         self._ticking = False

@@ -2,11 +2,13 @@
 
 import json
 import sys
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Visitor, free_port, serving
+from tests.browser.driver import PANEL_SERVE, Visitor, free_port, serving
 from tests.browser.relay import wifi
 
 SLOW = 500_000  # bits per second
@@ -110,3 +112,20 @@ def test_the_page_names_no_other_server_and_loads_no_table_library(visit):
     assert v.page.evaluate(sheets) == 0
     loaded = v.page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
     assert loaded and not [name for name in loaded if "tabulator" in name or "luxon" in name]
+
+
+@pytest.mark.parametrize("path", ["dashboard", "dashboard/ws", "static/js/bokeh.min.js"])
+def test_the_command_answers_under_no_other_name(relay, path):
+    address = relay[0].removesuffix("dashboard") + path
+    with pytest.raises(HTTPError) as refusal:
+        urlopen(Request(address, headers={"Host": "rebound.example:5006"}))
+    assert refusal.value.code == 403
+    assert "--host rebound.example" in refusal.value.read().decode()
+
+
+def test_a_second_visitor_connects_though_sessions_are_to_be_reused(browser):
+    with serving((*PANEL_SERVE, "--reuse-sessions")) as server:
+        for L in (3, 2):
+            visitor = Visitor(browser, server.url, f"L={L}&n=1")
+            assert len(visitor.points("spectrum.bethe")) == 2**L and not visitor.errors
+        assert "--reuse-sessions is ignored" in server.output()

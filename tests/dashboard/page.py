@@ -1,26 +1,58 @@
 """The page's own views and workers, with no server and no browser."""
 
+import json
+import logging
 import queue
 import threading
+import time
+from contextlib import suppress
+from functools import partial
 from html.parser import HTMLParser
-from importlib import import_module
-from uuid import uuid4
 
 import numpy as np
 from bokeh.document import Document
 
 from dashboard.formats import links
+from dashboard.page.app import views_of
 from dashboard.page.session import Session
-from dashboard.page.shell.controls import Controls
-from dashboard.page.shell.lesson_banner import LessonBanner
-from dashboard.page.shell.navigation import ShellView
-from dashboard.page.shell.spin_controls import SpinControls
+
+PATIENCE = 300  # seconds for all that follows from one action
 
 
-def _views_of(session, tab):
-    if tab is None:
-        return [Controls(session), SpinControls(session), LessonBanner(session), ShellView(session, [])]
-    return import_module(f"dashboard.page.tabs.{tab}").views(session)
+class Loop(logging.Handler):
+    """Stands in for the event loop, which all pages share. What the page logs is kept in `faults`."""
+
+    def __init__(self):
+        super().__init__(logging.WARNING)
+        self.ready, self.timers, self.faults = queue.SimpleQueue(), [], []
+        logging.getLogger("dashboard").addHandler(self)
+
+    def emit(self, record):
+        self.faults.append(self.format(record))
+
+    def call_soon_threadsafe(self, function, *arguments):
+        self.ready.put(partial(function, *arguments))
+
+    def call_later(self, seconds, function, *arguments):
+        timer = threading.Timer(seconds, self.call_soon_threadsafe, [function, *arguments])
+        timer.start()
+        self.timers = [timer, *filter(threading.Thread.is_alive, self.timers)]
+
+    def call_coroutine(self, function):
+        with suppress(StopIteration):
+            function().send(None)
+
+    def run(self, goes_on):
+        deadline = time.monotonic() + PATIENCE
+        while goes_on() or not self.ready.empty():
+            assert time.monotonic() < deadline, "The page never came to rest."
+            with suppress(queue.Empty):
+                self.ready.get(timeout=0.02)()
+        faults, self.faults = self.faults, []
+        assert not faults, "\n".join(faults)
+
+
+LOOP = Loop()
 
 
 class _Text(HTMLParser):
@@ -42,39 +74,42 @@ class _Text(HTMLParser):
 
 
 class Page:
-    """Takes settings, or a link's query."""
+    """Takes settings, or a link's query. `kept` is what a reloaded or a duplicated browser tab would bring along."""
 
-    def __init__(self, settings):
+    def __init__(self, settings, kept=""):
         if isinstance(settings, str):
             settings = links.read(links.arguments_of(settings))[0]
-        self.session = Session(Document(), settings, _views_of)
-        self._actions, self._timers = queue.SimpleQueue(), []
+        self.session = Session(Document(), settings, partial(views_of, []))
+        self.events = []
         screen = self.session.screen
-        screen._early = None
-        screen.document.add_next_tick_callback = self._actions.put
-        screen.later = self._later
-        screen._flush = lambda: None
-        self.session.visitor = str(uuid4())
-        self.do(self.session._start)
+        screen._loop = LOOP
+        screen.document.add_next_tick_callback = LOOP.call_coroutine
+        screen.bridge._send_msg = lambda text: self.events.extend(json.loads(text).get("events", ()))
+        screen.queue = screen.post
+        self.send("start", kept)
 
-    def _later(self, seconds, action):
-        self._timers.append(threading.Timer(seconds, self.session.screen.post, [action]))
-        self._timers[-1].start()
+    def wait(self, seconds=None):
+        """Run the event loop until the page is at rest, or for so long."""
+        if seconds is None:
+            LOOP.run(lambda: self.session.busy or any(timer.is_alive() for timer in LOOP.timers))
+        else:
+            end = time.monotonic() + seconds
+            LOOP.run(lambda: time.monotonic() < end)
 
-    def do(self, action, *arguments, **keywords):
+    def do(self, action, *arguments, wait=None):
         """Run an action as the event loop would, and wait for all that follows from it."""
-        self.session.screen.post(lambda: action(*arguments, **keywords))
-        while self.session.busy or any(timer.is_alive() for timer in self._timers) or not self._actions.empty():
-            try:
-                self._actions.get(timeout=0.02)().send(None)
-            except (queue.Empty, StopIteration):
-                continue
+        self.session.screen.post(partial(action, *arguments))
+        self.wait(wait)
 
-    def send(self, command, *arguments):
-        self.do(self.session.screen._commands[command], *arguments)
+    def send(self, command, *arguments, wait=None):
+        self.do(self.session.screen._commands[command], *arguments, wait=wait)
 
     def move(self, **changes):
-        self.do(self.session.move, **changes)
+        self.do(partial(self.session.move, **changes))
+
+    def told(self, event):
+        """Return the details of each such event that the browser has been sent."""
+        return [details for name, details in self.events if name == event]
 
     @property
     def settings(self):

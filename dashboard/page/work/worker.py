@@ -194,6 +194,13 @@ class Channel:
         if request is not self._running:
             return
         self.abandon()
+        try:
+            self._hand_over(request, job)
+        finally:  # a view that fails to show one result must still get the next
+            if self.job is None:
+                self._advance()
+
+    def _hand_over(self, request: Request, job: Job[Any]) -> None:
         current = self._next is None
         try:
             result = job.result()
@@ -213,5 +220,3 @@ class Channel:
                     _CACHE[request.key] = result
             if current or self._show_outdated:
                 request.deliver(result)
-        if self.job is None:
-            self._advance()

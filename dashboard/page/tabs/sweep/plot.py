@@ -4,6 +4,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the renderer without hv.extension's notebook set-up
+from bokeh.document import Document
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.models.glyphs import Quad
@@ -12,6 +13,7 @@ from dashboard.drawings import sweeps
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import ACCENT
 from dashboard.drawings.sweeps import nearest_value, trajectories
+from dashboard.page.isolation import as_current
 from dashboard.page.tabs.sweep.runs import AnyRun
 from dashboard.plots.elements import Look, overlay
 from dashboard.plots.frame import clicked
@@ -32,7 +34,8 @@ def _rendered(drawing: Drawing, theme: Theme) -> Any:
         title="",
         shared_axes=False,
     )
-    plot = hv.render(layers, backend="bokeh")
+    with as_current(Document()):  # HoloViews changes the current document, whoever's that is
+        plot = hv.render(layers, backend="bokeh")
     plot.output_backend = "canvas"
     theme.dress(plot)
     for cells in plot.select(Quad):
