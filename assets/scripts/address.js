@@ -1,10 +1,10 @@
 // Keeps every setting in the address, and each jump (Reset, a preset, a lesson's step) in the browser's history.
 const DELAY = 120;  // browsers limit how often the address may change
-let query = null, timer;
+let query = null, timer, hasTheme = new URLSearchParams(location.search).has("theme");
 
 function address() {
   const now = new URLSearchParams(location.search), seed = now.has("seed") ? `&seed=${Number(now.get("seed"))}` : "";
-  const theme = now.has("theme") ? `&theme=${document.documentElement.dataset.theme}` : "";
+  const theme = hasTheme ? `&theme=${document.documentElement.dataset.theme}` : "";
   return query === null ? location.search : `?${query}${theme}${seed}`;
 }
 
@@ -26,6 +26,7 @@ export function newPage() {
 }
 
 export function keepTheme(theme) {
+  hasTheme = true;
   const settings = new URLSearchParams(location.search);
   settings.set("theme", theme);
   history.replaceState(null, "", `?${settings}`);
@@ -44,6 +45,7 @@ export function onBackOrForward(restore) {
   window.addEventListener("popstate", () => {
     clearTimeout(timer);
     query = null;
+    if (hasTheme) keepTheme(document.documentElement.dataset.theme);  // Back undoes a jump, and not the theme
     restore(location.search.slice(1));
   });
 }

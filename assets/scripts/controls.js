@@ -1,14 +1,17 @@
 // Buttons and menus. `data-move` changes settings, `data-setting` takes a control's value as a setting,
 // `data-command` is a command and its arguments for the server, and `data-action` is done in the browser.
 import * as address from "address";
-import { send } from "connection";
+import { answerTo, send } from "connection";
+import { showAgain } from "elements";
 import { MOTION_ACTIONS } from "motion";
 import { enlarge, undoZoom } from "plots";
 import { savePlot } from "saving";
 import { upload } from "upload";
 
+const latest = {};  // by control, the number of the message after its last change
 const root = document.documentElement;
 const USUAL_FONT_SIZE = 14;
+const REPEATABLE = "[data-command^=step], [data-command^=toggle_site], [data-action=hop], [data-action=theme]";
 const ENLARGED = 1.4;  // how much the labels and markers of a plot grow when it fills a wide screen
 
 export function reportLook() {
@@ -37,8 +40,6 @@ function closeMenus(except = null) {
 
 const ACTIONS = {
   ...MOTION_ACTIONS,
-  dismiss(button) { button.closest(".notice").hidden = true; },
-  everything(button) { button.ariaPressed = String(document.body.classList.toggle("all-plots")); },
   theme() {
     root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
     address.keepTheme(root.dataset.theme);
@@ -59,6 +60,14 @@ function use(control, value) {
   if (setting) send("move", `${setting}=${value}`);
   if (command) send(...command.split(" "), ...(control.matches("select") ? [value] : []));
   if (action) ACTIONS[action](control);
+  if (control.matches("select, input")) showAnswer(control);
+}
+
+// The browser has changed the control by itself. The server may keep its own value, and then sends none.
+async function showAnswer(control) {
+  const number = latest[control.id] = send("ping");
+  await answerTo(number);
+  if (latest[control.id] === number) showAgain(control.id);
 }
 
 // In a menu the arrow keys only move the focus: nothing is loaded before Enter.
@@ -69,9 +78,11 @@ function walkMenu(menu, way) {
 }
 
 export function listen() {
-  document.addEventListener("click", ({ target }) => {
+  document.addEventListener("click", ({ target, detail }) => {
     const button = target.closest?.("button");
-    if (button && button.ariaDisabled !== "true") use(button, button.value);
+    // The second half of a double click would hit whatever the first has put under the pointer.
+    const counts = detail < 2 || button?.matches(REPEATABLE);
+    if (button && counts && button.ariaDisabled !== "true") use(button, button.value);
     closeMenus(button ? null : target.closest?.("details"));
   });
   document.addEventListener("change", ({ target }) => {

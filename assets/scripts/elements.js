@@ -9,6 +9,7 @@ export const rows = new Map([...document.querySelectorAll(".number")].map((row) 
 const tabButtons = document.querySelectorAll("[data-setting=tab] button");
 const BUSY_DELAY = 300;  // a quick step shows no progress bar, whose animation would only slow it down
 let busySoon = null;
+const chosen = new Map();  // by menu or switch, what the server last set it to
 
 // Formulas are drawn by the MathJax that Bokeh ships. One that the element already shows is kept.
 function setHtml(element, html) {
@@ -26,6 +27,7 @@ const PROPERTIES = {
   text(element, text) { element.textContent = text; },
   hidden(element, hidden) { element.hidden = hidden; },
   checked(element, checked) { element.checked = checked; },
+  pressed(element, pressed) { element.ariaPressed = String(pressed); },
   options(element, options) {
     const value = element.value;
     element.replaceChildren(...options.map(([key, label]) => new Option(label, key)));
@@ -83,8 +85,13 @@ const PROPERTIES = {
 
 export function change(id, properties) {
   if (rows.has(id)) return rows.get(id).show(properties);
-  for (const [name, value] of Object.entries(properties)) PROPERTIES[name](document.getElementById(id), value);
+  for (const [name, value] of Object.entries(properties)) {
+    PROPERTIES[name](document.getElementById(id), value);
+    if (name === "value" || name === "checked") chosen.set(id, { [name]: value });
+  }
 }
+
+export const showAgain = (id) => change(id, chosen.get(id) ?? {});
 
 // If a change takes the focused element away, the focus goes to its successor, the lesson or the open tab.
 export function keepingFocus(update) {

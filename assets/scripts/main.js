@@ -3,9 +3,9 @@ import * as address from "address";
 import { connect, send } from "connection";
 import { listen, reportLook, shrinkPlot } from "controls";
 import { change, keepingFocus, rows } from "elements";
-import { startMotion } from "motion";
+import { keep, keptName } from "kept";
+import { showStep, startMotion } from "motion";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
-import { visitorName } from "visitor";
 
 const page = document.querySelector("#page");
 const ALERT_TIME = 6000;
@@ -18,7 +18,11 @@ const EVENTS = {
     undoZoom();
   },
   // On a small screen the step and its plot may be out of sight.
-  step: () => requestAnimationFrame(() => document.querySelector("#lesson").scrollIntoView({ block: "start" })),
+  step() {
+    requestAnimationFrame(() => document.querySelector("#lesson").scrollIntoView({ block: "start" }));
+    showStep();
+  },
+  keep,
   refuse: ({ name, reason }) => rows.get(name).refuse(reason),
   save: ({ name, text, base64 }) => saveFile(name, new Blob([text ?? Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))])),
   alert({ html }) {
@@ -52,7 +56,7 @@ startMotion();
 boxNewPlots();
 address.onBackOrForward((query) => send("restore", query));
 connect({
-  onReady() { reportLook(); send("start", visitorName()); },
+  onReady() { reportLook(); send("start", keptName()); },
   onMessage,
   onLost(now) { lost = now; showState(); },
   onBack: address.reloadWith,

@@ -25,6 +25,7 @@ const histories = [typical, favoured];
 
 let playing = !still.matches;
 let pace = 1;  // the time that passes in a second
+let isBare = true;  // whether the pictures have been wiped, or show an earlier step of a lesson
 let drawn = 0;
 let plotted = 0;
 
@@ -47,6 +48,8 @@ function frame(now) {
   drawn = now;
   if (!typical.process || element("particles").closest("[data-panel][hidden]")) return;
   if (playing) advance(pace * elapsed / 1000);
+  else if (isBare) advance(ROWS * pace / ROWS_PER_SECOND);  // a still picture is a whole one
+  isBare = false;
   for (const history of histories) history.draw(now);
   if (now - plotted > PLOT_EVERY) {
     plotted = now;
@@ -76,6 +79,7 @@ export function setProcess(model) {
   } else {
     const sites = Array.from({ length: model.L }, (_, x) => typical.sites[x] ?? Math.round(random()));
     begin(typical, new Process(model, sites, random));
+    isBare = true;
   }
 }
 
@@ -87,9 +91,11 @@ export function setDriven(model) {
   } else if (model.L === favoured.process?.model.L) {
     favoured.process.setRates(model);
     favoured.measureAnew();
+    isBare = true;
   } else {
     begin(favoured, new Driven(model, typical.sites, drivenRandom));
     typical.clearPicture();  // so that the two pictures' rows stay side by side
+    isBare = true;
   }
 }
 
@@ -97,6 +103,7 @@ export function setDriven(model) {
 export function setPace(timePerSecond) {
   pace = timePerSecond;
   for (const history of histories) history.clearPicture();
+  isBare = true;
 }
 
 /** @param {boolean} now */
@@ -126,6 +133,12 @@ export const MOTION_ACTIONS = {
     if (favoured.process) begin(favoured, new Driven(favoured.process.model, [], drivenRandom));
   },
 };
+
+// A lesson's step speaks of particles that move, or with reduced motion of the tracks that they have left.
+export function showStep() {
+  play(!still.matches);
+  isBare = true;
+}
 
 export function startMotion() {
   play(playing);

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from dashboard.cli.arguments import canonical
 from dashboard.common.typed import parse_number
 from physics import XXZ, Constraint, Model, nearest_constraint, snap
 from physics.models.process import BOUNDARY_RATES
-from physics.sweeps.plan import WHOLE_AXES, axes_of, logarithmic_values, require_small_grid
+from physics.sweeps.grid import WHOLE_AXES, even_values, logarithmic_values, require_small_grid
+from physics.sweeps.plan import axes_of
 
 _CHAIN_OPTIONS = {"--J", "--anisotropy", "--left-field", "--right-field"}
 
@@ -99,7 +98,7 @@ def _spaced(name: str, typed: Sequence[str]) -> list[float]:
         return []
     require_small_grid(int(parts[2]))
     if not logarithmic:
-        return [float(f"{value:.14g}") for value in np.linspace(parts[0], parts[1], int(parts[2])).round(15)]
+        return even_values(parts[0], parts[1], int(parts[2]))
     return logarithmic_values(name, parts[0], parts[1], int(parts[2]))
 
 

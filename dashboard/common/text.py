@@ -36,8 +36,16 @@ def symbol(name: str) -> str:
 
 
 def in_symbols(message: str) -> str:
-    """Return one of the library's messages with Greek letters for the rates."""
-    return re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message).replace("-∞", "−∞")
+    """Return one of the library's messages in the page's notation.
+
+    >>> in_symbols('No rate delta reaches "*+-" at s = 1+3.142j, or at s = 2+0.5j.')
+    'No rate δ reaches *+− at s = 1 + iπ, or at s = 2+0.5i.'
+    """
+    text = re.sub(r"\b(alpha|beta|gamma|delta)\b", lambda found: SYMBOLS[found[0]], message)
+    text = re.sub(r"\+3\.14\d*j", " + iπ", text)
+    text = re.sub(r"(?<=\d)[+-]0j", "", text)
+    text = re.sub(r"(?<=\d)j\b", "i", text)
+    return re.sub(r'"(\*?[+-]{2})"', lambda found: family_name(found[1]), text).replace("-∞", "−∞")
 
 
 def cause(message: str) -> str:
@@ -85,9 +93,14 @@ def half_integer(value: float) -> str:
     return number(value) if value == int(value) else f"{number(2 * value)}/2"
 
 
-def field_value(s: complex) -> str:
+def field_value(s: complex, digits: int = 4) -> str:
     """Return s, with + iπ where e^s is negative."""
-    return number(s.real) + (" + iπ" if s.imag else "")
+    return f"{number(s.real, digits)} + iπ" if abs(s.imag) == math.pi else number(s, digits)
+
+
+def tex_field(s: complex, digits: int = 4) -> str:
+    """Return s for a typeset formula."""
+    return tex(s.real, digits) + r"+i\pi" if abs(s.imag) == math.pi else tex(s, digits)
 
 
 def without_rounding(values: Sequence[complex]) -> list[complex]:
@@ -104,7 +117,7 @@ def without_rounding(values: Sequence[complex]) -> list[complex]:
 def _parameter(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(number(part, 3) for part in without_rounding(value))})"
-    return field_value(value) if value.imag == math.pi else number(value)
+    return field_value(value)
 
 
 def unbroken(text: str) -> str:

@@ -56,6 +56,16 @@ def parse_complex(typed: str) -> complex:
     return complex(parse_number(found["real"] or "0"), parse_number(found["sign"] + (found["imaginary"] or "1")))
 
 
+def parse_field(typed: str) -> complex:
+    """Read s as the page shows it, where the imaginary part may be iπ.
+
+    >>> parse_field("−1/2 + iπ"), parse_field("0.5-2i")
+    ((-0.5+3.141592653589793j), (0.5-2j))
+    """
+    found = re.fullmatch(r"(.*?)\+? *i *(?:π|pi)", _tidied(typed))
+    return parse_complex(typed) if found is None else complex(parse_number(found[1] or "0"), math.pi)
+
+
 def parse_family(typed: str) -> str:
     """Read a family in signs or in letters. In an address, + arrives as a space."""
     family = typed.lower().translate(str.maketrans("pms −", "+-*+-"))

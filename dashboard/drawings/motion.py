@@ -98,7 +98,7 @@ def _relaxing(name: str, times: Array, exact: Array, modes: Array, count: int) -
 def relaxing_density(times: Array, exact: Array, modes: Array, count: int) -> Drawing:
     """Return the mean density against time."""
     layers, numbers = _relaxing("density", times, exact, modes, count)
-    _, _, low, high = padded(holding(times, exact, 0.05), 0.1)
+    _, _, low, high = padded(holding(times, exact, 0.1), 0.1)
     return Drawing(layers, "time", "mean density", (-0.02 * times[-1], times[-1], low, high), numbers=numbers)
 
 

@@ -11,6 +11,9 @@ from physics.numerics.precision import Array
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 DIGITS = "{0.00000000}"  # the format of a number under the pointer
 LEAST_LOG_RANGE = 200  # over a smaller factor, a logarithmic axis has crowded ticks
+ROUNDING = 1e-9  # results that are nearer than this, for their size, may be equal
+_NOISE = 1e-13  # what rounding makes of a result that is 0
+_LEAST_SHARE = 0.01  # of a constant, that its axis shows to each side
 Kind = Literal["points", "line", "bars", "area", "patch", "tiles", "text", "needles", "mesh"]
 Columns = Mapping[str, Any]  # of a table: sequences of one length, or single values that fill their column
 BY_SECTOR = "sector"  # as a colour: each point has the colour and the marker of its sector, in that column
@@ -113,13 +116,15 @@ def around(values: Array, least: float) -> Box:
     return float(middle - half), float(middle + half), -float(height), float(height)
 
 
-def holding(x: Any, y: Any, least: float = 1e-9) -> Box:
-    """Return a box with a margin round the finite x and y."""
+def holding(x: Any, y: Any, least: float = 0.1) -> Box:
+    """Return a box with a margin round the finite x and y. Values that differ only by rounding get `least` each way."""
     ends = []
     for values in map(np.asarray, (x, y)):
         finite = values[np.isfinite(values)]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
-        ends += [low - least, high + least] if low == high else [low, high]
+        is_flat = high - low <= ROUNDING * max(abs(low), abs(high)) + _NOISE
+        margin = max(least, _LEAST_SHARE * abs(high)) if is_flat else 0
+        ends += [low - margin, high + margin]
     return padded((ends[0], ends[1], ends[2], ends[3]), 0.04)
 
 

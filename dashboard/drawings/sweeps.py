@@ -10,8 +10,9 @@ from dashboard.drawings.flows import flow
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Box, Drawing, Layer, holding, line
 from dashboard.drawings.sweep_plots import PLOTS, axis_label, plot_names
 from physics.numerics.precision import Array
+from physics.sweeps.grid import WHOLE_AXES
 from physics.sweeps.jumps import branch_jumps
-from physics.sweeps.plan import WHOLE_AXES, Plan
+from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row
 
 _FEW_LEVELS = 128  # more are drawn with thinner lines

@@ -7,6 +7,7 @@ from dashboard.drawings.parts import Drawing, Layer, points, texts, tiles
 from physics.numerics.precision import Array
 
 EXCITATIONS = "·◆"  # how a site's 0 and 1 are written
+FEW_BARS = 32  # so many fit across a phone
 MOST_BARS = 64
 LARGEST = 48  # how many are shown when there are more than MOST_BARS
 
@@ -37,7 +38,7 @@ def _patterns(patterns: Array, rows: Array, pitch: float, signs: str) -> list[La
     for bit, sign in enumerate(signs):
         (columns, sites) = np.nonzero(patterns == bit)
         (marker, share) = _MARKS[sign]
-        look = {"colour": "ink" if bit else None, "edge": "muted", "size": share * (6.5 if count > 32 else 8)}
+        look = {"colour": "ink" if bit else None, "edge": "muted", "size": share * (6.5 if count > FEW_BARS else 8)}
         layers.append(points(f"dots_{bit}", columns + 1j * rows[sites], marker=marker, **look))
     return layers
 

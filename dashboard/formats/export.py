@@ -93,7 +93,9 @@ def script(model: Model | XXZ, constraint: Constraint | None, rank: int, vector:
         names.insert(0, "Constraint")
     if vector == "steady":
         names.append("steady_state")
-    return f"""from physics import {", ".join(names)}
+    return f"""# Run this with the Python in which Bethe Explorer is installed. In a checkout, that is its own:
+#     .venv/bin/python bethe_picture.py          (on Windows: .venv/Scripts/python)
+from physics import {", ".join(names)}
 
 model = {kind}(
 {arguments})

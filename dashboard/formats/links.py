@@ -34,13 +34,10 @@ def arguments_of(query: str) -> dict[str, list[bytes]]:
     return {key: [value.encode() for value in values] for key, values in found.items()}
 
 
-def is_first_visit(arguments: Mapping[str, list[bytes]]) -> bool:
-    """Return whether an address names no setting."""
-    return not any(key == "v" or key in TYPES for key in arguments)
-
-
 def read(arguments: Mapping[str, list[bytes]]) -> tuple[Settings, list[str]]:
     """Return the settings in an address, and a sentence for each value that had to be left out."""
+    if not any(key == "v" or key in TYPES for key in arguments):
+        return Settings(welcome=True), []
     values, problems = {}, []
     for key, given in arguments.items():
         typed = given[-1].decode(errors="replace")

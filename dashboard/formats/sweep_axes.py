@@ -1,10 +1,10 @@
 """Which parameters a stored sweep ran along, and what gave way to its constraint.
 
-A CSV file says so in its columns `swept` and `gives_way`. One that lacks them has only its values to go by.
+A CSV file says so in its columns `swept`, `gives_way` and `grid`. Without them, there are only its values to go by.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from dashboard.formats.stored import CellError, Line
 from physics import XXZ, Constraint, Model
 from physics.models.chain import POLAR
 from physics.models.constraints import adjustable
+from physics.sweeps.grid import axes_in
 from physics.sweeps.plan import axes_of
 
 Values = list[float | None]  # of one parameter, at each point
@@ -39,6 +40,26 @@ def what_was_swept(lines: Sequence[Line], constraint: Constraint | None) -> tupl
     if not all(names) or len(names) > 2:
         raise CellError(first, "swept", f"“{shortened(swept)}” is not one or two of {', '.join(known)}.")
     return names, (first.text("gives_way") or "s").lower()
+
+
+def whole_grid(firsts: Mapping[int, Line], names: list[str]) -> dict[str, list[float]] | None:
+    """Return the axes that the column `grid` names, if the rows bear it out. They may be only a part of it.
+
+    A sweep may have been resumed on a longer grid, so the last row's counts. Each value is as the rows have it.
+    """
+    try:
+        axes = dict(zip(names, axes_in(firsts[max(firsts)].text("grid") or ""), strict=True))
+        places = np.unravel_index(list(firsts), [len(values) for values in axes.values()], order="F")
+    except ValueError:
+        return None
+    for (name, values), along in zip(axes.items(), places, strict=True):
+        stored = {
+            place: line.required(axis_column(line, name)) for place, line in zip(along, firsts.values(), strict=True)
+        }
+        if not np.allclose([values[place] for place in stored], list(stored.values()), rtol=1e-4, atol=1e-6):
+            return None
+        axes[name] = [stored.get(place, value) for place, value in enumerate(values)]
+    return axes
 
 
 def _from_the_values(lines: Sequence[Line], known: list[str], constraint: Constraint | None) -> tuple[list[str], str]:

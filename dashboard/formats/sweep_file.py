@@ -81,7 +81,8 @@ class SweepFile:
     def __init__(self, path: Path | None, form: str, plan: Plan, *, resume: bool) -> None:
         self.path, self._form, self._plan = path, form, plan
         self._own = list(sweep_records(plan, plan.located(0))[0])
-        header = [*self._own, *plan_record(plan)]
+        self._ending = plan_record(plan)
+        header = [*self._own, *self._ending]
         self._columns = [name.lower() for name in header]
         self._dialect = Dialect()
         self._records: list[Record] = []
@@ -142,7 +143,7 @@ class SweepFile:
         points = whole_points(stored)
         last = max(points, default=None)
         # A last line with no end may have been cut short within its last cell. If that is the sweep's own, do it again.
-        is_own = stored.columns in (self._columns, self._columns[: len(self._own)])
+        is_own = stored.columns == self._columns[: len(stored.columns)]  # older files have fewer at the end
         unended = stored.document is None and not stored.text.endswith(("\n", "\r")) and is_own
         if unended and last is not None and points[last][-1] is stored.lines[-1]:
             del points[last]
@@ -171,7 +172,9 @@ class SweepFile:
                 files.replaced(self.path, self._as_json().encode(), 0)
                 self._saved = time.monotonic()
         else:
-            whole = (record | plan_record(self._plan) for record in records)
+            mark = self._dialect.decimal or "."
+            ending = {name: text and text.replace(".", mark) for name, text in self._ending.items()}
+            whole = (record | ending for record in records)
             lowered = ({name.lower(): value for name, value in record.items()} for record in whole)
             content = self._dialect.encoded([record.get(name) for name in self._columns] for record in lowered)
             if self.path is None:

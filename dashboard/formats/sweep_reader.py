@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.common.typed import parse_family
-from dashboard.formats.stored import CellError, Line, Stored, read_stored
-from dashboard.formats.sweep_axes import axis_column, system_of, what_was_swept
+from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
+from dashboard.formats.sweep_axes import axis_column, system_of, what_was_swept, whole_grid
 from physics import XXZ, Constraint, Model
 from physics.sweeps.columns import SECTORS, ComplexColumns
 from physics.sweeps.plan import Plan
@@ -90,6 +90,21 @@ def whole_points(stored: Stored) -> dict[int, list[Line]]:
     return points
 
 
+def _requested(rows: list[Row], firsts: dict[int, Line]) -> Model | XXZ:
+    """Return the model that a CSV file's points were made from, as far as the file tells."""
+    models = [row.model for row in rows if row.model is not None]
+    chains = [model for model in models if isinstance(model, XXZ)]
+    if not chains:
+        return models[0]
+    # Where a field is zero or along z, it has lost its angles.
+    chain = max(chains, key=lambda each: bool(any(each.left[:2])) + bool(any(each.right[:2])))
+    with suppress(ValueError):  # an older file has no such column
+        asked = (firsts[max(firsts)].text("asked") or "").lower().replace(",", ".")
+        x, y, z = map(complex, asked.removeprefix("right=").split("|"))
+        return replace(chain, right=(x, y, z))
+    return chain
+
+
 def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
     solved = next((row for row in rows if row.model is not None), None)
     if solved is None or solved.model is None:
@@ -97,9 +112,11 @@ def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
     quantities = [name for name, column in QUANTITY_COLUMNS.items() if column in stored.columns]
     if not quantities:
         raise ValueError(f"it has none of the columns {', '.join(QUANTITY_COLUMNS.values())}.")
-    with suppress(KeyError, TypeError):
+    with suppress(KeyError, TypeError, AttributeError, CellError):
         settings = (stored.document or {})["settings"]
-        return Plan(solved.model, settings["vary"], solved.constraint, settings["adjust"] or "s", quantities)
+        cells = {name.lower(): str(value) for name, value in settings.items() if value is not None}
+        model = _model(Line(0, cells, 0, Dialect()))
+        return Plan(model, settings["vary"], solved.constraint, settings["adjust"] or "s", quantities)
     names, adjust = what_was_swept(list(firsts.values()), solved.constraint)
     axes = {
         name: list(dict.fromkeys(line.required(axis_column(line, name)) for line in firsts.values())) for name in names
@@ -111,7 +128,7 @@ def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
             and len(axes[names[0]]) > 1
         ):
             raise CellError(line, axis_column(line, names[0]), "an earlier point has the same value. Were digits lost?")
-    return Plan(solved.model, axes, solved.constraint, adjust, quantities)
+    return Plan(_requested(rows, firsts), whole_grid(firsts, names) or axes, solved.constraint, adjust, quantities)
 
 
 def _row(index: int, lines: list[Line]) -> Row:

@@ -2,7 +2,6 @@
 
 import gc
 import sys
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
@@ -57,10 +56,6 @@ def build_page() -> pn.Template:
     pn.extension("mathjax")  # said for each visitor, since a page that names none loads all that Panel has imported
     document.add_next_tick_callback(worker.warm_up)
     settings, problems = links.read(pn.state.session_args)
-    first_visit = links.is_first_visit(pn.state.session_args)
-    session = Session(
-        document, replace(settings, tab="motion") if first_visit else settings, partial(views_of, problems)
-    )
-    session.screen.show("welcome", hidden=not first_visit)
+    session = Session(document, settings, partial(views_of, problems))
     document.on_session_destroyed(lambda _: session.close())
     return pn.Template(template(room.address), items={"bridge": session.screen.bridge})

@@ -1,6 +1,7 @@
 """Pieces of HTML for captions and notices. Whatever a user typed must be escaped before it goes into one."""
 
 import re
+import tomllib
 from html import escape
 from string import Template
 from typing import Any
@@ -21,6 +22,11 @@ class _Page(Template):
 def filled(name: str, /, **values: object) -> str:
     """Return a Markdown file of assets/, with a value in the place of each @name."""
     return _Page(asset(name)).substitute(values)
+
+
+def filled_entry(name: str, key: str, /, **values: object) -> str:
+    """Return one text of a TOML file of assets/, filled in likewise."""
+    return _Page(tomllib.loads(asset(name))[key]).substitute(values)
 
 
 def prose(text: str) -> str:

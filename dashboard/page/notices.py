@@ -1,6 +1,6 @@
 """What the page says where something does not exist, with a button for the smallest change that makes it exist."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from html import escape
 from itertools import combinations
@@ -10,6 +10,7 @@ from dashboard.common.position import Position
 from dashboard.common.text import cause, family_name, number, symbol
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.work.worker import CANCELLED
+from dashboard.settings.lessons import place_of
 from dashboard.settings.moves import locate_process, on_chosen_surface, requested
 from dashboard.settings.values import LIMITS, STEP, Settings
 from physics import Constraint, Model, spin_chain
@@ -46,13 +47,10 @@ def _remedy(settings: Settings, check: Callable[[Settings], object]) -> str:
 
 def detour(settings: Settings, position: Position[Model]) -> str:
     """Return, as HTML, why the page does not show the chosen surface and what it shows instead."""
-    if settings.system == "twin" and settings.q == 0:
-        remedy = move_button(f"Set q = {_SMALL_RATE}", q=_SMALL_RATE)
-        return (
-            f"<span>With q = 0 the spin chain’s Δ is infinite. Showing the particles until it returns.</span> {remedy}"
-        )
-    if settings.sets_fields or not settings.snap or position.constraint == Constraint(settings.family, settings.n):
+    if settings.sets_fields or position.constraint == Constraint(settings.family, settings.n):
         return ""
+    if not settings.snap:
+        return _other_family(settings, position.constraint)
     try:
         on_chosen_surface(settings)
         return ""
@@ -69,13 +67,42 @@ def detour(settings: Settings, position: Position[Model]) -> str:
     return f"<span>{escape(reason)} Showing {instead} until it returns.</span> {_remedy(settings, on_chosen_surface)}"
 
 
-def twin(process: Model) -> str:
-    """Return, as HTML, what the spin chain of the rates has to do with their particles."""
-    constant = number(spin_chain(process).constant, 6)
+def _other_family(settings: Settings, shown: Constraint | None) -> str:
+    if shown is None or shown.family == settings.family:
+        return ""
+    name = family_name(shown.family)
+    choose = move_button(f"Choose {name}", family=shown.family)
+    return f"<span>This point happens to lie on a surface of family {name}, whose sectors are shown.</span> {choose}"
+
+
+def twin(settings: Settings, process: Model) -> str:
+    """Return, as HTML, what the spin chain of the rates has to do with their particles, or why there is none."""
+    try:
+        constant = number(spin_chain(process).constant, 6)
+    except ValueError as error:
+        remedy = move_button(f"Set q = {_SMALL_RATE}", q=_SMALL_RATE) if settings.q < STEP else ""
+        return f"<span>{escape(cause(str(error)))} Showing the particles until it returns.</span> {remedy}"
     back = move_button("Back to the particles", system="particles")
     return (
         f"<span>The spin chain of these rates: E<sub>spins</sub> = −E<sub>particles</sub> − {constant}.</span> {back}"
     )
+
+
+def unasked(before: Settings, after: Settings, asked: Collection[str]) -> str:
+    """Return, as HTML, a note on a change to the way of snapping that a visitor did not ask for by name."""
+    if after.snap != before.snap and "snap" not in asked:
+        state, reason = ("on", "lies on a surface") if after.snap else ("off", "is not held on a surface")
+        return f"<span>Snap is now {state}, since this sweep {reason}.</span>"
+    if after.snap and after.vary != before.vary and "vary" not in asked:
+        return f"<span>Now {symbol(after.vary)} gives way to the constraint, in place of {symbol(before.vary)}.</span>"
+    return ""
+
+
+def lesson_ended(before: Settings) -> str:
+    """Return, as HTML, that a jump has ended a lesson, with the way back."""
+    place = place_of(before.lesson, before.step) + 1
+    back = command_button(f"Back to its step {place}", f"lesson_again {before.lesson} {before.step} {before.asking:d}")
+    return f"<span>You have left the lesson.</span> {back}"
 
 
 def failure(reason: str, settings: Settings, check: Callable[[Model], object] | None = None) -> str:

@@ -1,14 +1,17 @@
 """One visitor's state. Views report moves to it, and it tells them what changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import chain
 from typing import Any, ClassVar
 
 from bokeh.document import Document
 
-from dashboard.common.position import Position
+from dashboard.common.position import AnyPosition, Position
 from dashboard.drawings.parts import Drawing
+from dashboard.page import notices
+from dashboard.page.downloads import Downloads
+from dashboard.page.memory import Memory
 from dashboard.page.screen import Screen
 from dashboard.page.view import View
 from dashboard.page.work import worker
@@ -20,12 +23,12 @@ from dashboard.settings.tabs import TABS
 from dashboard.settings.values import TYPES, Settings, changed
 from physics import Model
 
-_LONGEST_NAME = 64
 _TICK = 0.25  # seconds between two updates of the progress bar
 
 
 class Session:
     """`position` is where the settings lead, and `pictures` has the spectrum there, once it is solved.
+    `memory` has all that the page shows and the settings do not decide.
 
     `views_of` builds a tab's views when it is first opened, and those that every tab shares for None.
     """
@@ -37,10 +40,10 @@ class Session:
     ) -> None:
         self.settings = settings
         self.position = locate(settings)
-        self.visitor = ""  # a name for the browser's tab, which a reload keeps
-        self.jumps = 0  # how many there have been
         self.theme = Theme()
         self.screen = Screen(document, self._paint)
+        self.memory = Memory(self.screen)
+        self.downloads = Downloads(self.screen)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
         self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
         self._views_of = views_of
@@ -48,7 +51,7 @@ class Session:
         self._stale: set[View] = set()
         self._failed: set[View] = set()
         self._started = self._ticking = False
-        self.screen.on("look", self.theme.switch)
+        self.screen.on("look", self._change_look)
         self.screen.on("start", self._arrive)
         self._open.add(self)
 
@@ -60,7 +63,8 @@ class Session:
     def busy(self) -> list[Channel]:
         """The channels that have a job running."""
         solving, checking = self.pictures.channels
-        channels = [solving, *(channel for view in self._views for channel in view.channels), checking]
+        of_views = [channel for view in self._views for channel in view.channels]
+        channels = [solving, *of_views, *self.downloads.channels, checking]
         return [channel for channel in channels if channel.job is not None]
 
     @property
@@ -78,18 +82,37 @@ class Session:
 
     def move(self, **changes: Any) -> None:
         """Take a visitor's change to some settings."""
-        self.apply(moved(self.settings, **changes), select="state" in changes)
+        self.step(moved(self.settings, **changes), asked=changes)
+
+    def step(self, settings: Settings, *, asked: Collection[str] = ()) -> None:
+        """Go on to new settings, with a note if the way of snapping changes though that was not `asked` for.
+
+        Unless a state was asked for, the selection follows its state to the new picture.
+        """
+        before, position = self.settings, locate(settings)
+        if position != self.position:  # these are asked of one position
+            settings = replace(settings, prove=False, compare=False)
+        self._apply(settings, position, select="state" in asked)
+        self.reply("reply", notices.unasked(before, settings, asked))
 
     def jump(self, settings: Settings, *, new_page: bool = True) -> None:
         """Go to a fresh picture with no zoom. As a `new_page`, the browser's Back button undoes it."""
-        self.jumps += 1
-        self.apply(settings, select=True)
-        self.screen.tell("jump", new_page=new_page)
+        before = self.settings
+        self._apply(settings, locate(settings), select=True)
+        self.screen.tell("jump", new_page=new_page and settings != before)
+        if new_page and before.lesson and not settings.lesson:
+            self.reply("reply", notices.lesson_ended(before))
 
-    def apply(self, settings: Settings, *, select: bool) -> None:
-        """Take new settings. Unless `select` is set, the selection follows its state to the new picture."""
-        before, self.settings = self.settings, settings
-        self.announce(*(name for name in TYPES if getattr(before, name) != getattr(settings, name)))
+    def reply(self, element: str, html: str) -> None:
+        """Answer an action in an element, until the settings next change."""
+        self.memory.replies[element] = html
+        self.announce("reply")
+
+    def _apply(self, settings: Settings, position: AnyPosition, *, select: bool) -> None:
+        before = self.settings
+        self._take(settings)
+        self.memory.replies.clear()
+        self.announce("reply")
         if before.tab != settings.tab:
             for view in self._by_tab.get(before.tab, ()):
                 self._stale.add(view)
@@ -97,11 +120,14 @@ class Session:
             self._by_tab = {tab: views for tab, views in self._by_tab.items() if views}
         if select:
             self.pictures.select(settings.state)
-        position = self.position
-        self.position = locate(settings)
-        if self.position != position:
+        if position != self.position:
+            self.position = position
             self.announce("position")
         self._aim()
+
+    def _take(self, settings: Settings) -> None:
+        before, self.settings = self.settings, settings
+        self.announce(*(name for name in TYPES if getattr(before, name) != getattr(settings, name)))
 
     def announce(self, *topics: str) -> None:
         self._stale |= {view for view in self._views if not view.topics.isdisjoint(topics)}
@@ -119,6 +145,7 @@ class Session:
 
     def close(self) -> None:
         self.screen.closed = True
+        self.memory.close()
         for channel in self.busy:
             channel.abandon()
         for view in self._views:
@@ -127,8 +154,12 @@ class Session:
         if not self._open:
             worker.forget()
 
-    def _arrive(self, visitor: str) -> None:
-        self.visitor = str(visitor)[:_LONGEST_NAME]
+    def _change_look(self, dark: bool, scale: float, touch: bool) -> None:
+        self.theme.switch(dark, scale, touch)
+        self.screen.post(lambda: self.announce("look"))  # a plot must not be changed and replaced in one message
+
+    def _arrive(self, kept: str) -> None:
+        self.memory.recall(str(kept))
         self.screen.queue(self._start)
 
     def _start(self) -> None:
@@ -136,12 +167,13 @@ class Session:
         self._aim()
 
     def _aim(self) -> None:
-        self.pictures.aim(self.position if TABS[self.settings.tab].needs_the_spectrum else None)
+        target = self.position if TABS[self.settings.tab].needs_the_spectrum else None
+        self.pictures.aim(target, compare=self.settings.compare)
 
     def _pictures_changed(self, topic: str) -> None:
         self.announce(topic)
         if self.pictures.current:
-            self.settings = changed(self.settings, state=self.pictures.rank + 1)
+            self._take(changed(self.settings, state=self.pictures.rank + 1))
 
     def _paint(self) -> None:
         """Refresh the visible views that are out of date."""

@@ -12,7 +12,7 @@ from dashboard.settings.values import CHOICES, TYPES
 if TYPE_CHECKING:
     from dashboard.page.session import Session
 
-TOPICS = {*TYPES, "position", "picture", "check", "always"}
+TOPICS = {*TYPES, "position", "picture", "check", "reply", "look", "progress", "always"}
 RATE_TOPICS = {"position", *CHOICES["map"]}  # of a view that goes by the rates, whatever the surface
 
 
@@ -20,7 +20,7 @@ class View:
     """Something on the page.
 
     `refresh` is called after a change to one of its `topics`, and only while its tab is open. A topic is a
-    setting's name, or "position", "picture", "check" or "always". The view's plots are dimmed while it is
+    setting's name, or another of the TOPICS. The view's plots are dimmed while it is
     not `up_to_date`.
     """
 

@@ -3,7 +3,11 @@
 from typing import Any
 
 from dashboard.common.assets import entries
-from dashboard.settings.values import Settings, changed
+from dashboard.settings.moves import locate
+from dashboard.settings.values import TYPES, Settings, changed
+
+_SNAPPED = ("s", "n")  # several of their values lead to one position
+_BESIDE_THE_PICTURE = ("guess", "show_all", "prove", "compare")
 
 
 def steps_of(lesson: int) -> list[dict[str, Any]]:
@@ -35,6 +39,13 @@ def step_settings(lesson: int, step: int, asking: bool = False) -> Settings:
     for each in steps:
         values |= each["set"]
     return changed(Settings(), **values, lesson=lesson, step=step, asking=steps[-1]["number"] != step)
+
+
+def has_left(settings: Settings) -> bool:
+    """Return whether a visitor has changed the picture that a step's text speaks of."""
+    own = step_settings(settings.lesson, settings.step, settings.asking)
+    names = set(TYPES) - {*_SNAPPED, own.vary, *_BESIDE_THE_PICTURE, "asking"}
+    return any(getattr(own, name) != getattr(settings, name) for name in names) or locate(own) != locate(settings)
 
 
 def later_topics(lesson: int, step: int, asking: bool) -> list[str]:

@@ -1,26 +1,30 @@
 """From the settings to the model that the page shows, and the moves that a visitor can make."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from dashboard.common.position import AnyPosition, Position
 from dashboard.common.text import number, symbol
+from dashboard.settings.sweep_form import FORM, with_shown_form
 from dashboard.settings.tabs import LENGTHS
-from dashboard.settings.values import FIELDS, LIMITS, Settings, changed, checked
+from dashboard.settings.values import LIMITS, MAX_SNAPPED, Settings, changed, checked
 from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
-from physics.models.branches import lies_on
-from physics.models.chain import POLAR, SIDES, angles_of, field_from_angles
-from physics.models.constraints import adjustable, surface_through
+from physics.models.branches import conserves_spin, lies_on, surfaces_through
+from physics.models.chain import POLAR, SIDES, Field, angles_of, field_from_angles
+from physics.models.constraints import ON_SURFACE, adjustable, distance, surface_through
 from physics.models.matrices import MAX_FIELD
 from physics.models.process import BOUNDARY_RATES
 
-MAX_SNAPPED_RATE = 100
+_DIGITS = 13  # of a field's strength: what is left of a typed one after its way through x, y and z
 
 
 def requested(settings: Settings) -> Model:
     """Return the model before snapping."""
-    s = Constraint(settings.family, 0).with_phase(settings.s) if settings.snap else settings.s
+    s = complex(settings.s, 0 if settings.shows_driven else settings.s_im)
+    if settings.snap:
+        s = Constraint(settings.family, 0).with_phase(settings.s)
     rates = {name: getattr(settings, name) for name in ("q", *BOUNDARY_RATES)}
     return Model(settings.L, p=1, s=s, **rates)
 
@@ -32,7 +36,7 @@ def on_chosen_surface(settings: Settings) -> Position[Model]:
     constraint = Constraint(settings.family, settings.n)
     model = snap(requested(settings), constraint, settings.vary)
     value = getattr(model, settings.vary).real
-    limit = MAX_FIELD if settings.vary == "s" else MAX_SNAPPED_RATE
+    limit = MAX_FIELD if settings.vary == "s" else MAX_SNAPPED
     if abs(value) > limit:
         raise ValueError(f"The surface n = {settings.n} needs {symbol(settings.vary)} = {number(value)}, out of reach.")
     return Position(model, constraint)
@@ -60,7 +64,11 @@ def locate_process(settings: Settings) -> Position[Model]:
         if others := surfaces(settings):
             return others[min(others, key=lambda n: abs(n - settings.n))]
     model = requested(replace(settings, snap=False))
-    return Position(model, surface_through(model))
+    with suppress(ValueError):
+        chosen = Constraint(settings.family, settings.n)
+        if distance(model, chosen) <= ON_SURFACE:
+            return Position(model, chosen)
+    return Position(model, surface_through(model, (settings.family,)) or surface_through(model))
 
 
 def requested_chain(settings: Settings) -> XXZ:
@@ -74,17 +82,41 @@ def requested_model(settings: Settings) -> Model | XXZ:
     return requested_chain(settings) if settings.sets_fields else requested(settings)
 
 
+def _locate_chain(settings: Settings) -> Position[XXZ]:
+    """A free chain may happen to lie on surfaces. One with fields along z lies on all, and is shown by its Sᶻ."""
+    chain = requested_chain(settings)
+    n = min(settings.n, settings.L - 1)
+    if settings.snaps:
+        return Position(snap(chain, Constraint("--", n)), Constraint("--", n))
+    through = () if conserves_spin(chain) else surfaces_through(chain)
+    if not through:
+        return Position(chain, None)
+    return Position(chain, Constraint("--", n if n in through else max(through)))
+
+
 def locate(settings: Settings) -> AnyPosition:
     """Return the position of the process or the spin chain. Where a process has no twin, it is shown itself."""
     if settings.sets_fields:
-        chain = requested_chain(settings)
-        constraint = Constraint("--", min(settings.n, settings.L - 1))
-        return Position(snap(chain, constraint), constraint) if settings.snaps else Position(chain, None)
+        return _locate_chain(settings)
     process = locate_process(settings)
-    if settings.system == "particles" or settings.q == 0:
+    if settings.system == "particles":
         return process
-    twin = spin_chain(process.model).xxz
+    try:
+        twin = spin_chain(process.model).xxz
+    except ValueError:
+        return process
     return Position(twin, process.constraint if process.constraint and lies_on(twin, process.constraint) else None)
+
+
+def _polar_settings(side: str, field: Field, unit: float) -> dict[str, float]:
+    """Return a field's strength, and those of its angles that play a part."""
+    strength, theta, phi = angles_of(field)
+    values = {f"{side}_strength": float(f"{strength / unit:.{_DIGITS}g}")}
+    if strength:
+        values[f"{side}_theta"] = theta
+    if strength and theta not in (0, 180):
+        values[f"{side}_phi"] = phi
+    return values
 
 
 def settings_of(position: AnyPosition, vary: str) -> dict[str, Any]:
@@ -93,58 +125,78 @@ def settings_of(position: AnyPosition, vary: str) -> dict[str, Any]:
     if isinstance(model, XXZ):
         if not model.has_real_levels:
             raise ValueError("its fields are complex.")
-        polar = [
-            (strength / abs(model.J), theta, phi) for strength, theta, phi in map(angles_of, (model.left, model.right))
-        ]
-        numbers = {"anisotropy": model.anisotropy, **dict(zip(FIELDS, (*polar[0], *polar[1]), strict=True))}
+        numbers = {"anisotropy": model.anisotropy}
+        for side in SIDES:
+            numbers |= _polar_settings(side, getattr(model, side), model.unit)
         choices: dict[str, Any] = {"system": "spins", "J": "1" if model.J > 0 else "-1"}
     else:
-        if model.s.imag and constraint is None:
-            raise ValueError("its s is complex.")
         numbers = {name: getattr(model, name) / model.p for name in ("q", *BOUNDARY_RATES)} | {"s": model.s.real}
-        choices = {"system": "particles"} | ({"family": constraint.family, "vary": vary} if constraint else {})
-        if constraint is not None:  # what gives way finds its own value, which may be beyond its slider
-            del numbers[vary]
+        choices = {"system": "particles"}
+        if constraint is None:
+            numbers["s_im"] = math.remainder(model.s.imag, math.tau)
+        else:
+            choices |= {"family": constraint.family, "vary": vary}
+            del numbers[vary]  # what gives way finds its own value
     numbers |= {"L": model.L} | ({"n": constraint.n} if constraint else {})
     return choices | {"snap": constraint is not None} | {name: checked(name, value) for name, value in numbers.items()}
+
+
+def released(settings: Settings) -> Settings:
+    """Return the settings with the value that the snapped parameter has, so that freeing it moves nothing."""
+    if not settings.snaps:
+        return settings
+    if settings.sets_fields:
+        right = _locate_chain(settings).model.right
+        return replace(settings, **_polar_settings("right", right, 1))  # type: ignore[arg-type]
+    model = locate_process(settings).model
+    return replace(settings, **{settings.vary: getattr(model, settings.vary).real}, s_im=model.s.imag)
 
 
 def moved(settings: Settings, **changes: Any) -> Settings:
     """Return the settings after a visitor's move.
 
-    Moving the parameter that gives way hops to the nearest surface. Changing what gives way, or freeing s,
-    first takes over the snapped value so that the picture stays put.
+    Moving the parameter that gives way hops to the nearest surface. When a parameter stops giving way, it keeps the
+    value that it had, so that the picture stays put.
     """
-    if "spins" in (settings.system, changes.get("system")):
-        return _moved_among_spins(settings, changes)
-    if settings.snap and {"snap", "vary"} & set(changes):
-        low, high = LIMITS[settings.vary]
-        value = getattr(locate_process(settings).model, settings.vary).real
-        settings = changed(settings, **{settings.vary: min(max(value, low), high)})
+    changes = _implied(settings, changes) | changes
+    if not set(FORM).isdisjoint(changes):
+        settings = with_shown_form(settings)
+    if changes.get("snap") is False or "vary" in changes:
+        settings = released(settings)
     new = changed(settings, **changes)
-    if changes.get("vary", "s") != "s":
-        new = replace(new, map=new.vary)
-    if new.vary not in adjustable(new.family):
-        new = replace(new, vary="s")
     if not new.snap or "n" in changes:
         return new
-    if not settings.snap or ("s" in changes and len(changes) > 1):  # a click on the map names s and a rate
+    lies_on_already = None if settings.snap else locate(replace(new, snap=False, s_im=settings.s_im)).constraint
+    if lies_on_already and (new.sets_fields or lies_on_already.family == new.family):
+        return replace(new, n=lies_on_already.n)
+    return new if new.sets_fields else _hopped(new, changes, was_free=not settings.snap)
+
+
+def _implied(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
+    """Return the further changes without which some would show nothing, or make no sense."""
+    implied: dict[str, Any] = {}
+    if "tab" in changes:
+        implied["welcome"] = False
+    if "state" in changes and settings.vector == "steady":
+        is_steady = changes["state"] == 1 and not locate_process(settings).model.s
+        implied["vector"] = "steady" if is_steady else "right"
+    vary = changes.get("vary", settings.vary)
+    if "family" in changes and vary not in adjustable(changes["family"]):
+        implied["vary"] = "s"
+    elif "vary" in changes and vary != "s":
+        implied["map"] = vary
+    return implied
+
+
+def _hopped(new: Settings, changes: dict[str, Any], *, was_free: bool) -> Settings:
+    """Return the settings with the n of the surface that a move has come nearest to."""
+    if was_free or ("s" in changes and len(changes) > 1):  # a click on the map names s and a rate
         with suppress(ValueError):
             return replace(new, n=nearest_constraint(requested(new), [new.family]).n)
     if new.vary in changes and (values := allowed_values(new)):
         n = min(values, key=lambda n: (abs(values[n] - changes[new.vary]), n != new.n))
         return replace(new, n=n)
     return new
-
-
-def _moved_among_spins(settings: Settings, changes: dict[str, Any]) -> Settings:
-    """Turning Snap off takes over the snapped field."""
-    shown = locate(settings).model
-    if settings.snap and changes.get("snap") is False and isinstance(shown, XXZ):
-        strength, theta, phi = angles_of(shown.right)
-        strength = min(strength, LIMITS["right_strength"][1])
-        settings = replace(settings, right_strength=strength, right_theta=theta, right_phi=phi)
-    return changed(settings, **changes)
 
 
 def at_preset(values: dict[str, Any], tab: str) -> Settings:

@@ -24,8 +24,6 @@ class Tab:
         The setting that holds its number of sites. Only that one's slider is shown, always in the same place.
     surface
         Which of the constraint's controls play a part in it. The sign of J stands among them.
-    details
-        The settings besides the model on which a lesson's step in it depends.
     """
 
     name: str
@@ -36,37 +34,17 @@ class Tab:
     needs_the_spectrum: bool = False
     length: str = "L"
     surface: Literal["all", "family", "none", "J"] = "all"
-    details: tuple[str, ...] = ()
 
 
 _LONG = "Long chains"
 GROUP_TIPS = {_LONG: "The steady state, excited states and the current’s fluctuations, far beyond brute force"}
 
 _IN_ORDER = (
+    Tab("motion", "In motion", "Watch the particles hop", length="sites", surface="none"),
+    Tab("relax", "Relaxation", "What the eigenvalues mean", surface="none"),
+    Tab("explore", "Explore", "The spectrum, the roots and the eigenvectors", systems=SYSTEMS, needs_the_spectrum=True),
     Tab(
-        "motion",
-        "In motion",
-        "Watch the particles hop",
-        length="sites",
-        surface="none",
-        details=("sites", "histories"),
-    ),
-    Tab("relax", "Relaxation", "What the eigenvalues mean", surface="none", details=("start", "modes")),
-    Tab(
-        "explore",
-        "Explore",
-        "The spectrum, the roots and the eigenvectors",
-        systems=SYSTEMS,
-        needs_the_spectrum=True,
-        details=("state", "spin_view"),
-    ),
-    Tab(
-        "inside",
-        "Inside the Ansatz",
-        "How the selected eigenvector is built",
-        systems=SYSTEMS,
-        needs_the_spectrum=True,
-        details=("state", "departed"),
+        "inside", "Inside the Ansatz", "How the selected eigenvector is built", systems=SYSTEMS, needs_the_spectrum=True
     ),
     Tab(
         "chain",
@@ -75,7 +53,6 @@ _IN_ORDER = (
         menu=_LONG,
         length="chain",
         surface="none",
-        details=("chain", "chain_view"),
     ),
     Tab(
         "excited",
@@ -84,17 +61,8 @@ _IN_ORDER = (
         menu=_LONG,
         length="excited_sites",
         surface="family",
-        details=("excited_sites", "excited_sector", "excited_roots", "excited_state"),
     ),
-    Tab(
-        "fluctuations",
-        "Fluctuations",
-        "How rare a current is",
-        menu=_LONG,
-        length="counted_sites",
-        surface="family",
-        details=("counted_sites",),
-    ),
+    Tab("fluctuations", "Fluctuations", "How rare a current is", menu=_LONG, length="counted_sites", surface="family"),
     Tab(
         "ground",
         _LONG,
@@ -102,7 +70,6 @@ _IN_ORDER = (
         systems=("spins",),
         length="ground_sites",
         surface="J",
-        details=("ground_sites",),
     ),
     Tab("sweep", "Sweep", "Vary one or two parameters", systems=("particles", "spins"), needs_the_spectrum=True),
     Tab("lessons", "Lessons", "Short guided tours", systems=SYSTEMS),

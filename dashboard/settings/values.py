@@ -1,5 +1,6 @@
 """Everything that a visitor can set, and the values that each setting may take."""
 
+import math
 import re
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -11,6 +12,7 @@ from dashboard.drawings.sweep_plots import PLOTS
 from dashboard.settings.tabs import SYSTEMS, TABS, tab_for
 from physics.models.chain import POLAR, SIDES
 from physics.models.constraints import FAMILIES
+from physics.models.matrices import MAX_FIELD
 from physics.models.process import BOUNDARY_RATES
 
 MAX_UPLOAD_BYTES = 100 * 10**6  # of a saved sweep that the page opens
@@ -82,6 +84,12 @@ class Settings:
     chain_view: str = "profile"
     spin_view: str = "magnetisation"
     ground_sites: int = 100
+    s_im: float = 0.0
+    prove: bool = False
+    compare: bool = False
+    guess: int = 0
+    show_all: bool = False
+    welcome: bool = False
 
     @property
     def shows_driven(self) -> bool:
@@ -115,7 +123,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "q": (0, 2),
     **dict.fromkeys(BOUNDARY_RATES, (0, 3)),
     **dict.fromkeys(("x_from", "x_to", "y_from", "y_to"), (-180, 180)),
-    "s": (-100, 100),
+    "s": (-MAX_FIELD, MAX_FIELD),
+    "s_im": (-math.pi, math.pi),
     "anisotropy": (-3, 3),
     **dict(zip(FIELDS, [(0, 3), (0, 180), (-180, 180)] * 2, strict=True)),
     "n": (0, 11),
@@ -131,7 +140,11 @@ LIMITS: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("x_points", "y_points"), (2, 400)),
     "lesson": (0, 99),
     "step": (1, 99),
+    "guess": (0, 9),
 }
+# What gives way may leave its slider, and turning Snap off keeps its value. The slider then stretches.
+MAX_SNAPPED = 100
+_STRETCHED = dict.fromkeys((*BOUNDARY_RATES, "right_strength"), (0, MAX_SNAPPED))
 CHOICES: dict[str, tuple[str, ...]] = {
     "family": FAMILIES,
     "vary": ("s", *BOUNDARY_RATES),
@@ -169,9 +182,15 @@ def initial_sites(settings: Settings) -> str:
     return named.get(settings.start, settings.start)[:L].ljust(L, "0")
 
 
-def checked(name: str, value: float) -> float:
-    """Return a numeric setting's value, or say why it cannot be."""
+def slider_ends(settings: Settings, name: str) -> tuple[float, float]:
+    """Return the least and the most that a setting's slider and its box take."""
     low, high = LIMITS[name]
+    return low, max(high, math.ceil(getattr(settings, name)))
+
+
+def checked(name: str, value: float, ends: tuple[float, float] | None = None) -> float:
+    """Return a numeric setting's value, or say why it cannot be. Without `ends`, the widest ones hold."""
+    low, high = ends or _STRETCHED.get(name, LIMITS[name])
     whole = TYPES[name] is int
     if not low <= value <= high or (whole and value != int(value)):
         kind = "a whole number " if whole else ""
@@ -206,4 +225,7 @@ def changed(settings: Settings, **changes: Any) -> Settings:
         new = replace(new, vector=new.vector.replace("steady", "right"))
     steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
     lesson = new.lesson if new.lesson < len(steps) else 0
+    new = replace(new, welcome=False) if lesson else replace(new, guess=0, show_all=False)
+    if new.snap:  # the family decides the phase of s
+        new = replace(new, s_im=0.0)
     return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))

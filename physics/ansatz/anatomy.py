@@ -1,6 +1,7 @@
 """An eigenvector taken apart into the terms of the paper's Theorem."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import acb
@@ -12,6 +13,10 @@ from physics.bethe.sectors import Sector
 from physics.models.configurations import occupations
 from physics.models.exact import with_unit_norm
 from physics.numerics.precision import Array, Number, scaled, size, working_precision
+
+_SURELY_FINITE = 4  # cancelled digits. A part that is infinite cancels more at any nudge that gives a good vector.
+_DEEPER = 8  # halvings of the nudge
+_SAME_DIGITS = 0.05  # over those, even a tenth root of the nudge changes by more
 
 
 @dataclass(frozen=True)
@@ -28,8 +33,8 @@ class Anatomy:
     shares
         shares[m] is the norm of that part of the vector, as a share of the sum of all the parts' norms.
     cancelled_digits
-        log10 of that sum over the vector's own norm. At a resonance the parts are infinite and only their sum is
-        finite. The figure then only says how small the nudge was.
+        log10 of that sum over the vector's own norm. It is inf where the parts are infinite and only their sum is
+        finite, as at a resonance or at q = 0. The weights and the shares are then limits.
 
     Examples
     --------
@@ -75,20 +80,33 @@ def conserved_anatomy(vector: Array, sector: Sector) -> Anatomy:
     return Anatomy(({sites: complex(amplitudes[k]) for k, sites in places.items()},), np.ones(1), 0.0)
 
 
+def _taken_apart(builder: Builder, depth: float, bits: int) -> Anatomy | None:
+    """Return the parts at a nudge, unless the roots do not settle in this precision."""
+    problem = builder.problem
+    roots = builder.roots(depth, bits)
+    if roots is None:
+        return None
+    with working_precision(bits):
+        frame = Unflipped(problem.point(depth), problem.surface, builder.recipe.sector, left=False)
+        waves = Waves(frame.point, roots, matrix=frame.matrix)
+        parts = [frame.restore(waves.contract(row)) + acb(0) for row in waves.moments()]
+        parts = [problem.in_own_basis(part, depth, left=False) for part in parts]
+        norms = [_norm(part) for part in parts]
+        digits = float((sum(norms) / _norm(np.sum(parts, axis=0))).log() / np.log(10))
+        weights = [_weights(waves, excitations, problem.root_of_t(depth)) for excitations in range(len(parts))]
+        shares = np.array([float(norm / sum(norms)) for norm in norms])
+    return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))
+
+
 def anatomy(recipe: Recipe) -> Anatomy:
     """Return the parts of a state's right eigenvector."""
     builder = Builder(recipe)
-    problem = recipe.branch.problem
     found = by_the_theorem(builder)
-    roots = builder.roots(found.depth, found.bits)
-    assert roots is not None
-    with working_precision(found.bits):
-        frame = Unflipped(problem.point(found.depth), problem.surface, recipe.sector, left=False)
-        waves = Waves(frame.point, roots, matrix=frame.matrix)
-        parts = [frame.restore(waves.contract(row)) + acb(0) for row in waves.moments()]
-        parts = [problem.in_own_basis(part, found.depth, left=False) for part in parts]
-        norms = [_norm(part) for part in parts]
-        digits = float((sum(norms) / _norm(np.sum(parts, axis=0))).log() / np.log(10))
-        weights = [_weights(waves, excitations, problem.root_of_t(found.depth)) for excitations in range(len(parts))]
-        shares = np.array([float(norm / sum(norms)) for norm in norms])
-    return Anatomy(tuple(weights[::-1]), shares[::-1], max(digits, 0.0))
+    parts = _taken_apart(builder, found.depth, found.bits)
+    assert parts is not None
+    if parts.cancelled_digits < _SURELY_FINITE:
+        return parts
+    # What the model itself cancels does not depend on the nudge.
+    deeper = _taken_apart(builder, found.depth + _DEEPER, found.bits * 3 // 2)
+    stays = deeper is not None and abs(deeper.cancelled_digits - parts.cancelled_digits) < _SAME_DIGITS
+    return parts if stays else replace(parts, cancelled_digits=math.inf)

@@ -25,6 +25,11 @@ def _column(polynomial: Number, length: int) -> list[Number]:
     return [polynomial[k].mid() for k in range(length)]
 
 
+def inhomogeneous_strength(point: Point) -> Number:
+    """Return c = (1 - t^L·e^-s)·(αβ·e^s - γδ/t), the factor of the term that the relation gains off the surfaces."""
+    return point.parameters[-1] - point.alpha * point.beta * point.t**point.L - point.gamma * point.delta / point.t
+
+
 def _right_side(point: Point, sector: Sector) -> list[Number]:
     """Return A_0 … A_N as polynomials in Λ."""
     L, N, t = point.L, sector.root_count, point.t
@@ -46,8 +51,7 @@ def _right_side(point: Point, sector: Sector) -> list[Number]:
         sides.append(sum(quotients[L - 2 - N + k + j] * term for j, term in enumerate(terms)))
     if sector.name == "inhomogeneous":
         # -(κ - αβ·t^L - γδ/t)·Q(0)·(1 + t - 2w)·(1 + t - 2w̄)
-        strength = point.parameters[-1] - point.alpha * point.beta * t**L - point.gamma * point.delta / t
-        sides[0] += (energy * 2 * (1 + t) + (1 - t) * (1 - t)) * strength
+        sides[0] += (energy * 2 * (1 + t) + (1 - t) * (1 - t)) * inhomogeneous_strength(point)
     return sides
 
 

@@ -25,6 +25,7 @@ from physics.models.point import Point
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, working_precision
 
 _BITS = 4096  # the coordinates are worked out once, to more digits than the smallest nudge can tell
+_ROUGH_BITS = 256  # enough to rule a surface out
 _ROUNDING = 2.0**-50
 _MOST_MAGNIFIED = 100  # times the rounding: no field is moved by more than that
 _MOST_TURNS = 48  # Δ = cos(π·k/n) is recognised up to this n
@@ -191,16 +192,18 @@ def _branches(chain: XXZ) -> list[Branch]:
     return branches
 
 
+def _way(chain: XXZ, branch: Branch, n: int) -> tuple[Array, float]:
+    """Return the change of the right field that leads to a branch's surface n, and that change's length."""
+    change = branch.way_to(n) * branch.p
+    if chain.has_real_levels:  # the normal's real and imaginary parts are perpendicular, and equally long
+        change = objects(acb(2 * part.real) for part in change)
+    return change, math.hypot(*(abs(complex(part)) for part in change))
+
+
 def _ways(chain: XXZ, constraint: Constraint) -> list[tuple[Branch, Array, float]]:
-    """Return each branch with the change of the right field that leads to its surface, and that change's length."""
+    """Return each branch with its way to the surface."""
     constraint.power(chain.L)  # refuses an n that is too large
-    ways = []
-    for branch in _branches(chain):
-        change = branch.way_to(constraint.n) * branch.p
-        if chain.has_real_levels:  # the normal's real and imaginary parts are perpendicular, and equally long
-            change = objects(acb(2 * part.real) for part in change)
-        ways.append((branch, change, math.hypot(*(abs(complex(part)) for part in change))))
-    return ways
+    return [(branch, *_way(chain, branch, constraint.n)) for branch in _branches(chain)]
 
 
 def _tolerance(chain: XXZ) -> float:
@@ -238,6 +241,15 @@ def lies_on(chain: XXZ, constraint: Constraint) -> bool:
     """Return whether a chain satisfies a constraint on some branch."""
     with working_precision(_BITS):
         return _distance(chain, constraint) <= _tolerance(chain)
+
+
+@lru_cache(maxsize=64)
+def surfaces_through(chain: XXZ) -> tuple[int, ...]:
+    """Return the n of each surface that a chain lies on."""
+    with working_precision(_ROUGH_BITS):
+        branches = _branches(chain)
+        near = [n for n in range(chain.L) if min(_way(chain, each, n)[1] for each in branches) <= 2 * _tolerance(chain)]
+    return tuple(n for n in near if lies_on(chain, Constraint("--", n)))
 
 
 @lru_cache(maxsize=64)

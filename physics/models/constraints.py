@@ -243,10 +243,12 @@ def snap_process(model: Model, constraint: Constraint, vary: str = "s") -> Model
                 f'With q = p, c*_- is -1 whatever {vary} is, so {vary} cannot be snapped to "{constraint.family}". '
                 "Vary s instead."
             ) from None
-        mixed = constraint.signs[0] != constraint.signs[1]
+        phase = constraint.with_phase(0).imag
+        has_the_phase = abs(math.remainder(model.s.imag - phase, math.tau)) <= ON_SURFACE
+        needs = "" if has_the_phase else f", and this family needs Im s = {'π' if phase else 0}"
         raise ValueError(
             f'No rate {vary} ≥ 0 reaches the surface "{constraint.family}", n = {constraint.n} at '
-            f"s = {model.s:.4g}{', and mixed signs need Im s = π' if mixed else ''}. "
+            f"s = {model.s:.4g}{needs}. "
             "Change s or the other rates, or vary s instead."
         ) from None
     return snapped

@@ -130,7 +130,7 @@ def spin_chain(model: Model) -> SpinChain:
     require_process(model, "spin_chain", "It is a spin chain already: pass it to solve, or call its hamiltonian().")
     m = model
     if m.q == 0:
-        raise ValueError("With q = 0 the anisotropy Δ = (p + q)/(2√(pq)) is infinite: there is no spin chain. Raise q.")
+        raise ValueError("With q = 0 the anisotropy Δ is infinite, so there is no spin chain. Raise q.")
     require_moderate_field(m)
     hop = math.sqrt(m.p * m.q)
     tilt = (m.p - m.q) / 4

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 _STATE_CLASSES: dict[str, type[State]] = {Model.kind: State, XXZ.kind: SpinState}
 MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
+_REAL_WITHIN = 2  # times a root's error, which is only an estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -409,6 +410,12 @@ def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
     groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in outcome.root_sets]
     owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     in_units_of_p = tidy(np.concatenate(groups))
+    # A Λ that is real within its error is made so. Otherwise chance would choose between z and 1/z, and between ±λ.
+    errors = np.array([found.error if found else 0 for found in outcome.root_sets])[owners]
+    unit = outcome.problem.unit
+    own = unit * np.where(np.isfinite(in_units_of_p), in_units_of_p, 0)
+    is_noise = (own.imag != 0) & (np.abs(own.imag) <= _REAL_WITHIN * abs(unit) * errors)
+    in_units_of_p[is_noise] = own.real[is_noise] / unit
     z = outcome.problem.roots(in_units_of_p)
     energies = outcome.problem.root_energies(in_units_of_p)
     order = np.lexsort((-energies.imag, -(energies.real / abs(outcome.problem.unit)).round(11), owners))

@@ -30,14 +30,20 @@ class StateTable:
     needs_the_vector: bool = False
 
 
-def _vector(state: "State", left: bool) -> list[Record]:
-    letters = str.maketrans("01", state.model.letters)
-    common = {"side": "left" if left else "right", "source": state.vector_source}
+def amplitude_records(model: Model | XXZ, vector: Array, side: str, source: str) -> list[Record]:
+    """Return a row for each configuration."""
+    letters = str.maketrans("01", model.letters)
     records = []
-    for index, value in enumerate(state.left_vector() if left else state.vector()):
-        sites = f"{index:0{state.model.L}b}".translate(letters)
-        records.append(common | {"index": index, "sites": sites} | complex_columns("amplitude", value))
+    for index, value in enumerate(vector):
+        sites = f"{index:0{model.L}b}".translate(letters)
+        place: Record = {"side": side, "source": source, "index": index, "sites": sites}
+        records.append(place | complex_columns("amplitude", value))
     return records
+
+
+def _vector(state: "State", left: bool) -> list[Record]:
+    vector = state.left_vector() if left else state.vector()
+    return amplitude_records(state.model, vector, "left" if left else "right", state.vector_source)
 
 
 def _profile(state: "State", _: bool) -> list[Record]:

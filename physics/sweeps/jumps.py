@@ -10,7 +10,8 @@ import numpy as np
 from physics.models.branches import nearest_branch
 from physics.models.chain import XXZ, Field
 from physics.models.constraints import Constraint
-from physics.sweeps.plan import WHOLE_AXES, Plan
+from physics.sweeps.grid import WHOLE_AXES
+from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row
 
 _BITS = 128

@@ -20,12 +20,11 @@ from physics.numerics.precision import Array
 from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores, result_of
 from physics.results.comparison import match, plane
+from physics.sweeps.grid import MAX_POINTS, WHOLE_AXES, require_small_grid
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.rows import QUANTITIES, Row, quantities_of
 
-MAX_POINTS = 100_000
 MAX_STATES = 2_000_000
-WHOLE_AXES = ("L", "n")
 
 
 def axes_of(system: System | type[System]) -> tuple[str, ...]:
@@ -120,17 +119,21 @@ class Plan:
         places = np.unravel_index(index, [len(values) for values in self.axes.values()], order="F")
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
 
+    def requested(self, point: Mapping[str, float]) -> tuple[Model | XXZ, Constraint | None]:
+        """Return the model at some swept values, before snapping, and its surface."""
+        model = self.model.with_changes({name: value for name, value in point.items() if name != "n"})
+        if self.constraint is None:
+            return model, None
+        return model, Constraint(self.constraint.family, int(point.get("n", self.constraint.n)))
+
     def located(self, index: int) -> Row:
         """Return a point's row with its snapped model, or with the reason why it has none."""
         row = Row(index, self.point(index))
-        changes = dict(row.point)
         try:
-            n = changes.pop("n", self.constraint.n if self.constraint else 0)
-            model = self.model.with_changes(changes)
-            if self.constraint is None:
-                return replace(row, model=model)
-            constraint = Constraint(self.constraint.family, int(n))
-            return replace(row, model=snap(model, constraint, self.adjust), constraint=constraint)
+            model, constraint = self.requested(row.point)
+            if constraint is not None:
+                model = snap(model, constraint, self.adjust)
+            return replace(row, model=model, constraint=constraint)
         except ValueError as error:
             return replace(row, error=str(error))
 
@@ -180,20 +183,6 @@ class Plan:
                 future.abort() if isinstance(future, Job) else future.cancel()
             if own is not None:
                 own.shutdown()
-
-
-def require_small_grid(points: int) -> None:
-    """Refuse a grid with too many points."""
-    if points > MAX_POINTS:
-        raise ValueError(f"vary asks for {points:,} points or more, and the limit is {MAX_POINTS:,}.")
-
-
-def logarithmic_values(name: str, first: float, last: float, count: int) -> list[float]:
-    """Return values that are spaced by a constant factor. Those of L and n are rounded, and come once each."""
-    if not (first > 0 and last > 0):
-        raise ValueError(f"A logarithmic axis of {name} must run between values > 0, got {first:g} and {last:g}.")
-    values = [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
-    return list(dict.fromkeys(float(round(value)) for value in values)) if name in WHOLE_AXES else values
 
 
 def _axis(name: str, values: Iterable[float]) -> list[float]:

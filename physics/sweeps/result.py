@@ -11,6 +11,7 @@ from physics.models.process import Model
 from physics.models.records import Record, complex_columns, data_frame, settings_record
 from physics.results.printing import Printed, Summary
 from physics.sweeps.columns import NumberedColumns
+from physics.sweeps.grid import grid_text
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row, columns_of
@@ -47,7 +48,7 @@ class Sweep(Printed, list[Row]):
         Parameters
         ----------
         with_plan
-            Whether each row also says what was swept and what gave way, as in a CSV file.
+            Whether each row also says what the whole sweep is, as in a CSV file.
         """
         ending = plan_record(self.plan) if with_plan else {}
         return [record | ending for row in self for record in sweep_records(self.plan, row)]
@@ -115,7 +116,11 @@ def sweep_records(plan: Plan, row: Row) -> list[Record]:
 
 def plan_record(plan: Plan) -> Record:
     """Return the columns that end each row of a CSV file, which has no other place for its plan."""
-    return {"swept": " ".join(plan.axes), "gives_way": plan.adjust if plan.constraint else None}
+    record = {"swept": " ".join(plan.axes), "gives_way": plan.adjust if plan.constraint else None}
+    record["grid"] = grid_text(plan.axes)
+    if isinstance(plan.model, XXZ) and plan.constraint is not None:  # the rows have only the snapped field
+        record["asked"] = "right=" + "|".join(repr(part).strip("()") for part in plan.model.right)
+    return record
 
 
 def measured(plan: Plan, index: int) -> Row:

@@ -55,14 +55,24 @@ def serving(command=PANEL_SERVE, cwd=ROOT, port=None):
 
 class Visitor:
     def __init__(self, browser, url, query="tab=explore", **options):
-        self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **options})
+        self._watch(browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **options}), url)
+        self.page.goto(f"{url}?{query}")
+        self.settle()
+
+    @classmethod
+    def of(cls, page, url):
+        """Return the visitor of a page that is open already."""
+        visitor = cls.__new__(cls)
+        visitor._watch(page, url)
+        return visitor
+
+    def _watch(self, page, url):
+        self.page = page
         self.page.set_default_timeout(60_000)
         self.errors, self.outside, origin = [], [], url.rsplit("/", 1)[0]
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("request", lambda r: r.url.startswith((origin, "data:", "blob:")) or self.outside.append(r.url))
-        self.page.goto(f"{url}?{query}")
-        self.settle()
 
     def settle(self):
         """Wait until the server has been idle for a while and the address is up to date."""

@@ -34,7 +34,12 @@ SITES = "import('motion').then((motion) => motion.configuration())"
 
 def test_a_first_visit_moves_and_the_averages_are_the_matrix_ansatz(visit):
     v = visit("seed=3")
-    expect(v.page.locator("#welcome")).to_contain_text("Particles hop")
+    expect(v.page.locator("#welcome")).to_be_visible()
+    expect(v.page.locator("#spectrum_note")).to_contain_text("42 coordinate + 22 matrix")
+    v.press("Start the first lesson")
+    v.until(lesson=9, step=1)
+    expect(v.page.locator("#welcome")).to_be_hidden()
+    v.press("Close")
     assert v.page.locator("nav button:visible").count() <= 8
     for name, model in PHASES.items():
         batches, steady = np.array(v.page.evaluate(BATCHES, asdict(model))), steady_state(model)
@@ -51,9 +56,17 @@ def test_a_first_visit_moves_and_the_averages_are_the_matrix_ansatz(visit):
     np.testing.assert_allclose(v.data("settling_profile.measured")["y"], steady.density, atol=0.06)
     assert float(v.page.locator("#measured_current").text_content()) == pytest.approx(steady.current, abs=0.015)
 
-    v.press("Start the first lesson")
-    v.until(lesson=9, step=1)
-    expect(v.page.locator("#welcome")).to_be_hidden()
+
+@pytest.mark.parametrize("motion", ["reduce", "no-preference"])
+def test_the_first_lesson_has_its_tracks_after_a_pause_too(visit, motion):
+    v = visit("tab=motion&speed=10", reduced_motion=motion)
+    if motion != "reduce":
+        v.press("Pause")
+    v.press("Lessons")
+    v.press("Start: Particles, and why roots")
+    v.until(lesson=9)
+    expect(v.page.locator("#motion_play")).to_have_text("Play" if motion == "reduce" else "Pause")
+    assert len(v.page.evaluate("import('motion').then((motion) => motion.spaceTimeOf('space_time').value)")) > 3
 
 
 def test_with_reduced_motion_it_waits_and_is_stepped_and_clicked(visit):

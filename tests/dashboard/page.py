@@ -65,6 +65,9 @@ class _Text(HTMLParser):
         if tag != "br":
             self.hidden.append(dict(attributes).get("data-topic") in self.hidden_topics)
 
+    def handle_startendtag(self, tag, attributes):
+        pass
+
     def handle_endtag(self, tag):
         self.hidden.pop()
 
@@ -76,7 +79,7 @@ class _Text(HTMLParser):
 class Page:
     """Takes settings, or a link's query. `kept` is what a reloaded or a duplicated browser tab would bring along."""
 
-    def __init__(self, settings, kept=""):
+    def __init__(self, settings, kept="", wait=None):
         if isinstance(settings, str):
             settings = links.read(links.arguments_of(settings))[0]
         self.session = Session(Document(), settings, partial(views_of, []))
@@ -86,7 +89,7 @@ class Page:
         screen.document.add_next_tick_callback = LOOP.call_coroutine
         screen.bridge._send_msg = lambda text: self.events.extend(json.loads(text).get("events", ()))
         screen.queue = screen.post
-        self.send("start", kept)
+        self.send("start", kept, wait=wait)
 
     def wait(self, seconds=None):
         """Run the event loop until the page is at rest, or for so long."""

@@ -10,11 +10,13 @@ import pytest
 from dashboard import read_sweep
 from dashboard.cli import main
 from dashboard.formats import links
+from dashboard.settings.lessons import step_settings
 from physics import XXZ, Constraint, Model
 from tests.dashboard.test_cli import rows_of
 
 STORED = Path(__file__).parents[1] / "fixtures" / "version-1"
 SECOND = STORED.with_name("version-2")
+SWEPT = STORED.with_name("version-2-swept")
 CHAIN = ["-L", "2", "--anisotropy", "0.5", "--left-field", "0.7,0,0.4", "--right-field=-0.3,0.5,0.9", "--n", "1"]
 MODEL = ["-L", "2", "--family", "mm", "--n", "1"]
 
@@ -109,3 +111,26 @@ def test_pickled_models_load(first):
     loaded = subprocess.run([sys.executable, "-c", script], input=content, capture_output=True, check=True)
     models = [Model(4, 1, 0.4, 0.7, 0.55, 0.2, 0.13, 0.5 + 1j), XXZ(3, -1, 0.5, (0.7, 0, 0.4), (0, 1j, 0.9))]
     assert loaded.stdout.decode().strip() == ascii([*models, Constraint("*+-", 2)])
+
+
+@pytest.mark.parametrize("name", ["links.txt", "lesson-links.txt"])
+def test_the_links_with_added_keys_open_whole(name):
+    for link in (SWEPT / name).read_text().split():
+        settings, problems = links.read(links.arguments_of(link))
+        assert not problems
+        assert links.arguments_of(links.query(settings)).items() >= links.arguments_of(link).items()
+        assert not settings.lesson or settings == step_settings(settings.lesson, settings.step, settings.asking)
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+@pytest.mark.parametrize("name", ["spins", "cancelled", "map"])
+def test_a_sweep_that_names_its_axes_opens_whole(name, form):
+    assert read_sweep(SWEPT / f"{name}.{form}").records() == rows_of((SWEPT / f"{name}.json").read_text())
+
+
+def test_a_sweep_that_names_its_axes_resumes_with_its_own_columns(tmp_path):
+    path, text = tmp_path / "sweep.csv", (SWEPT / "cancelled.csv").read_text()
+    path.write_text(text)
+    grid = "--vary alpha=0.1:2:6 --quantities roots --workers 1"
+    assert main(["sweep", *MODEL, *grid.split(), "-o", str(path), "--resume"]) == 0
+    assert path.read_text().startswith(text) and len(read_sweep(path)) == 6

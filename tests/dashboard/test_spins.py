@@ -40,7 +40,7 @@ def test_a_link_holds_the_chain():
 
 def test_turning_snap_off_keeps_the_picture():
     free = locate(moved(SPINS, snap=False))
-    assert free.constraint is None
+    assert free.constraint == locate(SPINS).constraint
     np.testing.assert_allclose(free.model.right, locate(SPINS).model.right, atol=1e-12)
 
 

@@ -14,7 +14,8 @@ from dashboard.formats.sweep_file import SweepFile
 from dashboard.formats.sweep_reader import sweep_from
 from physics import XXZ, Constraint, Sweep
 from physics.models.constraints import FAMILIES, adjustable
-from physics.sweeps.plan import Plan, axes_of, logarithmic_values
+from physics.sweeps.grid import logarithmic_values
+from physics.sweeps.plan import Plan, axes_of
 from physics.sweeps.result import measured
 from physics.sweeps.rows import quantities_of
 from tests.physics.oracles import model_with
@@ -79,6 +80,16 @@ def test_in_a_file_with_no_plan_a_column_that_the_constraint_fixes_is_no_axis(pl
 
 def test_a_swept_column_that_names_no_parameter_is_refused():
     plan = Plan(model_with(2), {"q": [0.1, 0.2]}, None, "s", ["current"])
-    text = as_csv(Sweep(plan, [measured(plan, 0)]).records(with_plan=True)).replace(",q,\n", ",speed,\n")
+    text = as_csv(Sweep(plan, [measured(plan, 0)]).records(with_plan=True)).replace(",q,,", ",speed,,")
     with pytest.raises(ValueError, match="row 2, column swept: “speed” is not one or two of alpha"):
         sweep_from(text.encode(), "sweep.csv")
+
+
+@pytest.mark.slow
+@settings(max_examples=40)
+@given(plans(cheap=True), st.integers(1, 3))
+def test_a_part_of_a_csv_file_opens_with_the_whole_grid(plan, count):
+    rows = Sweep(plan, run(plan)[:count])
+    assume(any(row.model for row in rows))
+    opened = sweep_from(as_csv(rows.records(with_plan=True)).encode(), "part.csv")
+    assert opened.plan.axes == {name: pytest.approx(values, rel=1e-11) for name, values in plan.axes.items()}

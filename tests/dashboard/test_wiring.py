@@ -22,7 +22,7 @@ def test_a_mistyped_id_is_refused_with_its_place(tmp_path):
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ('data-command="prove"', 'data-command="proof"', "No view handles these commands: proof"),
+        ('data-command="reset"', 'data-command="rest"', "No view handles these commands: rest"),
         ('data-setting="snap"', 'data-setting="snip"', "controls for no setting: snip"),
         ('data-panel="relax"', 'data-panel="rest"', "no data-panel: relax"),
         ('id="clock"', 'id="theory"', "used twice: theory"),

@@ -14,6 +14,7 @@ from dashboard.page.markup import badge, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.plots.frame import clicked
+from dashboard.settings.sweep_form import FORM, with_shown_form
 from physics import XXZ
 from physics.models.branches import conserves_spin
 from physics.numerics.precision import Array
@@ -27,7 +28,7 @@ _GUIDES = {
 class RootsView(View):
     """Only the `main` one has a caption and buttons."""
 
-    topics: ClassVar = {"picture", "state", "plane", "spin_plane", "hide"}
+    topics: ClassVar = {"picture", "state", "plane", "spin_plane", "hide", "system", *FORM}
 
     def __init__(self, session: Session, name: str, *, main: bool) -> None:
         super().__init__(session)
@@ -65,7 +66,8 @@ class RootsView(View):
         if picture is None:
             return
         setting = wording_of(picture.position.model).plane_setting
-        plane = plane_for(picture, getattr(settings, setting))
+        is_beside_roots = not self._main and with_shown_form(settings).sweep_plot == "roots"  # which are drawn as Λ
+        plane = plane_for(picture, "energy" if is_beside_roots else getattr(settings, setting))
         forced = plane_for(picture, "z") != "z"
         drawing = roots(picture, plane, rank, settings.hide)
         self._plot.show(drawing)

@@ -1,7 +1,5 @@
 """What the views of one selected state share."""
 
-from dataclasses import replace
-
 from dashboard.common.text import counted, energy, half_integer
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Picture
@@ -45,9 +43,7 @@ def of_selected(drawing: Drawing, picture: Picture, rank: int) -> Drawing:
 def step_state(session: Session, by: str) -> None:
     """Select the previous or the next state."""
     if (picture := session.pictures.shown) is not None:
-        state = (session.pictures.rank + int(by)) % len(picture.energies) + 1
-        vector = session.settings.vector.replace("steady", "right")
-        session.apply(replace(session.settings, state=state, vector=vector), select=True)
+        session.move(state=(session.pictures.rank + int(by)) % len(picture.energies) + 1)
 
 
 def detail_lane(picture: Picture, rank: int) -> Processes:

@@ -9,8 +9,8 @@ from dashboard.common.position import AnyPosition
 from dashboard.common.text import small
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.spectrum import energies
-from dashboard.page.markup import badge, command_button, topic, warning
-from dashboard.page.notices import reason_alone
+from dashboard.page.markup import badge, move_button, topic, warning
+from dashboard.page.notices import failure
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.page.work import jobs, worker
@@ -48,7 +48,7 @@ def verdict(radii: Array) -> str:
 def _offer(picture: Picture) -> str:
     """Return the button that diagonalises a long chain."""
     seconds = _SECONDS_TO_COMPARE[picture.position.model.L, picture.real_levels]
-    return command_button(f"Compare with the exact values (about {seconds} s)", "compare")
+    return move_button(f"Compare with the exact values (about {seconds} s)", compare=True)
 
 
 def _route(picture: Picture) -> str:
@@ -97,19 +97,16 @@ def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False
 class SpectrumView(View):
     """Only the `main` one has a caption and buttons."""
 
-    topics: ClassVar = {"picture", "check", "state", "hide"}
+    topics: ClassVar = {"picture", "check", "state", "hide", "prove", "compare"}
 
     def __init__(self, session: Session, name: str, *, main: bool) -> None:
         super().__init__(session)
         self._main = main
         self._plot = self.live(name, steady=True)
         self.on_click(self._plot.plot, self._select)
-        self._drawn: AnyPosition | None = None
-        self._proof: tuple[AnyPosition | None, str] = (None, "")
+        self._proved: AnyPosition | None = None  # where a proof was last asked for
+        self._proof = ""
         self._proving = self.channel("Proving each solution")
-        if main:
-            self.screen.on("prove", self._prove)
-            self.screen.on("compare", session.pictures.compare)
 
     def up_to_date(self) -> bool:
         return self.session.pictures.current
@@ -118,31 +115,43 @@ class SpectrumView(View):
         if (index := self._plot.picked("bethe", place)) is not None:
             self.session.move(state=int(self._plot.source("bethe").data["state"][index]))
 
+    def leave(self) -> None:
+        super().leave()
+        self._proved = None
+
     def refresh(self) -> None:
         picture, rank, hidden = self.session.pictures.shown, self.session.pictures.rank, self.session.settings.hide
         if picture is None:
             return
-        if picture.position != self._drawn:
-            self._proving.drop()
-        self._drawn = picture.position
         self._plot.show(energies(picture, rank, hidden, 1 if self._main else 0.7))
         if self._main:
-            on_offer = self.session.pictures.comparison_is_on_offer
-            self.screen.show("exact_key", text="― exact" if picture.real_levels else "○ exact", hidden=on_offer)
-            proof = self._proof[1] if self._proof[0] == picture.position else ""
-            self.screen.show("spectrum_note", html=summary(picture, hidden, proof, on_offer=on_offer))
-            self.screen.show("prove", disabled=self.session.pictures.settled is None)
+            self._prove()
+            self._describe()
+
+    def _describe(self) -> None:
+        pictures = self.session.pictures
+        assert pictures.shown is not None
+        on_offer = pictures.comparison_is_on_offer
+        self.screen.show("exact_key", text="― exact" if pictures.shown.real_levels else "○ exact", hidden=on_offer)
+        note = summary(pictures.shown, self.session.settings.hide, self._proof, on_offer=on_offer)
+        self.screen.show("spectrum_note", html=note)
+        self.screen.show("prove", disabled=pictures.settled is None)
 
     def _prove(self) -> None:
-        def show(position: AnyPosition, text: str) -> None:
-            self._proof = position, text
-            self.refresh()
-
-        if (picture := self.session.pictures.settled) is not None:
+        picture = self.session.pictures.settled if self.session.settings.prove else None
+        if picture is None:
+            self._proving.drop()
+            self._proved, self._proof = None, ""
+        elif picture.position != self._proved:
+            self._proved, self._proof = picture.position, ""
             work = partial(jobs.proof, picture.pickled)
-            key = ("proof", picture.position)
-            tell = partial(show, picture.position)
-            request = Request(
-                key, worker.DETAILS, work, lambda radii: tell(verdict(radii)), lambda why: tell(reason_alone(why))
-            )
+            request = Request(("proof", picture.position), worker.DETAILS, work, self._take_proof, self._fail_proof)
             self._proving.request(lambda: request)
+
+    def _take_proof(self, radii: Array) -> None:
+        self._proof = verdict(radii)
+        self._describe()
+
+    def _fail_proof(self, reason: str) -> None:
+        self._proved, self._proof = None, failure(reason, self.session.settings)
+        self._describe()

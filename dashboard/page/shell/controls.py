@@ -1,45 +1,56 @@
 """The side panel: presets, sliders, the constraint and its formula."""
 
 import math
+from functools import cache
 from typing import Any, ClassVar
 
 from dashboard.common.assets import entries
 from dashboard.common.text import field_value, number, symbol
-from dashboard.page.cards.controls import constraint_formula, number_row
+from dashboard.common.typed import parse_field, parse_number
+from dashboard.page.cards.controls import constraint_formula, number_row, slider_row
 from dashboard.page.markup import move_button, prose
 from dashboard.page.session import Session
 from dashboard.page.shell.diagrams import lattice
 from dashboard.page.view import View
-from dashboard.settings.moves import allowed_values, at_preset, locate
+from dashboard.settings.moves import allowed_values, at_preset
 from dashboard.settings.tabs import LENGTHS
-from dashboard.settings.values import LIMITS, SPIN_NUMBERS, STEP, Settings, parse
+from dashboard.settings.values import LIMITS, SPIN_NUMBERS, STEP, Settings, checked, parse, slider_ends
 from physics.models.constraints import adjustable, family_code
 from physics.models.process import BOUNDARY_RATES
 
 _NUMBERS = ("q", *BOUNDARY_RATES, "n", "s")
+_OF_A_PRESET = (*LENGTHS, *_NUMBERS, *SPIN_NUMBERS, "J", "system", "snap", "family", "vary", "s_im")
 _USUAL_S = (-6, 2)  # the slider's ends, unless a surface lies beyond them
+
+
+@cache
+def _preset_titles() -> dict[tuple[Any, ...], str]:
+    """Return each preset's title, by the values that make its model."""
+    return {_values_of(at_preset(preset["set"], "explore")): preset["title"] for preset in entries("preset")}
+
+
+def _values_of(settings: Settings) -> tuple[Any, ...]:
+    return tuple(getattr(settings, name) for name in _OF_A_PRESET)
+
+
+def _typed_values(settings: Settings, name: str, text: str) -> dict[str, Any]:
+    """Return the settings that a box's text stands for."""
+    if name == "s":
+        s = parse_field(text)
+        return {"s": checked("s", s.real), "s_im": checked("s_im", s.imag)}
+    value = checked(name, parse_number(text), slider_ends(settings, name))
+    if name == "n" and value >= settings.L:
+        raise ValueError(f"n must be from 0 to L − 1 = {settings.L - 1}, got {value}.")
+    return {name: value}
 
 
 class Controls(View):
     """Those of the particles, and those that both systems share."""
 
-    topics: ClassVar = {
-        "position",
-        "system",
-        "snap",
-        "family",
-        "vary",
-        "tab",
-        "histories",
-        *LENGTHS,
-        *_NUMBERS,
-        *SPIN_NUMBERS,
-    }
+    topics: ClassVar = {"position", "tab", "histories", *_OF_A_PRESET}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._preset: tuple[str, Settings] | None = None
-        self._typed: Settings | None = None  # after a value was typed for the parameter that gives way
         self.screen.on("preset", self._go_to_preset)
         self.screen.on(
             "reset", lambda: session.jump(Settings(tab=session.settings.tab, system=session.settings.system))
@@ -50,28 +61,23 @@ class Controls(View):
     def _go_to_preset(self, index: str) -> None:
         preset = entries("preset")[int(index)]
         self.session.jump(at_preset(preset["set"], self.session.settings.tab))
-        self._preset = preset["title"], self.session.settings
-        self.refresh()
 
     def _take_typed(self, name: str, text: str) -> None:
         """Take the text in any box of the page."""
-        L = self.session.settings.L
         try:
-            value = parse(name, text.replace(" + iπ", "") if name == "s" else text)
-            if name == "n" and value >= L:
-                raise ValueError(f"n must be from 0 to L − 1 = {L - 1}, got {value}.")
+            values = _typed_values(self.session.settings, name, text)
         except ValueError as error:
             self.screen.tell("refuse", name=name, reason=str(error))
-        else:
-            self.session.move(**{name: value})
-            self._typed = self.session.settings if name == self.session.settings.vary else None
-            self.refresh()
+            return
+        if self.session.settings.snaps or self.session.settings.shows_driven:
+            values.pop("s_im", None)
+        self.session.move(**values)
+        if name == self.session.settings.vary and self.session.settings.snaps:
+            self.session.reply("snap_note", self._why_not_as_typed())
 
     def _why_not_as_typed(self) -> str:
-        """Return, as HTML, why a box shows another value than the one that was just typed."""
+        """Return, as HTML, why the box of what gives way shows another value than the one that was just typed."""
         settings = self.session.settings
-        if self._typed is None or not settings.snaps or locate(self._typed) != self.session.position:
-            return ""
         asked = getattr(settings, settings.vary)
         snapped = getattr(self.session.particles.model, settings.vary).real
         if abs(snapped - asked) < STEP:
@@ -86,7 +92,7 @@ class Controls(View):
 
     def _rows(self) -> dict[str, dict[str, Any]]:
         settings, position = self.session.settings, self.session.particles
-        rows = {name: number_row(getattr(settings, name)) for name in _NUMBERS}
+        rows = {name: slider_row(settings, name) for name in _NUMBERS}
         marks = allowed_values(settings) if settings.snaps else {}
         # A free s may lie on a surface other than the one last chosen.
         n = position.constraint.n if position.constraint else min(settings.n, settings.L - 1)
@@ -94,17 +100,14 @@ class Controls(View):
         rows["s"]["text"] = field_value(position.model.s)
         if marks:
             value = getattr(position.model, settings.vary)
-            rows[settings.vary] = number_row(value.real, text=field_value(value), follows=True, marks=marks, n=n)
+            rows[settings.vary] |= number_row(value.real, text=field_value(value), follows=True, marks=marks, n=n)
         reach = [*marks.values()] if settings.vary == "s" and marks else [settings.s]
         rows["s"] |= {"min": min(_USUAL_S[0], math.floor(min(reach))), "max": max(_USUAL_S[1], math.ceil(max(reach)))}
         return rows
 
     def refresh(self) -> None:
         settings, show = self.session.settings, self.screen.show
-        names = (*LENGTHS, *_NUMBERS, *SPIN_NUMBERS, "J", "system", "snap", "family")
-        if self._preset and any(getattr(self._preset[1], name) != getattr(settings, name) for name in names):
-            self._preset = None
-        show("preset_title", text=self._preset[0] if self._preset else "Go to a preset…")
+        show("preset_title", text=_preset_titles().get(_values_of(settings), "Go to a preset…"))
         show("system", value=settings.system)
         for name in LENGTHS:
             show(name, **number_row(getattr(settings, name), hidden=name != settings.length))
@@ -116,14 +119,14 @@ class Controls(View):
         settings, position, show = self.session.settings, self.session.particles, self.screen.show
         for name, row in self._rows().items():
             show(name, **row)
-        family = position.constraint.family if position.constraint and not settings.snap else settings.family
-        show("family", value=family_code(family))
+        show("family", value=family_code(settings.family))
         options = [(name, symbol(name)) for name in adjustable(settings.family)]
         show("vary", options=options, value=settings.vary)
         show("gives_way", hidden=not settings.snap or len(options) == 1)
-        show("snap_note", html=self._why_not_as_typed())
         show("lattice", html=lattice(position.model, settings.shown_sites))
         if position.constraint is None:
-            show("constraint", html=f"s = {number(settings.s)} lies on no surface: one sector, with L roots.")
+            show(
+                "constraint", html=f"s = {field_value(position.model.s)} lies on no surface: one sector, with L roots."
+            )
         else:
             show("constraint", html=prose(constraint_formula(position.model, position.constraint)))

@@ -58,10 +58,10 @@ def lattice(rates: Model, length: int) -> str:
     return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'
 
 
-# Where x, y and z point on the screen, whose vertical axis runs down.
-_AXES = np.array([[1, 0], [0.55, -0.5], [0, -1]])
+# Where x, y and z point on the screen, whose vertical axis runs down. The view is from above, and from φ = −120°.
+_AXES = np.array([[0.87, -0.25], [-0.5, -0.43], [0, -0.87]])
 _BARB = 7
-_LONGEST = 46  # pixels that an arrow tends to as its field grows
+_LONGEST = 50  # pixels that an arrow tends to as its field grows
 
 
 def _field_arrow(x: float, field: Field, colour: str, dashes: str = "none") -> str:
@@ -69,7 +69,13 @@ def _field_arrow(x: float, field: Field, colour: str, dashes: str = "none") -> s
     strength = float(np.linalg.norm(vector))
     if not strength:
         return ""
-    tip = vector / strength @ _AXES * _LONGEST * np.tanh(strength**0.5)
+    scaled = vector / strength * _LONGEST * np.tanh(strength**0.5)
+    tip = scaled @ _AXES
+    foot = scaled[:2] @ _AXES[:2]  # below the tip, in the x-y plane. It shows a tilt that is towards the viewer too.
+    shadow = ""
+    if dashes == "none" and scaled[:2].any():
+        corner = f"{x + foot[0]:.1f} {MIDDLE + foot[1]:.1f}"
+        shadow = f'<path d="M{x} {MIDDLE}L{corner}V{MIDDLE + tip[1]:.1f}z" fill="var(--{colour})" opacity="0.22"/>'
     back = -_BARB * tip / max(np.linalg.norm(tip), 1e-9)
     across = np.array([back[1], -back[0]]) / 2
     barbs = "".join(
@@ -77,7 +83,7 @@ def _field_arrow(x: float, field: Field, colour: str, dashes: str = "none") -> s
     )
     look = f'fill="none" stroke="var(--{colour})" stroke-width="2.4" stroke-linecap="round"'
     shaft = f'<path d="M{x} {MIDDLE}l{tip[0]:.1f} {tip[1]:.1f}" stroke-dasharray="{dashes}" {look}/>'
-    return f'{shaft}<path d="{barbs}" {look}/>'
+    return f'{shadow}{shaft}<path d="{barbs}" {look}/>'
 
 
 def field_diagram(asked: XXZ, shown: XXZ, length: int) -> str:

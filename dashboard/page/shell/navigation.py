@@ -19,15 +19,15 @@ def _busy_state(channel: Channel | None) -> str:
 
 
 class ShellView(View):
-    """`problems` are the link's, and are shown until the visitor changes something."""
+    """`problems` are the link's. They are the reply to opening it."""
 
     topics: ClassVar = {"always"}
 
     def __init__(self, session: Session, problems: list[str]) -> None:
         super().__init__(session)
-        self._opening = links.query(session.settings)
         self._noticed: tuple[Settings, str] | None = None
-        self.screen.show("link_notice", html=warning(" ".join(problems)) if problems else "")
+        if problems:
+            session.reply("link_notice", warning(" ".join(problems)))
         self.screen.on("move", self._move)
         self.screen.on("restore", self._restore)
         self.screen.on("cancel", session.cancel)
@@ -52,11 +52,11 @@ class ShellView(View):
             "plots": session.position.model.kind,
             "surface": TABS[settings.tab].surface,
         }
+        looks["all"] = str(settings.show_all).lower()
         looks["bound"] = str(settings.snaps and settings.vary != "s").lower()  # whether a rate follows the surface
         if settings.shows_driven:
             looks["surface"] = "s"
-        if settings.lesson or settings.tab != "motion":
-            self.screen.show("welcome", hidden=True)
+        self.screen.show("welcome", hidden=not settings.welcome)
         self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=query)
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
         self.screen.show(
@@ -65,14 +65,21 @@ class ShellView(View):
             label=channel.label if channel else "",
             progress=round(channel.job.progress, 2) if channel and channel.job else 0,
         )
-        if query != self._opening:
-            self.screen.show("link_notice", html="")
+        for element in ("link_notice", "reply", "snap_note"):
+            self.screen.show(element, html=session.memory.replies.get(element, ""))
         reason = session.pictures.failure
         if self._noticed != (settings, reason):
             self._noticed = settings, reason
-            notice = notices.failure(reason, settings) if reason else ""
-            if not notice and TABS[settings.tab].surface == "all":
-                notice = notices.detour(settings, session.particles)
-            if not notice and settings.system == "twin" and TABS[settings.tab].needs_the_spectrum:
-                notice = notices.twin(session.particles.model)
-            self.screen.show("notice", html=notice)
+            self.screen.show("notice", html=notices.failure(reason, settings) if reason else self._notice())
+
+    def _notice(self) -> str:
+        """Return why the page shows something other than what was chosen, if it does."""
+        settings, particles = self.session.settings, self.session.particles
+        tab = TABS[settings.tab]
+        detour = notices.detour(settings, particles) if tab.surface == "all" else ""
+        if settings.system != "twin":
+            return detour
+        has_no_twin = self.session.position == particles
+        if has_no_twin or (tab.needs_the_spectrum and not detour):
+            return notices.twin(settings, particles.model)
+        return detour

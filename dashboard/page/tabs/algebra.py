@@ -1,12 +1,12 @@
 """The equivalent XXZ chain, and the steady state's finite matrices where they exist."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import number, small, tex, without_rounding
+from dashboard.common.text import field_value, number, small, tex, without_rounding
 from dashboard.page import notices
 from dashboard.page.markup import filled, prose, topic
 from dashboard.page.session import Session
@@ -47,7 +47,7 @@ def _finite_matrices(model: Model) -> str:
     if found.model.s == 0:
         error = np.abs(found.probabilities() - steady_state(model).probabilities).max()
         errors += f", and that of the steady state made from these matrices is {small(error)}"
-    at = topic("s", f", at s = {number(found.model.s)}")
+    at = topic("s", f", at s = {field_value(found.model.s)}")
     text = f"**Here they are {found.dimension} × {found.dimension}**{at}. {topic('checks', f'{errors}.')}"
     if found.dimension > _LARGEST_SHOWN:
         return f"{text} They are too large to show."
@@ -71,15 +71,18 @@ class AlgebraView(View):
     def refresh(self) -> None:
         model = self.session.particles.model
         self.screen.show("find_matrices", hidden=finite_representation(model) is not None)
-        for element, describe, check in (
-            ("spin_chain", spin_chain_text, spin_chain),
-            ("matrices", matrices_text, None),
-        ):
-            try:
-                html = prose(describe(model))
-            except ValueError as error:
-                html = f"<p>{notices.failure(str(error), self.session.settings, check)}</p>"
-            self.screen.show(element, html=html)
+        has_a_twin = self._describe("spin_chain", spin_chain_text, spin_chain)
+        self.screen.show("explore_twin", hidden=not has_a_twin)
+        self._describe("matrices", matrices_text, None)
+
+    def _describe(self, element: str, text_of: Callable[[Model], str], check: Callable[[Model], object] | None) -> bool:
+        """Fill in an element, and return whether what it speaks of exists."""
+        try:
+            self.screen.show(element, html=prose(text_of(self.session.particles.model)))
+        except ValueError as error:
+            self.screen.show(element, html=f"<p>{notices.failure(str(error), self.session.settings, check)}</p>")
+            return False
+        return True
 
 
 def views(session: Session) -> list[View]:

@@ -25,8 +25,8 @@ from dashboard.settings.values import Settings
 from physics import Constraint, Model, snap
 from physics.numerics.precision import Array
 
-# Which sector has the leading state. In the other four families e^s is negative, and favours no history.
-_LEADING_SECTORS = {("--", "matrix"), ("++", "coordinate"), ("*--", "matrix"), ("*++", "coordinate")}
+# By family. In the other four e^s is negative, and favours no history.
+_LEADING_SECTORS = {"--": "matrix", "++": "coordinate", "*--": "matrix", "*++": "coordinate"}
 
 
 def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
@@ -112,10 +112,15 @@ class ExcitedView(View):
         self._ask_for_density(picture)
 
     def _ask_for_density(self, picture: SectorPicture) -> None:
-        if (picture.constraint.family, picture.sector) not in _LEADING_SECTORS:
+        leads = _LEADING_SECTORS.get(picture.constraint.family)
+        if picture.sector != leads:
             self._weighing.drop()
-            remedy = move_button("Go there", family="--", excited_sector="matrix")
-            self.empty(self._density, f"This needs the leading state, at a real s. {remedy}")
+            reason = f"This needs the leading state, which is in the {leads} sector."
+            remedy = move_button("Go there", excited_sector=leads)
+            if leads is None:
+                reason = "This needs a real s, and this family’s is complex."
+                remedy = move_button(f"Take family {family_name('--')}", family="--", excited_sector="matrix")
+            self.empty(self._density, f"{reason} {remedy}")
             return
         work = partial(leading_density, picture.pickled)
         show = partial(self._show_density, picture)

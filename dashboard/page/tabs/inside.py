@@ -1,5 +1,6 @@
 """Inside the Ansatz: where the selected state's excitations are, and their wave ψ."""
 
+import math
 from functools import partial
 from typing import ClassVar
 
@@ -7,7 +8,7 @@ from dashboard.common.text import counted
 from dashboard.common.wording import wording_of
 from dashboard.drawings.anatomy import ansatz_parts, excitation_patterns, presence, spacing
 from dashboard.drawings.picture import Picture
-from dashboard.drawings.vectors import EXCITATIONS, amplitudes, is_complex, largest
+from dashboard.drawings.vectors import EXCITATIONS, FEW_BARS, amplitudes, is_complex, largest
 from dashboard.page import notices
 from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
 from dashboard.page.markup import move_button, topic
@@ -29,7 +30,9 @@ def _parts_note(picture: Picture, rank: int, anatomy: Anatomy) -> str:
         f"Each root is one excitation ◆ moving over {background}. In row m, m have gone through the left wall. "
         "The state is the sum of the rows, and the share is each one’s size. A larger ◆ has more weight on its site."
     )
-    if anatomy.cancelled_digits >= _NOTABLE_CANCELLING:
+    if math.isinf(anatomy.cancelled_digits):
+        note += topic("checks", " At these rates only the sum is finite, and the shares are their limits.")
+    elif anatomy.cancelled_digits >= _NOTABLE_CANCELLING:
         note += topic("checks", f" The rows cancel to one part in 10<sup>{anatomy.cancelled_digits:.0f}</sup>.")
     return f"{note} Click a row."
 
@@ -82,6 +85,7 @@ class InsideView(View):
         self._rows = 0
         self.empty(self._parts, note)
         self.empty(self._wave)
+        self.screen.show("weights", data={"crowded": "false"})
         self.screen.show("inside", data={"conserved": "false"})
         self.screen.show("departed", hidden=True)
 
@@ -121,6 +125,7 @@ class InsideView(View):
         rows = largest(values)
         drawing = amplitudes(patterns[rows], values[rows], None, str(picture.sectors[rank]), "ψ", EXCITATIONS)
         self._wave.show(of_selected(drawing, picture, rank))
+        self.screen.show("weights", data={"crowded": str(len(rows) > FEW_BARS).lower()})
         excitations = counted(int(patterns[0].sum()), "excitation")
         note = f"One bar for each way to place {excitations} on {L} sites, scaled so that the largest is 1."
         if is_complex(values[rows]):

@@ -89,6 +89,7 @@ class MotionView(View):
                 plot.source(layer).syncable = False
         legend = "Lines are exact, and marks are measured." if driven else key(profile)
         self.screen.show("settling_profile_note", html=self._failure or legend)
+        self.screen.show("typical_current", text=f": current {number(steady.current, 3)}" if steady else "")
         self.screen.show("exact_current", text=number(steady.current) if steady else "none")
         self.screen.show("exact_driven_current", text=number(driven.current) if driven else "none")
 
@@ -111,7 +112,7 @@ class MotionView(View):
         process, title = None, failure
         if driven is not None:
             process = asdict(driven.model) | {"logLeft": driven.log_left.round(_LOG_DIGITS).tolist()}
-            title = f"Favoured by s = {number(driven.model.s)}"
+            title = f"Favoured by s = {number(driven.model.s)}: current {number(driven.current, 3)}"
         self.screen.show("driven_particles", driven=process)
         self.screen.show("driven_title", html=title)
         self._draw()

@@ -26,17 +26,11 @@ MAX_SITES = 10
 _LETTERS = str.maketrans("01", "ox")  # a spreadsheet would read zeros and ones as a number
 
 
-def _site_buttons(sites: str) -> str:
-    """Return a button for each site, which adds or removes its particle."""
-    buttons = []
-    for k, site in enumerate(sites):
-        toggled = f"{sites[:k]}{1 - int(site)}{sites[k + 1 :]}"
-        pressed = str(site == "1").lower()
-        buttons.append(
-            f'<button id="start_{k}" class="site" aria-label="Site {k + 1}" aria-pressed="{pressed}" '
-            f'title="Add or remove a particle" data-move="start={toggled}"></button>'
-        )
-    return "".join(buttons)
+def _distance_note(result: Relaxation) -> str:
+    gap = f"<b>{number(result.gap)}</b>"
+    if result.shows_the_gap:
+        return f"The late slope is the gap, {gap}."
+    return f"The gap is {gap}, but from this start its mode hardly shows in the mean density, which settles faster."
 
 
 class RelaxationView(View):
@@ -50,6 +44,14 @@ class RelaxationView(View):
         self.on_click(self._spectrum.plot, self._open_in_explore)
         self._channel = self.channel("Building the slowest modes")
         self._shown: Relaxation | None = None
+        self.screen.on("toggle_site", self._toggle)
+
+    def _toggle(self, site: str) -> None:
+        """Add or remove a particle. The command names only the site, so that quick clicks all count."""
+        sites = list(initial_sites(self.session.settings))
+        if (k := int(site)) < len(sites):
+            sites[k] = "1" if sites[k] == "0" else "0"
+            self.session.move(start="".join(sites))
 
     def _open_in_explore(self, place: complex) -> None:
         if self._shown and (rank := clicked(self._spectrum.plot, place, self._shown.modes.spectrum)) is not None:
@@ -63,7 +65,9 @@ class RelaxationView(View):
     def refresh(self) -> None:
         settings = self.session.settings
         self.screen.show("start", value=settings.start)
-        self.screen.show("start_sites", html=_site_buttons(initial_sites(settings)))
+        sites = initial_sites(settings)
+        for k in range(int(LIMITS["L"][1])):
+            self.screen.show(f"start_{k}", hidden=k >= len(sites), pressed=sites[k : k + 1] == "1")
         most = min(2**settings.L, LIMITS["modes"][1])
         self.screen.show("modes", **number_row(min(settings.modes, most), max=most))
         self._channel.request(self._request)
@@ -110,7 +114,10 @@ class RelaxationView(View):
         }
         self.screen.show("relaxing", runs=runs)
         self.screen.show("relaxing_note", html=f"{key(density)}<br>{escape(cause(result.reason))}")
-        self.screen.show("distance_note", html=f"The late slope is the gap, <b>{number(result.gap)}</b>.")
+        self.screen.show("distance_note", html=_distance_note(result))
+        if result.flat:
+            stays = f"From this start the mean density stays at <b>{number(round(result.final, 9))}</b>"
+            self.empty(self._distance, f"{stays}, so there is no distance to draw. Try another start.")
         self.screen.show("mode_spectrum_note", html=f"{key(spectrum)}<br>Click a mode to see it in Explore.")
 
 

@@ -2,6 +2,7 @@
 
 import pickle
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,15 +12,19 @@ from dashboard.common.position import AnyPosition
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Check, Picture, check_of, picture_of
 from dashboard.formats import export
-from physics import Model, Spectrum, leading, solve, steady_state
+from physics import Model, Row, Spectrum, State, Sweep, leading, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
-from physics.long.steady import require_one_steady_state
+from physics.long.steady import require_one_steady_state, steady_records
 from physics.models.exact import eigenvector, residual
 from physics.models.records import settings_record
 from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
+from physics.results.comparison import match, plane
 from physics.results.state import SpinState
+from physics.results.tables import amplitude_records
+from physics.sweeps.result import sweep_settings
+from physics.sweeps.rows import Level
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
@@ -135,6 +140,40 @@ def table(pickled: bytes, name: str, form: str, rank: int, left: bool) -> str:
     spectrum = _opened(pickled)
     settings = settings_record(spectrum.model, spectrum.constraint)
     return export.as_text(form, name, settings, export.chosen_records(spectrum, name, rank, left))
+
+
+def steady_table(model: Model, name: str, form: str) -> str:
+    """Return the text of a download of the steady state. Its profile is its density."""
+    state = steady_state(model)
+    if name == "vector":
+        rows = amplitude_records(model, state.probabilities, "steady", "ansatz")
+    else:
+        rows = steady_records(state, "correlations" if name == "correlations" else "density")
+    settings = settings_record(model, None)
+    return export.as_text(form, name, settings, [settings | row for row in rows])
+
+
+def sweep_table(rows: Sweep, form: str) -> str:
+    """Return the text of a sweep's file."""
+    return export.as_text(form, "sweep", sweep_settings(rows.plan), rows.records(with_plan=form == "csv"))
+
+
+def _likeness(levels: Sequence[State | Level]) -> Array:
+    """Return a real row for each state that tells it from the others. States of one energy differ in their roots."""
+    roots = [np.empty(0) if level.root_energies is None else level.root_energies for level in levels]
+    sizes = [np.tanh(np.abs(each)).sum() for each in roots]  # a far root, which has few digits, counts as 1
+    sectors = [level.sector == "matrix" for level in levels]
+    energies = np.nan_to_num([level.energy for level in levels])
+    return np.column_stack([plane(energies), sizes, sectors])
+
+
+def labels_in(pickled: bytes, row: Row) -> Array:
+    """Return for each state of a spectrum the label that it has when it is carried to a sweep's point."""
+    here = _opened(pickled)
+    assert row.model is not None and row.levels is not None
+    there = {state.label: state for state in solve(row.model, row.constraint, start=here)}
+    places = match(_likeness([there[state.label] for state in here]), _likeness(row.levels))
+    return np.array([row.levels[place].label for place in places])
 
 
 def steady(model: Model, with_probabilities: bool) -> Steady:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dashboard.formats import export
+from dashboard.page.work.jobs import steady_table
 from physics import XXZ, Constraint, Model, cumulants, ground_state, leading, snap, solve, steady_state
 from physics.long.leading import Leading
-from physics.long.steady import steady_records
 from physics.models.constraints import surface_points
 from physics.models.records import settings_record
 from physics.numerics.precision import Array
@@ -116,11 +116,8 @@ def variances(model: Model) -> list[float]:
 
 def table(model: Model | XXZ, form: str) -> str:
     """Return the file of a process's steady profile, or of a spin chain's ground state, as the command line does."""
-    if isinstance(model, XXZ):
-        kind = "ground roots"
-        rows = ground_records(ground_state(model), "roots")
-    else:
-        kind = "profile"
-        rows = steady_records(steady_state(model), "density")
+    if isinstance(model, Model):
+        return steady_table(model, "profile", form)
+    rows = ground_records(ground_state(model), "roots")
     settings = settings_record(model, None)
-    return export.as_text(form, kind, settings, [settings | row for row in rows])
+    return export.as_text(form, "ground roots", settings, [settings | row for row in rows])

@@ -28,7 +28,7 @@ class Pictures:
         self.rank, self.failure = 0, ""
         self._changed = changed
         self._target: AnyPosition | None = None
-        self._to_compare: AnyPosition | None = None
+        self._compares = False
         self._settled: Picture | None = None
         self._wanted: int | None = state - 1  # the rank to select in the next picture, instead of following
         self._solving = Channel("Solving the Bethe equations", post, show_outdated=True)
@@ -49,15 +49,7 @@ class Pictures:
     def comparison_is_on_offer(self) -> bool:
         """Whether the picture waits to be asked for its exact eigenvalues, because they take long."""
         shown = self.settled
-        if shown is None or shown.check is not None:
-            return False
-        return shown.position.model.L > COMPARED_UNASKED and shown.position != self._to_compare
-
-    def compare(self) -> None:
-        """Diagonalise at this position, however long that takes."""
-        self._to_compare = self._target
-        self._checking.request(self._check_request)
-        self._changed("check")
+        return shown is not None and shown.position.model.L > COMPARED_UNASKED and not self._compares
 
     def select(self, state: int) -> None:
         """Select a state, counted from 1, in this picture and in the one that is on its way."""
@@ -65,13 +57,17 @@ class Pictures:
         if self.shown is not None:
             self.rank = min(self._wanted, len(self.shown.energies) - 1)
 
-    def aim(self, position: AnyPosition | None) -> None:
-        """Get the picture of a position, or with None stop working."""
+    def aim(self, position: AnyPosition | None, *, compare: bool = False) -> None:
+        """Get the picture of a position, or with None stop working. With `compare`, diagonalise whatever it costs."""
+        compared, self._compares = self._compares, compare
+        if self.shown is not None and self.shown.position.model.L > COMPARED_UNASKED and compared and not compare:
+            self.shown = replace(self.shown, check=None)
         if position != self._target:
             self._target, self.failure = position, ""
-            self._to_compare = None
             self._checking.drop()
             self._solving.request(self._request)
+        elif compare != compared:
+            self._checking.request(self._check_request)
         if self.settled:
             self._wanted = None
 
@@ -131,9 +127,5 @@ class Pictures:
                 self.shown = replace(shown, check=check)
                 self._changed("check")
 
-        def fail(reason: str) -> None:
-            self._to_compare = None
-            self._fail(reason)
-
         work = partial(jobs.check, shown.pickled)
-        return Request(("check", shown.position), worker.SPECTRA, work, deliver, fail)
+        return Request(("check", shown.position), worker.SPECTRA, work, deliver, self._fail)

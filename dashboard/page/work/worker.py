@@ -107,6 +107,7 @@ class Request:
     deliver: Callable[[Any], None]
     fail: Callable[[str], None]
     instead: "Request | None" = None
+    cached: bool = True  # False for a result that nobody will ask for again
 
     @property
     def job_key(self) -> Hashable:
@@ -215,7 +216,7 @@ class Channel:
             if current:
                 request.fail(in_symbols(str(error)) or type(error).__name__)
         else:
-            if request.key not in _CACHE:
+            if request.cached and request.key not in _CACHE:
                 with suppress(ValueError):  # it is larger than the whole cache
                     _CACHE[request.key] = result
             if current or self._show_outdated:

@@ -10,9 +10,8 @@ import pytest
 from dashboard.common.assets import asset, entries
 from dashboard.common.text import symbol
 from dashboard.formats import links
-from dashboard.page.shell.lesson_banner import has_left
 from dashboard.page.template import body
-from dashboard.settings.lessons import course, later_topics, place_of, step_settings, steps_of
+from dashboard.settings.lessons import course, has_left, later_topics, place_of, step_settings, steps_of
 from dashboard.settings.moves import locate, moved
 from dashboard.settings.values import Settings, step_of
 from physics import Constraint, finite_representation

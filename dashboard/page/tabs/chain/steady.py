@@ -17,6 +17,7 @@ from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.long_jobs import steady_correlations
 from dashboard.page.work.worker import Request
+from dashboard.settings.moves import moved
 from dashboard.settings.values import on_the_sliders
 from physics import Model, phase
 from physics.long.phases import doors
@@ -44,7 +45,10 @@ class ChainView(View):
             return
         (entrance, _), (exit_, _) = doors(self.session.process)
         rates = on_the_sliders({entrance: place.real, exit_: place.imag})
-        self.session.move(**({"vary": "s"} if self.session.settings.vary in rates else {}), **rates)
+        settings = self.session.settings
+        if settings.snap and settings.vary in rates:
+            settings = moved(settings, vary="s")
+        self.session.step(moved(settings, **rates))
 
     def refresh(self) -> None:
         self.screen.show("chain_view", value=self.session.settings.chain_view)

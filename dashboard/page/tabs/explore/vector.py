@@ -1,6 +1,7 @@
 """The selected state's eigenvector, or the steady state with its density profile."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -12,7 +13,7 @@ from dashboard.drawings import observables, vectors
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.titles import titled
-from dashboard.drawings.vectors import MOST_BARS, is_complex, largest
+from dashboard.drawings.vectors import FEW_BARS, MOST_BARS, is_complex, largest
 from dashboard.page import notices
 from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
 from dashboard.page.markup import topic, waiting
@@ -47,6 +48,7 @@ class VectorView(View):
         for plot in (self._plot, *self._beside.values()):
             plot.clear()
         self.screen.show("magnetisation_note", html="")
+        self.screen.show("vector", data={"crowded": "false"})
         self._drawn = self._key()
 
     def _key(self) -> Hashable:
@@ -110,7 +112,11 @@ class VectorView(View):
         signs = wording_of(self.session.position.model).signs
         rings = None if exact is None else exact[rows]
         twisted = is_complex(values[rows])
-        self._plot.show(named(vectors.amplitudes(patterns, values[rows], rings, sector, label, signs)))
+        drawing = vectors.amplitudes(patterns, values[rows], rings, sector, label, signs)
+        side = self.session.settings.vector
+        numbers = [{**drawing.numbers[0], "side": side}]
+        self._plot.show(named(replace(drawing, numbers=numbers, file_name=f"{side}_vector")))
+        self.screen.show("vector", data={"crowded": str(len(rows) > FEW_BARS).lower()})
         remark = " Arrows: phase." if twisted and len(rows) <= MOST_BARS else " Hover for the phase." * twisted
         if len(rows) > MOST_BARS:
             remark += " Scroll to zoom in."

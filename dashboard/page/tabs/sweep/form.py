@@ -6,12 +6,12 @@ from dashboard.common.text import symbol
 from dashboard.drawings.sweep_plots import PLOTS, plot_names
 from dashboard.page.cards.controls import number_row
 from dashboard.page.session import Session
-from dashboard.page.tabs.sweep.planning import FORM, axes_of, heat_map_quantity, usual_range
-from dashboard.page.tabs.sweep.starting import is_of_the_other_system, usual_form
+from dashboard.page.tabs.sweep.planning import heat_map_quantity, usual_range
 from dashboard.page.view import View
 from dashboard.settings.moves import requested_model
+from dashboard.settings.sweep_form import FORM, axes_of, with_shown_form
 from dashboard.settings.values import parse
-from physics.sweeps.plan import WHOLE_AXES
+from physics.sweeps.grid import WHOLE_AXES
 
 
 class SweepForm(View):
@@ -25,7 +25,7 @@ class SweepForm(View):
 
     def _choose(self, axis: str, typed: str) -> None:
         """Give a newly chosen parameter its usual range, and a heat map something that it can show."""
-        settings = self.session.settings
+        settings = with_shown_form(self.session.settings)
         name = parse(f"sweep_{axis}", typed)
         changes: dict[str, Any] = {f"sweep_{axis}": name, **usual_range(settings, axis, name)}
         if axis == "y" and name != "none" and PLOTS[settings.sweep_plot].height is None:
@@ -33,9 +33,7 @@ class SweepForm(View):
         self.session.move(**changes)
 
     def refresh(self) -> None:
-        if is_of_the_other_system(self.session.settings):
-            self.session.move(**usual_form(self.session.settings))
-        settings = self.session.settings
+        settings = with_shown_form(self.session.settings)
         show = self.screen.show
         axes = [(name, symbol(name)) for name in axes_of(settings)]
         show("sweep_x", options=axes, value=settings.sweep_x)

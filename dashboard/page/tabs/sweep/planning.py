@@ -10,20 +10,14 @@ from dashboard.common.position import Position
 from dashboard.common.text import symbol
 from dashboard.drawings.sweep_plots import PLOTS
 from dashboard.settings.moves import requested, requested_chain, requested_model
-from dashboard.settings.values import AXES, FIELDS, LIMITS, SPIN_AXES, Settings
+from dashboard.settings.sweep_form import with_shown_form
+from dashboard.settings.values import FIELDS, LIMITS, Settings
 from physics import Constraint, Model
-from physics.sweeps.plan import WHOLE_AXES, Plan, logarithmic_values
+from physics.sweeps.grid import WHOLE_AXES, even_values, logarithmic_values
+from physics.sweeps.plan import Plan
 from physics.sweeps.rows import QUANTITIES
 
 MAX_POINTS, MAX_STATES = 10_000, 300_000
-FORM = (
-    "sweep_x",
-    "sweep_y",
-    "sweep_plot",
-    *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")),
-    "x_log",
-    "y_log",
-)
 
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 LONGEST = LIMITS["L"][1]
@@ -36,11 +30,6 @@ class FormError(ValueError):
     def __init__(self, message: str, label: str, **changes: Any) -> None:
         super().__init__(message)
         self.label, self.changes = label, changes
-
-
-def axes_of(settings: Settings) -> tuple[str, ...]:
-    """Return the parameters that the system can be swept along."""
-    return SPIN_AXES if settings.sets_fields else AXES
 
 
 def heat_map_quantity(settings: Settings) -> str:
@@ -64,8 +53,6 @@ def form_axes(settings: Settings) -> dict[str, list[float]]:
     axes: dict[str, list[float]] = {}
     for axis, name in (("x", settings.sweep_x), ("y", settings.sweep_y))[: 1 + (settings.sweep_y != "none")]:
         low, high, count = (getattr(settings, f"{axis}_{field}") for field in ("from", "to", "points"))
-        if name not in axes_of(settings):
-            raise ValueError(f"The {settings.system} have no {symbol(name)}.")
         if name in axes:
             raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
         if name == "n" and not settings.snap:
@@ -82,7 +69,7 @@ def form_axes(settings: Settings) -> dict[str, list[float]]:
         elif name in WHOLE_AXES:
             axes[name] = list(range(round(min(low, high)), round(max(low, high)) + 1))
         else:
-            axes[name] = np.linspace(low, high, count).round(12).tolist()
+            axes[name] = even_values(low, high, count)
     return axes
 
 
@@ -115,24 +102,55 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     raise FormError(message, f"Take {' × '.join(map(str, fewer.values()))} points", **fewer)
 
 
+def quantities_for(plot: str) -> tuple[str, ...]:
+    """Return what the page works out for a plot."""
+    return ("sector", "leading") if plot == "sector" else (PLOTS[plot].quantity,)
+
+
+def _unswept(axes: dict[str, list[float]]) -> dict[str, Any]:
+    """Return stand-ins for the swept settings, whose sliders play no part. With these a field keeps its angles."""
+    return {name: getattr(Settings(), name) for name in axes}
+
+
 def _spin_plan(settings: Settings, axes: dict[str, list[float]], quantities: tuple[str, ...]) -> Plan:
     """Sweeping the right field sets it free."""
     free = any(name.startswith("right") for name in axes)
     if free and "n" in axes:
         raise FormError("n decides the right field, which gives way.", "Sweep one alone", sweep_y="none")
-    # A field that is zero, or along z, would forget the angles that are not swept.
-    standing = {
-        name: 1.0 if name.endswith("strength") else 90.0 for name in axes if name.endswith(("strength", "theta"))
-    }
-    constraint = Constraint("--", min(settings.n, settings.L - 1)) if settings.snap and not free else None
-    return Plan(requested_chain(replace(settings, **standing)), axes, constraint, "right", quantities)  # type: ignore[arg-type]
+    longest = int(max(axes.get("L", [settings.L])))
+    settings = replace(settings, **_unswept(axes))
+    constraint = Constraint("--", min(settings.n, max(longest - 1, 0))) if settings.snap and not free else None
+    return Plan(requested_chain(settings), axes, constraint, "right", quantities)
+
+
+def _process_plan(settings: Settings, position: Position[Model], axes: dict[str, list[float]]) -> Plan:
+    """Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed."""
+    quantities = quantities_for(settings.sweep_plot)
+    is_steady = PLOTS[settings.sweep_plot].steady
+    unswept = _unswept(axes)
+    settings = replace(settings, **unswept)
+    asked = requested(replace(settings, s=0) if settings.vary == "s" else settings)
+    chosen = Constraint(settings.family, settings.n)
+    if "n" in axes:
+        return Plan(asked, axes, chosen, settings.vary, quantities)
+    if settings.snap and settings.vary not in axes and (not is_steady or settings.vary != "s"):
+        shown = position.constraint
+        for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
+            plan = Plan(asked, axes, constraint, settings.vary, quantities)
+            if 2 * sum(plan.located(index).model is not None for index in sampled(plan.size)) > _SAMPLES:
+                return plan
+    free = replace(position.model, s=0) if is_steady else position.model
+    return Plan(replace(free, **unswept), axes, None, "s", quantities)
+
+
+def sampled(count: int) -> list[int]:
+    """Return a few places that stand for so many, from the first to the last."""
+    return [round(place) for place in np.linspace(0, count - 1, _SAMPLES)]
 
 
 def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
-    """Return the sweep that the settings describe. Sweeping what gives way sets it free.
-
-    Where the chosen surface is missing along most of the sweep, it follows the one shown, or else keeps s fixed.
-    """
+    """Return the sweep that the settings describe. Sweeping what gives way sets it free."""
+    settings = with_shown_form(settings)
     axes = form_axes(settings)
     plot = settings.sweep_plot
     if len(axes) == 2 and PLOTS[plot].height is None:
@@ -141,17 +159,6 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
     if "n" in axes and settings.vary in axes:
         raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
     _require_within_limit(settings, axes)
-    quantities = ("sector", "leading") if plot == "sector" else (PLOTS[plot].quantity,)
     if settings.sets_fields:
-        return _spin_plan(settings, axes, quantities)
-    chosen = Constraint(settings.family, settings.n)
-    if "n" in axes:
-        return Plan(requested(settings), axes, chosen, settings.vary, quantities)
-    if settings.snap and settings.vary not in axes and (not PLOTS[plot].steady or settings.vary != "s"):
-        shown = position.constraint
-        for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
-            plan = Plan(requested(settings), axes, constraint, settings.vary, quantities)
-            samples = np.linspace(0, plan.size - 1, _SAMPLES).round().astype(int).tolist()
-            if 2 * sum(plan.located(index).model is not None for index in samples) > _SAMPLES:
-                return plan
-    return Plan(replace(position.model, s=position.model.s.real), axes, None, settings.vary, quantities)
+        return _spin_plan(settings, axes, quantities_for(plot))
+    return _process_plan(settings, position, axes)

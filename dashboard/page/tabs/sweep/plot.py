@@ -14,7 +14,7 @@ from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import ACCENT
 from dashboard.drawings.sweeps import nearest_value, trajectories
 from dashboard.page.isolation import as_current
-from dashboard.page.tabs.sweep.runs import AnyRun
+from dashboard.page.tabs.sweep.runs import Run
 from dashboard.plots.elements import Look, overlay
 from dashboard.plots.frame import clicked
 from dashboard.plots.theme import Theme
@@ -47,25 +47,17 @@ def _rendered(drawing: Drawing, theme: Theme) -> Any:
     return plot
 
 
-def label_nearest(rows: list[Row], settings: Settings, energy: complex) -> int:
-    """Return the label of the state with about this energy, at the point nearest to where the sliders stand."""
-    solved = [row for row in rows if row.levels]
-    if not solved:
-        return 0
-    name = next(iter(solved[0].point))
-    nearest = min(solved, key=lambda row: abs(row.point[name] - getattr(settings, name, 0)))
-    return min(nearest.levels or (), key=lambda level: abs(level.energy - energy)).label
-
-
 class SweepPlot:
-    """Some `rows` of a run as a `drawing`, and as the Bokeh `figure`. `label` is the state whose roots are followed."""
+    """Some `rows` of a `run` as a `drawing`, and as the Bokeh `figure`. `label` is the state whose roots are shown."""
 
-    def __init__(self, run: AnyRun, rows: list[Row], label: int, theme: Theme) -> None:
+    def __init__(self, run: Run, rows: list[Row], name: str, label: int, theme: Theme) -> None:
+        self.run = run
         self.rows = rows
+        self.name = name
         self._axes = run.plan.axes
-        self._label = label
-        self._shows_roots = run.plot == "roots"
-        self.drawing = sweeps.sweep(run.plan, rows, run.plot, run.marks, label)
+        self.label = label
+        self._shows_roots = name == "roots"
+        self.drawing = sweeps.sweep(run.plan, rows, name, list(run.marks), label)
         self.figure = _rendered(self.drawing, theme)
         directions: Any = () if self._shows_roots else ("height", "width")[: len(self._axes)]
         colour = ACCENT if len(directions) == 1 else "white"
@@ -81,7 +73,7 @@ class SweepPlot:
     def row_at(self, place: complex) -> Row | None:
         """Return the row under a click, if there is one."""
         if self._shows_roots:
-            roots, owners = trajectories(self.rows, self._label)
+            roots, owners = trajectories(self.rows, self.label)
             index = clicked(self.figure, place, roots)
             return None if index is None else self.rows[owners[index]]
         along = zip(self._axes.items(), (place.real, place.imag), strict=False)

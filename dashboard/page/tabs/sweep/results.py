@@ -1,79 +1,78 @@
 """The sweep that is shown: started or opened, drawn as it comes, clicked and saved."""
 
-import threading
 import time
-from contextlib import suppress
+from collections.abc import Hashable
 from functools import partial
 from html import escape
 from typing import ClassVar
 
 from dashboard.common.text import cause
 from dashboard.drawings.sweep_plots import possible_plots
-from dashboard.formats import export
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.session import Session
-from dashboard.page.tabs.sweep.captions import caption, where
-from dashboard.page.tabs.sweep.kept import keep, kept
+from dashboard.page.tabs.sweep.captions import caption, where, without_a_plot
+from dashboard.page.tabs.sweep.describing import at_point, has_lost_its_request, is_same_sweep, showing
+from dashboard.page.tabs.sweep.following import Following, labels_by_rank
 from dashboard.page.tabs.sweep.opening import Opening
-from dashboard.page.tabs.sweep.planning import FORM, FormError, sweep_plan
+from dashboard.page.tabs.sweep.planning import FormError, sweep_plan
 from dashboard.page.tabs.sweep.player import FRAME_SECONDS, Player
-from dashboard.page.tabs.sweep.plot import SweepPlot, label_nearest
-from dashboard.page.tabs.sweep.runs import AnyRun, Opened, Run
-from dashboard.page.tabs.sweep.starting import first_sweep, form_of, usual_form
+from dashboard.page.tabs.sweep.plot import SweepPlot
+from dashboard.page.tabs.sweep.preview import Preview
+from dashboard.page.tabs.sweep.runs import Run
 from dashboard.page.view import View
-from dashboard.settings.moves import locate_process
-from dashboard.settings.values import changed
+from dashboard.page.work import jobs, worker
+from dashboard.settings.lessons import has_left
+from dashboard.settings.sweep_form import with_shown_form
+from dashboard.settings.values import TYPES, Settings
+from physics import Row, Sweep
 from physics.sweeps.plan import Plan
-from physics.sweeps.result import Sweep, sweep_settings
-from physics.sweeps.rows import Row
 
 _DRAWING_SHARE = 0.2  # of the time of the event loop, which all visitors share
 _FEWEST_SECONDS_BETWEEN_DRAWINGS = 0.6
+_QUICK_FILE = 5000  # rows, which take no longer to write than a slider's step
 
 
 class SweepView(View):
-    """It has one run at a time."""
+    """It shows the visitor's own sweep, or else the preview."""
 
-    topics: ClassVar = {"position", "picture", "system", "snap", "family", "n", "vary", *FORM}
+    topics: ClassVar = {"picture", "reply", "look", "progress", *TYPES}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._run: AnyRun | None = None
+        self._preview = Preview()
         self._plot: SweepPlot | None = None
-        self._refusal = ""  # of a file or a click, as HTML. It stays until the next one.
-        self._followed = 0j  # the energy of the state that was selected when the run began
+        self._drawn: Hashable = None  # all that the plot was made from
+        self._is_current = True
         self._next_draw = 0.0
-        self._occasion: tuple[int, str] | None = None  # on which a sweep was last started unasked
-        self._player = Player(session, lambda: self._rows, self._load, self.refresh)
+        self._is_watching = False
+        self._following = Following(session, self.channel("Following the selected state"), self._changed)
+        self._player = Player(session, lambda: self._plot.rows if self._plot else [], self._load, self._changed)
         session.drawings["sweep"] = lambda: self._plot.drawing if self._plot else None
-        opening = Opening(self.channel("Reading the file"), self._open, self._refuse)
+        opening = Opening(self.channel("Reading the file"), self._open, lambda reason: self._refuse(warning(reason)))
         self.screen.on("open_start", opening.start)
         self.screen.on("open_piece", opening.add)
-        self.screen.on("sweep_run", self._start_or_cancel)
+        self.screen.on("sweep_run", self._start)
+        self.screen.on("sweep_cancel", self._cancel)
         self.screen.on("sweep_play", self._play_or_pause)
         self.screen.on("sweep_download", self._download)
         self.place("sweep", None)
-        if (earlier := kept(session.visitor)) is not None:
-            self._begin(earlier)
 
     @property
-    def _rows(self) -> list[Row]:
-        """The rows that are drawn."""
-        return self._plot.rows if self._plot else []
-
-    @property
-    def _running(self) -> bool:
-        """Whether the visitor's own sweep is."""
-        return self._run is not None and self._run.running and not self._run.unasked
+    def _settings(self) -> Settings:
+        return with_shown_form(self.session.settings)
 
     def up_to_date(self) -> bool:
-        return self._run is None or not self._run.outdated(self.session.settings)
+        return self._is_current
 
     def leave(self) -> None:
+        super().leave()
         self._player.playing = False
-        self._occasion = None
-        if self._run is not None and self._run.running:
-            self._run.cancel()
+        self._following.forget()
+        self._preview.stop()
+        self.session.memory.stop_sweep()
+
+    def _changed(self) -> None:
+        self.session.announce("progress")
 
     def _plan(self) -> tuple[Plan | None, str]:
         """Return the form's sweep, or else what is wrong with the form, as HTML."""
@@ -84,144 +83,174 @@ class SweepView(View):
         except ValueError as error:
             return None, warning(cause(str(error)))
 
-    def _follow_the_plot_menu(self, run: Opened) -> str:
-        """Draw a file as the menu asks, or return why that cannot be, as HTML."""
-        wanted = self.session.settings.sweep_plot
-        if wanted not in possible_plots(run.plan):
+    def _is_the_forms(self, run: Run, plan: Plan | None) -> bool:
+        """Return whether Run would give the same sweep."""
+        if plan is None or not is_same_sweep(run.plan, plan):
+            return False
+        has_other_marks = bool(run.marks) and run.family != self._settings.family
+        return bool(run.file) or (run.plot == self._settings.sweep_plot and not has_other_marks)
+
+    def _own(self, plan: Plan | None) -> Run | None:
+        """Return the visitor's own sweep, unless a lesson's text speaks of another."""
+        run, settings = self.session.memory.sweep, self.session.settings
+        if not isinstance(run, Run):
+            return None
+        if not settings.lesson:
+            return run
+        is_of_this_step = run.step == (settings.lesson, settings.step)
+        return run if is_of_this_step and (has_left(settings) or self._is_the_forms(run, plan)) else None
+
+    def refresh(self) -> None:
+        plan, problem = self._plan()
+        own = self._own(plan)
+        if own is not None:
+            self._preview.stop()
+        run = own or self._preview.follow(self.session.settings)
+        is_pending = own.running if own else self._preview.is_pending  # first, so that a finished run's rows are all in
+        rows = list(run.rows)
+        if is_pending:
+            self._watch()
+        is_the_forms = self._is_the_forms(run, plan)
+        self._draw(run, rows, is_pending=is_pending, keeps_the_last=own is None)
+        if own is not None and own.file:  # what is wrong with the form is not wrong with the file
+            problem = self._about_the_file(own, is_the_forms)
+        elif own is not None and not is_the_forms:
+            self._is_current = False
+            if not problem and not is_pending:
+                again = command_button("Run again", "sweep_run")
+                problem = f"<span>The settings have changed since this sweep.</span> {again}"
+        self.screen.show("sweep_notice", html=self.session.memory.replies.get("sweep_notice") or problem)
+        self._show_buttons(can_run=plan is not None or bool(run.file), can_cancel=own is not None and is_pending)
+        bar = f'<progress aria-label="Points done" max="{run.plan.size}" value="{len(rows)}"></progress>'
+        self.screen.show("sweep_progress", html=f"{bar} {len(rows)} of {run.plan.size}")
+        if self._plot is None:
+            self.screen.show("sweep_note", html=without_a_plot(run))
+        elif self._plot.run is run:
+            is_a_sample = own is None and self._preview.is_a_sample
+            followed = self._followed(self._plot, is_the_forms)
+            self.screen.show("sweep_note", html=caption(self._plot, is_a_sample=is_a_sample, followed=followed))
+            self._plot.point_at(self.session.settings)
+
+    def _about_the_file(self, run: Run, is_the_forms: bool) -> str:
+        if self._settings.sweep_plot not in possible_plots(run.plan):
             return "<span>The file does not hold the numbers for that plot.</span>"
-        if wanted != run.plot:
-            run.plot = wanted
-            self._draw(run, run.rows)
-        form = form_of(run.plan, self.session.settings)
-        if form is None or changed(self.session.settings, **form) != self.session.settings:
+        if not run.is_repeatable:
+            return "<span>This older file has only the snapped right fields, so Run will give other numbers.</span>"
+        if not is_the_forms:
             return "<span>The plot is the file’s. The form describes the sweep that Run would start.</span>"
         return ""
 
-    def _start_unasked(self) -> None:
-        """Show a small sweep on arrival, after a jump and for another system. A visitor's own sweep stays."""
-        settings, run = self.session.settings, self._run
-        occasion = self.session.jumps, settings.system
-        if occasion == self._occasion or (run is not None and not run.unasked):
-            return
-        if settings.sweep_plot == "roots" and not self.session.pictures.current:  # it follows the selected state
-            return
-        self._occasion = occasion
-        if run is not None and not (run.cancelled or run.sample or run.outdated(settings)):
-            return
-        first = first_sweep(settings)
-        with suppress(ValueError):  # the form's notice names the cause
-            self._begin(Run(sweep_plan(first, locate_process(first)), first, unasked=True, sample=first != settings))
+    def _followed(self, plot: SweepPlot, is_the_forms: bool) -> str:
+        """Return the name of the state whose roots are drawn. Only a sweep through the sliders has the selected one."""
+        row = self._following.nearest(plot.rows)
+        if plot.name != "roots" or is_the_forms or row is None or plot.label >= len(row.levels or ()):
+            return "The selected state"
+        return f"State {labels_by_rank(row).index(plot.label) + 1} at {where(row)}"
 
-    def refresh(self) -> None:
+    def _show_buttons(self, *, can_run: bool, can_cancel: bool) -> None:
+        """Run and Cancel are two commands, so that a second click on a slow line does not undo the first."""
         show = self.screen.show
-        self._start_unasked()
-        plan, problem = self._plan()
-        if isinstance(self._run, Opened):  # what is wrong with the form is not wrong with the file
-            problem = self._follow_the_plot_menu(self._run)
-        if not problem and not self._running and not self.up_to_date():
-            again = command_button("Run again", "sweep_run")
-            problem = f"<span>The settings have changed since this sweep.</span> {again}"
-        show("sweep_notice", html=self._refusal or problem)
-        can_be_pressed = plan is not None or self._running or isinstance(self._run, Opened)
-        show("sweep_run", text="Cancel" if self._running else "Run", disabled=not can_be_pressed)
-        show("sweep_play", text="Pause" if self._player.playing else "Play", disabled=not self._rows)
-        show("sweep_csv", disabled=not self._rows)
-        show("sweep_json", disabled=not self._rows)
-        if self._run is not None:
-            show("sweep_note", html=caption(self._run, self._plot))
-        if self._plot is not None:
-            self._plot.point_at(self.session.settings)
+        text, command = ("Cancel", "sweep_cancel") if can_cancel else ("Run", "sweep_run")
+        show("sweep_run", text=text, data={"command": command}, disabled=not (can_run or can_cancel))
+        show("sweep_play", text="Pause" if self._player.playing else "Play", disabled=self._plot is None)
+        show("sweep_csv", disabled=self._plot is None)
+        show("sweep_json", disabled=self._plot is None)
 
-    def _start_or_cancel(self) -> None:
-        if self._run is not None and self._running:
-            return self._run.cancel()
-        settings = self.session.settings
-        plan, self._refusal = self._plan()
-        if plan is None:
-            return self.refresh()
-        if settings.sweep_plot == "roots":
-            self.session.move(plane="energy", spin_plane="energy")  # the plot beside it then shows the same variable
-        return self._begin(Run(plan, settings))
+    def _watch(self) -> None:
+        def look_again() -> None:
+            self._is_watching = False
+            self._changed()
 
-    def _open(self, name: str, rows: Sweep) -> None:
-        possible = possible_plots(rows.plan)
-        wanted = self.session.settings.sweep_plot
-        self.session.move(system=rows.plan.model.kind)
-        form = form_of(rows.plan, self.session.settings) or usual_form(self.session.settings)
-        self.session.move(**form | {"sweep_plot": wanted if wanted in possible else possible[0]})
-        self._begin(Opened(name, rows, self.session.settings.sweep_plot))
-        self._load(next(row for row in rows if row.model is not None))
+        if not self._is_watching:
+            self._is_watching = True
+            self.screen.later(FRAME_SECONDS, look_again)
 
-    def _refuse(self, reason: str) -> None:
-        self._refusal = warning(reason)
-        self.refresh()
-
-    def _begin(self, run: AnyRun) -> None:
-        pictures = self.session.pictures
-        if self._run is not None and self._run.running:
-            self._run.cancel()
-        self._run = run
-        if not run.unasked:
-            keep(self.session.visitor, run)
-        self._next_draw = 0.0
-        self._refusal = ""
-        self._followed = complex(pictures.shown.energies[pictures.rank]) if pictures.shown else 0j
-        self._player.rewind()
-        self._replace_plot(None)
-        self._watch(run)
-
-    def _watch(self, run: AnyRun) -> None:
-        if run is not self._run:
+    def _draw(self, run: Run, rows: list[Row], *, is_pending: bool, keeps_the_last: bool) -> None:
+        """Bring the plot up to date. With `keeps_the_last`, another run's stays, dimmed, until this one is whole."""
+        wanted = self._settings.sweep_plot
+        name = wanted if run.file and wanted in possible_plots(run.plan) else run.plot
+        nearest = self._following.nearest(rows) if name == "roots" else None
+        label = 0 if nearest is None else self._following.label(nearest)
+        if self._plot is not None and self._plot.run is not run and not (keeps_the_last and is_pending):
+            self._replace_plot(None)
+        is_of_this_run = self._plot is None or self._plot.run is run
+        self._is_current = is_of_this_run and label is not None
+        made_from = name, label, len(rows), len(run.marks), self.session.theme.dark
+        if not self._is_current or not rows or made_from == self._drawn:
             return
-        running = run.running  # before the rows are taken, so that a finished run's are all there
-        rows = list(run.rows)
         started = time.monotonic()
-        bar = f'<progress aria-label="Points done" max="{run.plan.size}" value="{len(rows)}"></progress>'
-        self.screen.show("sweep_progress", html=f"{bar} {len(rows)} of {run.plan.size}")
-        is_due = len(rows) > len(self._rows) and started > self._next_draw
-        if rows and (is_due or not running):
-            self._draw(run, rows)
-            pause = (time.monotonic() - started) / _DRAWING_SHARE
-            self._next_draw = started + max(pause, _FEWEST_SECONDS_BETWEEN_DRAWINGS)
-        self.refresh()
-        if running:
-            self.screen.later(FRAME_SECONDS, partial(self._watch, run))
+        if is_pending and self._plot is not None and started < self._next_draw:
+            return
+        plot = SweepPlot(run, rows, name, label or 0, self.session.theme)
+        self.on_click(plot.figure, lambda place: self._load(plot.row_at(place)))
+        self._replace_plot(plot)
+        self._drawn = made_from
+        pause = (time.monotonic() - started) / _DRAWING_SHARE
+        self._next_draw = started + max(pause, _FEWEST_SECONDS_BETWEEN_DRAWINGS)
 
     def _replace_plot(self, plot: SweepPlot | None) -> None:
         if self._plot is not None:
             self.session.theme.release(self._plot.figure)
+        if plot is None:
+            self._player.rewind()
         self._plot = plot
+        self._drawn = None
         self.place("sweep", plot.figure if plot else None)
 
-    def _draw(self, run: AnyRun, rows: list[Row]) -> None:
-        label = label_nearest(rows, self.session.settings, self._followed) if run.plot == "roots" else 0
-        plot = SweepPlot(run, rows, label, self.session.theme)
-        self.on_click(plot.figure, lambda place: self._load(plot.row_at(place)))
-        self._replace_plot(plot)
+    def _start(self) -> None:
+        plan, problem = self._plan()
+        own = self._own(plan)
+        self._refuse(problem)
+        if plan is not None and not (own is not None and own.running and self._is_the_forms(own, plan)):
+            run = Run(plan, self._settings.sweep_plot, self._settings.family)
+            run.start()
+            self._keep(run)
+
+    def _cancel(self) -> None:
+        self.session.memory.stop_sweep()
+        self._changed()
+
+    def _open(self, name: str, rows: Sweep) -> None:
+        settings = showing(rows.plan, self.session.settings)
+        run = Run(rows.plan, settings.sweep_plot)
+        run.rows = list(rows)
+        run.file = name
+        run.is_repeatable = not has_lost_its_request(rows.plan, rows)
+        self._keep(run)
+        self._go_to(rows.plan, next(row for row in rows if row.model is not None), settings)
+
+    def _keep(self, run: Run) -> None:
+        run.step = self.session.settings.lesson, self.session.settings.step
+        self.session.memory.keep(run)
+        self._changed()
+
+    def _refuse(self, html: str) -> None:
+        self.session.reply("sweep_notice", html)
 
     def _load(self, row: Row | None) -> None:
-        """Move the sliders to a point of the sweep."""
-        if row is None or self._run is None:
-            return
+        if row is not None and self._plot is not None:
+            self._go_to(self._plot.run.plan, row, self.session.settings)
+
+    def _go_to(self, plan: Plan, row: Row, settings: Settings) -> None:
+        """Take some settings, with the sliders on a point of a sweep if they reach it."""
+        remark = ""
         try:
-            changes = self._run.settings_at(row)
+            settings = at_point(plan, row, settings)
+            if row.model is not None and row.model.L != settings.L:
+                remark = f"The small plots keep L = {settings.L}. The tab Long chains shows this point."
         except ValueError as error:
-            self._refusal = escape(f"The sliders do not reach the point {where(row)}: {error}")
-        else:
-            shorter = f"The small plots keep L = {self.session.settings.L}. The tab Long chains shows this point."
-            self._refusal = shorter if "chain" in changes else ""
-            self.session.apply(changed(self.session.settings, **changes), select=False)
-        self.refresh()
+            remark = escape(f"The sliders do not reach the point {where(row)}: {cause(str(error))}")
+        self.session.step(settings)
+        self._refuse(remark)
 
     def _play_or_pause(self) -> None:
         self._player.toggle()
-        self.refresh()
+        self._changed()
 
     def _download(self, form: str) -> None:
-        def write(run: AnyRun) -> None:
-            records = Sweep(run.plan, run.rows).records(with_plan=form == "csv")
-            text = export.as_text(form, "sweep", sweep_settings(run.plan), records)
-            self.screen.post(partial(self.screen.tell, "save", name=f"sweep.{form}", text=text))
-
-        if self._run is not None:
-            threading.Thread(target=write, args=(self._run,), daemon=True).start()
+        if self._plot is not None:
+            run = self._plot.run
+            work = partial(jobs.sweep_table, Sweep(run.plan, self._plot.rows), form)
+            self.session.downloads.write(
+                f"sweep.{form}", work, worker.QUICK if run.size <= _QUICK_FILE else worker.DETAILS
+            )

@@ -1,27 +1,19 @@
 """A sweep that runs in the background, or one that was opened from a file."""
 
+import logging
 import threading
-from concurrent.futures import CancelledError
-from dataclasses import replace
-from typing import Any
+from concurrent.futures import CancelledError, Executor
+from copy import copy
+from typing import Self
 
-from dashboard.common.position import Position
-from dashboard.drawings.sweep_plots import PLOTS
-from dashboard.page.tabs.sweep.planning import FORM, LONGEST
 from dashboard.page.work import worker
-from dashboard.settings.moves import settings_of
-from dashboard.settings.values import AXES, SPIN_AXES, Settings, changed, checked
 from physics import Constraint, Model
 from physics.models.constraints import surface_points
-from physics.models.process import BOUNDARY_RATES
 from physics.sweeps.plan import Plan
-from physics.sweeps.result import Sweep
 from physics.sweeps.rows import Row
 
-_SWEPT = (*AXES, *SPIN_AXES, "family", "system", "J")  # the settings that a sweep depends on
 
-
-def _constraint_marks(plan: Plan, family: str) -> Plan | None:
+def constraint_marks(plan: Plan, family: str) -> Plan | None:
     """Return the sweep over a family's surfaces that belongs on a free curve E(s), if this is one."""
     if list(plan.axes) != ["s"] or plan.constraint is not None or "leading" not in plan.quantities:
         return None
@@ -32,106 +24,76 @@ def _constraint_marks(plan: Plan, family: str) -> Plan | None:
     return Plan(plan.model, {"n": within}, Constraint(family, 0), "s", ("leading", "sector")) if within else None
 
 
-def _on_a_long_chain(model: Model) -> dict[str, Any]:
-    """Return the settings for a chain that is too long for the slider: its rates, and its length under Long chains."""
-    short = settings_of(Position(replace(model, L=1), None), "s")
-    return {name: value for name, value in short.items() if name != "L"} | {"chain": model.L}
-
-
 class Run:
-    """One sweep, computed by a thread that only waits on the shared workers.
+    """A sweep's rows so far, and the `marks` of a `family` on its curve. It belongs to no one page.
 
-    One that is `unasked` is there so that the tab is not bare. If it is a `sample`, it is not the form's.
+    Attributes
+    ----------
+    plot
+        What it was run for. A file can be drawn in any way that its numbers allow.
+    file
+        The name of the file that it was opened from, if it was.
+    is_repeatable
+        False for a file that does not say what its points were snapped from.
+    step
+        The lesson and the step during which a visitor began it.
     """
 
-    def __init__(self, plan: Plan, settings: Settings, *, unasked: bool = False, sample: bool = False) -> None:
+    def __init__(self, plan: Plan, plot: str, family: str = "") -> None:
         self.plan = plan
-        self.unasked = unasked
-        self.sample = sample
-        self.plot = settings.sweep_plot
+        self.plot = plot
+        self.family = family
         self.rows = list[Row]()
         self.marks = list[Row]()
-        # The settings that, with a point's values, put the sliders on that point.
-        self.origin: dict[str, Any] = {name: getattr(settings, name) for name in (*_SWEPT, "vary")}
-        self.origin["snap"] = settings.snap and settings.vary not in plan.axes
-        if plan.constraint is None and not PLOTS[self.plot].steady:
-            self.origin["snap"] = False
-        if not self.origin["snap"] and isinstance(plan.model, Model):
-            self.origin |= {"s": plan.model.s.real} | {name: getattr(plan.model, name) for name in BOUNDARY_RATES}
-        self._settings = settings
+        self.file = ""
+        self.is_repeatable = True
+        self.step = (0, 1)
         self.failure = ""
         self.cancelled = False
+        self.running = False
         self._lease = worker.Lease(worker.SWEEPS)
-        self._plans = [(plan, self.rows), (_constraint_marks(plan, settings.family), self.marks)]
-        self._thread = threading.Thread(target=self._work, daemon=True)
-        self._thread.start()
 
     @property
-    def running(self) -> bool:
-        return self._thread.is_alive()
+    def size(self) -> int:
+        """The number of points or states that it will hold."""
+        states = 2 ** int(max(self.plan.lengths)) if "spectrum" in self.plan.quantities else 1
+        return self.plan.size * states
 
-    def outdated(self, now: Settings) -> bool:
-        """Return whether the form, or a parameter that is not swept, has changed since the start."""
-        if self.sample:
-            return False
-        start = changed(self._settings, **self.origin)
-        names = {*_SWEPT, *FORM} - set(self.plan.axes)
-        if start.snap and start.vary == "s":
-            names.discard("s")
-        if self.plan.constraint is None:
-            names.discard("n")
-        return all(any(getattr(now, name) != getattr(then, name) for name in names) for then in (start, self._settings))
+    def start(self, *, quick: bool = False) -> None:
+        """Have a thread wait on the shared workers.
 
-    def settings_at(self, row: Row) -> dict[str, Any]:
-        """Return the changes that put the sliders on a point, or raise a ValueError if they do not reach it."""
-        if isinstance(row.model, Model) and row.model.L > LONGEST:
-            return _on_a_long_chain(row.model)
-        return self.origin | {name: checked(name, round(value, 12)) for name, value in row.point.items()}
+        A `quick` sweep takes turns with the sliders, since the sweeps' own workers take seconds to start.
+        """
+        self.running = True
+        lane = (worker.QUICK, 1) if quick else (self._lease, 2 * worker.SWEEPS.workers)
+        threading.Thread(target=self._work, args=lane, daemon=True).start()
 
     def cancel(self) -> None:
-        self.cancelled = True
-        self._lease.shutdown()
+        """Stop, if it is running."""
+        if self.running:
+            self.cancelled = True
+            self._lease.shutdown()
 
-    def _work(self) -> None:
-        """An unasked sweep takes turns with the sliders, since the sweeps' own workers take seconds to start."""
-        executor, queued = (worker.QUICK, 1) if self.unasked else (self._lease, 2 * worker.SWEEPS.workers)
+    def so_far(self) -> Self:
+        """Return a copy that has been cancelled at the points that are finished."""
+        stopped = copy(self)
+        stopped.rows = list(self.rows)
+        stopped.marks = list(self.marks)
+        stopped.running = False
+        stopped.cancelled = True
+        return stopped
+
+    def _work(self, executor: Executor, queued: int) -> None:
         try:
-            for plan, rows in self._plans:
+            for plan, rows in ((self.plan, self.rows), (constraint_marks(self.plan, self.family), self.marks)):
                 for row in plan.rows(executor, queued=queued) if plan else ():
                     rows.append(row)
                     if self.cancelled:
                         return
         except CancelledError:
-            pass
-        except RuntimeError as error:
-            self.failure = str(error)
-
-
-class Opened:
-    """A sweep from a file. It stands where a Run would, finished."""
-
-    running = cancelled = unasked = sample = False
-    failure = ""
-
-    def __init__(self, name: str, rows: Sweep, plot: str) -> None:
-        self.name = name
-        self.plan = rows.plan
-        self.rows = rows
-        self.plot = plot
-        self.marks = list[Row]()
-
-    def outdated(self, now: Settings) -> bool:
-        return False
-
-    def cancel(self) -> None:
-        pass
-
-    def settings_at(self, row: Row) -> dict[str, Any]:
-        if row.model is None:
-            raise ValueError(row.error)
-        if isinstance(row.model, Model) and row.model.L > LONGEST:
-            return _on_a_long_chain(row.model)
-        return settings_of(Position(row.model, row.constraint), self.plan.adjust)
-
-
-AnyRun = Run | Opened
+            self.cancelled = True
+        except Exception as error:
+            logging.getLogger(__name__).exception("A sweep failed")
+            self.failure = f"The sweep has stopped: {error or type(error).__name__}"
+        finally:
+            self.running = False
