@@ -12,7 +12,8 @@ export function showRuns(task) {
   const { process: model, initial, times, final } = task ?? {}, random = randomFrom(seed);
   const show = (x, y) => {
     const found = fillSource("relaxing.measured", { x, y });
-    return fillSource("distance.measured", { x, y: y.map((density) => Math.abs(density - final)) }) && found;
+    const distances = final === null ? { x: [], y: [] } : { x, y: y.map((density) => Math.abs(density - final)) };
+    return fillSource("distance.measured", distances) && found;
   };
   const fresh = () => new Process(model, Array.from(initial, Number), random);
   if (!task || fresh().total * times.at(-1) > LONGEST_RUN) return void show([], []);

@@ -93,8 +93,9 @@ def script(model: Model | XXZ, constraint: Constraint | None, rank: int, vector:
         names.insert(0, "Constraint")
     if vector == "steady":
         names.append("steady_state")
-    return f"""# Run this with the Python in which Bethe Explorer is installed. In a checkout, that is its own:
-#     .venv/bin/python bethe_picture.py          (on Windows: .venv/Scripts/python)
+    return f"""# Run this with the Python that has Bethe Explorer installed.
+# In a checkout:  .venv/bin/python bethe_picture.py
+# On Windows:     .venv\\Scripts\\python bethe_picture.py
 from physics import {", ".join(names)}
 
 model = {kind}(

@@ -110,7 +110,7 @@ class RelaxationView(View):
             "process": asdict(model),
             "initial": initial,
             "times": result.times[::2].tolist(),
-            "final": result.final,
+            "final": None if result.flat else result.final,
         }
         self.screen.show("relaxing", runs=runs)
         self.screen.show("relaxing_note", html=f"{key(density)}<br>{escape(cause(result.reason))}")

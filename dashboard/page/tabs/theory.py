@@ -22,6 +22,10 @@ from physics.models.branches import conserves_spin
 from physics.models.process import BOUNDARY_RATES, is_closed
 
 _IDLE = "A sector’s spare roots rest at $$\\Lambda = 0$$, and take no part in the equations."
+_ANY_CONSTRAINT = (
+    r"$$c_\pm(\alpha,\gamma)\,c_\pm(\beta,\delta) = e^s\,(p/q)^{L-1-n}$$ or "
+    r"$$c^*_\pm(\alpha,\gamma)\,c^*_\pm(\beta,\delta) = e^s\,(p/q)^n$$,"
+)
 _NUDGE = 1e-15  # a constant that is smaller is what the nudge has left of 0
 
 
@@ -91,9 +95,7 @@ def _process_equations(model: Model, constraint: Constraint | None) -> str:
 def theory_text(position: Position[Model]) -> str:
     """Return the page of a process as Markdown."""
     model, constraint = position.model, position.constraint
-    surface = (
-        "This s lies on no surface, so there is one sector. On a surface, $$e^s$$ is made of one factor for each door,"
-    )
+    surface = f"This s lies on no surface, so there is one sector. A surface would need\n\n> {_ANY_CONSTRAINT}"
     if constraint is not None:
         formula = constraint_formula(model, constraint).replace("\n\n", "\n\n> ")
         surface = f"The spectrum splits in two on this surface:\n\n> {formula}"
