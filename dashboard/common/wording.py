@@ -17,8 +17,6 @@ class Wording:
         The planes in which its roots can be drawn, the usual one last, and the setting that chooses among them.
     leading, energy
         The name of the first eigenvalue, and the label of an axis of energies if there is only one.
-    free
-        What is said of a sweep with no constraint.
     profile
         The table of a state that shows it along the chain.
     has_families
@@ -31,7 +29,6 @@ class Wording:
     plane_setting: str
     leading: str
     energy: str | None
-    free: str
     profile: str
     has_families: bool
 
@@ -44,7 +41,6 @@ _WORDINGS = {
         plane_setting="plane",
         leading="Leading eigenvalue E(s)",
         energy=None,
-        free="Here s is free.",
         profile="profile",
         has_families=True,
     ),
@@ -55,7 +51,6 @@ _WORDINGS = {
         plane_setting="spin_plane",
         leading="Ground-state energy",
         energy="E",
-        free="The fields are free.",
         profile="magnetisation",
         has_families=False,
     ),

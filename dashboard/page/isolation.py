@@ -30,6 +30,8 @@ def as_current(document: Any) -> Iterator[None]:
 def keep_visitors_apart() -> None:
     """Mend the libraries, once in each process."""
     bokeh.io.doc.patch_curdoc = as_current  # type: ignore[assignment]
+    for library in ("bokeh.server.views.ws", "panel.io.document"):  # to leave at any moment is no fault
+        logging.getLogger(library).addFilter(lambda record: "as connection was closed" not in str(record.msg))
     # After an edit, `--dev` forgets the modules that the page has imported. A second copy of multiprocessing would
     # close the pipes of the first, so Python's own modules must stay.
     reload.DEFAULT_FOLDER_DENYLIST.append(sysconfig.get_path("stdlib"))

@@ -1,6 +1,6 @@
 """What a page shows, and what it saves, is a function of its settings. These are the only exceptions.
 
-- **The zoom** is the browser's. So is a frame that stays put over small changes (`plots/frame.py`).
+- **The zoom** is the browser's.
 - **A simulation's random history** is the browser's too, with its pause.
 - **A visitor's own sweep**, run or opened from a file, is `Memory.sweep`. Play goes through the one that is shown.
 - **The answer to the last action** is in `Memory.replies` until the next: a refusal, or a note on a changed setting.

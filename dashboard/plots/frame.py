@@ -1,13 +1,16 @@
 """The frame that a live plot fits, and the point under a click."""
 
+import math
 from typing import Any
 
 import numpy as np
 from bokeh.models import CustomJS
 
 from dashboard.common.assets import asset
-from dashboard.drawings.parts import Box, padded
+from dashboard.drawings.parts import Box
 from physics.numerics.precision import Array
+
+_SLACK = 1e-6  # so that rounding error does not decide on a step
 
 
 class Frame:
@@ -22,16 +25,18 @@ class Frame:
             plot.js_on_event(event, fit)
 
     def fit(self, box: Box, kind: str = "", *, steady: bool = False, round: bool = False) -> None:
-        """Show a box. A new `kind` undoes the zoom. If `steady`, small changes are ignored.
+        """Show a box. A new `kind` undoes the zoom. A `steady` frame moves in steps, and so rests during a short drag.
 
         If `round`, circles stay circles.
         """
-        if steady and self._plot.tags[:2] == [kind, round]:
-            old = self._plot.tags[2:]
-            inside = old[0] <= box[0] and box[1] <= old[1] and old[2] <= box[2] and box[3] <= old[3]
-            if inside and all(box[k + 1] - box[k] > 0.72 * (old[k + 1] - old[k]) for k in (0, 2)):
-                return
-        self._plot.tags = [kind, round, *map(float, padded(box, 0.03) if steady else box)]
+        edges = (*_in_steps(*box[:2]), *_in_steps(*box[2:])) if steady else box
+        self._plot.tags = [kind, round, *map(float, edges)]
+
+
+def _in_steps(low: float, high: float) -> tuple[float, float]:
+    """Return a range with its ends moved out to whole steps, of a tenth of its length or so."""
+    step = 2.0 ** math.floor(math.log2(high - low) + _SLACK) / 8
+    return step * math.floor(low / step + _SLACK), step * math.ceil(high / step - _SLACK)
 
 
 def clicked(plot: Any, place: complex, values: Array, reach: float = 20) -> int | None:

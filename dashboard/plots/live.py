@@ -47,7 +47,7 @@ def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
 
 
 class LivePlot:
-    """Each layer's data source is called "name.layer". With `steady`, the frame ignores small changes.
+    """Each layer's data source is called "name.layer". With `steady`, the frame moves only in steps.
 
     Only a plot that is made `with_scale` can show a mesh. The browser fails on a colour bar that is added later.
     """

@@ -2,10 +2,12 @@
 
 import re
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from bokeh.models import Span
 
 from dashboard.settings.sweep_form import FORM, with_shown_form
 from physics import solve
@@ -171,3 +173,23 @@ def test_a_lessons_sweep_stands_in_for_ones_own_until_the_lesson_is_closed():
     assert "the whole of E(s)" in page.text("lesson_text") and page.drawing("sweep").x_label == "s"
     press(page, "Close")
     assert page.drawing("sweep").y_label == "current"
+
+
+@pytest.mark.parametrize("action", [("reset",), ("type", "q", "0.3"), ("move", "system=spins")])
+def test_play_stops_for_a_change_of_the_visitors(action):
+    page, unplayed = Page(f"{LONG}&q=0.8"), Page(f"{LONG}&q=0.8")
+    press(page, "Play", wait=0.7)
+    for each in (page, unplayed):
+        each.send(*action)
+    assert page.text("sweep_play") == "Play"
+    assert replace(page.settings, alpha=0, state=1) == replace(unplayed.settings, alpha=0, state=1)
+
+
+@pytest.mark.parametrize(
+    ("query", "name"), [("sweep_x=s&x_from=-3&s=2.5", "s"), ("family=pp&vary=alpha&s=0.3", "alpha")]
+)
+def test_the_cursor_stands_at_the_snapped_value(query, name):
+    page = Page(f"{SMALL}&{query}")
+    (cursor,) = page.session.screen._plots["sweep"].select(Span)
+    assert cursor.location == getattr(page.session.position.model, name) != getattr(page.settings, name)
+    assert ("at s = 0.3" in page.text("sweep_note")) == (name == "alpha")

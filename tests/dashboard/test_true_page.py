@@ -18,7 +18,7 @@ from physics import Constraint, solve
 from physics.models.constraints import FAMILIES, adjustable
 from tests.dashboard.controls import press
 from tests.dashboard.page import Page
-from tests.dashboard.walks import BAD_TEX, click, column, download, rows_of
+from tests.dashboard.walks import BAD_TEX, SMALL, assert_readable, click, column, download, rows_of
 
 PRESETS = [preset["title"] for preset in entries("preset")]
 TASEP = "q=0&alpha=1&beta=1&gamma=0&delta=0&n=5&s=0"
@@ -209,3 +209,12 @@ def test_the_opening_fields_both_lean():
     chain = requested_chain(Settings())
     shafts = re.findall(r'l(-?[\d.]+) (-?[\d.]+)" stroke-dasharray', field_diagram(chain, chain, 6))
     assert len(shafts) == 2 and all(abs(float(across) / float(up)) > 0.4 for across, up in shafts)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("query", ["L=1&n=0", "L=1&n=0&system=spins", "L=3&alpha=0&beta=0&gamma=0&delta=0&snap=0&s=0"])
+def test_every_tab_reads_well_on_one_site_and_on_a_closed_chain(query):
+    page = Page(f"{SMALL}&chain=1&sites=1&{query}")
+    for tab in page.element("page")["tabs"]:
+        page.move(tab=tab)
+        assert_readable(page)

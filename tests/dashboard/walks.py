@@ -25,7 +25,7 @@ LONGEST = {"L": 5, "chain": 30, "sites": 30, "excited_sites": 17, "counted_sites
 LONGEST |= {"x_points": 6, "y_points": 3}
 TYPED = ("0", "1", "1", "0.5", "1/3", "1e-3", "2", "-1", "abc")
 BAD_TEXT = re.compile(
-    r"\bnan\b|\binf\b|\bNone\b|\bTrue\b|\bFalse\b|np\.|\dj\b|\de[+-]0\d|\\[a-zA-Z]|\$\$|[{}]|[−-]\s*[−-]\s*\d"
+    r"\bnan\b|\binf\b|\bNone\b(?! can| is)|\bTrue\b|\b(?:alpha|beta|gamma|delta)\b|\bFalse\b|np\.|\dj\b|\de[+-]0\d|\\[a-zA-Z]|\$\$|[{}]|[−-]\s*[−-]\s*\d"
     r"|(?<![\d.,−] )(?<![\d.,])1 (?:\w+ )?(?:state|root|site|spin|mode|particle|point|excitation|zero)s\b"
 )
 BAD_TEX = re.compile(r"\^\{[^{}]*\}\^|none|nan|\dj\b")
@@ -204,6 +204,9 @@ def assert_a_fresh_page_is_the_same(page):
                 continue  # roots that nearly coincide are known only to their stated error
             drawings = (each.session.drawings.get(name, lambda: None)() for each in (page, fresh))
             assert_alike(*map(_as_data, drawings), name)
+            if page.drawing(name) is not None and name in page.session.screen._plots:
+                frames = (each.session.screen._plots[name].tags[2:] for each in (page, fresh))
+                assert_alike(*frames, f"the frame of {name}")
     finally:
         fresh.session.close()
 

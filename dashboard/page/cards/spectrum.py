@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from dashboard.common.position import AnyPosition
-from dashboard.common.text import small
+from dashboard.common.text import counted, small
 from dashboard.drawings.picture import Picture
 from dashboard.drawings.spectrum import energies
 from dashboard.page.markup import badge, move_button, topic, warning
@@ -42,7 +42,8 @@ def verdict(radii: Array) -> str:
     within = f"to <b>{small(radii[proven].max())}</b>"
     if proven.all():
         return f"<b>Proven complete</b> in ball arithmetic, with every energy {within}."
-    return f"<b>{proven.sum()} states are proven</b> {within}. No proof was found for the other {(~proven).sum()}."
+    some = f"<b>Proven: {counted(proven.sum(), 'state')}</b>"
+    return f"{some}, {within}. No proof was found for the other {(~proven).sum()}."
 
 
 def _offer(picture: Picture) -> str:
@@ -88,9 +89,8 @@ def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False
     if not proof and _has_no_steady_state(picture):
         remarks.append("No E = 0: s ≠ 0 does not conserve probability.")
     if check is not None and check.poor.any():
-        remarks.append(
-            f"LAPACK gets {check.poor.sum()} eigenvalues poorly (dashed rings); the mismatch leaves them out."
-        )
+        poor = counted(check.poor.sum(), "eigenvalue")
+        remarks.append(f"LAPACK gets {poor} poorly (dashed rings); the mismatch leaves those out.")
     return f"{topic('sectors', f'{line}<br>')}{' '.join(remarks)}"
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.common.text import counted
 from physics import XXZ, Model
 from physics.models.chain import Field
 
@@ -54,7 +55,7 @@ def lattice(rates: Model, length: int) -> str:
     if L > 1:
         here, there = sites[(L - 1) // 2 : (L + 3) // 2]
         parts += [_arrow(here, there, True, "p = 1", 1), _arrow(there, here, False, "q", rates.q)]
-    label = f"A chain of {length} sites between two reservoirs"
+    label = f"A chain of {counted(length, 'site')} between two reservoirs"
     return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'
 
 
@@ -107,5 +108,5 @@ def field_diagram(asked: XXZ, shown: XXZ, length: int) -> str:
             _field_arrow(sites[-1], asked.right, "muted", "0 4.5"),
             _field_arrow(sites[-1], shown.right, "accent"),
         ]
-    label = f"A chain of {length} spins with a field at each end"
+    label = f"A chain of {counted(length, 'spin')} with a field at each end"
     return f'<svg viewBox="0 -2 {WIDTH} 92" role="img" aria-label="{label}">{"".join(parts)}</svg>'

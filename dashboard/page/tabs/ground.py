@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard.common.text import energy, half_integer, number
+from dashboard.common.text import counted, energy, half_integer, number
 from dashboard.drawings.ground import energy_by_length, ground_roots, spin_gap_by_length
 from dashboard.drawings.titles import titled
 from dashboard.page import notices
@@ -105,7 +105,7 @@ class GroundView(View):
         if not count:
             about = "All spins point one way, so there is no root."
         elif picture.kind == "root":
-            about = f"Each of the {count:,} roots is drawn at ±λ."
+            about = f"{counted(count, 'root')}, each drawn at ±λ."
         else:
             about = f"In tilted fields, the {count} zeros of the transfer eigenvalue τ stand in for the roots."
         if far := np.count_nonzero(~np.isfinite(picture.rapidities)):

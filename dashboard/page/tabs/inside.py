@@ -4,6 +4,8 @@ import math
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
+
 from dashboard.common.text import counted
 from dashboard.common.wording import wording_of
 from dashboard.drawings.anatomy import ansatz_parts, excitation_patterns, presence, spacing
@@ -112,6 +114,8 @@ class InsideView(View):
         excitation = wording_of(model).sites[0 if are_holes else 1]
         self._presence.show(of_selected(presence(psi, model.L, sector), picture, rank))
         note = f"Each {excitation} is an excitation ◆. None can leave." if count else f"This state has no {excitation}."
+        if np.count_nonzero(picture.owners == rank) > count:
+            note += " The state’s other roots rest at Λ = 0."
         self.screen.show("presence_note", html=note)
         if count < 2:
             self.empty(self._spacing, "That takes two excitations.")
@@ -127,7 +131,7 @@ class InsideView(View):
         self._wave.show(of_selected(drawing, picture, rank))
         self.screen.show("weights", data={"crowded": str(len(rows) > FEW_BARS).lower()})
         excitations = counted(int(patterns[0].sum()), "excitation")
-        note = f"One bar for each way to place {excitations} on {L} sites, scaled so that the largest is 1."
+        note = f"One bar for each way to place {excitations} on {counted(L, 'site')}, scaled so that the largest is 1."
         if is_complex(values[rows]):
             note += " Arrows: phase."
         if len(rows) < len(values):

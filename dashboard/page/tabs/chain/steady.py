@@ -5,7 +5,7 @@ from functools import partial
 from html import escape
 from typing import ClassVar
 
-from dashboard.common.text import counted, number
+from dashboard.common.text import cause, counted, number
 from dashboard.drawings.maps import phase_diagram
 from dashboard.drawings.observables import correlation_map, density_profile
 from dashboard.drawings.titles import titled
@@ -56,7 +56,7 @@ class ChainView(View):
         try:
             self._draw_phases(model)
         except ValueError as error:
-            self.empty(self._phases, escape(str(error)))
+            self.empty(self._phases, escape(cause(str(error))))
         long = replace(model, L=self.session.settings.chain)
         if self.session.settings.chain_view == "correlations":
             self._ask_for_correlations(long)

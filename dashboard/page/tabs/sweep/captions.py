@@ -2,12 +2,12 @@
 
 from html import escape
 
-from dashboard.common.text import cause, number, symbol
-from dashboard.common.wording import wording_of
+from dashboard.common.text import cause, field_value, number, symbol
 from dashboard.drawings.sweep_plots import PLOTS, plot_names
 from dashboard.page.markup import badge, warning
 from dashboard.page.tabs.sweep.plot import SweepPlot
 from dashboard.page.tabs.sweep.runs import Run
+from physics import Model
 from physics.sweeps.rows import Row
 
 
@@ -35,7 +35,13 @@ def _how(plot: SweepPlot) -> str:
     if plan.constraint is not None:
         moved = "the right field" if plan.adjust == "right" else symbol(plan.adjust)
         return f"Snapped at each point by moving {moved}."
-    return "In the steady state." if PLOTS[plot.name].steady else wording_of(plan.model).free
+    if PLOTS[plot.name].steady:
+        return "In the steady state."
+    if not isinstance(plan.model, Model):
+        return "The fields are free."
+    return (
+        "Here s is real and free." if "s" in plan.axes else f"With no constraint, at s = {field_value(plan.model.s)}."
+    )
 
 
 def without_a_plot(run: Run) -> str:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.common.position import Position
+from dashboard.common.position import AnyPosition, Position
 from dashboard.drawings.sweep_plots import possible_plots
 from dashboard.page.tabs.sweep.planning import LONGEST, quantities_for, sampled
-from dashboard.settings.moves import settings_of
+from dashboard.settings.moves import released, settings_of
 from dashboard.settings.sweep_form import with_shown_form
 from dashboard.settings.values import CHOICES, FIELDS, LIMITS, Settings, changed, checked
 from physics import XXZ, Model, Row, snap
@@ -109,6 +109,17 @@ def _leads_to(plan: Plan, row: Row) -> bool:
 def has_lost_its_request(plan: Plan, rows: Sequence[Row]) -> bool:
     """Return whether the rows were snapped from another right field than the plan's. Older CSV files lack that."""
     return not all(_leads_to(plan, rows[place]) for place in set(sampled(len(rows))))
+
+
+def place_in(plan: Plan, settings: Settings, position: AnyPosition) -> dict[str, float | None]:
+    """Return the value that the side panel shows for each of a sweep's parameters, in the sweep's own units."""
+    if plan.model.kind != position.model.kind:
+        return dict.fromkeys(plan.axes)
+    shown = released(settings)
+    values: dict[str, Any] = vars(shown) | {"n": position.constraint.n if position.constraint else None}
+    if shown.s_im:  # a sweep's s is real
+        values["s"] = None
+    return {name: values.get(name) and values[name] / _in_units(plan, name, 1) for name in plan.axes}
 
 
 def at_point(plan: Plan, row: Row, settings: Settings) -> Settings:

@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from dashboard.page.session import Session
+from dashboard.page.tabs.sweep.describing import place_in
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Channel, Request
 from physics import Row
 from physics.models.exact import leading_first
 from physics.numerics.precision import Array
+from physics.sweeps.plan import Plan
 
 
 def labels_by_rank(row: Row) -> list[int]:
@@ -34,12 +36,12 @@ class Following:
         """Ask again next time."""
         self._asked = None
 
-    def nearest(self, rows: Sequence[Row]) -> Row | None:
+    def nearest(self, plan: Plan, rows: Sequence[Row]) -> Row | None:
         """Return the solved row that is nearest to the sliders."""
-        settings = self._session.settings
+        place = place_in(plan, self._session.settings, self._session.position)
 
         def distance(row: Row) -> float:
-            return sum(abs(value - getattr(settings, name, value)) for name, value in row.point.items())
+            return sum(abs(row.point[name] - value) for name, value in place.items() if value is not None)
 
         return min((row for row in rows if row.levels), key=distance, default=None)
 

@@ -3,13 +3,17 @@
 from collections.abc import Callable
 
 from dashboard.page.session import Session
+from dashboard.settings.sweep_form import FORM
 from physics import Row
 
 FRAME_SECONDS = 0.2
 
 
 class Player:
-    """Hands each of the `rows` to `load`, once the last is drawn. `ended` is told when there are no more."""
+    """Hands each of the `rows` to `load`, once the last is drawn. `ended` is told when there are no more.
+
+    It stops when the visitor changes the model or the form, which the next point would undo.
+    """
 
     def __init__(
         self, session: Session, rows: Callable[[], list[Row]], load: Callable[[Row], None], ended: Callable[[], None]
@@ -21,6 +25,7 @@ class Player:
         self.playing = False
         self._next = 0
         self._step_is_due = False
+        self._left_at: object = None
 
     def rewind(self) -> None:
         """Stop, and begin at the first point next time."""
@@ -30,10 +35,18 @@ class Player:
     def toggle(self) -> None:
         """Play or pause."""
         self.playing = not self.playing
+        self._left_at = self._place()
         if not self._step_is_due:
             self._step()
 
+    def _place(self) -> object:
+        settings = self._session.settings
+        return self._session.position, [getattr(settings, name) for name in (*FORM, "snap", "vary", "lesson", "step")]
+
     def _step(self) -> None:
+        if self.playing and self._place() != self._left_at:
+            self.playing = False
+            self._ended()
         self._step_is_due = self.playing
         if not self.playing:
             return
@@ -51,3 +64,4 @@ class Player:
         self._next += 1
         if row.model is not None:
             self._load(row)
+            self._left_at = self._place()

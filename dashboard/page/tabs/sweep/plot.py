@@ -18,7 +18,6 @@ from dashboard.page.tabs.sweep.runs import Run
 from dashboard.plots.elements import Look, overlay
 from dashboard.plots.frame import clicked
 from dashboard.plots.theme import Theme
-from dashboard.settings.values import Settings
 from physics.sweeps.rows import Row
 
 
@@ -65,10 +64,10 @@ class SweepPlot:
         for span in self._cursor:
             self.figure.add_layout(span)
 
-    def point_at(self, settings: Settings) -> None:
-        """Move the cursor to the sliders' values."""
-        for span, name in zip(self._cursor, self._axes, strict=False):
-            span.location = getattr(settings, name, None)
+    def point_at(self, place: dict[str, float | None]) -> None:
+        """Move the cursor to some values of the swept parameters."""
+        for span, value in zip(self._cursor, place.values(), strict=False):
+            span.location = value
 
     def row_at(self, place: complex) -> Row | None:
         """Return the row under a click, if there is one."""

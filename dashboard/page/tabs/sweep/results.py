@@ -11,7 +11,7 @@ from dashboard.drawings.sweep_plots import possible_plots
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.session import Session
 from dashboard.page.tabs.sweep.captions import caption, where, without_a_plot
-from dashboard.page.tabs.sweep.describing import at_point, has_lost_its_request, is_same_sweep, showing
+from dashboard.page.tabs.sweep.describing import at_point, has_lost_its_request, is_same_sweep, place_in, showing
 from dashboard.page.tabs.sweep.following import Following, labels_by_rank
 from dashboard.page.tabs.sweep.opening import Opening
 from dashboard.page.tabs.sweep.planning import FormError, sweep_plan
@@ -129,7 +129,7 @@ class SweepView(View):
             is_a_sample = own is None and self._preview.is_a_sample
             followed = self._followed(self._plot, is_the_forms)
             self.screen.show("sweep_note", html=caption(self._plot, is_a_sample=is_a_sample, followed=followed))
-            self._plot.point_at(self.session.settings)
+            self._plot.point_at(place_in(run.plan, self.session.settings, self.session.position))
 
     def _about_the_file(self, run: Run, is_the_forms: bool) -> str:
         if self._settings.sweep_plot not in possible_plots(run.plan):
@@ -142,7 +142,7 @@ class SweepView(View):
 
     def _followed(self, plot: SweepPlot, is_the_forms: bool) -> str:
         """Return the name of the state whose roots are drawn. Only a sweep through the sliders has the selected one."""
-        row = self._following.nearest(plot.rows)
+        row = self._following.nearest(plot.run.plan, plot.rows)
         if plot.name != "roots" or is_the_forms or row is None or plot.label >= len(row.levels or ()):
             return "The selected state"
         return f"State {labels_by_rank(row).index(plot.label) + 1} at {where(row)}"
@@ -169,7 +169,7 @@ class SweepView(View):
         """Bring the plot up to date. With `keeps_the_last`, another run's stays, dimmed, until this one is whole."""
         wanted = self._settings.sweep_plot
         name = wanted if run.file and wanted in possible_plots(run.plan) else run.plot
-        nearest = self._following.nearest(rows) if name == "roots" else None
+        nearest = self._following.nearest(run.plan, rows) if name == "roots" else None
         label = 0 if nearest is None else self._following.label(nearest)
         if self._plot is not None and self._plot.run is not run and not (keeps_the_last and is_pending):
             self._replace_plot(None)
