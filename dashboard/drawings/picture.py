@@ -40,7 +40,6 @@ class Picture:
     errors: Array
     multiplicities: Array
     particles: Array | None  # or down spins, where they are conserved; -1 for a state with no roots
-    fingerprints: Array
     roots: Array
     root_energies: Array
     rapidities: Array  # of a spin chain
@@ -74,7 +73,6 @@ def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
         errors=np.array([state.error for state in states]),
         multiplicities=np.array([state.multiplicity for state in states]),
         particles=particles if (particles >= 0).any() else None,
-        fingerprints=spectrum.fingerprints,
         roots=np.concatenate([state.roots for state in states]),
         root_energies=np.concatenate([state.root_energies for state in states]),
         rapidities=_rapidities(states),
@@ -107,7 +105,6 @@ def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) ->
         errors=np.full(len(levels), np.nan),
         multiplicities=np.ones(len(levels)),
         particles=None,
-        fingerprints=np.empty(0),
         roots=np.concatenate([state.roots for state in states]) if states else np.full(len(root_energies), np.nan + 0j),
         root_energies=root_energies,
         rapidities=_rapidities(states),

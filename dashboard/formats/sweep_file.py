@@ -15,7 +15,7 @@ from physics.models.records import Record
 from physics.numerics.precision import Array
 from physics.sweeps.columns import SectorColumn
 from physics.sweeps.plan import Plan
-from physics.sweeps.result import measured, place_record, plan_record, sweep_records, sweep_settings
+from physics.sweeps.result import jump_record, measured, place_record, plan_record, sweep_records, sweep_settings
 from physics.sweeps.rows import Row, columns_of
 
 _JSON_SECONDS = 5  # a JSON file has to be rewritten whole, so it is not done at every point
@@ -82,7 +82,7 @@ class SweepFile:
         self.path, self._form, self._plan = path, form, plan
         self._own = list(sweep_records(plan, plan.located(0))[0])
         self._ending = plan_record(plan)
-        header = [*self._own, *self._ending]
+        header = [*self._own, *self._ending, *jump_record(plan, plan.located(0))]
         self._columns = [name.lower() for name in header]
         self._dialect = Dialect()
         self._records: list[Record] = []
@@ -120,6 +120,7 @@ class SweepFile:
         kept = sum(map(len, points.values()))  # what was left out is at the end
         if stored.document is not None:
             self._records = stored.document["rows"][:kept]
+            self._columns = stored.columns or self._columns
             return b""
         self._columns, self._dialect = stored.columns, stored.dialect
         text = stored.text[: stored.lines[kept].start] if kept < len(stored.lines) else stored.text
@@ -166,15 +167,16 @@ class SweepFile:
     def add(self, row: Row) -> None:
         """Take a finished point. While another program holds the file, the sweep goes on, and writes later."""
         records = sweep_records(self._plan, row)
+        jump = jump_record(self._plan, row)
         if self._form == "json":
-            self._records += records
+            self._records += [record | jump for record in records] if "jump" in self._columns else records
             if self.path and time.monotonic() > self._saved + _JSON_SECONDS:
                 files.replaced(self.path, self._as_json().encode(), 0)
                 self._saved = time.monotonic()
         else:
             mark = self._dialect.decimal or "."
             ending = {name: text and text.replace(".", mark) for name, text in self._ending.items()}
-            whole = (record | ending for record in records)
+            whole = (record | ending | jump for record in records)
             lowered = ({name.lower(): value for name, value in record.items()} for record in whole)
             content = self._dialect.encoded([record.get(name) for name in self._columns] for record in lowered)
             if self.path is None:

@@ -65,6 +65,8 @@ def levels_of(lines: Sequence[Line]) -> tuple[Level, ...] | None:
 def results_of(index: int, lines: Sequence[Line]) -> Row:
     """Return what was found at a point, without where it is."""
     values = {name: columns.read(lines[0]) for name, columns in columns_of(QUANTITIES).items()}
+    jump = lines[0].value("jump")
+    values["jump"] = None if jump is None else bool(jump)
     return Row(index, {}, levels=levels_of(lines), error=lines[0].text("error"), **values)
 
 

@@ -44,7 +44,7 @@ class Session:
         self.screen = Screen(document, self._paint)
         self.memory = Memory(self.screen)
         self.downloads = Downloads(self.screen)
-        self.pictures = Pictures(self.screen.post, self._pictures_changed, settings.state)
+        self.pictures = Pictures(self.screen.post, self._pictures_changed, settings)
         self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
         self._views_of = views_of
         self._by_tab: dict[str | None, list[View]] = {}
@@ -140,7 +140,7 @@ class Session:
     def retry(self) -> None:
         """Take up again whatever was cancelled or failed."""
         self._stale |= set(self._views)
-        self.pictures.aim(None)
+        self.pictures.aim(None, self.settings)
         self._aim()
 
     def close(self) -> None:
@@ -167,8 +167,7 @@ class Session:
         self._aim()
 
     def _aim(self) -> None:
-        target = self.position if TABS[self.settings.tab].needs_the_spectrum else None
-        self.pictures.aim(target, compare=self.settings.compare)
+        self.pictures.aim(self.position if TABS[self.settings.tab].needs_the_spectrum else None, self.settings)
 
     def _pictures_changed(self, topic: str) -> None:
         self.announce(topic)

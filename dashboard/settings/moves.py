@@ -9,13 +9,14 @@ from dashboard.common.position import AnyPosition, Position
 from dashboard.common.text import number, symbol
 from dashboard.settings.sweep_form import FORM, with_shown_form
 from dashboard.settings.tabs import LENGTHS
-from dashboard.settings.values import LIMITS, MAX_SNAPPED, Settings, changed, checked
+from dashboard.settings.values import LIMITS, MAX_SNAPPED, SPIN_NUMBERS, Settings, changed, checked
 from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
 from physics.models.branches import conserves_spin, lies_on, surfaces_through
 from physics.models.chain import POLAR, SIDES, Field, angles_of, field_from_angles
 from physics.models.constraints import ON_SURFACE, adjustable, distance, surface_through
 from physics.models.matrices import MAX_FIELD
 from physics.models.process import BOUNDARY_RATES
+from physics.models.route import Route
 
 _DIGITS = 13  # of a field's strength: what is left of a typed one after its way through x, y and z
 
@@ -106,6 +107,26 @@ def locate(settings: Settings) -> AnyPosition:
     except ValueError:
         return process
     return Position(twin, process.constraint if process.constraint and lies_on(twin, process.constraint) else None)
+
+
+def route_between(
+    before: Settings, after: Settings, surfaces: tuple[Constraint | None, Constraint | None]
+) -> Route | None:
+    """Return the line along which the sliders have moved, with the `surfaces` that its two ends lie on.
+
+    After any other change it is None, and the solver takes the straight line between the two models.
+    """
+    first_surface, last_surface = surfaces
+    choices = ("system", "J", "snaps", "family", "vary", "s_im")
+    if after.system == "twin" or any(getattr(before, name) != getattr(after, name) for name in choices):
+        return None
+    if after.snaps and (first_surface is None or first_surface != last_surface):
+        return None
+    constraint = last_surface if after.snaps else None
+    if not after.sets_fields:
+        return replace(Route.between(requested(before), requested(after), constraint), adjust=after.vary)
+    first, last = ({name: getattr(settings, name) for name in SPIN_NUMBERS} for settings in (before, after))
+    return Route.through(requested_chain(after), first, last, constraint)
 
 
 def _polar_settings(side: str, field: Field, unit: float) -> dict[str, float]:

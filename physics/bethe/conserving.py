@@ -19,7 +19,7 @@ from physics.numerics.tape import Program
 from physics.numerics.threads import Progress
 from physics.numerics.wide import largest, with_limbs
 
-Route = Callable[[Sample, Progress], Solutions]  # finds every τ at a sample
+Finder = Callable[[Sample, Progress], Solutions]  # finds every τ at a sample
 
 
 @cache
@@ -27,7 +27,7 @@ def _residuals(L: int) -> Program:
     return Program(particle_residuals, PARAMETERS, L)
 
 
-def with_particle_numbers(route: Route, entry: Sample, progress: Progress) -> Solutions:
+def with_particle_numbers(find: Finder, entry: Sample, progress: Progress) -> Solutions:
     """Return every solution at a sample, each with its number of particles as the first unknown."""
     plain = Sample(entry.problem, entry.depth, by_particles=False)
 
@@ -35,7 +35,7 @@ def with_particle_numbers(route: Route, entry: Sample, progress: Progress) -> So
         values = _residuals(entry.problem.L)(plain.parameters, some.x, some.limbs.max())[0]
         return np.asarray(np.abs(values) / largest(some.x[0])[:, None])
 
-    found = route(plain, progress)
+    found = find(plain, progress)
     particles = clear_best(plain, found, residuals)
     x = np.concatenate([with_limbs(particles[None, :, None], len(found.x)), found.x], axis=2)
     return replace(found, x=x, errors=np.where(particles == UNKNOWN, np.inf, found.errors), units=np.ones(x.shape[2]))

@@ -180,10 +180,11 @@ class ConservingEquations:
 
     Symmetry makes states with different N share a τ, which is then a multiple solution of the quadratic equations.
     Adding the linear equation that holds for one N alone to the last of them makes it simple again. The sum has
-    false solutions too, at which neither holds.
+    false solutions too, at which neither holds. The quadratic equation may get a further `weight`.
     """
 
-    def __init__(self, L: int, values: Array) -> None:
+    def __init__(self, L: int, values: Array, weight: Number = 1) -> None:
+        self._mix = weight * _MIX
         self._all = Equations(L, values)
         self._values = _conserving_values(L, values)
         self._powers = objects((1 + values[0]) ** k for k in range(L + 1))
@@ -204,18 +205,18 @@ class ConservingEquations:
     def residual(self, unknowns: Array) -> Array:
         x = self._split(unknowns)
         *others, last = self._all.residual(x)
-        return objects([0, *others, self._powers[:-1] @ x - self._target(unknowns[0]) + last * _MIX])
+        return objects([0, *others, self._powers[:-1] @ x - self._target(unknowns[0]) + last * self._mix])
 
     def jacobian(self, unknowns: Array) -> Array:
         matrix = np.eye(len(unknowns), dtype=int).astype(object)
         matrix[1:, 1:] = self._all.jacobian(self._split(unknowns))
-        matrix[-1, 1:] = self._powers[:-1] + np.multiply(matrix[-1, 1:], _MIX)
+        matrix[-1, 1:] = self._powers[:-1] + np.multiply(matrix[-1, 1:], self._mix)
         return matrix
 
     def term_sizes(self, unknowns: Array) -> Array:
         x = self._split(unknowns)
         *others, last = self._all.term_sizes(x)
-        return objects([0, *others, np.abs(self._powers[:-1] * x).sum() + last + 1])
+        return objects([0, *others, np.abs(self._powers[:-1] * x).sum() + last * abs(self._mix) + 1])
 
 
 def leftovers(values: Array, x: Array) -> list[Number]:
@@ -224,6 +225,6 @@ def leftovers(values: Array, x: Array) -> list[Number]:
     return [*equations.residual(x), *equations.term_sizes(x)]
 
 
-def equations_for(L: int, conserving: bool, values: Array) -> Equations | ConservingEquations:
+def equations_for(L: int, conserving: bool, values: Array, weight: Number = 1) -> Equations | ConservingEquations:
     """Return the equations that a problem's paths follow. They have L + `conserving` unknowns."""
-    return ConservingEquations(L, values) if conserving else Equations(L, values)
+    return ConservingEquations(L, values, weight) if conserving else Equations(L, values)

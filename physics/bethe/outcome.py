@@ -5,6 +5,7 @@ from enum import Enum
 
 import numpy as np
 
+from physics.bethe.fusion import energy_of
 from physics.bethe.problem import Problem
 from physics.bethe.roots import RootSet
 from physics.bethe.series import Branch
@@ -43,9 +44,8 @@ class Outcome:
 
     problem: Problem
     method: str
-    continued: bool
-    at_entry: Solutions  # where the paths joined the nudge's line, and another model's can go on from
     at_boundary: Solutions
+    arrivals: Solutions | None = field(init=False, default=None)  # of an earlier model's states there, in their order
     endings: Array = field(init=False)
     root_sets: list[RootSet | None] = field(init=False)
 
@@ -62,6 +62,16 @@ class Outcome:
     def x(self) -> Array:
         """Each τ's unknowns in doubles."""
         return np.ascontiguousarray(self.ends[0, :, -self.problem.L :])
+
+    @property
+    def path_energies(self) -> Array:
+        """Each E/p from τ alone, as far as its path came."""
+        return np.asarray(energy_of(self.problem.parameters, self.x))
+
+    @property
+    def sector_names(self) -> Array:
+        """Each state's sector, or "unsolved"."""
+        return np.array([found.sector.name if found else "unsolved" for found in self.root_sets])
 
     def branch(self, row: int) -> Branch:
         winding = int(self.windings[row]) or None

@@ -10,10 +10,12 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from physics.bethe.conserving import Route, with_particle_numbers
+from physics.bethe.carrying import carried
+from physics.bethe.conserving import Finder, with_particle_numbers
 from physics.bethe.endgame import Endgame
 from physics.bethe.homotopy import CARE, along_the_nudge, from_infinity, from_sample, inwards
 from physics.bethe.outcome import BOUNDARY_DEPTH, Ending, Outcome
@@ -22,6 +24,7 @@ from physics.bethe.roots import UNKNOWN, sector_indices
 from physics.bethe.sample import Sample
 from physics.bethe.transfer import transfer_solutions
 from physics.models.exact import MAX_DENSE_SITES
+from physics.models.route import Route
 from physics.numerics.newton import Solutions
 from physics.numerics.threads import Progress, part_of
 
@@ -37,17 +40,28 @@ _TRACKING_SHARE = 0.6  # of the progress bar
 Preview = Callable[[Outcome], object]
 
 
+class Start(NamedTuple):
+    """An earlier model's outcome, and the route from there."""
+
+    outcome: Outcome
+    route: Route
+
+
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
 def find_all(
-    problem: Problem, method: str, start: Outcome | None, progress: Progress, preview: Preview | None
+    problem: Problem, method: str, start: Start | None, progress: Progress, preview: Preview | None
 ) -> Outcome:
     """Return every state's root set, or the reason why it has none. `preview` sees the regular ones first."""
-    best = _climb(problem, method, start, 0, progress, preview)
+    boundary = Sample(problem, BOUNDARY_DEPTH)
+    tracking = part_of(progress, 0, _TRACKING_SHARE)
+    arrivals = None if start is None else carried(start.outcome, boundary, start.route, tracking)
+    best = _climb(boundary, method, arrivals, 0, progress, preview)
     for care in range(1, len(CARE)):
         if not _gone_astray(best):
             break
-        again = _climb(problem, method, None, care, part_of(progress, 1, 1), None)
+        again = _climb(boundary, method, None, care, part_of(progress, 1, 1), None)
         best = min(best, again, key=lambda outcome: outcome.unsolved)
+    best.arrivals = arrivals
     return best
 
 
@@ -57,11 +71,13 @@ def _gone_astray(outcome: Outcome) -> bool:
 
 
 def _climb(
-    problem: Problem, method: str, start: Outcome | None, care: int, progress: Progress, preview: Preview | None
+    boundary: Sample, method: str, arrivals: Solutions | None, care: int, progress: Progress, preview: Preview | None
 ) -> Outcome:
-    """Go through the ladder once."""
-    boundary = Sample(problem, BOUNDARY_DEPTH)
-    outcome = _track(boundary, method, start, care, part_of(progress, 0, _TRACKING_SHARE))
+    """Go through the ladder once. If an earlier model's states have all arrived, its first step is done."""
+    if method == "matrix-free" and arrivals is not None and arrivals.found.all():
+        outcome = Outcome(boundary.problem, method, arrivals)
+    else:
+        outcome = _track(boundary, method, care, part_of(progress, 0, _TRACKING_SHARE))
     indices = sector_indices(boundary, outcome.at_boundary)
     outcome.endings[indices == UNKNOWN] = Ending.NO_SECTOR
     outcome.endings[~outcome.at_boundary.found] = Ending.LOST
@@ -80,28 +96,26 @@ def _climb(
     return outcome
 
 
-def _track(boundary: Sample, method: str, start: Outcome | None, care: int, progress: Progress) -> Outcome:
+def _track(boundary: Sample, method: str, care: int, progress: Progress) -> Outcome:
     """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
     problem = boundary.problem
     entry = _entry(boundary.problem)
 
-    def afresh(route: Route) -> Solutions:
-        return with_particle_numbers(route, entry, progress) if problem.conserving else route(entry, progress)
+    def afresh(find: Finder) -> Solutions:
+        return with_particle_numbers(find, entry, progress) if problem.conserving else find(entry, progress)
 
-    def routes() -> Iterator[tuple[str, bool, Solutions]]:
+    def routes() -> Iterator[tuple[str, Solutions]]:
         if method == "matrix-free":
-            if start is not None and start.at_entry.found.all() and start.problem.conserving == problem.conserving:
-                yield method, True, from_sample(_entry(start.problem), start.at_entry, entry, progress)
-            yield method, False, afresh(partial(from_infinity, care=care))
+            yield method, afresh(partial(from_infinity, care=care))
         if problem.L <= MAX_DENSE_SITES:
-            yield "transfer", False, afresh(_from_the_transfer_matrix)
+            yield "transfer", afresh(_from_the_transfer_matrix)
 
     tried = []
-    for name, continued, at_entry in routes():
+    for name, at_entry in routes():
         at_boundary = at_entry
         if entry.depth < boundary.depth:
             at_boundary = inwards(entry, at_entry, boundary, part_of(progress, 1, 1), care)
-        tried.append(Outcome(problem, name, continued, at_entry, at_boundary))
+        tried.append(Outcome(problem, name, at_boundary))
         if at_boundary.found.all():
             break
     return max(tried, key=lambda outcome: outcome.at_boundary.found.sum())

@@ -252,7 +252,7 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
         root_of_t = complex(limit.t.sqrt())
     if sector.root_count == 0:
         nothing = Solutions(np.empty((1, 1, 0), dtype=complex), np.array([2]), np.zeros(1), np.empty(0))
-        outcome = SectorOutcome(problem, _METHOD, False, nothing, nothing, sector=sector)
+        outcome = SectorOutcome(problem, _METHOD, nothing, sector=sector)
         outcome.root_sets[0] = RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0)
         outcome.depths[0] = _SETTLED_DEPTH
         return outcome
@@ -260,7 +260,7 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
     # Next to a special model the nudge is smaller, so the way in begins that much further out.
     depths = (_DEPTHS[0] - problem.extra_depth, *_DEPTHS) if problem.extra_depth else _DEPTHS
     solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(depths[0]), part_of(progress, 0, 0.6))
-    outcome = SectorOutcome(problem, _METHOD, False, solutions, solutions, sector=sector)
+    outcome = SectorOutcome(problem, _METHOD, solutions, sector=sector)
     rows = np.arange(len(solutions.limbs))
     for start, end in pairwise(depths):
         rows, before = rows[solutions.found], solutions[solutions.found]

@@ -23,6 +23,7 @@ from physics.models.chain import XXZ, Field
 from physics.models.constraints import ON_SURFACE, Constraint
 from physics.models.point import Point
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, working_precision
+from physics.numerics.tape import outweighs, where
 
 _BITS = 4096  # the coordinates are worked out once, to more digits than the smallest nudge can tell
 _ROUGH_BITS = 256  # enough to rule a surface out
@@ -218,6 +219,36 @@ def nearest_branch(chain: XXZ, constraint: Constraint, bits: int = _BITS) -> tup
         number = next(k for k, (*_, length) in enumerate(ways) if length <= shortest)
         x, y, z = (complex(_cleaned(part)) for part in field_as_meant(chain.right) + ways[number][1])
     return number, (x, y, z)
+
+
+def surface_guide(chain: XXZ, constraint: Constraint, bits: int) -> tuple[list[complex], float]:
+    """Return what `onto_the_surface` must know of the branch nearest to a chain, and how far away that is.
+
+    That is its sinh χ, its left square root over J, and the direction in which the right field has least far to go.
+    """
+    with working_precision(bits):
+        branch, _, length = min(_ways(chain, constraint), key=lambda way: way[2])
+        u, v = _factors(branch.left, branch.sign)
+        normal = _normal(_across(branch._shared_u(constraint.n), branch.r, chain.L, constraint.n))
+        numbers = [(1 / branch.r - branch.r) / 2, u @ v / branch.r, *normal.conj()]
+        return [complex(number) for number in numbers], length
+
+
+def onto_the_surface(L: int, n: int, anisotropy: Number, left: Array, right: Array, guide: Array) -> Array:
+    """Return the change that puts a right field on one branch of the surface n, analytically. Fields are over J."""
+
+    def root_near(square: Number, near: Number) -> Number:
+        root = square**0.5
+        return where(outweighs(root + near, root - near), root, -root)
+
+    sinh = root_near(anisotropy * anisotropy - 1, guide[0])
+    x, y, m = left[0], left[1], left[2] - sinh
+    root = root_near(m * m + x * x + y * y, guide[1])
+    # Either column of the left wall is its u. The one with the larger diagonal entry never vanishes.
+    u = where(outweighs(root - m, root + m), objects([root - m, x + y * 1j]), objects([x - y * 1j, root + m]))
+    normal = _normal(_across(u, anisotropy - sinh, L, n))
+    miss = normal @ objects([right[0], right[1], right[2] + sinh])
+    return np.asarray(np.multiply(guide[2:], -miss / (normal @ guide[2:])))
 
 
 def snap_chain(chain: XXZ, constraint: Constraint) -> XXZ:

@@ -150,3 +150,10 @@ def angles_of(field: Field) -> tuple[float, float, float]:
     x, y, z = (part.real + 0.0 for part in field)
     theta, phi = (round(math.degrees(angle), 12) for angle in (math.atan2(math.hypot(x, y), z), math.atan2(y, x)))
     return math.hypot(x, y, z), theta, phi
+
+
+def distance_bound(first: XXZ, last: XXZ) -> float:
+    """Return a bound on the norm of the difference of two Hamiltonians. No real level moves by more (Weyl)."""
+    bond = 2 * abs(last.J - first.J) + abs(last.J * last.anisotropy - first.J * first.anisotropy)
+    fields = (np.linalg.norm(np.subtract(getattr(last, side), getattr(first, side))) for side in SIDES)
+    return float((last.L - 1) * bond + sum(fields))

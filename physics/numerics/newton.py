@@ -40,7 +40,7 @@ class System(Protocol):
 class Correction:
     """The corrected x. `noise` is the strain that rounding error might cause, and `blur` the size of that error.
 
-    `remainder` is about how far Newton's method has yet to go.
+    `remainder` is about how far Newton's method has yet to go, and `jacobian` the last that it used.
     """
 
     x: Array
@@ -48,6 +48,7 @@ class Correction:
     noise: Number = 0.0
     blur: Number = 0.0
     remainder: Number = 0.0
+    jacobian: Elimination | None = None
 
 
 def _strain(before: Elimination, after: Elimination) -> Number:
@@ -94,7 +95,7 @@ def correct(system: System, x: Array, rounding: Number, projections: int, weight
     later = _strain(second, Elimination(system.jacobian(x + blur), pivoting))
     step_size, blur_size = ((np.abs(vector) * weights).sum() for vector in (step, blur))
     strain = where(step_size > blur_size, where(later < strain, strain, later), strain)
-    return Correction(x, strain, later, blur_size * (_UNDERESTIMATE / _MARGIN), step_size * strain * strain)
+    return Correction(x, strain, later, blur_size * (_UNDERESTIMATE / _MARGIN), step_size * strain * strain, second)
 
 
 @dataclass(frozen=True)

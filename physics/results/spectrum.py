@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, TypeGuard, overload
 import numpy as np
 
 from physics.bethe.certificate import proven_radii
-from physics.bethe.fusion import energy_of
 from physics.bethe.outcome import Outcome
 from physics.bethe.problem import Problem, Process, problem_of
 from physics.bethe.sectors import Sector, sectors_of
-from physics.bethe.solver import MAX_QUICK_SITES, find_all
+from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
 from physics.long.sector import MAX_SITES as FEW_ROOTS
 from physics.long.sector import SectorOutcome, find_sector
 from physics.models.chain import XXZ
@@ -22,11 +21,13 @@ from physics.models.constraints import Constraint, require_on
 from physics.models.exact import MAX_DENSE_SITES, leading_first
 from physics.models.process import Model, is_closed
 from physics.models.records import Record, data_frame
+from physics.models.route import Route
 from physics.models.system import require_system
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.numerics.precision import Array, tidy
 from physics.numerics.threads import Progress, silent
-from physics.results.comparison import Comparison, match
+from physics.results.comparison import Comparison
+from physics.results.labels import origins
 from physics.results.long_state import LongState
 from physics.results.printing import Printed, Summary
 from physics.results.state import SpinState, State
@@ -190,7 +191,8 @@ def solve(
         "matrix-free", which falls back on the other if it cannot find 2^L solutions, or "transfer" (L ≤ 12), which
         starts from the eigenvectors of W.
     start
-        The spectrum of a model nearby. It saves time, and passes on its states' labels. It is ignored if its L differs.
+        The spectrum of another model. Each of its states passes its label to the one that it becomes along the straight
+        line to this model, which is snapped if both have one constraint. It is ignored if its L differs.
     progress
         Called with the fraction that is done. It may raise an exception to cancel.
     preview
@@ -221,7 +223,7 @@ def solve(
     >>> spectrum.counts
     {'coordinate': 5, 'matrix': 11}
     """
-    spectrum = _solve(
+    spectrum = solved(
         model, constraint, sector=sector, method=method, start=start, progress=progress or silent, preview=preview
     )
     if not spectrum.complete:
@@ -229,9 +231,11 @@ def solve(
     return spectrum
 
 
-def complete_spectrum(model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None = None) -> Spectrum:
+def complete_spectrum(
+    model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None = None, route: Route | None = None
+) -> Spectrum:
     """Return what `solve` does, but raise UnsolvedError where that would warn."""
-    spectrum = _solve(model, constraint, start=start)
+    spectrum = solved(model, constraint, start=start, route=route)
     if not spectrum.complete:
         raise UnsolvedError(shortfall(spectrum))
     return spectrum
@@ -247,16 +251,18 @@ def shortfall(spectrum: Spectrum) -> str:
     return f"{reasons.total()} of {len(spectrum.states)} states {verb} unsolved: {'; '.join(causes)}."
 
 
-def _solve(
+def solved(
     model: Model | XXZ,
     constraint: Constraint | None,
     *,
     start: Spectrum | None,
+    route: Route | None = None,
     sector: str | None = None,
     method: str = "matrix-free",
     progress: Progress = silent,
     preview: Callable[[Spectrum], object] | None = None,
 ) -> Spectrum:
+    """Return what `solve` does, with no warning. The labels come from `start` along a `route`, if one is given."""
     require_system(model)
     if method not in MAX_SITES:
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
@@ -268,10 +274,13 @@ def _solve(
     problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
-    before = start if start is not None and _can_go_on_from(start, model) else None
     show = None if preview is None else lambda so_far: preview(_spectrum(so_far, None, "provisional"))
-    outcome = find_all(problem, method, before._outcome if before else None, progress, show)
-    return _restricted(_spectrum(outcome, before, "unsolved"), sector)
+    if start is None or not _can_go_on_from(start, model):
+        return _restricted(_spectrum(find_all(problem, method, None, progress, show), None, "unsolved"), sector)
+    route = route or Route.between(start.model, model, constraint if constraint == start.constraint else None)
+    outcome = find_all(problem, method, Start(start._outcome, route), progress, show)
+    labels = start._labels[origins(outcome, start._outcome, route)]
+    return _restricted(_spectrum(outcome, labels, "unsolved"), sector)
 
 
 def _can_go_on_from(start: Spectrum, model: Model | XXZ) -> bool:
@@ -329,20 +338,23 @@ def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
     return replace(spectrum, states=states, _order=spectrum._order[kept], sector=sector)
 
 
-def _spectrum(outcome: Outcome, before: Spectrum | None, rootless: str) -> Spectrum:
-    """Put a solution's states in order. `rootless` is the sector of those that have no roots."""
+def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum:
+    """Put a solution's states in order. `rootless` is the sector of those that have no roots.
+
+    Without `labels` by row, they are labelled in that order.
+    """
     problem = outcome.problem
     model, constraint = problem.model, problem.constraint
     energies = np.array([found.energy if found else np.nan for found in outcome.root_sets], dtype=complex)
     if rootless == "provisional":
-        energies = np.where(np.isnan(energies), energy_of(problem.parameters, outcome.x), energies)
+        energies = np.where(np.isnan(energies), outcome.path_energies, energies)
     energies = tidy(problem.energies(energies), model.unit)
     if model.has_real_levels:  # the check has counted an imaginary part as an error
         energies = energies.real
     # Degenerate states are put in an order that does not depend on how they were found.
     particles = np.array([found.sector.particles or 0 if found else 0 for found in outcome.root_sets])
-    order = leading_first(model, energies, particles, _sector_names(outcome), *outcome.fingerprints.round(7).T)
-    labels = np.argsort(order) if before is None else _inherited_labels(before, outcome, constraint)
+    order = leading_first(model, energies, particles, outcome.sector_names, *outcome.fingerprints.round(7).T)
+    labels = np.argsort(order) if labels is None else labels
     comparison = Comparison(model, energies[order])
     kind = _STATE_CLASSES[model.kind]
     roots = _roots(outcome)
@@ -383,26 +395,6 @@ def _spectrum(outcome: Outcome, before: Spectrum | None, rootless: str) -> Spect
         _labels=labels,
         _comparison=comparison,
     )
-
-
-def _sector_names(outcome: Outcome) -> Array:
-    return np.array([found.sector.name if found else "unsolved" for found in outcome.root_sets])
-
-
-def _inherited_labels(before: Spectrum, outcome: Outcome, constraint: Constraint | None) -> Array:
-    """Return each row's label: its path's own if it was continued, or else that of the nearest earlier τ.
-
-    A state never changes its sector on one surface. Paths that seem to did cross within a single step.
-    """
-    old = before._outcome
-    labels = before._labels.copy()
-    changed = (_sector_names(outcome) != _sector_names(old)) & (constraint == before.constraint)
-    rows = np.flatnonzero(changed) if outcome.continued else np.arange(len(labels))
-    if len(rows):
-        apart = 1e6 if constraint == before.constraint else 0  # on one surface, the sectors are kept so far apart
-        places = (np.column_stack([s.fingerprints, apart * (_sector_names(s) == "matrix")]) for s in (outcome, old))
-        labels[rows] = labels[rows[match(*(place[rows] for place in places))]]
-    return labels
 
 
 def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:

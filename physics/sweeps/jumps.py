@@ -1,64 +1,32 @@
 """Where a swept spin chain's snapped field jumps, because another branch of the surface has become the nearest."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 
-import numpy as np
-
-from physics.models.branches import nearest_branch
-from physics.models.chain import XXZ, Field
-from physics.models.constraints import Constraint
-from physics.sweeps.grid import WHOLE_AXES
+from physics.models.route import Route, jumps
 from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row
 
-_BITS = 128
-# The branches also change numbers where the field is continuous. At |Δ| = 1 it then moves as a square root, so over
-# this share of a step by about 1e-3 of what it does over the whole.
-_NARROWEST = 2**-20
-_LEAST_JUMP = 0.02  # of the field's move over the whole step
-_FEWEST_LOOKS = 160  # along a sweep. A jump and a change of numbers that fall between two looks may hide each other.
-
-End = tuple[float, XXZ]  # the swept value and the snapped chain
+_SAME = 1e-6  # of |J|: a spreadsheet may have rounded a field by so much
 
 
-@lru_cache(maxsize=4096)
-def _jumps_between(first: End, last: End, name: str, constraint: Constraint, widest: float) -> bool:
-    """Halve a step wherever its ends lie on differently numbered branches, and see if the field stays apart.
-
-    A saved sweep has only the snapped fields. So the field that is asked for runs straight from one to the other.
-    """
-    start = np.array(first[1].right)
-    move = last[1].right - start
-    chain = max(first[1], last[1], key=lambda end: np.linalg.norm(end.left[:2]))  # a field along z has lost its angles
-
-    def snapped(share: float) -> tuple[int, Field]:
-        swept = chain.with_changes({name: first[0] + share * (last[0] - first[0])})
-        return nearest_branch(replace(swept, right=tuple(start + share * move)), constraint, _BITS)
-
-    def jumps(low: float, high: float, before: tuple[int, Field], after: tuple[int, Field]) -> bool:
-        if before[0] == after[0] and high - low <= widest:
-            return False
-        if high - low <= _NARROWEST:
-            return bool(np.linalg.norm(np.subtract(after[1], before[1])) > _LEAST_JUMP * np.linalg.norm(move))
-        middle = (low + high) / 2
-        between = snapped(middle)
-        return jumps(low, middle, before, between) or jumps(middle, high, between, after)
-
-    return jumps(0, 1, snapped(0), snapped(1))
+def _jumps_between(plan: Plan, before: Row, after: Row) -> bool:
+    """An older file does not say. If it lacks the field that was asked for too, the snapped ones stand in."""
+    if after.jump is not None:
+        return after.jump
+    route = plan.work.route(before, after)
+    if route is None or route.constraint is None or before.model is None or after.model is None:
+        return False
+    for share, model in enumerate((before.model, after.model)):
+        own = (route.at(share) or route.model).parameters()
+        if any(abs(own[name] - value) > _SAME * model.unit for name, value in model.parameters().items()):
+            return jumps(Route.between(before.model, after.model, after.constraint))
+    return jumps(route)
 
 
 def branch_jumps(plan: Plan, rows: Sequence[Row]) -> list[int]:
-    """Return the place of each row whose right field lies on another branch than that of the row before."""
-    name, *others = plan.axes
-    if not isinstance(plan.model, XXZ) or plan.constraint is None or others or name in WHOLE_AXES:
+    """Return the place of each row whose right field has jumped since the row before."""
+    if plan.constraint is None or plan.adjust != "right" or len(plan.axes) > 1:
         return []
-    ends = {k: (row.point[name], row.model) for k, row in enumerate(rows) if isinstance(row.model, XXZ)}
-    widest = plan.size / _FEWEST_LOOKS
-    return [
-        after
-        for before, after in pairwise(ends)
-        if _jumps_between(ends[before], ends[after], name, plan.constraint, widest)
-    ]
+    places = [place for place, row in enumerate(rows) if row.model is not None]
+    return [after for before, after in pairwise(places) if _jumps_between(plan, rows[before], rows[after])]

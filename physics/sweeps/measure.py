@@ -1,12 +1,42 @@
 """The work at a sweep's points, which is done in its workers."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from physics.models.chain import XXZ
+from physics.models.process import Model
+from physics.models.route import Route, jumps
 from physics.results.spectrum import Spectrum
 from physics.sweeps.methods import Method, Place
 from physics.sweeps.rows import QUANTITIES, Row
+
+
+@dataclass(frozen=True)
+class Work:
+    """What all of a sweep's points share: the `model` that was asked for, what gives way, and what is wanted."""
+
+    model: Model | XXZ
+    adjust: str
+    quantities: tuple[str, ...]
+
+    def route(self, before: Row | None, after: Row) -> Route | None:
+        """Return the line between two points, unless one has no model or they differ in L or n."""
+        if before is None or before.model is None or after.model is None:
+            return None
+        if (before.model.L, before.constraint) != (after.model.L, after.constraint):
+            return None
+        model = replace(self.model, L=after.model.L)
+        return Route.through(model, before.point, after.point, after.constraint, self.adjust)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Neighbouring rows, each one's labels in the order of its spectrum, and the row before them as the `lead`."""
+
+    rows: list[Row]
+    orders: list[list[int] | None]
+    lead: Row | None
 
 
 def _first_found(methods: Sequence[Method], place: Place) -> tuple[object, list[str]]:
@@ -20,14 +50,16 @@ def _first_found(methods: Sequence[Method], place: Place) -> tuple[object, list[
     return None, reasons
 
 
-def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tuple[Row, Spectrum | None]:
+def _measure(
+    row: Row, quantities: Sequence[str], start: Spectrum | None, route: Route | None
+) -> tuple[Row, Spectrum | None]:
     """Fill in a located row, and return the spectrum to continue from.
 
     What else is wanted decides only which method is tried first. A quantity is missing only if all its methods fail.
     """
     if row.model is None:
         return row, start
-    place = Place(row.model, row.constraint, start)
+    place = Place(row.model, row.constraint, start, route)
     solved_anyway = any(QUANTITIES[name].needs_the_spectrum(row.model) for name in quantities)
     values: dict[str, Any] = {}
     errors: list[str] = []
@@ -41,13 +73,21 @@ def _measure(row: Row, quantities: Sequence[str], start: Spectrum | None) -> tup
     return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **values), place.latest
 
 
-def measure_batch(lead: Row | None, rows: list[Row], quantities: Sequence[str]) -> tuple[Row | None, list[Row]]:
-    """Fill in neighbouring rows. `lead` is the one before them, whose labels they go on from."""
-    spectrum = None
-    if lead is not None:
-        lead, spectrum = _measure(lead, ("spectrum",), None)
-    measured = []
+def measure_batch(work: Work, before: Row | None, rows: list[Row]) -> Batch:
+    """Fill in neighbouring rows. Their labels go on from those of the row `before`, which are its states' ranks."""
+    lead = spectrum = None
+    if before is not None and "spectrum" in work.quantities:
+        lead, spectrum = _measure(before, ("spectrum",), None, None)
+    solved_at = before if spectrum is not None else None
+    batch = Batch([], [], lead)
     for row in rows:
-        row, spectrum = _measure(row, quantities, spectrum)
-        measured.append(row)
-    return lead, measured
+        measured, latest = _measure(row, work.quantities, spectrum, work.route(solved_at, row))
+        if isinstance(row.model, XXZ) and row.constraint is not None:
+            route = work.route(before, row)
+            measured = replace(measured, jump=route is not None and jumps(route))
+        batch.rows.append(measured)
+        batch.orders.append([state.label for state in latest] if latest and measured.levels else None)
+        if latest is not spectrum:
+            spectrum, solved_at = latest, row
+        before = row if row.model is not None else before
+    return batch

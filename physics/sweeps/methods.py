@@ -10,6 +10,7 @@ from physics.long.steady import SteadyState, steady_state
 from physics.models.chain import XXZ
 from physics.models.constraints import Constraint
 from physics.models.process import Model
+from physics.models.route import Route
 from physics.results.spectrum import Spectrum, complete_spectrum
 
 
@@ -17,12 +18,16 @@ class Place:
     """One point's model. What several quantities need is worked out once, even if that fails.
 
     `latest` is the spectrum that the next point can go on from: this one's, or else an earlier one.
+    The `route` leads here from that.
     """
 
-    def __init__(self, model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None) -> None:
+    def __init__(
+        self, model: Model | XXZ, constraint: Constraint | None, start: Spectrum | None, route: Route | None
+    ) -> None:
         self.model: Any = model  # a method is only given the kind that it `applies` to
         self.constraint = constraint
         self.latest = start
+        self._route = route
         self._failure: Exception | None = None
 
     @cached_property
@@ -31,7 +36,7 @@ class Place:
         if self._failure is not None:
             raise self._failure
         try:
-            self.latest = complete_spectrum(self.model, self.constraint, self.latest)
+            self.latest = complete_spectrum(self.model, self.constraint, self.latest, self._route)
         except (ValueError, ArithmeticError) as error:
             self._failure = error
             raise

@@ -21,7 +21,7 @@ from physics.numerics.processes import Job, own_executor
 from physics.numerics.threads import cores, result_of
 from physics.results.comparison import match, plane
 from physics.sweeps.grid import MAX_POINTS, WHOLE_AXES, require_small_grid
-from physics.sweeps.measure import measure_batch
+from physics.sweeps.measure import Batch, Work, measure_batch
 from physics.sweeps.rows import QUANTITIES, Row, quantities_of
 
 MAX_STATES = 2_000_000
@@ -114,6 +114,11 @@ class Plan:
                 "Take fewer points or a smaller L."
             )
 
+    @property
+    def work(self) -> Work:
+        """What its workers need to know."""
+        return Work(self.model, self.adjust, self.quantities)
+
     def point(self, index: int) -> dict[str, float]:
         """Return the swept values at a point."""
         places = np.unravel_index(index, [len(values) for values in self.axes.values()], order="F")
@@ -144,7 +149,7 @@ class Plan:
         while first < self.size:
             stop = min(first + length, (first // width + 1) * width)
             neighbour = first - 1 if first % width else first - width
-            yield neighbour if neighbour >= 0 and "spectrum" in self.quantities else None, range(first, stop)
+            yield neighbour if neighbour >= 0 else None, range(first, stop)
             first = stop
 
     def rows(
@@ -161,22 +166,23 @@ class Plan:
         own = own_executor(cores()) if executor is None else None
         pool = executor or own
         batches = self._batches(first)
-        known = dict(earlier or {})
+        orders: dict[int | None, Array] = {}  # by point, its labels in the order of its spectrum
         assert pool is not None
-        pending: deque[tuple[int | None, Future[tuple[Row | None, list[Row]]]]] = deque()
+        pending: deque[tuple[int | None, Future[Batch]]] = deque()
         try:
             while True:
                 for neighbour, indices in islice(batches, queued - len(pending)):
                     lead = None if neighbour is None else self.located(neighbour)
                     points = [self.located(index) for index in indices]
-                    pending.append((neighbour, pool.submit(measure_batch, lead, points, self.quantities)))
+                    pending.append((neighbour, pool.submit(measure_batch, self.work, lead, points)))
                 if not pending:
                     return
-                lead, rows = result_of(pending[0][1])
+                batch = result_of(pending[0][1])
                 neighbour = pending.popleft()[0]
-                for row in _relabelled(rows, lead, known.get(-1 if neighbour is None else neighbour)):
-                    if row.levels:
-                        known[row.index] = np.array([level.energy for level in row.levels])
+                labels = orders.get(neighbour, _stored_labels(batch.lead, earlier or {}))
+                for row, order in _relabelled(batch, labels):
+                    if order is not None:
+                        orders[row.index] = order
                     yield row
         finally:
             for _, future in pending:
@@ -194,12 +200,18 @@ def _axis(name: str, values: Iterable[float]) -> list[float]:
     return [int(value) if name in WHOLE_AXES else float(value) for value in listed]
 
 
-def _relabelled(rows: list[Row], lead: Row | None, energies: Array | None) -> Iterator[Row]:
-    """Yield a batch's rows with the labels that the sweep already gave to its lead-in point."""
-    own = np.array([level.energy for level in lead.levels]) if lead and lead.levels else None
-    labels = match(plane(own), plane(energies)) if own is not None and energies is not None else np.empty(0)
-    for row in rows:
+def _stored_labels(lead: Row | None, earlier: Mapping[int, Array]) -> Array:
+    """Return the labels that a resumed file has for a row's states, if it has that row."""
+    if lead is None or not lead.levels or lead.index not in earlier:
+        return np.empty(0)
+    return match(plane(np.array([level.energy for level in lead.levels])), plane(earlier[lead.index]))
+
+
+def _relabelled(batch: Batch, labels: Array) -> Iterator[tuple[Row, Array | None]]:
+    """Yield a batch's rows and orders, with the labels that the sweep already gave to the states of its lead."""
+    for row, order in zip(batch.rows, batch.orders, strict=True):
         if row.levels and len(row.levels) == len(labels):
             levels = (replace(level, label=int(labels[level.label])) for level in row.levels)
-            row = replace(row, levels=tuple(sorted(levels, key=lambda level: level.label)))
-        yield row
+            yield replace(row, levels=tuple(sorted(levels, key=lambda level: level.label))), labels[order]
+        else:
+            yield row, None if order is None else np.array(order)

@@ -51,7 +51,12 @@ class Sweep(Printed, list[Row]):
             Whether each row also says what the whole sweep is, as in a CSV file.
         """
         ending = plan_record(self.plan) if with_plan else {}
-        return [record | ending for row in self for record in sweep_records(self.plan, row)]
+        tells_jumps = any(row.jump is not None for row in self)
+        records = []
+        for row in self:
+            own = ending | jump_record(self.plan, row) if tells_jumps else ending
+            records += [record | own for record in sweep_records(self.plan, row)]
+        return records
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Return the table that the command line writes."""
@@ -123,9 +128,15 @@ def plan_record(plan: Plan) -> Record:
     return record
 
 
+def jump_record(plan: Plan, row: Row) -> Record:
+    """Return the last column of a snapped spin chain's rows."""
+    is_snapped = isinstance(plan.model, XXZ) and plan.constraint is not None
+    return {"jump": None if row.jump is None else int(row.jump)} if is_snapped else {}
+
+
 def measured(plan: Plan, index: int) -> Row:
     """Return one point's row, worked out in this process."""
-    return measure_batch(None, [plan.located(index)], plan.quantities)[1][0]
+    return measure_batch(plan.work, None, [plan.located(index)]).rows[0]
 
 
 def sweep_settings(plan: Plan) -> Record:

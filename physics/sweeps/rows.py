@@ -105,6 +105,9 @@ class Row:
         Why something has failed.
     cumulants
         The first four of the current, at s = 0.
+    jump
+        Whether a spin chain's snapped field jumps on the way from the point before, or at the start of a line from the
+        start of the last. It is None where no field is snapped, and for a file that does not say.
 
     Examples
     --------
@@ -156,6 +159,7 @@ class Row:
         Method(lambda place: tuple(cumulants.cumulants(place.model, 4).tolist()), cumulants.MAX_SITES, is_process),
         steady=True,
     )
+    jump: bool | None = field(default=None, repr=False)
 
 
 def _levels(spectrum: Spectrum, *, with_roots: bool) -> tuple[Level, ...]:

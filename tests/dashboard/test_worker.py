@@ -54,7 +54,7 @@ def test_an_outdated_heavy_job_is_aborted(monkeypatch):
 
 @pytest.mark.slow
 def test_a_job_that_overruns_moves_to_the_heavy_lane():
-    visitor, work = Visitor(), partial(jobs.picture, locate(Settings()), None)
+    visitor, work = Visitor(), partial(jobs.picture, locate(Settings()), None, None)
     visitor.ask("picture", worker.QUICK, partial(work, -1), visitor.request("picture", worker.SPECTRA, work))
     visitor.loop.get(timeout=120)()
     assert visitor.channel.heavy

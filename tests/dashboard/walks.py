@@ -25,7 +25,8 @@ LONGEST = {"L": 5, "chain": 30, "sites": 30, "excited_sites": 17, "counted_sites
 LONGEST |= {"x_points": 6, "y_points": 3}
 TYPED = ("0", "1", "1", "0.5", "1/3", "1e-3", "2", "-1", "abc")
 BAD_TEXT = re.compile(
-    r"\bnan\b|\binf\b|\bNone\b(?! can| is)|\bTrue\b|\b(?:alpha|beta|gamma|delta)\b|\bFalse\b|np\.|\dj\b|\de[+-]0\d|\\[a-zA-Z]|\$\$|[{}]|[−-]\s*[−-]\s*\d"
+    r"\bnan\b|\binf\b|\bNone\b(?! can| is)|\b(?:True|alpha|beta|gamma|delta)\b"
+    r"|\bFalse\b|np\.|\dj\b|\de[+-]0\d|\\[a-zA-Z]|\$\$|[{}]|[−-]\s*[−-]\s*\d"
     r"|(?<![\d.,−] )(?<![\d.,])1 (?:\w+ )?(?:state|root|site|spin|mode|particle|point|excitation|zero)s\b"
 )
 BAD_TEX = re.compile(r"\^\{[^{}]*\}\^|none|nan|\dj\b")

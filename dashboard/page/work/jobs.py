@@ -17,10 +17,12 @@ from physics.ansatz.anatomy import Anatomy
 from physics.long.steady import require_one_steady_state, steady_records
 from physics.models.exact import eigenvector, residual
 from physics.models.records import settings_record
+from physics.models.route import Route
 from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
 from physics.results.comparison import match, plane
+from physics.results.spectrum import solved
 from physics.results.state import SpinState
 from physics.results.tables import amplitude_records
 from physics.sweeps.result import sweep_settings
@@ -83,8 +85,8 @@ def _opened(pickled: bytes) -> Spectrum:
     return spectrum
 
 
-def picture(position: AnyPosition, previous: bytes | None, seconds: float = np.inf) -> Picture:
-    """Solve a position, continuing from a previous picture's spectrum. Give up after `seconds`."""
+def picture(position: AnyPosition, previous: bytes | None, route: Route | None, seconds: float = np.inf) -> Picture:
+    """Solve a position, going on from a previous picture's spectrum along a route. Give up after `seconds`."""
     deadline = time.monotonic() + seconds
 
     def progress(fraction: float) -> None:
@@ -93,10 +95,11 @@ def picture(position: AnyPosition, previous: bytes | None, seconds: float = np.i
             raise TooSlowError
 
     start = _opened(previous) if previous else None
-    spectrum = solve(
+    spectrum = solved(
         position.model,
         position.constraint,
         start=start,
+        route=route,
         progress=progress,
         preview=None if position.model.L < QUICK_SITES else lambda so_far: share(picture_of(so_far)),
     )

@@ -1,20 +1,31 @@
 """One visitor's spectrum: solved in a worker whenever the position moves, with the selected state followed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
-
-import numpy as np
+from typing import NamedTuple
 
 from dashboard.common.position import AnyPosition
 from dashboard.drawings.picture import Check, Picture
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Channel, Request
-from physics.results.comparison import match
+from dashboard.settings.moves import route_between
+from dashboard.settings.values import Settings
 
 COMPARED_UNASKED = 10  # sites. Diagonalising a longer chain takes seconds.
 _QUICK_SECONDS = 0.8  # a short chain that takes longer moves to the heavy lane, where it holds up no slider
-_MOST_MATCHED = 1024  # matching more states one to one would stall the event loop
+
+
+class _Origin(NamedTuple):
+    """The last settled picture, from which the next goes on, with its settings and its selected state."""
+
+    picture: Picture
+    settings: Settings
+    rank: int
+
+
+def _is_alike(first: AnyPosition, second: AnyPosition) -> bool:
+    return (first.model.kind, first.model.L) == (second.model.kind, second.model.L)
 
 
 class Pictures:
@@ -23,14 +34,16 @@ class Pictures:
     `failure` says why the position that was aimed at has no settled picture. `changed` is told "picture" or "check".
     """
 
-    def __init__(self, post: Callable[[Callable[[], None]], None], changed: Callable[[str], None], state: int) -> None:
+    def __init__(
+        self, post: Callable[[Callable[[], None]], None], changed: Callable[[str], None], settings: Settings
+    ) -> None:
         self.shown: Picture | None = None
         self.rank, self.failure = 0, ""
         self._changed = changed
         self._target: AnyPosition | None = None
-        self._compares = False
-        self._settled: Picture | None = None
-        self._wanted: int | None = state - 1  # the rank to select in the next picture, instead of following
+        self._settings = settings  # that lead there
+        self._origin: _Origin | None = None
+        self._wanted: int | None = settings.state - 1  # the rank to select in the next picture, instead of following
         self._solving = Channel("Solving the Bethe equations", post, show_outdated=True)
         self._checking = Channel("Diagonalising W to compare", post)
         self.channels = (self._solving, self._checking)
@@ -49,7 +62,7 @@ class Pictures:
     def comparison_is_on_offer(self) -> bool:
         """Whether the picture waits to be asked for its exact eigenvalues, because they take long."""
         shown = self.settled
-        return shown is not None and shown.position.model.L > COMPARED_UNASKED and not self._compares
+        return shown is not None and shown.position.model.L > COMPARED_UNASKED and not self._settings.compare
 
     def select(self, state: int) -> None:
         """Select a state, counted from 1, in this picture and in the one that is on its way."""
@@ -57,9 +70,10 @@ class Pictures:
         if self.shown is not None:
             self.rank = min(self._wanted, len(self.shown.energies) - 1)
 
-    def aim(self, position: AnyPosition | None, *, compare: bool = False) -> None:
-        """Get the picture of a position, or with None stop working. With `compare`, diagonalise whatever it costs."""
-        compared, self._compares = self._compares, compare
+    def aim(self, position: AnyPosition | None, settings: Settings) -> None:
+        """Get the picture of the position that some settings lead to, or with None stop working."""
+        compared, compare = self._settings.compare, settings.compare
+        self._settings = settings
         if self.shown is not None and self.shown.position.model.L > COMPARED_UNASKED and compared and not compare:
             self.shown = replace(self.shown, check=None)
         if position != self._target:
@@ -70,21 +84,24 @@ class Pictures:
             self._checking.request(self._check_request)
         if self.settled:
             self._wanted = None
+            self._origin = _Origin(self.settled, settings, self.rank)
 
     def _request(self) -> Request | None:
-        position, before = self._target, self._settled
+        position, origin = self._target, self._origin
         if position is None:
             return None
         if self.settled:
             self._checking.request(self._check_request)
             return None
-        alike = before and (before.position.model.kind, before.position.model.L) == (
-            position.model.kind,
-            position.model.L,
-        )
-        previous = before.pickled if before and alike else None
-        work = partial(jobs.picture, position, previous)
-        heavy = Request(position, worker.SPECTRA, work, self._show, self._fail)
+        key: Hashable = position
+        work = partial(jobs.picture, position, None, None)
+        if origin is not None and _is_alike(origin.picture.position, position):
+            surfaces = origin.picture.position.constraint, position.constraint
+            route = route_between(origin.settings, self._settings, surfaces)
+            work = partial(jobs.picture, position, origin.picture.pickled, route)
+            if self._wanted is None:  # which state the selected one becomes depends on where it comes from
+                key = position, origin.picture.position, route
+        heavy = Request(key, worker.SPECTRA, work, partial(self._show, self._settings), self._fail)
         if position.model.L > jobs.QUICK_SITES:
             return heavy
         return replace(heavy, lane=worker.QUICK, work=partial(work, _QUICK_SECONDS), instead=heavy)
@@ -93,29 +110,23 @@ class Pictures:
         self.failure = reason
         self._changed("picture")
 
-    def _show(self, picture: Picture) -> None:
+    def _show(self, settings: Settings, picture: Picture) -> None:
         rank = self._followed(picture) if self._wanted is None else self._wanted
         self.shown = picture
         self.rank = min(rank, len(picture.energies) - 1)
         if not picture.provisional:
-            self._settled = picture
+            self._origin = _Origin(picture, settings, self.rank)
         if self.settled:
             self._wanted = None
             self._checking.request(self._check_request)
         self._changed("picture")
 
     def _followed(self, picture: Picture) -> int:
-        """Return the rank that the selected state has in a new picture. The ground state stays the ground state."""
-        shown = self.shown
-        if shown is None or len(shown.energies) != len(picture.energies) or picture.real_levels:
+        """Return the rank of the state that the selected one has become. On another chain it keeps its number."""
+        origin = self._origin
+        if origin is None or picture.successors is None or picture.origin != origin.picture.position:
             return self.rank
-        if shown.position.model.kind != picture.position.model.kind:
-            return self.rank
-        if picture.origin == shown.position and picture.successors is not None:
-            return int(picture.successors[self.rank])
-        if len(picture.energies) <= _MOST_MATCHED:
-            return int(match(shown.fingerprints, picture.fingerprints)[self.rank])
-        return int(np.linalg.norm(picture.fingerprints - shown.fingerprints[self.rank], axis=1).argmin())
+        return int(picture.successors[origin.rank])
 
     def _check_request(self) -> Request | None:
         shown = self.settled

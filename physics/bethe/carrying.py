@@ -1,0 +1,227 @@
+"""Carry every state from one model to another along a route, so that each keeps its label.
+
+Real levels may collide on the route, so the paths run beside it, a millionth away in a fixed complex direction. They
+step aside at the first model, and back at the last. Hence two steps in a row make the same path as one long step, and
+the way back retraces the way there.
+
+A long stride could also leap over a narrow avoided crossing, and land on the other state with no strain at all. The
+Jacobian's determinant then changes its sign. So its phase is tracked as one more unknown, and must not turn abruptly.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
+from itertools import pairwise
+from math import prod
+from typing import Any
+
+import numpy as np
+from flint import acb
+
+from physics.bethe.conserving import with_particle_numbers
+from physics.bethe.couplings import DETOUR, OfProcesses, OfSpins, distance_from_chord
+from physics.bethe.fusion import equations_for
+from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
+from physics.bethe.outcome import BOUNDARY_DEPTH, Outcome
+from physics.bethe.sample import Sample
+from physics.models.branches import conserves_spin
+from physics.models.chain import XXZ
+from physics.models.constraints import Constraint
+from physics.models.process import Model, is_closed
+from physics.models.route import Route
+from physics.numerics.newton import MOST_STRAIN, Correction, Solutions, correct, projections_for
+from physics.numerics.precision import Array, Number, objects, working_precision
+from physics.numerics.tape import Program, rough_inverse, where
+from physics.numerics.threads import Progress, part_of
+from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
+from physics.numerics.wide import BITS, LIMBS, by_limbs, put, widen, with_limbs
+
+Couplings = OfProcesses | OfSpins
+
+_SHORTEST_CHORD = 1e-4  # as a share of the route
+_LARGEST_RATIO = 20  # of e^s between a chord's ends. Towards a far smaller one, straight steps would creep.
+_FAINT = 2.0**-100  # the size of the phase as an unknown, at which it cannot sway the others' extrapolation
+_TURNS = np.exp(1j * np.pi / 8 * np.arange(4))
+
+
+def _phase(value: Number) -> Number:
+    """Return about value/|value|. A tape's `abs` is |Re| + |Im|, whose mean over some turns is nearly round."""
+    return value * rough_inverse(sum(abs(value * complex(turn)) for turn in _TURNS) * (np.pi / 16))
+
+
+def _powers(r: Number, couplings: Couplings) -> Array:
+    """Return what each unknown is multiplied by to give x: r^(L-i), and 1 for a number of particles."""
+    powers = [r ** (couplings.L - i) for i in range(couplings.L)]
+    return objects([1, *powers] if couplings.conserving else powers)
+
+
+def _corrected(couplings: Couplings, coordinates: Array, y: Array, rounding: Number, projections: int) -> Correction:
+    """Correct the unknowns x_i/r^(L-i), and add the phase of their Jacobian's determinant."""
+    L = couplings.L
+    parameters, r = couplings.parameters(coordinates)
+    inverse = 1 / r if isinstance(couplings, OfSpins) else 1
+    equations = equations_for(L, couplings.conserving, parameters, weight=inverse**L)
+    found = correct(equations, y * _powers(r, couplings), rounding, projections)
+    assert found.jacobian is not None
+    # Equation k is of the order 2k in r, but for a conserving chain's last, which is of the order L.
+    excess = L * (L + 1) // 2 - L * couplings.conserving
+    phase = prod(map(_phase, found.jacobian.pivots), start=found.jacobian.sign)
+    if isinstance(couplings, OfSpins):
+        phase = phase * _phase(inverse) ** excess
+    return replace(found, x=np.append(found.x * _powers(inverse, couplings), _phase(phase) * _FAINT))
+
+
+@lru_cache(maxsize=64)
+def _tracker(couplings: Couplings) -> Tracker:
+    def corrector(constants: Array, rounding: Number, projections: int) -> Corrector:
+        end, back = np.split(constants, 2)
+
+        def at(z: Number, predicted: Array) -> Correction:
+            found = _corrected(couplings, end + np.multiply(back, z), predicted[:-1], rounding, projections)
+            turn = abs(found.x[-1] - predicted[-1]) * (MOST_STRAIN / _FAINT)
+            return replace(found, strain=where(turn > found.strain, turn, found.strain))
+
+        return at
+
+    return Tracker(corrector, 2 * couplings.size, couplings.L + couplings.conserving + 1)
+
+
+@lru_cache(maxsize=64)
+def _entering(couplings: Couplings, projections: int) -> Program:
+    """Return the program that turns x into the paths' unknowns. Its constants are the coordinates and the powers."""
+
+    def formula(shared: Array, x: Array) -> list[Number]:
+        coordinates, powers = np.split(shared, [couplings.size])
+        return list(_corrected(couplings, coordinates, x * powers, 0, projections).x)
+
+    unknowns = couplings.L + couplings.conserving
+    return Program(formula, couplings.size + unknowns, unknowns)
+
+
+@cache
+def _scaling(unknowns: int) -> Program:
+    return Program(lambda powers, y: list(y * powers), unknowns, unknowns)
+
+
+def _run(program: Any, shared: Array, x: Array, limbs: Array, outputs: int) -> Array:
+    """Return a program's results for wide x, each in its own precision. The program depends on that."""
+    results = np.zeros((1, len(limbs), outputs), dtype=complex)
+    for count, rows in by_limbs(limbs):
+        results = put(results, rows, program(count)(shared, with_limbs(x[:, rows], count), count))
+    return results
+
+
+@dataclass(frozen=True)
+class _Chords(Homotopy):
+    """A homotopy through several points, whose wide coordinates are the `constants`. Its paths begin and end as x.
+
+    `entering` has the constants of the program of that name, and `leaving` the powers of r at the end.
+    """
+
+    couplings: Any = None
+    entering: Any = None
+    leaving: Any = None
+
+    def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
+        unknowns = paths.x.shape[2]
+        limbs = paths.limbs
+        y = _run(
+            lambda count: _entering(self.couplings, projections_for(count)), self.entering, paths.x, limbs, unknowns + 1
+        )
+        stops = np.full(len(limbs), Stop.ARRIVED)
+        for k, constants in enumerate(self.constants):
+            rows = np.flatnonzero(stops == Stop.ARRIVED)
+            if not len(rows):
+                break
+            share = part_of(progress, k / len(self.constants), (k + 1) / len(self.constants))
+            ended = self.tracker.track(
+                Paths.starting(y[:, rows], 1, paths.strides[0], limbs[rows]), constants, goal, options, share
+            )
+            y, limbs = put(y, rows, ended.x), limbs.copy()
+            limbs[rows], stops[rows] = ended.limbs, ended.stops
+        x = _run(lambda _: _scaling(unknowns), self.leaving, y[:, :, :-1], limbs, unknowns)
+        return replace(Paths.starting(x, 0, 1, limbs), stops=stops)
+
+
+def _conserves(model: Model | XXZ) -> bool:
+    return conserves_spin(model) if isinstance(model, XXZ) else is_closed(model)
+
+
+def _is_straight(couplings: Any, first: Array, between: Array, last: Array) -> bool:
+    """Return whether a point lies near the chord between two others."""
+    sizes = couplings.sizes(first, last)
+    return distance_from_chord(first / sizes, last / sizes, between / sizes) < DETOUR
+
+
+def _waypoints(couplings: Any, route: Route, low: tuple[float, Any], high: tuple[float, Any]) -> list[Any]:
+    """Return the models between two places on a route through which chords follow it closely."""
+    width = high[0] - low[0]
+    first, last = couplings.of(low[1]), couplings.of(high[1])
+    factors = np.abs([first[-1], last[-1]])
+    is_steep = factors.max() > _LARGEST_RATIO * factors.min()
+    for share in (low[0] + width * 0.62, low[0] + width * 0.29) if width > _SHORTEST_CHORD else ():
+        model = route.at(share)
+        if model is not None and (is_steep or not _is_straight(couplings, first, couplings.of(model), last)):
+            middle = share, model
+            return [*_waypoints(couplings, route, low, middle), model, *_waypoints(couplings, route, middle, high)]
+    return []
+
+
+def _plotted(start: Sample, end: Sample, route: Route) -> tuple[Couplings, list[Any]]:
+    """Return the coordinates for a route, and the models at which its chords meet, both ends among them."""
+    first, last = start.problem, end.problem
+    couplings: Couplings = OfSpins(
+        last.L, conserving=False, surface=route.constraint and Constraint("--", route.constraint.n)
+    )
+    if isinstance(last.model, Model):
+        is_open = not (first.conserving or last.conserving)
+        couplings = OfProcesses(last.L, conserving=False, surface=route.constraint if is_open else None)
+    models = [first.model, *_waypoints(couplings, route, (0, first.model), (1, last.model)), last.model]
+    if all(map(_conserves, models)):
+        couplings = replace(couplings, conserving=True, surface=None)
+    return couplings, models
+
+
+def _in_flint(values: Array) -> Array:
+    return objects(map(acb, values.tolist()))
+
+
+def _idle(guide: Array) -> Array:
+    """Return a guide that goes no part of its way, as suits a point that the solver has put on the surface."""
+    return np.append(guide[:-1], guide[-1:] * 0)
+
+
+def _along(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Chords:
+    """Near a special model the paths keep closer to the route, as the nudge does."""
+    depths = np.linspace(start.problem.extra_depth, end.problem.extra_depth, len(models)) + BOUNDARY_DEPTH
+    with working_precision(BITS):
+        first, first_r = couplings.nudged(start)
+        last, last_r = couplings.nudged(end)
+        beside = [
+            _in_flint(couplings.of(model)) + _in_flint(couplings.aside(model) * 2.0**-depth)
+            for model, depth in zip(models, depths, strict=True)
+        ]
+        guides = [_in_flint(couplings.guide(*pair)) for pair in pairwise(models)]
+        ends = [
+            (np.append(before, guide), np.append(after, guide))
+            for (before, after), guide in zip(pairwise(beside), guides, strict=True)
+        ]
+        first, last = np.append(first, _idle(guides[0])), np.append(last, _idle(guides[-1]))
+        chords = [(first, ends[0][0]), *ends, (ends[-1][1], last)]
+        constants = np.array([widen(np.append(after, before - after), LIMBS[-1]) for before, after in chords])
+        entering = widen(np.append(first, _powers(1 / first_r, couplings) + acb(0)), LIMBS[-1])
+        leaving = widen(_powers(last_r, couplings) + acb(0), LIMBS[-1])
+    return _Chords(_tracker(couplings), constants, couplings=couplings, entering=entering, leaving=leaving)
+
+
+def carried(start: Outcome, end: Sample, route: Route, progress: Progress) -> Solutions:
+    """Return the solution at the endgame boundary `end` that each of an earlier model's has become."""
+    origin = Sample(start.problem, BOUNDARY_DEPTH)
+    couplings, models = _plotted(origin, end, route)
+    solutions = start.at_boundary
+    if not couplings.conserving:  # a number of particles, if there is one, ends here
+        solutions = replace(solutions, x=solutions.x[:, :, -couplings.L :])
+    paths = setting_out(solutions, 1)
+    follow = partial(_along(couplings, models, origin, end).follow, paths, wide_constant(0))
+    if end.problem.conserving and not couplings.conserving:
+        return with_particle_numbers(lambda plain, report: follow(plain, report)[1], end, progress)
+    return follow(end, progress)[1]
