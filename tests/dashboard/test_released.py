@@ -5,10 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from dashboard import read_sweep
 from dashboard.cli import main
+from dashboard.drawings import results
 from dashboard.formats import links
 from dashboard.settings.lessons import step_settings
 from physics import XXZ, Constraint, Model
@@ -27,6 +29,10 @@ def assert_same_rows(new, old):
         for column, value in old_row.items():
             if new_row[column] != value:
                 assert float(new_row[column]) == pytest.approx(float(value), abs=1e-12), column
+
+
+def without_labels(rows):
+    return sorted((row | {"label": ""} for row in rows), key=lambda row: (row["point"], float(row["energy_re"])))
 
 
 @pytest.mark.parametrize("link", (STORED / "links.txt").read_text().split())
@@ -90,7 +96,9 @@ def test_a_spin_chains_sweep_opens_and_resumes(form, tmp_path):
         path.write_text(json.dumps(json.loads(text) | {"rows": rows_of(text)[:4]}))
     grid = "--vary left_theta=10:80:2 --vary anisotropy=-0.5:1.5:2 --quantities roots,leading,gap,sector --workers 1"
     assert main(["sweep", *CHAIN, *grid.split(), "-o", str(path), "--resume"]) == 0
-    assert_same_rows(rows_of(path.read_text()), rows_of(text))
+    new, old = rows_of(path.read_text()), rows_of(text)
+    assert_same_rows(new[:8], old[:8])
+    assert_same_rows(without_labels(new), without_labels(old))  # the stored ones left their states at Δ = 0
 
 
 def test_a_rate_that_gave_way_is_no_axis():
@@ -134,3 +142,13 @@ def test_a_sweep_that_names_its_axes_resumes_with_its_own_columns(tmp_path):
     grid = "--vary alpha=0.1:2:6 --quantities roots --workers 1"
     assert main(["sweep", *MODEL, *grid.split(), "-o", str(path), "--resume"]) == 0
     assert path.read_text().startswith(text) and len(read_sweep(path)) == 6
+
+
+def test_a_sweep_whose_labels_had_left_their_states_resumes_from_its_last_ones(tmp_path):
+    path, lines = tmp_path / "sweep.csv", (SWEPT / "through-zero.csv").read_text().splitlines(keepends=True)
+    path.write_text("".join(lines[: 1 + 5 * 4]))
+    options = "-L 2 --anisotropy 0.5 --left-field 0.7,0,0.4 --vary anisotropy=-0.25:0.35:7 --quantities spectrum"
+    assert main(["sweep", *options.split(), "--workers", "1", "-o", str(path), "--resume"]) == 0
+    assert_same_rows(rows_of(path.read_text()), rows_of("".join(lines)))
+    drawn = np.concatenate([np.diff(layer.y) for layer in results.sweep(read_sweep(path), "flow", 0).layers])
+    assert np.nanmax(np.abs(drawn)) <= 0.1  # no line joins the levels that were exchanged at Δ = 0

@@ -43,7 +43,7 @@ def test_the_jumps_of_a_snapped_field_are_those_of_a_fine_scan(name, ends, count
 @pytest.mark.parametrize("plot", ["flow", "gap"])
 @pytest.mark.parametrize("snapped", [True, False])
 def test_no_line_joins_levels_further_apart_than_the_hamiltonians_are(plot, snapped):
-    """No eigenvalue moves by more than the norm of the change (Weyl). Sweeping through Δ = 0 permutes the labels."""
+    """No eigenvalue moves by more than the norm of the change (Weyl)."""
     chain, constraint = replace(CHAIN, L=4), Constraint("--", 1) if snapped else None
     rows = sweep(
         chain,

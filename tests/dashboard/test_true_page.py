@@ -19,6 +19,7 @@ from physics.models.constraints import FAMILIES, adjustable
 from tests.dashboard.controls import press
 from tests.dashboard.page import Page
 from tests.dashboard.walks import BAD_TEX, SMALL, assert_readable, click, column, download, rows_of
+from tests.physics.labelling import swept
 
 PRESETS = [preset["title"] for preset in entries("preset")]
 TASEP = "q=0&alpha=1&beta=1&gamma=0&delta=0&n=5&s=0"
@@ -218,3 +219,24 @@ def test_every_tab_reads_well_on_one_site_and_on_a_closed_chain(query):
     for tab in page.element("page")["tabs"]:
         page.move(tab=tab)
         assert_readable(page)
+
+
+@pytest.mark.parametrize(
+    ("query", "name", "values"),
+    [
+        ("system=spins&L=4&snap=0&left_theta=0&right_theta=0&anisotropy=-0.8", "anisotropy", (-0.8, 1.2)),
+        ("system=spins&L=3&snap=0&left_theta=10", "left_theta", (10.0, 170.0)),
+        ("L=4&n=1&alpha=0.1", "alpha", (0.1, 3.0)),
+    ],
+)
+def test_the_selected_state_is_the_one_that_a_sweep_follows(query, name, values):
+    page = Page(query)
+    position = page.session.position
+    rows = swept(position.model, position.constraint, name, np.linspace(*values, 30))
+    for state in (1, 3, 6):
+        page.move(state=state)
+        page.move(**{name: values[1]})
+        pictures = page.session.pictures
+        assert pictures.shown.energies[pictures.rank] == pytest.approx(rows[-1].levels[state - 1].energy, abs=1e-9)
+        page.move(**{name: values[0]})
+        assert page.settings.state == state
