@@ -60,7 +60,7 @@ def limits(
     successors = _monodromy(visits)
 
     for sector, rows in sectors.items():
-        vacuum = centre.vacuum_energy(sector)
+        vacuum = complex(centre.vacuum_energy(sector)[0])
         rough = first.q(sector, start[rows])[0][0]
         x = stacked([visit.x[:, rows] / start.units for visit in visits[:NODES]])
         q = stacked([samples[k].q(sector, visits[k][rows], rough)[0] for k in range(NODES)])

@@ -61,7 +61,7 @@ class Check:
         L, sector = self._problem.L, root_sets[0].sector
         tau = x[0, :, -L:]
         units = self.centre.units(L)
-        rounding = self._rounding(tau) + _ROUNDING * abs(self.centre.vacuum_energy(sector))
+        rounding = self._rounding(tau) + _ROUNDING * abs(self.centre.vacuum_energy(sector)[0])
         tolerance = self._problem.tolerance + rounding
 
         solutions = self._newton(x, tolerance)

@@ -58,7 +58,7 @@ class Endgame:
         for sector, own in self._by_sector(ends.found):
             rows, solutions = self._rows[own], ends[own]
             for tries_left in reversed(range(_PRECISIONS)):
-                root_sets = regular_root_sets(near, nearer, solutions, sector)
+                root_sets = regular_root_sets(near, nearer, solutions, sector, can_be_raised=tries_left > 0)
                 left = ~self._settle(rows, solutions.x, root_sets, Ending.REGULAR, nearer)
                 if not (tries_left and left.any()):
                     break

@@ -15,6 +15,8 @@ from physics.numerics.polynomials import wide_roots
 from physics.numerics.precision import Array
 from physics.numerics.wide import LIMBS, with_limbs
 
+# Q and its rival share most of their rounding error. It has scattered a multiple Λ = 0 by 160 times what they show.
+_SHARED_ERROR = 1e4
 ROOT_TOLERANCE = 1e-8
 UNKNOWN = -1
 
@@ -70,10 +72,12 @@ def confirmed(monic: Array, rival: Array) -> tuple[Array, Array, Array]:
     return roots, moves.max(axis=1, initial=0), stand
 
 
-def regular_root_sets(near: Sample, nearer: Sample, solutions: Solutions, sector: Sector) -> list[RootSet | None]:
+def regular_root_sets(
+    near: Sample, nearer: Sample, solutions: Solutions, sector: Sector, *, can_be_raised: bool
+) -> list[RootSet | None]:
     """Return the root sets of simple solutions at the `nearer` sample, or None where Q is singular or lacks digits.
 
-    Those at the other sample are the rivals.
+    Those at the other sample are the rivals. If the precision `can_be_raised`, it must also tell each Λ from 0.
     """
     rough = nearer.q(sector, solutions)[0][0]
     monic, residuals = nearer.q(sector, solutions, rough)
@@ -81,7 +85,10 @@ def regular_root_sets(near: Sample, nearer: Sample, solutions: Solutions, sector
     rival = near.q(sector, rivals, rough)[0]
     roots, errors, stand = confirmed(monic, with_limbs(rival, len(monic)))
     stand &= solutions.found & rivals.found & (residuals < ROOT_TOLERANCE)
-    # The sum of the roots is taken before they are rounded.
-    energies = nearer.vacuum_energy(sector) - monic[0, :, -1:].sum(axis=1)
+    if can_be_raised:
+        sizes, blur = np.abs(roots), errors[:, None]
+        stand &= ~((blur < sizes) & (sizes < _SHARED_ERROR * blur)).any(axis=1)
+    # The sum of the roots is taken before they are rounded. A large rate cancels between it and the constant.
+    energies = (nearer.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)).sum(axis=0)
     found = zip(roots, energies.tolist(), np.maximum(errors, residuals).tolist(), strict=True)
     return [RootSet(sector, *each) if stands else None for each, stands in zip(found, stand.tolist(), strict=True)]

@@ -90,10 +90,10 @@ class Sample:
                 self._tables[sector] = limbs, widen(tq_table(self.point, sector), limbs)
         return self._tables[sector][1]
 
-    def vacuum_energy(self, sector: Sector) -> complex:
-        """Return the energy to which a sector's roots add theirs."""
+    def vacuum_energy(self, sector: Sector) -> Array:
+        """Return the energy to which a sector's roots add theirs, in two limbs."""
         with working_precision(self._bits(2)):
-            return complex(vacuum_energy(self.point, sector))
+            return widen(objects([vacuum_energy(self.point, sector)]), 2)[:, 0]
 
     def q(self, sector: Sector, solutions: Solutions, rough: Array | None = None) -> tuple[Array, Array]:
         """Return the wide Q of each solution, without its leading 1, and the T-Q relation's relative residual.
