@@ -38,6 +38,7 @@ from physics.models.exact import MAX_DENSE_SITES
 from physics.models.records import Record, settings_record
 from physics.results.ground import ground_records
 from physics.results.spectrum import shortfall
+from physics.results.spelling import SPELLED_OUT
 from physics.results.tables import STATE_TABLES, require_table, root_records
 
 
@@ -180,6 +181,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # tables are UTF-8, also when Windows redirects them to a file
         sys.stdout.reconfigure(encoding="utf-8")
+    if isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(errors=SPELLED_OUT)
     if "matplotlib" not in sys.modules:  # Jupyter hands its commands a back end that they may not have
         os.environ.pop("MPLBACKEND", None)
     options = read_arguments(sys.argv[1:] if arguments is None else arguments)

@@ -1,5 +1,6 @@
 """Which format a file's name asks for, and how a file is written."""
 
+import errno
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -72,7 +73,12 @@ def replaced(path: Path, content: bytes, seconds: float) -> bool:
 def write_output(path: Path | None, content: str | bytes) -> None:
     """Print a text, or replace a file."""
     if path is None:
-        print(content, end="", flush=True)
+        try:
+            print(content, end="", flush=True)
+        except OSError as error:
+            if error.errno == errno.EINVAL:  # which is what Windows calls a closed pipe
+                raise BrokenPipeError from error
+            raise
         return
     content = content.encode() if isinstance(content, str) else content
     if not replaced(path, content, 0):

@@ -1,10 +1,12 @@
 """Results as short tables, in a terminal and in a notebook."""
 
+import sys
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
 from physics.models.records import Record
+from physics.results.spelling import spelled_for
 
 # A title, the things that each make a row, and the function that turns one of them into its row
 Summary = tuple[str, Sequence[Any], Callable[[Any], Record]]
@@ -36,7 +38,9 @@ class Printed:
         return title, [list(records[0]), *rows] if records else []
 
     def __repr__(self) -> str:
-        title, rows = self._cells()
+        title, cells = self._cells()
+        title = spelled_for(sys.stdout, title)
+        rows = [[spelled_for(sys.stdout, cell) for cell in row] for row in cells]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join([title, *("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)])
 
