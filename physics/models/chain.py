@@ -1,6 +1,5 @@
 """The open XXZ chain with a field at each end."""
 
-import cmath
 import math
 import numbers
 from collections.abc import Mapping
@@ -11,7 +10,7 @@ import numpy as np
 import scipy.sparse
 from scipy.special import cosdg, sindg
 
-from physics.models.checks import MAX_SPARSE_SITES, MAX_SPINS, checked_length, require_size, unwrapped
+from physics.models.checks import MAX_SPARSE_SITES, MAX_SPINS, checked_length, is_finite, require_size, unwrapped
 from physics.models.system import System
 from physics.numerics.precision import Array
 
@@ -74,8 +73,8 @@ class XXZ(System):
         object.__setattr__(self, "L", checked_length(self.L, MAX_SPINS))
         for name in ("J", "anisotropy"):
             value = unwrapped(getattr(self, name))
-            if not isinstance(value, numbers.Real) or not math.isfinite(value):
-                raise ValueError(f"{name} must be a finite real number, got {value!r}.")
+            if not isinstance(value, numbers.Real) or not is_finite(value):
+                raise ValueError(f"{name} must be a finite real number, got {value!r:.60}.")
             object.__setattr__(self, name, float(value))
         if self.J == 0:
             raise ValueError("J must not be 0: the spins would not interact.")
@@ -134,7 +133,7 @@ class XXZ(System):
 
 def _checked_field(name: str, given: Any) -> tuple[complex, ...]:
     parts = tuple(map(unwrapped, given)) if isinstance(given, tuple | list) or np.ndim(given) == 1 else ()
-    if len(parts) != 3 or not all(isinstance(part, numbers.Complex) and cmath.isfinite(part) for part in parts):
+    if len(parts) != 3 or not all(isinstance(part, numbers.Complex) and is_finite(part) for part in parts):
         raise ValueError(f"{name} must be a field of three finite numbers (x, y, z), got {given!r:.60}.")
     return tuple(value if value.imag else value.real + 0.0 for value in map(complex, parts))
 

@@ -1,7 +1,8 @@
 """Checks of arguments that many functions share."""
 
+import cmath
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, Protocol
 
@@ -12,6 +13,8 @@ from physics.numerics.precision import Array
 MAX_SITES = 1000
 MAX_SPINS = 2000
 MAX_SPARSE_SITES = 20
+LARGEST = 1e100  # of p or |J|, of one over those, and of a time
+LARGEST_RATIO = 1e20  # of Δ, and of a rate or a field to p or |J|
 
 
 def unwrapped(value: Any) -> Any:
@@ -24,6 +27,21 @@ def first_items(given: object, most: int) -> list[Any]:
     if not isinstance(unwrapped(given), Iterable):
         return []
     return [unwrapped(item) for item in islice(unwrapped(given), most)]
+
+
+def is_finite(value: Any) -> bool:
+    """Return whether a number fits in a double. Python's own whole numbers may not."""
+    try:
+        return cmath.isfinite(value)
+    except OverflowError:
+        return False
+
+
+def checked_callback(name: str, given: Any) -> Callable[[Any], object] | None:
+    """Return an optional argument that must be a function, or refuse it."""
+    if given is not None and given is not False and not callable(given):
+        raise ValueError(f"{name} must be a function of one argument, such as print, or None. Got {given!r:.60}.")
+    return given or None
 
 
 def is_integer(value: object) -> bool:

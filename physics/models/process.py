@@ -1,14 +1,12 @@
 """The open exclusion process: its size, its six rates and its counting field."""
 
-import cmath
-import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
-from physics.models.checks import checked_length, unwrapped
-from physics.models.system import System
+from physics.models.checks import checked_length, is_finite, unwrapped
+from physics.models.system import System, require_system
 
 BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
 
@@ -76,14 +74,14 @@ class Model(System):
         object.__setattr__(self, "L", checked_length(self.L))
         for name in ("p", "q", *BOUNDARY_RATES):
             rate = unwrapped(getattr(self, name))
-            if not isinstance(rate, numbers.Real) or not math.isfinite(rate) or rate < 0:
-                raise ValueError(f"{name} must be a finite rate ≥ 0, got {rate!r}.")
+            if not isinstance(rate, numbers.Real) or not is_finite(rate) or rate < 0:
+                raise ValueError(f"{name} must be a finite rate ≥ 0, got {rate!r:.60}.")
             object.__setattr__(self, name, float(rate))
         if self.p == 0:
             raise ValueError("p must be a rate > 0, got 0. To reverse the bias, take q > p.")
         given = unwrapped(self.s)
-        if not isinstance(given, numbers.Complex) or not cmath.isfinite(given):
-            raise ValueError(f"s must be a finite real or complex number, got {given!r}.")
+        if not isinstance(given, numbers.Complex) or not is_finite(given):
+            raise ValueError(f"s must be a finite real or complex number, got {given!r:.60}.")
         s = complex(given)
         object.__setattr__(self, "s", s if s.imag else s.real)
 
@@ -119,6 +117,7 @@ def require_process(model: object, purpose: str, instead: str = "") -> None:
     if not isinstance(model, Model):
         advice = f" {instead}" if instead and isinstance(model, System) else ""
         raise ValueError(f"model must be a Model for {purpose}, got {type(model).__name__}.{advice}")
+    require_system(model)
 
 
 def is_closed(model: Model) -> bool:

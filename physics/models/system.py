@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
+from physics.models.checks import LARGEST, LARGEST_RATIO
+
 
 class System(ABC):
     """A chain of L sites with two states each. These members serve the package, and are not part of its public names.
@@ -70,6 +72,15 @@ class System(ABC):
 
 
 def require_system(model: object) -> None:
-    """Refuse what is neither a process nor a spin chain."""
+    """Refuse what is neither a process nor a spin chain, and one with a number outside the range of sizes."""
     if not isinstance(model, System):
         raise ValueError(f"model must be a Model or an XXZ, got {type(model).__name__}.")
+    unit = "|J|" if "J" in model.parameter_names else "p"
+    if not 1 / LARGEST <= model.unit <= LARGEST:
+        raise ValueError(f"{unit} must be from {1 / LARGEST:g} to {LARGEST:g}, got {model.unit:g}.")
+    for name, value in model.parameters().items():
+        is_a_ratio = name == "anisotropy"
+        size = max(abs(value.real), abs(value.imag))
+        if name not in ("L", "s") and size > LARGEST_RATIO * (1 if is_a_ratio else model.unit):
+            times = "" if is_a_ratio else f" times {unit}"
+            raise ValueError(f"{name} must be at most {LARGEST_RATIO:g}{times} in size, got {size:g}.")

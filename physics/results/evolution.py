@@ -14,7 +14,7 @@ import scipy.linalg
 import scipy.sparse.linalg
 
 from physics.bethe.solver import MAX_QUICK_SITES
-from physics.models.checks import checked_sites, first_items, is_integer, require_size
+from physics.models.checks import LARGEST, checked_sites, first_items, is_integer, require_size
 from physics.models.configurations import index_of, occupations
 from physics.models.constraints import Constraint
 from physics.models.matrices import markov_matrix
@@ -141,8 +141,8 @@ def _checked_times(times: Iterable[float]) -> Array:
     listed = first_items(times, MAX_TIMES + 1)
     if len(listed) > MAX_TIMES:
         raise ValueError(f"times must hold at most {MAX_TIMES:,} values.")
-    if not listed or not all(isinstance(time, numbers.Real) and 0 <= float(time) < np.inf for time in listed):
-        raise ValueError(f"times must be a list of finite numbers ≥ 0, got {times!r:.60}.")
+    if not listed or not all(isinstance(time, numbers.Real) and 0 <= time <= LARGEST for time in listed):  # type: ignore[operator]
+        raise ValueError(f"times must be a list of finite numbers ≥ 0, at most {LARGEST:g}, got {times!r:.60}.")
     return np.array(listed, dtype=float)
 
 

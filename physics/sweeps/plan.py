@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from physics.models.chain import POLAR, XXZ
-from physics.models.checks import first_items
+from physics.models.checks import first_items, is_finite
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.models.snapping import require_giving_way, snap
@@ -37,9 +37,10 @@ def _checked_quantities(model: Model | XXZ, given: Iterable[str] | None) -> tupl
     known = quantities_of(model)
     if given is None:
         return tuple(name for name in known if QUANTITIES[name].usual)
-    asked = {given} if isinstance(given, str) else set(given)
-    if not asked or not asked <= set(known):
-        raise ValueError(f"quantities must be some of {', '.join(known)}, got {sorted(asked)}.")
+    listed = [given] if isinstance(given, str) else first_items(given, MAX_POINTS)
+    if not listed or not all(isinstance(name, str) and name in known for name in listed):
+        raise ValueError(f"quantities must be some of {', '.join(known)}, got {listed or given!r:.60}.")
+    asked = set(listed)
     if "roots" in asked:
         asked.add("spectrum")
     return tuple(name for name in known if name in asked)
@@ -57,6 +58,8 @@ class Plan:
         quantities: Iterable[str] | None,
     ) -> None:
         require_system(model)
+        if constraint is not None and not isinstance(constraint, Constraint):
+            raise ValueError(f"constraint must be a Constraint or None, got {constraint!r:.60}.")
         self.model = model
         self.constraint = constraint
         self.adjust = model.gives_way if adjust == "s" else adjust  # "s" is only the default
@@ -193,7 +196,7 @@ class Plan:
 
 def _axis(name: str, values: Iterable[float]) -> list[float]:
     listed = first_items(values, MAX_POINTS + 1)
-    if not listed or not all(isinstance(value, numbers.Real) and math.isfinite(value) for value in listed):
+    if not listed or not all(isinstance(value, numbers.Real) and is_finite(value) for value in listed):
         raise ValueError(f"vary must give {name} a list of finite real numbers, got {values!r:.60}.")
     if name in WHOLE_AXES and any(value != int(value) for value in listed):
         raise ValueError(f"vary must give {name} whole numbers, got {listed!r:.60}.")

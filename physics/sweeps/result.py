@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from physics.models.chain import POLAR, XXZ
+from physics.models.checks import checked_callback
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.models.records import Record, complex_columns, data_frame, settings_record
@@ -200,6 +201,9 @@ def sweep(
     >>> rows[1].point
     {'alpha': 0.7, 'q': 0.4}
     """
+    on_row = checked_callback("on_row", on_row)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError(f"executor must be a concurrent.futures.Executor or None, got {executor!r:.60}.")
     rows = Sweep(Plan(model, vary, constraint, adjust, quantities))
     with closing(rows.plan.rows(executor)) as finished:
         for row in finished:
