@@ -14,6 +14,7 @@ So it lies exponentially near to a zero of the left side: to b, or to -2Δ - 1/u
 Its unknown is σ in |u| - 1 = (|zero| - 1)·tanh σ, which gives that distance with no subtraction.
 """
 
+import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +22,8 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.numerics.precision import Array
+
+ROUNDING = 8 * sys.float_info.epsilon  # of a sum, beside the size of its terms
 
 _TINY = 1e-300  # keeps a logarithm or a quotient finite where a factor is exactly 0
 
@@ -83,7 +86,8 @@ class Magnons:
             share = np.tanh(sigma) ** way
             bound.u[m] = np.sign(zero) + reach * share
             bound.u_slopes[m] = share * zero_slopes
-            bound.u_slopes[m, m] += reach * (1 - share**2)
+            # The slope of the share is 1 - share², which would round to 0 for a tightly bound root.
+            bound.u_slopes[m, m] += reach * way * 4 * np.exp(-2 * sigma) / (1 + way * np.exp(-2 * sigma)) ** 2
             # |1 - share| = 2/(e^{2σ} ± 1). A zero that has come inside the unit circle gives nan.
             bound.log_distance[m] = np.log(2 * (abs(zero) - 1)) - 2 * sigma - np.log1p(way * np.exp(-2 * sigma))
             bound.log_distance_slopes[m] = zero_slopes / reach
@@ -107,6 +111,11 @@ class Magnons:
     @property
     def energy(self) -> float:
         return float((self.L - 1) * self.anisotropy + sum(self.fields) - 4 * self.depths.sum())
+
+    @property
+    def rounding(self) -> float:
+        """What rounding may leave in the sum for the energy."""
+        return float(ROUNDING * (self.L * (4 + abs(self.anisotropy)) + np.abs(self.fields).sum()))
 
     def moved(self, step: Array) -> "Magnons":
         """Return the roots after a step in each k and σ."""
