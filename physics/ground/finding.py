@@ -11,7 +11,10 @@ import numpy as np
 import scipy.linalg
 
 from physics.ground.circle import Circle, ground_circle
+from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.magnons import ground_count, lowest
+from physics.ground.newton import Lowest
+from physics.ground.thresholds import ends_along_z, energy_along_z
 from physics.ground.tilted import Tilted
 from physics.models.chain import XXZ
 from physics.models.checks import MAX_SPINS
@@ -20,6 +23,7 @@ from physics.numerics.precision import Array
 MAX_TILTED_SITES = 500
 
 _NEGLIGIBLE = 1e-10  # a field this weak moves no level by more, and is counted in the error
+_DEGENERATE = 1e-6  # the end spins of levels that are so close may be those of a mixture
 _FERROMAGNETIC = -1 + 1e-14  # nearer to -1, doubles cannot tell the roots apart
 _ATTRACTION = 2.0  # up to this L·|Δ| the zeros can be followed in doubles at Δ < 0
 _STRINGS = -0.5  # below this Δ, a wall may bind strings
@@ -34,7 +38,7 @@ class Found:
 
     energy: float
     error: float
-    edges: Callable[[], Array]
+    edges: Callable[[], Ends]
     spin: float | None = None
     roots: Array | None = None
     zeros: Callable[[], Array] | None = None
@@ -95,12 +99,32 @@ def _cost_of_a_flip(L: int, anisotropy: float, fields: tuple[float, float]) -> f
     return float(scipy.linalg.eigvalsh_tridiagonal(diagonal, np.full(L - 1, -2.0), select="i", select_range=(0, 0))[0])
 
 
+def _tipping(chain: Standard, axis: Axis, spin: float, energy: float) -> float:
+    """Return how far what is left over of the fields may tip an end spin. It mixes in the two next Sᶻ."""
+    most = 4 * axis.left_over  # over the gap, by first-order perturbation theory
+    if most / _DEGENERATE < EDGE_PROMISE:
+        return most / _DEGENERATE
+    others = [_conserving(chain, axis, other) for other in (spin - 1, spin + 1) if abs(other) <= chain.L / 2]
+    gap = min(0 if other is None else abs(other.energy - energy) for other in others)
+    return most / max(gap, _DEGENERATE)
+
+
+def _polarised_edges(chain: Standard, axis: Axis, way: int, energy: float) -> Ends:
+    return Ends(way * axis.directions * chain.turned, _tipping(chain, axis, way * chain.L / 2, energy))
+
+
+def _conserving_edges(chain: Standard, axis: Axis, spin: float, found: Lowest) -> Ends:
+    along, error = ends_along_z(found)
+    tipping = _tipping(chain, axis, spin, found.magnons.energy)
+    return Ends(along[:, None] * axis.directions * chain.turned, error + tipping)
+
+
 def _polarised(chain: Standard, axis: Axis, way: int, error: float = 0) -> Found:
     """Return the state with all spins along the axis, or all against it."""
     terms = np.array([(chain.L - 1) * chain.anisotropy, way * axis.fields[0], way * axis.fields[1]])
     error += axis.left_over + 2 * sys.float_info.epsilon * np.abs(terms).sum()
-    edges = way * axis.directions * chain.turned
-    return Found(float(terms.sum()), error, edges.copy, way * chain.L / 2, np.empty(0))
+    energy = float(terms.sum())
+    return Found(energy, error, partial(_polarised_edges, chain, axis, way, energy), way * chain.L / 2, np.empty(0))
 
 
 def _ferromagnet(chain: Standard, axis: Axis) -> Found | None:
@@ -120,16 +144,18 @@ def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None
     count = ground_count(chain.L, chain.anisotropy, axis.fields) if spin is None else round(chain.L / 2 - spin)
     if (found := lowest(chain.L, chain.anisotropy, axis.fields, count)) is None:
         return None
-    edges = found.edges[:, None] * axis.directions * chain.turned
+    edges = partial(_conserving_edges, chain, axis, chain.L / 2 - count, found)
     roots = -4 * found.magnons.depths
-    return Found(found.magnons.energy, found.error + axis.left_over, edges.copy, chain.L / 2 - count, roots)
+    energy, error = energy_along_z(found)
+    return Found(energy, error + axis.left_over, edges, chain.L / 2 - count, roots)
 
 
-def _tilted_edges(circle: Circle, directions: Array, handedness: float, turned: Array) -> Array:
+def _tilted_edges(circle: Circle, directions: Array, handedness: float, turned: Array) -> Ends:
     """Return ⟨σ⟩ at both ends in x, y and z. The `directions` are those of the fields across z, as x + iy."""
-    radial, sideways, along = circle.edges.T
+    spins, error = circle.edges, 2.0
+    radial, sideways, along = spins.T
     across = directions * (radial + 1j * handedness * sideways)
-    return np.asarray(np.column_stack([across.real, across.imag, along]) * turned)
+    return Ends(np.column_stack([across.real, across.imag, along]) * turned, math.sqrt(2) * error)
 
 
 def _zero_energies(circle: Circle) -> Array:

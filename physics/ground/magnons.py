@@ -9,8 +9,8 @@ from physics.ground.equations import Anchor, Magnons
 from physics.ground.newton import Layout, Lowest, newton
 
 _STEPS_FROM_A_GUESS = 40  # of Newton's method
-_STEPS_FROM_NEARBY = 12
-_NUDGE = 1e-12  # of both fields. It moves the energy by twice as much at most.
+STEPS_FROM_NEARBY = 12
+NUDGE = 1e-12  # of both fields. It moves the energy by twice as much at most.
 _LONGER = (2, 8, 64, 1024)  # times the chain's length, at which a string is first looked for
 _STRIDES = (1e-4, 0.5)  # the least and the most by which ln L falls in one step
 
@@ -97,9 +97,9 @@ def _by_shortening(guess: Magnons) -> Lowest | None:
     while found and found.magnons.L > guess.L:
         known = found.magnons
         shorter = replace(known, L=max(known.L * math.exp(-stride), guess.L))
-        following = newton(shorter, layout, _STEPS_FROM_NEARBY)
+        following = newton(shorter, layout, STEPS_FROM_NEARBY)
         if following is None and known.anchors:
-            following = newton(_with_one_let_go(shorter), Layout(near_0=True), _STEPS_FROM_NEARBY)
+            following = newton(_with_one_let_go(shorter), Layout(near_0=True), STEPS_FROM_NEARBY)
             layout = Layout(near_0=True) if following else layout
         if following is None and stride < _STRIDES[0]:
             return None
@@ -130,8 +130,8 @@ def _search(L: int, anisotropy: float, fields: tuple[float, float], count: int) 
 def _up_to_half(L: int, anisotropy: float, fields: tuple[float, float], count: int) -> Lowest | None:
     # Where |b| is 1, or the product of the two b is, a root lies exactly where its equation reads 0/0.
     walls = np.array(fields) - anisotropy
-    is_singular = np.abs(np.append(np.abs(walls), walls.prod()) - 1).min() < _NUDGE / 10
-    shift = _NUDGE if is_singular else 0
+    is_singular = np.abs(np.append(np.abs(walls), walls.prod()) - 1).min() < NUDGE / 10
+    shift = NUDGE if is_singular else 0
     found = _search(L, anisotropy, (fields[0] - shift, fields[1] - shift), count)
     return found and replace(found, error=found.error + 2 * shift)
 
@@ -146,5 +146,5 @@ def lowest(L: int, anisotropy: float, fields: tuple[float, float], count: int) -
         # At half filling either kind will do, unless the fields push its last root off the real axis.
         is_overfull = 2 * own_count == L and anisotropy >= 0 and ground_count(L, anisotropy, own_fields) < own_count
         if 2 * own_count <= L and not is_overfull and (found := _up_to_half(L, anisotropy, own_fields, own_count)):
-            return replace(found, edges=way * found.edges)
+            return replace(found, way=way)
     return None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from physics.ground.ends import EDGE_PROMISE, UNKNOWN, Ends
 from physics.ground.finding import MAX_TILTED_SITES, Found, Standard, common_axis, find, reach
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
@@ -62,7 +63,7 @@ class GroundState(Printed):
     error: float
     spin_z: float | None
     rapidities: Array | None
-    _edges: Callable[[], Array] = field(repr=False)
+    _edges: Callable[[], Ends | Array] = field(repr=False)
     _zero_energies: Callable[[], Array] | None = field(repr=False)
 
     @cached_property
@@ -74,9 +75,25 @@ class GroundState(Printed):
         return rapidities(self.model, energies, _ZERO_AT_INFINITY * self.model.unit)
 
     @cached_property
+    def _ends(self) -> Ends:
+        found = self._edges()
+        return found if isinstance(found, Ends) else Ends(found, UNKNOWN)  # a caller's own may be a bare array
+
+    @cached_property
     def edge_magnetisation(self) -> Array:
-        """⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ at the first and the last site, in two rows. In a degenerate level it is one state's."""
-        return np.asarray(self._edges() + 0.0)
+        """⟨σˣ⟩, ⟨σʸ⟩ and ⟨σᶻ⟩ at the first and the last site, in two rows. Each is right to within `edge_error`.
+
+        Levels within 1e-6·|J| of each other count as one. The spins are then those of some state in it.
+        """
+        return np.asarray(self._ends.spins + 0.0)
+
+    @property
+    def edge_error(self) -> float:
+        """A bound on the error of each number in `edge_magnetisation`. It is as a rule 1e-9, and never less.
+
+        It may be larger where a second level is close, or in tilted fields that are very strong or very weak.
+        """
+        return min(max(self._ends.error, EDGE_PROMISE), UNKNOWN)
 
     def to_dataframe(self, table: str = "energy") -> "pandas.DataFrame":
         """Return a pandas table, as the command line writes it.
@@ -160,8 +177,8 @@ def _of_found(chain: XXZ, found: Found) -> GroundState:
     )
 
 
-def _edges_of(state: SpinState) -> Array:
-    return state.magnetisation()[[0, -1]]
+def _edges_of(state: SpinState) -> Ends:
+    return Ends(state.magnetisation()[[0, -1]], EDGE_PROMISE)
 
 
 def _from_the_spectrum(chain: XXZ, spin_z: float | None) -> GroundState:
