@@ -6,14 +6,17 @@ and by Cauchy's theorem the mean is the energy at its centre.
 
 import math
 import sys
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from physics.ground.checking import may_be_lowest
+from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.following import LostError, Solution, follow, polished
-from physics.ground.tilted import Tilted, arrival
+from physics.ground.tilted import ROUTES, Route, Tilted, arrival
 from physics.ground.zeros import Couplings, log_products
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
@@ -26,6 +29,17 @@ _SAFETY = 10
 _LARGEST_ERROR = 1e-9
 _LARGEST_DEGENERATE_ERROR = 1e-6
 _SAME_LEVEL = 1e-8
+_GRADIENT_DOUBT = 1e-6  # of each derivative's own size, in a polished solution
+
+
+def _coefficient(samples: Array, power: int) -> Array:
+    """Return the term of a series in this power of the nudge, at the radius. The first axis is that of the samples."""
+    return np.asarray(np.tensordot(np.exp(-1j * power * _TURNS), samples, axes=1).real / _SAMPLES)
+
+
+def _unexplained(samples: Array) -> Array:
+    """Return the error of the samples' mean. If it were exact, their series would have no negative powers."""
+    return np.asarray(_SAFETY * np.abs([_coefficient(samples, power) for power in (-1, -2, -3)]).max(axis=0))
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,7 @@ class Circle:
 
     chain: Tilted
     radius: float
+    route: Route
     samples: tuple[Solution, ...]
 
     @cached_property
@@ -42,7 +57,7 @@ class Circle:
 
     def coefficient(self, power: int) -> float:
         """Return the term of the energy's series in this power of the nudge, at the radius."""
-        return float((self._energies * np.exp(-1j * power * _TURNS)).real.mean())
+        return float(_coefficient(self._energies, power))
 
     @property
     def energy(self) -> float:
@@ -50,17 +65,26 @@ class Circle:
 
     @property
     def error(self) -> float:
-        """If the mean were exact, the series would have no negative powers."""
-        negative = max(abs(self.coefficient(power)) for power in (-1, -2, -3))
         rounding = sys.float_info.epsilon * np.abs(self.samples[0].zeros).sum()
-        unexplained = float(_SAFETY * max(negative, rounding))
+        unexplained = float(max(_unexplained(self._energies), _SAFETY * rounding))
         if not self.chain.may_be_degenerate:
             return unexplained
-        # Two levels that are g apart leave only about g²/(the fields' nudge) in those powers.
+        # Two levels that are g apart leave only about g²/(the fields' nudge) in the negative powers.
         return max(math.sqrt(self.radius * self.chain.field_unit * unexplained), unexplained)
 
     @property
-    def edges(self) -> Array:
+    def is_accurate(self) -> bool:
+        return self.error < (_LARGEST_DEGENERATE_ERROR if self.chain.may_be_degenerate else _LARGEST_ERROR)
+
+    @property
+    def may_be_lowest(self) -> bool:
+        """Whether the level at the centre passes the check."""
+        gradients = np.array([sample.gradient for sample in self.samples])
+        gradient = _coefficient(gradients, 0)
+        return may_be_lowest(gradient, self.chain.parity, _unexplained(gradients) + _GRADIENT_DOUBT * np.abs(gradient))
+
+    @property
+    def edges(self) -> Ends:
         """⟨σ⟩ = ∂E/∂h at each wall: along that field's part across z, at right angles to that, and along z."""
         edges = []
         for turn, sample in zip(_TURNS, self.samples, strict=True):
@@ -69,7 +93,8 @@ class Circle:
             through_k = near.parity * by_k * near.across[::-1]
             radial = 2 * near.across * by_across + through_k * np.cos(near.angle)
             edges.append(np.column_stack([radial, through_k * np.sin(near.angle) * [1, -1], by_along]))
-        return np.asarray(np.mean(edges, axis=0).real)
+        samples = np.array(edges)
+        return Ends(_coefficient(samples, 0), float(_unexplained(samples).max()))
 
     def zeros(self) -> Array:
         """Return the zeros x at the centre. A single zero need not be analytic in the nudge, but Δ·τ is."""
@@ -87,17 +112,35 @@ class Circle:
         return zeros_by_aberth(log_slope, self.samples[_SAMPLES // 2].zeros * (1 + 1e-9j))
 
 
-def _circle(chain: Tilted, radius: float) -> Circle:
+def _start(chain: Tilted, routes: Sequence[Route]) -> tuple[Route, Solution]:
+    """Return the first route that leads to a level that passes the check, and that level."""
+    for route in routes:
+        with suppress(LostError):
+            found = polished(arrival(chain, route))
+            if may_be_lowest(found.gradient, chain.parity, _GRADIENT_DOUBT * np.abs(found.gradient)):
+                return route, found
+    raise LostError
+
+
+def _circle(chain: Tilted, radius: float, routes: Sequence[Route]) -> Circle:
     def circling(turn: float) -> Couplings:
         return chain.nudged(radius * np.exp(1j * turn)).couplings()
 
-    start = polished(arrival(chain.nudged(radius)))
-    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0])
-    circle = Circle(chain, radius, tuple(map(polished, roughly)))
+    route, start = _start(chain.nudged(radius), routes)
+    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], is_careful=route.is_careful)
+    circle = Circle(chain, radius, route, tuple(map(polished, roughly)))
     at_the_start = sum(map(circle.coefficient, range(2 * _SAMPLES)))
     if not abs(at_the_start - start.energy) < _SAME_LEVEL:
         raise LostError
     return circle
+
+
+def _good_circles(chain: Tilted, radii: Sequence[float], routes: Sequence[Route]) -> Iterator[Circle]:
+    for radius in radii:
+        with suppress(LostError):
+            circle = _circle(chain, radius, routes)
+            if circle.is_accurate and circle.may_be_lowest:
+                yield circle
 
 
 @np.errstate(all="ignore")
@@ -106,9 +149,14 @@ def ground_circle(chain: Tilted) -> Circle | None:
 
     One that is too wide holds a collision of two levels, and on one that is too narrow doubles lose their digits.
     """
-    for radius in _RADII:
-        with suppress(LostError):
-            circle = _circle(chain, radius)
-            if circle.error < (_LARGEST_DEGENERATE_ERROR if chain.may_be_degenerate else _LARGEST_ERROR):
-                return circle
-    return None
+    return next(_good_circles(chain, _RADII, ROUTES), None)
+
+
+@np.errstate(all="ignore")
+def best_edges(circle: Circle) -> Ends:
+    """Return a circle's edges, or a narrower one's if those are better. They feel a collision sooner than E does."""
+    edges = [circle.edges]
+    if edges[0].error > EDGE_PROMISE:
+        narrower = [radius for radius in _RADII if radius < circle.radius][:1]
+        edges += [other.edges for other in _good_circles(circle.chain, narrower, [circle.route])]
+    return min(edges, key=lambda each: each.error)

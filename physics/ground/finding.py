@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from physics.ground.circle import Circle, ground_circle
+from physics.ground.circle import Circle, best_edges, ground_circle
 from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.magnons import ground_count, lowest
 from physics.ground.newton import Lowest
@@ -152,7 +152,7 @@ def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None
 
 def _tilted_edges(circle: Circle, directions: Array, handedness: float, turned: Array) -> Ends:
     """Return ⟨σ⟩ at both ends in x, y and z. The `directions` are those of the fields across z, as x + iy."""
-    spins, error = circle.edges, 2.0
+    spins, error = best_edges(circle)
     radial, sideways, along = spins.T
     across = directions * (radial + 1j * handedness * sideways)
     return Ends(np.column_stack([across.real, across.imag, along]) * turned, math.sqrt(2) * error)

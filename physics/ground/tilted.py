@@ -19,6 +19,23 @@ _SWING = 0.25  # radians
 _NEARLY = 0.01  # an angle so near to π, or fields across z so weak, may leave two levels all but degenerate
 
 
+class Route(NamedTuple):
+    """A way from fields along z to tilted ones.
+
+    One that `is_careful` takes more and shorter steps. One that `starts_weak` cuts strong fields along z at first.
+    """
+
+    is_careful: bool
+    starts_weak: bool
+
+
+ROUTES = (
+    Route(is_careful=False, starts_weak=False),
+    Route(is_careful=True, starts_weak=True),
+    Route(is_careful=True, starts_weak=False),
+)
+
+
 class Tilted(NamedTuple):
     """A chain by each field's parts `along` and `across` z, and the `angle` between the two across.
 
@@ -98,7 +115,7 @@ def _zeros_along_z(magnons: Magnons) -> Array:
     return zeros_by_aberth(log_slope, (z + 1 / z) * (1 + 1e-4j))
 
 
-def _offset(L: int, anisotropy: float, along: Array) -> Array:
+def _offset(L: int, anisotropy: float, along: Array, route: Route) -> Array:
     """Return a change of the fields along z that leads away from where two Sᶻ tie, and makes the walls unlike."""
     fields = (along[0], along[1])
     count = ground_count(L, anisotropy, fields)
@@ -106,10 +123,15 @@ def _offset(L: int, anisotropy: float, along: Array) -> Array:
         way = 1 if ideal_count(L, anisotropy, fields) < count else -1
     else:
         way = np.sign(along.sum()) * (-1 if 2 * count == L else 1)
-    return np.asarray(way * (_OFFSET if way * (along[0] - along[1]) > 0 else _OFFSET[::-1]))
+    offset = way * (_OFFSET if way * (along[0] - along[1]) > 0 else _OFFSET[::-1])
+    if not route.starts_weak:
+        return np.asarray(offset)
+    # The sectors feel only arctan h, which a small change of a strong field hardly moves.
+    is_weakened = offset * along < 0
+    return np.asarray(np.where(is_weakened, np.tan(np.arctan(along) + offset) - along, offset))
 
 
-def _tilted_slightly(path: Path, anisotropy: float, L: int) -> tuple[float, Solution]:
+def _tilted_slightly(path: Path, anisotropy: float, L: int, route: Route) -> tuple[float, Solution]:
     """Return the first place on a path that leads away from fields along z, and the zeros there."""
     left, right = path(-np.inf).along.real
     found = lowest(L, anisotropy, (left, right), ground_count(L, anisotropy, (left, right)))
@@ -120,18 +142,18 @@ def _tilted_slightly(path: Path, anisotropy: float, L: int) -> tuple[float, Solu
         place = math.log(across / max(np.abs(path(0).across).max(), 0.1))
         log_value = np.log((anisotropy**2 - 1) * path(place).K / anisotropy)
         last = 2 * anisotropy - np.exp(log_value - log_products(2 * anisotropy - x))
-        if begun := corrected(path(place), np.append(x, last)):
+        if begun := corrected(path(place), np.append(x, last), is_careful=route.is_careful):
             return place, begun
     raise LostError
 
 
-def arrival(chain: Tilted) -> Solution:
+def arrival(chain: Tilted, route: Route) -> Solution:
     """Return the ground state of a real chain that is not singular.
 
     Both paths swing a little into complex couplings, since on a real one two zeros may collide.
     """
     anisotropy = chain.anisotropy.real
-    offset = _offset(chain.L, anisotropy, chain.along)
+    offset = _offset(chain.L, anisotropy, chain.along, route)
     angle = min(chain.angle.real, _SAFE_ANGLE)
     full = chain._replace(angle=angle).couplings()
 
@@ -144,9 +166,9 @@ def arrival(chain: Tilted) -> Solution:
         short_of_pi = (np.pi - angle) * np.exp(-place - 1j * _SWING * min(last, 1) * math.sin(np.pi * place / last))
         return chain._replace(angle=np.pi - short_of_pi).couplings()
 
-    first, solution = _tilted_slightly(tilting, anisotropy, chain.L)
-    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5)
+    first, solution = _tilted_slightly(tilting, anisotropy, chain.L, route)
+    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5, is_careful=route.is_careful)
     if angle < chain.angle.real:
         last = math.log((np.pi - angle) / (np.pi - chain.angle.real))
-        (solution,) = follow(turning, solution, [0, last], first_step=0.2)
+        (solution,) = follow(turning, solution, [0, last], first_step=0.2, is_careful=route.is_careful)
     return solution
