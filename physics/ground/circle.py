@@ -6,14 +6,13 @@ and by Cauchy's theorem the mean is the energy at its centre.
 
 import math
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from physics.ground.checking import may_be_lowest
+from physics.ground.checking import ceiling, may_be_lowest
 from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.following import LostError, Solution, follow, polished
 from physics.ground.tilted import ROUTES, Route, Tilted, arrival
@@ -25,6 +24,7 @@ _SAMPLES = 8  # on the upper half of the circle. The lower half has their comple
 _TURNS = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
 # They are tried in turn. None is a round number, which might lead to a singular point again.
 _RADII = (0.0113, 0.0017, 0.061, 0.00023)
+_NEGATIVE_POWERS = (-1, -2, -3)
 _SAFETY = 10
 _LARGEST_ERROR = 1e-9
 _LARGEST_DEGENERATE_ERROR = 1e-6
@@ -39,7 +39,7 @@ def _coefficient(samples: Array, power: int) -> Array:
 
 def _unexplained(samples: Array) -> Array:
     """Return the error of the samples' mean. If it were exact, their series would have no negative powers."""
-    return np.asarray(_SAFETY * np.abs([_coefficient(samples, power) for power in (-1, -2, -3)]).max(axis=0))
+    return np.asarray(_SAFETY * np.abs([_coefficient(samples, power) for power in _NEGATIVE_POWERS]).max(axis=0))
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,10 @@ class Circle:
         return self.error < (_LARGEST_DEGENERATE_ERROR if self.chain.may_be_degenerate else _LARGEST_ERROR)
 
     @property
-    def may_be_lowest(self) -> bool:
-        """Whether the level at the centre passes the check."""
+    def passes_the_check(self) -> bool:
+        """Whether the level at the centre may be the lowest."""
+        if self.energy - self.error > ceiling(self.chain):
+            return False
         gradients = np.array([sample.gradient for sample in self.samples])
         gradient = _coefficient(gradients, 0)
         return may_be_lowest(gradient, self.chain.parity, _unexplained(gradients) + _GRADIENT_DOUBT * np.abs(gradient))
@@ -94,7 +96,11 @@ class Circle:
             radial = 2 * near.across * by_across + through_k * np.cos(near.angle)
             edges.append(np.column_stack([radial, through_k * np.sin(near.angle) * [1, -1], by_along]))
         samples = np.array(edges)
-        return Ends(_coefficient(samples, 0), float(_unexplained(samples).max()))
+        # Two levels that collide deep inside the circle leave little in the negative powers, and much at the centre.
+        # Those powers then fall as the collision's distance over the radius.
+        first, *further = (np.abs(_coefficient(samples, power)).max() for power in _NEGATIVE_POWERS)
+        magnified = max(first / max(*further, sys.float_info.epsilon), 1)
+        return Ends(_coefficient(samples, 0), float(magnified * _unexplained(samples).max()))
 
     def zeros(self) -> Array:
         """Return the zeros x at the centre. A single zero need not be analytic in the nudge, but Δ·τ is."""
@@ -112,35 +118,37 @@ class Circle:
         return zeros_by_aberth(log_slope, self.samples[_SAMPLES // 2].zeros * (1 + 1e-9j))
 
 
-def _start(chain: Tilted, routes: Sequence[Route]) -> tuple[Route, Solution]:
-    """Return the first route that leads to a level that passes the check, and that level."""
-    for route in routes:
-        with suppress(LostError):
-            found = polished(arrival(chain, route))
-            if may_be_lowest(found.gradient, chain.parity, _GRADIENT_DOUBT * np.abs(found.gradient)):
-                return route, found
-    raise LostError
+def _circle(chain: Tilted, radius: float, route: Route) -> Circle | None:
+    """Return the circle, or None if this radius will not do. Raise LostError if another route might."""
 
-
-def _circle(chain: Tilted, radius: float, routes: Sequence[Route]) -> Circle:
     def circling(turn: float) -> Couplings:
         return chain.nudged(radius * np.exp(1j * turn)).couplings()
 
-    route, start = _start(chain.nudged(radius), routes)
-    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], is_careful=route.is_careful)
+    start = polished(arrival(chain.nudged(radius), route))
+    if not may_be_lowest(start.gradient, chain.parity, _GRADIENT_DOUBT * np.abs(start.gradient)):
+        raise LostError
+    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], accuracy=route.accuracy)
     circle = Circle(chain, radius, route, tuple(map(polished, roughly)))
     at_the_start = sum(map(circle.coefficient, range(2 * _SAMPLES)))
-    if not abs(at_the_start - start.energy) < _SAME_LEVEL:
+    is_one_level = abs(at_the_start - start.energy) < _SAME_LEVEL
+    if not (is_one_level and circle.is_accurate):
+        return None
+    if not circle.passes_the_check:
         raise LostError
     return circle
 
 
-def _good_circles(chain: Tilted, radii: Sequence[float], routes: Sequence[Route]) -> Iterator[Circle]:
+def _first_circle(chain: Tilted, radii: Sequence[float], routes: Sequence[Route]) -> Circle | None:
     for radius in radii:
-        with suppress(LostError):
-            circle = _circle(chain, radius, routes)
-            if circle.is_accurate and circle.may_be_lowest:
-                yield circle
+        for route in routes:
+            try:
+                circle = _circle(chain, radius, route)
+            except LostError:
+                continue
+            if circle is not None:
+                return circle
+            break
+    return None
 
 
 @np.errstate(all="ignore")
@@ -149,14 +157,15 @@ def ground_circle(chain: Tilted) -> Circle | None:
 
     One that is too wide holds a collision of two levels, and on one that is too narrow doubles lose their digits.
     """
-    return next(_good_circles(chain, _RADII, ROUTES), None)
+    return _first_circle(chain, _RADII, ROUTES)
 
 
 @np.errstate(all="ignore")
 def best_edges(circle: Circle) -> Ends:
     """Return a circle's edges, or a narrower one's if those are better. They feel a collision sooner than E does."""
-    edges = [circle.edges]
-    if edges[0].error > EDGE_PROMISE:
-        narrower = [radius for radius in _RADII if radius < circle.radius][:1]
-        edges += [other.edges for other in _good_circles(circle.chain, narrower, [circle.route])]
-    return min(edges, key=lambda each: each.error)
+    edges = circle.edges
+    if edges.error <= EDGE_PROMISE:
+        return edges
+    narrower = [radius for radius in _RADII if radius < circle.radius][:1]
+    other = _first_circle(circle.chain, narrower, [circle.route])
+    return edges if other is None else min(edges, other.edges, key=lambda each: each.error)

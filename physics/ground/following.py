@@ -13,8 +13,6 @@ Path = Callable[[float], Couplings]
 # Corrections are measured in each zero's distance from the next.
 _LARGEST_CORRECTION = 0.3
 _AIMED_CORRECTION = 0.08
-_ON_THE_PATH = 1e-3  # after a correction as small as this, the zeros are good enough to go on from
-_ON_THE_PATH_WITH_CARE = 1e-7  # the zeros of two levels may differ by as little as their energies
 _SETTLED = 1e-9
 _CONTRACTION = 0.2  # each of Newton's steps must be so much smaller than the one before
 _MOST_CORRECTIONS = 6
@@ -22,7 +20,6 @@ _SHORTEST_STEP, _LONGEST_STEP = 1e-6, 1.0
 _MOST_STEPS = 600
 _UNNOTICED_JUMP = 1e-4  # in the energy
 _SHARE_OF_THE_CURVATURE = 0.1
-_LARGEST_SWING = 0.5  # of log ∂E/∂K in one careful step. A jump to a close level turns its sign, which is π.
 
 
 class LostError(ArithmeticError):
@@ -65,16 +62,15 @@ def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
         yield Solution(couplings, x, steps[:, 1:].sum(axis=0), (sizes / room).max(), sizes.max())
 
 
-def corrected(couplings: Couplings, guess: Array, *, is_careful: bool = False) -> Solution | None:
-    """Return the solution near a guess, unless Newton's method is slow to get there."""
-    enough = _ON_THE_PATH_WITH_CARE if is_careful else _ON_THE_PATH
+def corrected(couplings: Couplings, guess: Array, accuracy: float) -> Solution | None:
+    """Return the solution near a guess, unless Newton's method is slow to get there with this accuracy."""
     corrections: list[float] = []
     for found in _newton(couplings, guess):
-        allowed = max(_CONTRACTION * corrections[-1], enough / 10) if corrections else _LARGEST_CORRECTION
+        allowed = max(_CONTRACTION * corrections[-1], accuracy / 10) if corrections else _LARGEST_CORRECTION
         if not found.correction < allowed:
             return None
         corrections.append(found.correction)
-        if max(found.correction, found.largest_step) < enough:
+        if max(found.correction, found.largest_step) < accuracy:
             return found._replace(correction=corrections[0])
     return None
 
@@ -116,13 +112,8 @@ def _is_the_same_level(before: Solution, after: Solution) -> bool:
     return bool(abs(after.energy - before.energy - expected) < allowed)
 
 
-def _keeps_its_current(before: Solution, after: Solution) -> bool:
-    """Return whether ∂E/∂K has changed little. It tells two levels apart however close their energies are."""
-    return bool(abs(np.log(after.gradient[-1] / before.gradient[-1])) < _LARGEST_SWING)
-
-
 def follow(
-    path: Path, start: Solution, stops: Sequence[float], first_step: float, *, is_careful: bool
+    path: Path, start: Solution, stops: Sequence[float], first_step: float, accuracy: float
 ) -> Iterator[Solution]:
     """Yield the solution at each of some rising places on a path. The `start` is that at the first, and is left out."""
     history = [(stops[0], start)]
@@ -132,12 +123,8 @@ def follow(
             here, known = history[-1]
             place = stop if stop - here < 1.1 * step else here + min(step, (stop - here) / 2)
             couplings = path(place)
-            found = corrected(couplings, _predicted(history, place, couplings), is_careful=is_careful)
-            if (
-                found is None
-                or not _is_the_same_level(known, found)
-                or (is_careful and not _keeps_its_current(known, found))
-            ):
+            found = corrected(couplings, _predicted(history, place, couplings), accuracy)
+            if found is None or not _is_the_same_level(known, found):
                 step = (place - here) / 2
             else:
                 history = [*history[-3:], (place, found)]

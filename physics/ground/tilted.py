@@ -17,23 +17,22 @@ _OFFSET = np.array([0.05, 0.03])  # of the fields along z at the start. It fades
 _FIRST_ACROSS = (1e-4, 1e-6, 1e-8)  # squared. At 0 itself two of the equations' points coincide.
 _SWING = 0.25  # radians
 _NEARLY = 0.01  # an angle so near to π, or fields across z so weak, may leave two levels all but degenerate
+_WIDE_OFFSET = 5  # times the usual one
 
 
 class Route(NamedTuple):
     """A way from fields along z to tilted ones.
 
-    One that `is_careful` takes more and shorter steps. One that `starts_weak` cuts strong fields along z at first.
+    After a correction as small as the `accuracy`, the zeros are good enough to go on from. A route that `starts_far`
+    begins well away from where two Sᶻ tie, even if the fields are strong.
     """
 
-    is_careful: bool
-    starts_weak: bool
+    accuracy: float
+    starts_far: bool
 
 
-ROUTES = (
-    Route(is_careful=False, starts_weak=False),
-    Route(is_careful=True, starts_weak=True),
-    Route(is_careful=True, starts_weak=False),
-)
+# The second is slower. It is for two levels so close that their zeros differ by less than the first can see.
+ROUTES = (Route(accuracy=1e-3, starts_far=False), Route(accuracy=1e-5, starts_far=True))
 
 
 class Tilted(NamedTuple):
@@ -124,14 +123,15 @@ def _offset(L: int, anisotropy: float, along: Array, route: Route) -> Array:
     else:
         way = np.sign(along.sum()) * (-1 if 2 * count == L else 1)
     offset = way * (_OFFSET if way * (along[0] - along[1]) > 0 else _OFFSET[::-1])
-    if not route.starts_weak:
+    if not route.starts_far:
         return np.asarray(offset)
-    # The sectors feel only arctan h, which a small change of a strong field hardly moves.
-    is_weakened = offset * along < 0
-    return np.asarray(np.where(is_weakened, np.tan(np.arctan(along) + offset) - along, offset))
+    # The sectors feel only arctan h, which a small change of a strong field hardly moves. So that is what is changed,
+    # unless it would make the field stronger still.
+    wide = _WIDE_OFFSET * offset
+    return np.asarray(np.where(wide * along < 0, np.tan(np.arctan(along) + wide) - along, wide))
 
 
-def _tilted_slightly(path: Path, anisotropy: float, L: int, route: Route) -> tuple[float, Solution]:
+def _tilted_slightly(path: Path, anisotropy: float, L: int, accuracy: float) -> tuple[float, Solution]:
     """Return the first place on a path that leads away from fields along z, and the zeros there."""
     left, right = path(-np.inf).along.real
     found = lowest(L, anisotropy, (left, right), ground_count(L, anisotropy, (left, right)))
@@ -142,13 +142,13 @@ def _tilted_slightly(path: Path, anisotropy: float, L: int, route: Route) -> tup
         place = math.log(across / max(np.abs(path(0).across).max(), 0.1))
         log_value = np.log((anisotropy**2 - 1) * path(place).K / anisotropy)
         last = 2 * anisotropy - np.exp(log_value - log_products(2 * anisotropy - x))
-        if begun := corrected(path(place), np.append(x, last), is_careful=route.is_careful):
+        if begun := corrected(path(place), np.append(x, last), accuracy):
             return place, begun
     raise LostError
 
 
 def arrival(chain: Tilted, route: Route) -> Solution:
-    """Return the ground state of a real chain that is not singular.
+    """Return the level that the ground state leads to, in a real chain that is not singular.
 
     Both paths swing a little into complex couplings, since on a real one two zeros may collide.
     """
@@ -166,9 +166,9 @@ def arrival(chain: Tilted, route: Route) -> Solution:
         short_of_pi = (np.pi - angle) * np.exp(-place - 1j * _SWING * min(last, 1) * math.sin(np.pi * place / last))
         return chain._replace(angle=np.pi - short_of_pi).couplings()
 
-    first, solution = _tilted_slightly(tilting, anisotropy, chain.L, route)
-    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5, is_careful=route.is_careful)
+    first, solution = _tilted_slightly(tilting, anisotropy, chain.L, route.accuracy)
+    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5, accuracy=route.accuracy)
     if angle < chain.angle.real:
         last = math.log((np.pi - angle) / (np.pi - chain.angle.real))
-        (solution,) = follow(turning, solution, [0, last], first_step=0.2, is_careful=route.is_careful)
+        (solution,) = follow(turning, solution, [0, last], first_step=0.2, accuracy=route.accuracy)
     return solution
