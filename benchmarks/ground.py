@@ -1,6 +1,6 @@
 """The ground state of long spin chains: its time, the share that is not found, and DMRG beside it.
 
-Name the parts to run, of: speed survey dmrg lowest. The last two need `pip install physics-tenpy`.
+Name the parts to run, of: speed survey opposed dmrg lowest. The last two need `pip install physics-tenpy`.
 """
 
 import logging
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.timing import seconds
 from physics import XXZ, UnsolvedError, ground_state
 from physics.results.ground import longest_chain
+from tests.catalogue.fermions import by_free_fermions
 
 TILTED = (0.7, 0, 0.4), (-0.3, 0.5, 0.9)
 EQUAL_ACCURACY = 1e-9
@@ -60,6 +61,31 @@ def survey(count: int = 300) -> None:
         median, most, worst = np.quantile(times, [0.5, 0.9, 1])
         kind = "round" if round_numbers else "random"
         print(f"{kind} couplings: {dict(outcomes)}; median {median:.2f} s, 90% {most:.2f} s, worst {worst:.1f} s")
+
+
+def opposed(count: int = 300) -> None:
+    """Strong opposed fields along z leave an odd chain two close levels. At Δ = 0 free fermions know which is lower."""
+    random = np.random.default_rng(0)
+    outcomes = Counter()
+    for _ in range(count):
+        strength = random.choice([5, 20, 50, 100, 300, 1000]) * random.choice([-1, 1])
+        other = -strength * random.choice([1, 1, 1 + 1e-6, 1.01, 1.5])
+        left, right = random.normal(size=(2, 2)) * random.choice([0.03, 0.1, 1, 10], size=(2, 1))
+        chain = XXZ(random.choice([17, 21, 41]), random.choice([-1, 1]), 0, (*left, strength), (*right, other))
+        try:
+            ground = ground_state(chain)
+        except UnsolvedError:
+            outcomes["not found"] += 1
+            continue
+        truth = by_free_fermions(chain)
+        rounding = 1e-14 * abs(truth.energy)
+        outcomes["right" if abs(ground.energy - truth.energy) <= ground.error + rounding else "WRONG"] += 1
+        miss = np.abs(ground.edge_magnetisation - truth.ends).max() - rounding / truth.gap
+        if miss > ground.edge_error:
+            outcomes["WRONG END SPINS"] += 1
+        elif ground.edge_error > EQUAL_ACCURACY:
+            outcomes["edge_error above 1e-9"] += 1
+    print(f"strong opposed fields: {dict(outcomes)}")
 
 
 def by_dmrg(chain: XXZ, bond_dimension: int) -> float:
@@ -124,7 +150,7 @@ def lowest(count: int = 30) -> None:
     )
 
 
-PARTS = {"speed": speed, "survey": survey, "dmrg": dmrg, "lowest": lowest}
+PARTS = {"speed": speed, "survey": survey, "opposed": opposed, "dmrg": dmrg, "lowest": lowest}
 
 if __name__ == "__main__":
     with threadpool_limits(1):
