@@ -65,7 +65,7 @@ def asked(job: Job) -> Result:
     signal.signal(signal.SIGPROF, give_up)
     signal.setitimer(signal.ITIMER_PROF, job.patience)
     try:
-        outcome = question.outcome(position, seed) or "does not apply"
+        outcome = question.outcome(position, seed) or "nothing to judge"
     except (Exception, OutOfPatience) as error:
         kinds = {AssertionError: "WRONG", UnsolvedError: "UNSOLVED", OutOfPatience: "UNFINISHED"}
         outcome, detail = kinds.get(type(error), "CRASHED"), described(error)

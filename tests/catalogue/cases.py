@@ -25,14 +25,14 @@ def seed_of(text):
 
 
 def cases(question, lengths):
-    """Return each position with the seed of the question's own choices.
+    """Return each position where a question applies, with the seed of its own choices.
 
     Neither depends on which other points or lengths are taken, so a fault can be asked for again alone.
     """
     points = [*PROCESSES, *CHAINS] if question.spins else PROCESSES
     listed = []
-    for point in points:
+    for point in [*points, *question.own_points]:
         for L in lengths:
             seed = seed_of(f"{question.name}, {point.name}, {L}")
-            listed += [(position, seed) for position in positions([point], [L], seed)]
+            listed += [(position, seed) for position in positions([point], [L], seed) if question.applies(position)]
     return listed

@@ -8,6 +8,7 @@ import scipy.sparse
 from flint import arb
 
 from physics import markov_matrix, spin_chain
+from tests.catalogue.points import is_chain
 from tests.catalogue.process import SPARSE_SITES, answer, assert_near, configurations, precisely, sparse_generator
 from tests.catalogue.questions import Question
 
@@ -48,8 +49,6 @@ def hamiltonian_by_flips(*chain):
 
 
 def ask_hamiltonian(position, _):
-    if not position.spins:
-        return None
     J, anisotropy, *fields = map(complex, position.exact)
     truth = hamiltonian_by_flips(position.L, J, anisotropy, fields[:3], fields[3:])
     largest = max(map(abs, (J * anisotropy, *fields)))
@@ -100,6 +99,7 @@ QUESTIONS = [
         lengths=(1, 2, 3, 6),
         quick_lengths=(1, 2, 5),
         spins=True,
+        applies=is_chain,
     ),
     Question(
         "spin_chain",

@@ -8,7 +8,7 @@ from flint import acb, acb_mat
 
 from physics import Constraint, snap, solve, steady_state
 from physics.models.constraints import FAMILIES
-from tests.catalogue.points import RATES, precision
+from tests.catalogue.points import is_chain, is_open, precision
 from tests.catalogue.process import (
     DENSE_SITES,
     answer,
@@ -92,8 +92,6 @@ def ask_sector_density(position, random):
     model = position.model
     name, roots = str(random.choice(["matrix", "coordinate"])), int(random.integers(3))
     constraint = Constraint(str(random.choice(FAMILIES)), roots if name == "coordinate" else model.L - 1 - roots)
-    if not any(getattr(model, rate) for rate in RATES[1:]):
-        return None  # the method is for open chains
     model = snap(model, constraint)
     sector, whole = few_root_sector(model, name, roots, constraint), solve(model, constraint)
     state = sector[random.integers(len(sector))]
@@ -115,8 +113,6 @@ def on_site(axis, site, L):
 
 
 def ask_spins(position, random):
-    if not position.spins:
-        return None
     L = position.L
     state = solve(position.model)[random.integers(2**L)]
     vector, axes = state.vector(), "".join(random.choice(list("xyz"), 2))
@@ -169,6 +165,7 @@ QUESTIONS = [
         lengths=(4, 5),
         quick_lengths=(4,),
         refusals=(NO_WEIGHTS, *AT_INFINITY),
+        applies=is_open,
     ),
     Question(
         "spin_correlations",
@@ -177,6 +174,7 @@ QUESTIONS = [
         lengths=(2, 3, 4),
         quick_lengths=(3,),
         spins=True,
+        applies=is_chain,
     ),
     Question(
         "steady_correlations",

@@ -207,6 +207,15 @@ CHAINS = [
 POINTS = {point.name: point for point in (*PROCESSES, *CHAINS)}
 
 
+def is_chain(position):
+    return position.spins
+
+
+def is_open(position):
+    """Return whether a process has any door."""
+    return any(getattr(position.model, rate) for rate in RATES[1:])
+
+
 def positions(points, lengths, seed=0):
     """Yield each point at each length, and then a random hair away from it."""
     random = np.random.default_rng(seed)

@@ -11,7 +11,7 @@ from flint import acb, arb
 from physics import Constraint, nearest_constraint, snap, solve
 from physics.models.constraints import FAMILIES, TABLE_1, adjustable
 from physics.results import spectrum
-from tests.catalogue.points import RATES, precision
+from tests.catalogue.points import RATES, is_open, precision
 from tests.catalogue.process import (
     DENSE_SITES,
     Rates,
@@ -157,8 +157,6 @@ def ask_sector(model, rates, random):
         constraint = Constraint(family, roots if name == "coordinate" else model.L - 1 - roots)
         if surface_field(rates, constraint) is not None:
             break
-    if not any(getattr(model, rate) for rate in RATES[1:]):
-        return None  # the method is for open chains
     found = few_root_sector(snap(model, constraint), name, roots, constraint)
     state = found.states[random.integers(len(found.states))]
     if abs(state.model.s.real) > 600:  # W's entries are no doubles
@@ -203,5 +201,6 @@ QUESTIONS = [
         lengths=(4, 5, 15, 24),
         quick_lengths=(4, 15),
         refusals=AT_INFINITY,
+        applies=is_open,
     ),
 ]

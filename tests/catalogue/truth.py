@@ -96,6 +96,7 @@ def judge_energies(position, spectrum, rounded=False):
     assert spectrum.complete, f"{spectrum.counts}: {reasons}"
     energies = spectrum.energies
     assert len(energies) == 2**position.L
+    assert [state.energy for state in spectrum.states] == energies.tolist()
     if is_hermitian(position):
         _judge_hermitian(position, spectrum)
         return "LAPACK, with each state's error"
