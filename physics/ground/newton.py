@@ -12,8 +12,7 @@ from physics.numerics.precision import Array
 _SETTLED = 1e-6  # of each spacing. After a step as small as that, the next is at the rounding error.
 _SMALL_RESIDUAL = 1e-9  # for each site
 _LEAST_RESIDUAL = 1e-13  # for each site. Rounding may leave so much.
-_THRESHOLD = 1e-3  # in k. A root that is this far from 0 or π has an equation whose slope is a millionth of the usual.
-_LOOSELY_BOUND = 0.1  # a σ below this leaves a root far from the zero that it is bound to
+_BLURRED = 1e-4  # a root is at a threshold if its place is unsure by this share of its distance from there
 _LEAST_SHARE = 0.2  # of a spacing between two roots, that is left of it after a step
 _SHORTEST_STEP = 1e-4  # as a share of Newton's own
 _SLACK = 1e-4  # by so much of it, a root may pass the k at which it has no energy
@@ -35,23 +34,16 @@ class Layout(NamedTuple):
 class Lowest:
     """A solution, the error of its energy, and ∂E/∂h at its two ends.
 
-    `way` is -1 if all that belongs to the chain with its spins and fields flipped.
+    If it `is_at_a_threshold`, a root is so nearly both free and bound that rounding may have set its place, and the
+    `error` too. `way` is -1 if all that belongs to the chain with its spins and fields flipped.
     """
 
     magnons: Magnons
     layout: Layout
     error: float
     edges: Array
+    is_at_a_threshold: bool
     way: int = 1
-
-    @property
-    def is_at_a_threshold(self) -> bool:
-        """Whether a root is so nearly both free and bound that rounding may have set its place, and its `error` too."""
-        magnons = self.magnons
-        barely_bound = (np.abs(magnons.bound.u) - 1 < _THRESHOLD) & (magnons.sigmas < _LOOSELY_BOUND)
-        sea = math.acos(-min(magnons.anisotropy, 0))  # the width in k that the free roots share
-        barely_free = (magnons.L * magnons.waves < _THRESHOLD * sea) | (np.pi - magnons.waves < _THRESHOLD)
-        return bool(barely_bound.any() or barely_free.any())
 
 
 def _spacings(magnons: Magnons, layout: Layout) -> Array:
@@ -119,7 +111,9 @@ def _finished(magnons: Magnons, layout: Layout, steps: Array) -> Lowest:
     if magnons.fields[0] == magnons.fields[1]:
         edges = np.full(2, edges.mean())
     left_over = np.abs(gradient[:-2, None] * steps[:, :2]).sum()
-    return Lowest(magnons, layout, float(2 * left_over + magnons.rounding), edges)
+    from_thresholds = np.concatenate([np.minimum(magnons.waves, np.pi - magnons.waves), magnons.sigmas])
+    is_at_a_threshold = bool((np.abs(steps[:, :2]).sum(axis=1) > _BLURRED * from_thresholds).any())
+    return Lowest(magnons, layout, float(2 * left_over + magnons.rounding), edges, is_at_a_threshold)
 
 
 def _damped(magnons: Magnons, step: Array, layout: Layout) -> tuple[Magnons, float] | None:
