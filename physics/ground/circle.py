@@ -85,8 +85,8 @@ class Circle:
         gradient = _coefficient(gradients, 0)
         return may_be_lowest(gradient, self.chain.parity, _unexplained(gradients) + _GRADIENT_DOUBT * np.abs(gradient))
 
-    @property
-    def edges(self) -> Ends:
+    @cached_property
+    def edge_samples(self) -> Array:
         """⟨σ⟩ = ∂E/∂h at each wall: along that field's part across z, at right angles to that, and along z."""
         edges = []
         for turn, sample in zip(_TURNS, self.samples, strict=True):
@@ -95,7 +95,12 @@ class Circle:
             through_k = near.parity * by_k * near.across[::-1]
             radial = 2 * near.across * by_across + through_k * np.cos(near.angle)
             edges.append(np.column_stack([radial, through_k * np.sin(near.angle) * [1, -1], by_along]))
-        samples = np.array(edges)
+        return np.array(edges)
+
+    @property
+    def edges(self) -> Ends:
+        """The `edge_samples`' mean."""
+        samples = self.edge_samples
         # Two levels that collide deep inside the circle leave little in the negative powers, and much at the centre.
         # Those powers then fall as the collision's distance over the radius.
         first, *further = (np.abs(_coefficient(samples, power)).max() for power in _NEGATIVE_POWERS)
@@ -162,10 +167,15 @@ def ground_circle(chain: Tilted) -> Circle | None:
 
 @np.errstate(all="ignore")
 def best_edges(circle: Circle) -> Ends:
-    """Return a circle's edges, or a narrower one's if those are better. They feel a collision sooner than E does."""
+    """Return a circle's edges, or the next circle's if those are better. They lose digits sooner than E does."""
     edges = circle.edges
     if edges.error <= EDGE_PROMISE:
         return edges
-    narrower = [radius for radius in _RADII if radius < circle.radius][:1]
-    other = _first_circle(circle.chain, narrower, [circle.route])
+    # A series that has died out halfway is spoilt by rounding, which a wider circle cures. Otherwise it is too wide.
+    samples = circle.edge_samples
+    if np.abs(_coefficient(samples, _SAMPLES)).max() < _unexplained(samples).max():
+        radii = [radius for radius in sorted(_RADII) if radius > circle.radius]
+    else:
+        radii = [radius for radius in sorted(_RADII, reverse=True) if radius < circle.radius]
+    other = _first_circle(circle.chain, radii[:1], [circle.route])
     return edges if other is None else min(edges, other.edges, key=lambda each: each.error)
