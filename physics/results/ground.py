@@ -16,6 +16,7 @@ from physics.models.checks import unwrapped
 from physics.models.process import Model
 from physics.models.rapidities import rapidities
 from physics.models.records import Record, complex_columns, data_frame, settings_record
+from physics.models.system import require_system
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array
 from physics.results.printing import Printed, Summary
@@ -236,6 +237,7 @@ def ground_state(chain: XXZ, spin_z: float | None = None) -> GroundState:
     if not isinstance(chain, XXZ):
         advice = " A process has steady_state(model) and leading(model)." if isinstance(chain, Model) else ""
         raise ValueError(f"chain must be an XXZ for a ground state, got {type(chain).__name__}.{advice}")
+    require_system(chain)
     if not chain.has_real_levels:
         raise ValueError("A ground state needs real fields. With complex ones the levels are those of solve(chain).")
     spin_z = _checked_spin(chain, spin_z)
