@@ -89,7 +89,8 @@ class Session:
 
         Unless a state was asked for, the selection follows its state to the new picture.
         """
-        before, position = self.settings, locate(settings)
+        before = self.settings
+        position = locate(settings)
         if position != self.position:  # these are asked of one position
             settings = replace(settings, prove=False, compare=False)
         self._apply(settings, position, select="state" in asked)

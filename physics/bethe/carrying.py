@@ -123,7 +123,7 @@ class _Chords(Homotopy):
 
     def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
         unknowns = paths.x.shape[2]
-        limbs = paths.limbs
+        limbs = paths.limbs.copy()
         y = _run(
             lambda count: _entering(self.couplings, projections_for(count)), self.entering, paths.x, limbs, unknowns + 1
         )
@@ -136,7 +136,7 @@ class _Chords(Homotopy):
             ended = self.tracker.track(
                 Paths.starting(y[:, rows], 1, paths.strides[0], limbs[rows]), constants, goal, options, share
             )
-            y, limbs = put(y, rows, ended.x), limbs.copy()
+            y = put(y, rows, ended.x)
             limbs[rows], stops[rows] = ended.limbs, ended.stops
         x = _run(lambda _: _scaling(unknowns), self.leaving, y[:, :, :-1], limbs, unknowns)
         return replace(Paths.starting(x, 0, 1, limbs), stops=stops)
@@ -205,7 +205,8 @@ def _along(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Ch
             (np.append(before, guide), np.append(after, guide))
             for (before, after), guide in zip(pairwise(beside), guides, strict=True)
         ]
-        first, last = np.append(first, _idle(guides[0])), np.append(last, _idle(guides[-1]))
+        first = np.append(first, _idle(guides[0]))
+        last = np.append(last, _idle(guides[-1]))
         chords = [(first, ends[0][0]), *ends, (ends[-1][1], last)]
         constants = np.array([widen(np.append(after, before - after), LIMBS[-1]) for before, after in chords])
         entering = widen(np.append(first, _powers(1 / first_r, couplings) + acb(0)), LIMBS[-1])

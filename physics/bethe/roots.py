@@ -86,9 +86,11 @@ def regular_root_sets(
     roots, errors, stand = confirmed(monic, with_limbs(rival, len(monic)))
     stand &= solutions.found & rivals.found & (residuals < ROOT_TOLERANCE)
     if can_be_raised:
-        sizes, blur = np.abs(roots), errors[:, None]
+        sizes = np.abs(roots)
+        blur = errors[:, None]
         stand &= ~((blur < sizes) & (sizes < _SHARED_ERROR * blur)).any(axis=1)
     # The sum of the roots is taken before they are rounded. A large rate cancels between it and the constant.
-    energies = (nearer.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)).sum(axis=0)
+    by_limb = nearer.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)
+    energies = by_limb.sum(axis=0)
     found = zip(roots, energies.tolist(), np.maximum(errors, residuals).tolist(), strict=True)
     return [RootSet(sector, *each) if stands else None for each, stands in zip(found, stand.tolist(), strict=True)]

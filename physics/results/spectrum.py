@@ -225,7 +225,8 @@ def solve(
     >>> spectrum.counts
     {'coordinate': 5, 'matrix': 11}
     """
-    progress, preview = checked_callback("progress", progress), checked_callback("preview", preview)
+    progress = checked_callback("progress", progress)
+    preview = checked_callback("preview", preview)
     spectrum = solved(
         model, constraint, sector=sector, method=method, start=start, progress=progress or silent, preview=preview
     )

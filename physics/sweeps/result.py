@@ -131,8 +131,9 @@ def plan_record(plan: Plan) -> Record:
 
 def jump_record(plan: Plan, row: Row) -> Record:
     """Return the last column of a snapped spin chain's rows."""
-    is_snapped = isinstance(plan.model, XXZ) and plan.constraint is not None
-    return {"jump": None if row.jump is None else int(row.jump)} if is_snapped else {}
+    if not isinstance(plan.model, XXZ) or plan.constraint is None:
+        return {}
+    return {"jump": None if row.jump is None else int(row.jump)}
 
 
 def measured(plan: Plan, index: int) -> Row:
