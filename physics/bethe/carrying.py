@@ -5,7 +5,8 @@ step aside at the first model, and back at the last. Hence two steps in a row ma
 the way back retraces the way there.
 
 A long stride could also leap over a narrow avoided crossing, and land on the other state with no strain at all. The
-Jacobian's determinant then changes its sign. So its phase is tracked as one more unknown, and must not turn abruptly.
+Jacobian's determinant then changes its sign, and over two crossings it dips. So its phase and its size are tracked as
+two more unknowns, and must go as predicted.
 """
 
 from dataclasses import dataclass, replace
@@ -30,7 +31,7 @@ from physics.models.process import Model, is_closed
 from physics.models.route import Route
 from physics.numerics.newton import MOST_STRAIN, Correction, Solutions, correct, projections_for
 from physics.numerics.precision import Array, Number, objects, working_precision
-from physics.numerics.tape import Program, rough_inverse, where
+from physics.numerics.tape import Program, rough_inverse, rough_root, where
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
 from physics.numerics.wide import BITS, LIMBS, by_limbs, put, widen, with_limbs
@@ -39,13 +40,23 @@ Couplings = OfProcesses | OfSpins
 
 _SHORTEST_CHORD = 1e-4  # as a share of the route
 _LARGEST_RATIO = 20  # of e^s between a chord's ends. Towards a far smaller one, straight steps would creep.
-_FAINT = 2.0**-100  # the size of the phase as an unknown, at which it cannot sway the others' extrapolation
+_FAINT = 2.0**-100  # the scale of those two unknowns, at which they cannot sway the others' extrapolation
+_DEGREE = 16  # of the root of the determinant's size that is tracked, as that itself may overflow
+_DEEPEST_DIP = 0.25  # by so much that size may miss its prediction. With 1, double crossings were still leapt.
 _TURNS = np.exp(1j * np.pi / 8 * np.arange(4))
 
 
+def _modulus(value: Number) -> Number:
+    """Return about |value|. A tape's `abs` is |Re| + |Im|, whose mean over some turns is nearly round."""
+    return sum(abs(value * complex(turn)) for turn in _TURNS) * (np.pi / 16)
+
+
 def _phase(value: Number) -> Number:
-    """Return about value/|value|. A tape's `abs` is |Re| + |Im|, whose mean over some turns is nearly round."""
-    return value * rough_inverse(sum(abs(value * complex(turn)) for turn in _TURNS) * (np.pi / 16))
+    return value * rough_inverse(_modulus(value))
+
+
+def _fourth_root(value: Number) -> Number:
+    return rough_root(rough_root(value))
 
 
 def _powers(r: Number, couplings: Couplings) -> Array:
@@ -55,7 +66,7 @@ def _powers(r: Number, couplings: Couplings) -> Array:
 
 
 def _corrected(couplings: Couplings, coordinates: Array, y: Array, rounding: Number, projections: int) -> Correction:
-    """Correct the unknowns x_i/r^(L-i), and add the phase of their Jacobian's determinant."""
+    """Correct the unknowns x_i/r^(L-i), and add the phase and the size of their Jacobian's determinant."""
     L = couplings.L
     parameters, r = couplings.parameters(coordinates)
     inverse = 1 / r if isinstance(couplings, OfSpins) else 1
@@ -64,10 +75,14 @@ def _corrected(couplings: Couplings, coordinates: Array, y: Array, rounding: Num
     assert found.jacobian is not None
     # Equation k is of the order 2k in r, but for a conserving chain's last, which is of the order L.
     excess = L * (L + 1) // 2 - L * couplings.conserving
-    phase = prod(map(_phase, found.jacobian.pivots), start=found.jacobian.sign)
+    pivots = found.jacobian.pivots
+    moduli = list(map(_modulus, pivots))
+    turns = (pivot * rough_inverse(modulus) for pivot, modulus in zip(pivots, moduli, strict=True))
+    phase = prod(turns, start=found.jacobian.sign)
+    size = _fourth_root(prod(map(_fourth_root, moduli)))
     if isinstance(couplings, OfSpins):
         phase = phase * _phase(inverse) ** excess
-    return replace(found, x=np.append(found.x * _powers(inverse, couplings), _phase(phase) * _FAINT))
+    return replace(found, x=np.append(found.x * _powers(inverse, couplings), [_phase(phase) * _FAINT, size * _FAINT]))
 
 
 @lru_cache(maxsize=64)
@@ -76,13 +91,15 @@ def _tracker(couplings: Couplings) -> Tracker:
         end, back = np.split(constants, 2)
 
         def at(z: Number, predicted: Array) -> Correction:
-            found = _corrected(couplings, end + np.multiply(back, z), predicted[:-1], rounding, projections)
-            turn = abs(found.x[-1] - predicted[-1]) * (MOST_STRAIN / _FAINT)
-            return replace(found, strain=where(turn > found.strain, turn, found.strain))
+            found = _corrected(couplings, end + np.multiply(back, z), predicted[:-2], rounding, projections)
+            turn = abs(found.x[-2] - predicted[-2]) * (1 / _FAINT)
+            dip = abs(predicted[-1] * rough_inverse(found.x[-1]) - 1) * (_DEGREE / _DEEPEST_DIP)
+            surprise = where(turn > dip, turn, dip) * MOST_STRAIN
+            return replace(found, strain=where(surprise > found.strain, surprise, found.strain))
 
         return at
 
-    return Tracker(corrector, 2 * couplings.size, couplings.L + couplings.conserving + 1)
+    return Tracker(corrector, 2 * couplings.size, couplings.L + couplings.conserving + 2)
 
 
 @lru_cache(maxsize=64)
@@ -125,7 +142,7 @@ class _Chords(Homotopy):
         unknowns = paths.x.shape[2]
         limbs = paths.limbs.copy()
         y = _run(
-            lambda count: _entering(self.couplings, projections_for(count)), self.entering, paths.x, limbs, unknowns + 1
+            lambda count: _entering(self.couplings, projections_for(count)), self.entering, paths.x, limbs, unknowns + 2
         )
         stops = np.full(len(limbs), Stop.ARRIVED)
         for k, constants in enumerate(self.constants):
@@ -138,7 +155,7 @@ class _Chords(Homotopy):
             )
             y = put(y, rows, ended.x)
             limbs[rows], stops[rows] = ended.limbs, ended.stops
-        x = _run(lambda _: _scaling(unknowns), self.leaving, y[:, :, :-1], limbs, unknowns)
+        x = _run(lambda _: _scaling(unknowns), self.leaving, y[:, :, :-2], limbs, unknowns)
         return replace(Paths.starting(x, 0, 1, limbs), stops=stops)
 
 

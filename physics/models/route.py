@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from physics.models.constraints import Constraint, snap_process
 from physics.models.process import Model
 
 _BITS = 160  # for a snapped field in doubles, also where it moves as a square root
-_LOOKS = 4  # along a route. Two jumps between the same two looks may undo each other unseen.
+_LOOK_EVERY = 0.02  # in Δ, or in the fields over |J|. Two jumps between two looks may undo each other unseen.
+_FEWEST_LOOKS, _MOST_LOOKS = 4, 200
 _NARROWEST = 2**-40  # share of a route. At |Δ| = 1 the field moves as a square root, and so by 1e-6 over this.
 _UNEVEN = 1.2  # if one half of a step moves the field by so much more than the other, it may hold a jump
 _LEAST_JUMP = 1e-4  # of |J|
@@ -72,12 +73,21 @@ class Route:
         return XXZ(model.L, model.J, model.anisotropy, model.left, right)
 
 
+def _looks(route: Route) -> list[float]:
+    """Return the shares of a spin chain's route at which its branch is looked at."""
+    chains = [route.requested(share) for share in np.linspace(0, 1, _FEWEST_LOOKS + 1).tolist()]
+    places = [[each.anisotropy, *np.divide([*each.left, *each.right], each.J)] for each in cast("list[XXZ]", chains)]
+    length = np.linalg.norm(np.diff(places, axis=0), axis=1).sum()
+    count = int(np.clip(length / _LOOK_EVERY, _FEWEST_LOOKS, _MOST_LOOKS))
+    return [step / count for step in range(count + 1)]
+
+
 @lru_cache(maxsize=4096)
 def jumps(route: Route) -> bool:
     """Return whether a snapped field jumps on a route, because another branch of the surface becomes the nearest.
 
     Where two looks lie on differently numbered branches, the place of the change is narrowed down. The numbers also
-    change where the field is continuous, and may stay where it is not. So its larger move is narrowed down too.
+    change where the field is continuous, and may stay where it is not. So an uneven move is narrowed down too.
     """
     constraint = route.constraint
     if constraint is None or not isinstance(route.model, XXZ):
@@ -102,9 +112,7 @@ def jumps(route: Route) -> bool:
         is_uneven = move(*more) > _UNEVEN * move(*less)
         return within(*more, by_size=by_size and is_uneven) or within(*less, by_size=False)
 
-    parts = list(pairwise(np.linspace(0, 1, _LOOKS + 1).tolist()))
     try:
-        largest = max(parts, key=lambda part: move(*part))
-        return any(within(*part, by_size=part == largest) for part in parts)
+        return any(within(*part, by_size=True) for part in pairwise(_looks(route)))
     except ValueError:  # J passes through 0, and the surface with it
         return True

@@ -95,3 +95,27 @@ def test_the_rows_say_where_a_fine_scan_finds_the_field_to_jump(seed):
     sudden = 1 + np.flatnonzero(moves[1:-1] > 3 * np.maximum(moves[:-2], moves[2:]))
     assert [row.index for row in rows if row.jump] == sorted(set(sudden // 250 + 1)) != []
     assert rows.to_dataframe()["jump"].tolist() == [row.jump for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("chain", "ends", "points"),
+    [
+        (XXZ(3, 1, 0, (0, 0, 0.1), (0.05, 0, 0.4)), (-2, 2), 2),
+        (XXZ(3, 1, 0, (0, 0, 0.1), (0.01, 0, 0.1)), (-1.5, 0.5), 3),
+        (XXZ(3, 1, 0, (0, 0, 0.1), (0.01, 0, 0.1)), (1.7, -1.3), 5),
+        (XXZ(4, 1, 0, (0, 0, 0.5), (0.02, 0.02, -0.5)), (-1.5, 0.5), 5),
+        (XXZ(3, 1, 0, (0.02, 0, 0.1), (0.02, 0, 0.13)), (1.7, -1.3), 3),
+    ],
+)
+def test_a_stride_leaps_no_pair_of_avoided_crossings(chain, ends, points):
+    """Weak fields split the ferromagnet's multiplet, so beside Δ = -1 several crossings lie close together."""
+    fine = swept(chain, None, "anisotropy", np.linspace(*ends, 81))
+    coarse = swept(chain, None, "anisotropy", [*np.linspace(*ends, points), ends[0]])
+    np.testing.assert_allclose(energies(coarse[-2]), energies(fine[-1]), atol=1e-9)
+    np.testing.assert_allclose(energies(coarse[-1]), energies(fine[0]), atol=1e-9)
+
+
+@pytest.mark.parametrize("ends", [(0.34, -0.53), (-0.53, 0.34), (0.1, -0.53), (0.08111, 0.0811)])
+def test_a_jump_is_found_in_a_long_step_whose_field_moves_more_elsewhere(ends):
+    chain = XXZ(4, 1, 0.5, (-0.57, -0.45, -0.22), (-2.02, -0.23, -0.87))
+    assert swept(chain, Constraint("--", 0), "anisotropy", ends)[1].jump
