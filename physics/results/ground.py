@@ -12,7 +12,7 @@ from physics.ground.ends import EDGE_PROMISE, UNKNOWN, Ends
 from physics.ground.finding import MAX_TILTED_SITES, Found, Standard, common_axis, find, reach
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
-from physics.models.checks import unwrapped
+from physics.models.checks import is_finite, unwrapped
 from physics.models.process import Model
 from physics.models.rapidities import rapidities
 from physics.models.records import Record, complex_columns, data_frame, settings_record
@@ -137,7 +137,11 @@ def _checked_spin(chain: XXZ, spin_z: object) -> float | None:
     if not conserves_spin(chain):
         raise ValueError("spin_z needs both fields along z. With a field across z, Sᶻ is not conserved.")
     value = unwrapped(spin_z)
-    if not isinstance(value, numbers.Real) or not abs(float(value)) <= chain.L / 2 or (chain.L / 2 - float(value)) % 1:
+    if (
+        not isinstance(value, numbers.Real)
+        or not (is_finite(value) and abs(float(value)) <= chain.L / 2)
+        or (chain.L / 2 - float(value)) % 1
+    ):
         kind = "a whole number plus 1/2" if chain.L % 2 else "a whole number"
         raise ValueError(f"spin_z must be {kind} from {-chain.L / 2:g} to {chain.L / 2:g}, got {spin_z!r:.60}.")
     return float(value)

@@ -176,7 +176,8 @@ def solve(
     """Return every state of a process or a spin chain, with its Bethe roots.
 
     No matrix is diagonalised. Each state has passed a check of its own, or else is "unsolved" and has a `reason`. An
-    energy is within 1e-9·p or 1e-9·|J| of the truth. The work uses as many threads as BLAS may.
+    energy is within 1e-9·p or 1e-9·|J| of the truth, or within its state's `error` if a rate or a field is so large
+    that doubles round by more. The work uses as many threads as BLAS may.
 
     Parameters
     ----------

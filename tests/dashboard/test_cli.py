@@ -256,7 +256,7 @@ def test_a_lost_cluster_is_one_line_and_the_sweep_resumes(tmp_path):
 def test_the_script_reproduces_the_picture(changes):
     settings = Settings(**changes)
     position, rank, names = locate(settings), settings.state - 1, {}
-    picture = jobs.picture(position, None)
+    picture = jobs.picture(position, None, None)
     exec(export.script(position.model, position.constraint, rank, settings.vector), names)
     np.testing.assert_array_equal(names["spectrum"].energies, picture.energies)
     np.testing.assert_array_equal(names["state"].roots, picture.roots[picture.owners == rank])
@@ -272,7 +272,7 @@ def test_the_script_reproduces_the_picture(changes):
 
 def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypatch, capsys):
     real = endgame.regular_root_sets
-    monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
+    monkeypatch.setattr(endgame, "regular_root_sets", lambda *given, **named: [None, *real(*given, **named)[1:]])
     monkeypatch.setattr(endgame.cauchy, "limits", lambda *_: [])
     sentence = "1 of 4 states is unsolved: its roots did not settle on a limit."
     assert main(["solve", "-L", "2", "--s", "0.3"]) == 1

@@ -97,8 +97,8 @@ def spoiling(monkeypatch, times):
     """Make the solver shift one state's roots, so many times."""
     real, left = endgame.regular_root_sets, [times]
 
-    def spoilt(*arguments):
-        first, *others = real(*arguments)
+    def spoilt(*arguments, **named):
+        first, *others = real(*arguments, **named)
         if left[0] > 0:
             left[0], first = left[0] - 1, replace(first, root_energies=first.root_energies + 1e-5)
         return [first, *others]

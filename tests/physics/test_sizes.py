@@ -44,6 +44,14 @@ def test_a_rate_of_any_allowed_size_gives_the_right_slow_levels(name, size):
         assert gap(model).rate == pytest.approx(-levels[1].real, rel=1e-9)
 
 
+@pytest.mark.parametrize("size", [1e8, 1e10, 1e14, LARGEST_RATIO])
+def test_a_states_error_holds_the_rounding_of_a_huge_field(size):
+    """Such fields hold both end spins, and the middle one feels (0, ±1, ±Δ) from them."""
+    middle = sorted(solve(XXZ(3, 1, -0.7, (0, 0, -size), (0, size, 0))), key=lambda state: abs(state.energy))[:4]
+    for state in middle:
+        assert state.reason or abs(abs(state.energy) - np.hypot(1, 0.7)) <= state.error + 10 / size
+
+
 @pytest.mark.parametrize("unit", [1 / LARGEST, LARGEST])
 def test_a_unit_of_any_allowed_size_only_scales_the_results(unit):
     model = Model(2, unit, 0.4 * unit, 0.7 * unit, 0.55 * unit, 0.2 * unit, 0.13 * unit, 1.0)
@@ -59,6 +67,7 @@ def test_a_unit_of_any_allowed_size_only_scales_the_results(unit):
         (lambda: solve(XXZ(3, 1, 0.5, (1e200, 0, 0))), "left_x must"),
         (lambda: ground_state(XXZ(30, 1, 0.5, (0, 0, 1e200))), "left_z must"),
         (lambda: ground_state(XXZ(30, 1e308, 0.5)), r"\|J\| must be from"),
+        (lambda: ground_state(XXZ(30, 1, 0.5), 10**400), "spin_z must"),
         (lambda: solve(XXZ(3, 1, 1e30)), "anisotropy must"),
         (lambda: steady_state(replace(PROCESS, p=1e-200)), "p must be from"),
         (lambda: replace(PROCESS, alpha=10**400), "alpha must"),

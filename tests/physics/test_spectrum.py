@@ -88,7 +88,7 @@ def test_lost_paths_fall_back_on_the_transfer_matrix_and_say_so(monkeypatch):
 
 def test_a_state_that_cannot_be_solved_is_reported_and_not_filled_in(monkeypatch):
     real = endgame.regular_root_sets
-    monkeypatch.setattr(endgame, "regular_root_sets", lambda *arguments: [None, *real(*arguments)[1:]])
+    monkeypatch.setattr(endgame, "regular_root_sets", lambda *given, **named: [None, *real(*given, **named)[1:]])
     monkeypatch.setattr(cauchy, "limits", lambda *_: [])
     monkeypatch.setattr(solver, "_CIRCLE_DEPTHS", (26,))
     with pytest.warns(IncompleteWarning, match="^1 of 8 states is unsolved: its roots did not settle"):
