@@ -24,6 +24,7 @@ _SAMPLES = 8  # on the upper half of the circle. The lower half has their comple
 _TURNS = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
 # They are tried in turn. None is a round number, which might lead to a singular point again.
 _RADII = (0.0113, 0.0017, 0.061, 0.00023)
+_HALFWAY = 2.6  # the factor that leads halfway from one of those to the next
 _NEGATIVE_POWERS = (-1, -2, -3)
 _SAFETY = 10
 _LARGEST_ERROR = 1e-9
@@ -173,9 +174,11 @@ def best_edges(circle: Circle) -> Ends:
         return edges
     # A series that has died out halfway is spoilt by rounding, which a wider circle cures. Otherwise it is too wide.
     samples = circle.edge_samples
-    if np.abs(_coefficient(samples, _SAMPLES)).max() < _unexplained(samples).max():
-        radii = [radius for radius in sorted(_RADII) if radius > circle.radius]
+    if np.abs(_coefficient(samples, _SAMPLES)).max() > _unexplained(samples).max():
+        radius = circle.radius / _HALFWAY
+    elif circle.radius == _RADII[0]:
+        radius = max(_RADII)
     else:
-        radii = [radius for radius in sorted(_RADII, reverse=True) if radius < circle.radius]
-    other = _first_circle(circle.chain, radii[:1], [circle.route])
+        radius = circle.radius * _HALFWAY  # the next wider of the radii has failed already
+    other = _first_circle(circle.chain, [radius], [circle.route])
     return edges if other is None else min(edges, other.edges, key=lambda each: each.error)

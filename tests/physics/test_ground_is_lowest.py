@@ -196,6 +196,13 @@ def test_where_the_end_spins_miss_the_promise_their_error_says_so(chain):
     assert np.abs(ground_state(chain).edge_magnetisation - by_lapack(chain).ends).max() > 1e-9
 
 
+def test_end_spins_that_rounding_has_spoilt_are_taken_from_a_wider_circle():
+    """With a tiny field at right angles to the other, τ's equations are singular twice over."""
+    chain = XXZ(9, 1, 0.38, (0.02, 0, -0.5), (0, 2e-11, 0.503))
+    assert_right(chain, largest_edge_error=1e-6)
+    np.testing.assert_allclose(ground_state(chain).edge_magnetisation, by_lapack(chain).ends, rtol=0, atol=1e-7)
+
+
 def test_the_end_spins_cost_nothing_until_they_are_asked_for():
     with patch.object(finding, "ends_along_z", side_effect=AssertionError):
         assert ground_state(along_z(100, 0.5, 1, 2.5)).error < 1e-9
