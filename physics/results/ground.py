@@ -209,8 +209,8 @@ def ground_state(chain: XXZ, spin_z: float | None = None) -> GroundState:
     - 2,000 for fields along z, if Δ > -1 or all spins point one way;
     - 500 for any fields if 0 ≤ Δ ≤ 1, and less a little beyond that range.
 
-    Where the two fields and z do not lie in one plane, it is not proved that the state that is followed stays the
-    lowest. No exception has been seen.
+    In tilted fields the state is followed from fields along z, and then checked: by its spin current, by concavity and
+    against two trial states. One that fails is sought another way. The check is no proof that it is the lowest.
 
     Parameters
     ----------
