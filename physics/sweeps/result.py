@@ -202,10 +202,10 @@ def sweep(
     >>> rows[1].point
     {'alpha': 0.7, 'q': 0.4}
     """
+    rows = Sweep(Plan(model, vary, constraint, adjust, quantities))
     on_row = checked_callback("on_row", on_row)
     if executor is not None and not hasattr(executor, "submit"):
         raise ValueError(f"executor must be a concurrent.futures.Executor or None, got {executor!r:.60}.")
-    rows = Sweep(Plan(model, vary, constraint, adjust, quantities))
     with closing(rows.plan.rows(executor)) as finished:
         for row in finished:
             rows.append(row)

@@ -280,5 +280,5 @@ def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypa
     assert [row["sector"] for row in rows_of(output.out)][-1] == "unsolved"
     assert output.err == f"bethe-explorer: {sentence}\n"
     with pytest.warns(IncompleteWarning):
-        picture = jobs.picture(locate(Settings(L=2, snap=False, s=0.3)), None)
+        picture = jobs.picture(locate(Settings(L=2, snap=False, s=0.3)), None, None)
     assert sentence in summary(picture, "none", "")
