@@ -34,8 +34,8 @@ class Frame:
 
 
 def _in_steps(low: float, high: float) -> tuple[float, float]:
-    """Return a range with its ends moved out to whole steps, of a tenth of its length or so."""
-    step = 2.0 ** math.floor(math.log2(high - low) + _SLACK) / 8
+    """Return a range with its ends moved out to whole steps, of a twentieth of its length or so."""
+    step = 2.0 ** math.floor(math.log2(high - low) + _SLACK) / 16
     return step * math.floor(low / step + _SLACK), step * math.ceil(high / step - _SLACK)
 
 
