@@ -17,7 +17,7 @@ from dashboard.page.cards.spectrum import summary
 from dashboard.page.work import jobs
 from dashboard.settings.moves import locate
 from dashboard.settings.values import Settings
-from physics import IncompleteWarning, cumulants, gap, steady_state
+from physics import cumulants, gap, steady_state
 from physics.bethe import endgame
 from tests.browser.driver import free_port
 from tests.physics.oracles import model_with, solved
@@ -256,7 +256,7 @@ def test_a_lost_cluster_is_one_line_and_the_sweep_resumes(tmp_path):
 def test_the_script_reproduces_the_picture(changes):
     settings = Settings(**changes)
     position, rank, names = locate(settings), settings.state - 1, {}
-    picture = jobs.picture(position, None, None)
+    picture = jobs.picture(position, None)
     exec(export.script(position.model, position.constraint, rank, settings.vector), names)
     np.testing.assert_array_equal(names["spectrum"].energies, picture.energies)
     np.testing.assert_array_equal(names["state"].roots, picture.roots[picture.owners == rank])
@@ -279,6 +279,5 @@ def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypa
     output = capsys.readouterr()
     assert [row["sector"] for row in rows_of(output.out)][-1] == "unsolved"
     assert output.err == f"bethe-explorer: {sentence}\n"
-    with pytest.warns(IncompleteWarning):
-        picture = jobs.picture(locate(Settings(L=2, snap=False, s=0.3)), None, None)
+    picture = jobs.picture(locate(Settings(L=2, snap=False, s=0.3)), None)  # it warns the visitor, and not the log
     assert sentence in summary(picture, "none", "")

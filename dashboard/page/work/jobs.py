@@ -85,7 +85,9 @@ def _opened(pickled: bytes) -> Spectrum:
     return spectrum
 
 
-def picture(position: AnyPosition, previous: bytes | None, route: Route | None, seconds: float = np.inf) -> Picture:
+def picture(
+    position: AnyPosition, previous: bytes | None, route: Route | None = None, seconds: float = np.inf
+) -> Picture:
     """Solve a position, going on from a previous picture's spectrum along a route. Give up after `seconds`."""
     deadline = time.monotonic() + seconds
 
