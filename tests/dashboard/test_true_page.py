@@ -240,3 +240,9 @@ def test_the_selected_state_is_the_one_that_a_sweep_follows(query, name, values)
         assert pictures.shown.energies[pictures.rank] == pytest.approx(rows[-1].levels[state - 1].energy, abs=1e-9)
         page.move(**{name: values[0]})
         assert page.settings.state == state
+
+
+def test_a_closed_chain_is_not_solved_whole_for_the_sake_of_one_sector():
+    page = Page("tab=excited&excited_sites=15&alpha=0&beta=0&gamma=0&delta=0&snap=0&s=0")
+    assert "needs an open chain" in page.text("excited_z_note")
+    assert "data-move" in page.element("excited_z_note")["html"]

@@ -16,13 +16,13 @@ from dashboard.page.markup import badge, move_button, warning
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TOPICS, View
 from dashboard.page.work import worker
-from dashboard.page.work.long_jobs import SectorPicture, leading_density, sector_picture, sector_profile
+from dashboard.page.work.long_jobs import SectorPicture, leading_density, on_its_surface, sector_picture, sector_profile
 from dashboard.page.work.worker import Request
 from dashboard.plots.frame import clicked
 from dashboard.plots.legend import key
 from dashboard.plots.live import LivePlot
 from dashboard.settings.values import Settings
-from physics import Constraint, Model, snap
+from physics import Constraint, Model
 from physics.numerics.precision import Array
 
 # By family. In the other four e^s is negative, and favours no history.
@@ -89,7 +89,7 @@ class ExcitedView(View):
             channel.drop()
         for plot in (self._roots, self._energies, self._profile, self._density):
             self.empty(plot)
-        failure = notices.failure(reason, settings, lambda model: snap(*long_surface(settings, model)))
+        failure = notices.failure(reason, settings, lambda model: on_its_surface(*long_surface(settings, model)))
         self.screen.show("excited_z_note", html=failure)
 
     def _show(self, picture: SectorPicture) -> None:

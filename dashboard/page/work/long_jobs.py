@@ -11,6 +11,7 @@ from dashboard.page.work.jobs import steady_table
 from physics import XXZ, Constraint, Model, cumulants, ground_state, leading, snap, solve, steady_state
 from physics.long.leading import Leading
 from physics.models.constraints import surface_points
+from physics.models.process import is_closed
 from physics.models.records import settings_record
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
@@ -38,8 +39,16 @@ class SectorPicture:
     pickled: bytes = field(repr=False)
 
 
+def on_its_surface(model: Model, constraint: Constraint) -> Model:
+    """Return the snapped model, or refuse one whose sector could only be cut from all its 2^L states."""
+    if is_closed(model):
+        raise ValueError("A single sector needs an open chain, and all four doors are shut.")
+    return snap(model, constraint)
+
+
 def sector_picture(model: Model, constraint: Constraint, sector: str) -> SectorPicture:
-    spectrum = solve(model := snap(model, constraint), constraint, sector=sector, progress=report)
+    model = on_its_surface(model, constraint)
+    spectrum = solve(model, constraint, sector=sector, progress=report)
     solved = [state for state in spectrum.states if state.solved]
     energies = np.array([state.energy for state in solved])
     roots = np.array([state.roots for state in solved])
