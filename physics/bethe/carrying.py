@@ -43,6 +43,8 @@ _LARGEST_RATIO = 20  # of e^s between a chord's ends. Towards a far smaller one,
 _FAINT = 2.0**-100  # the scale of those two unknowns, at which they cannot sway the others' extrapolation
 _DEGREE = 16  # of the root of the determinant's size that is tracked, as that itself may overflow
 _DEEPEST_DIP = 0.25  # by so much that size may miss its prediction. With 1, double crossings were still leapt.
+# A path that crawls even with so many limbs is at a singular point of the route. In 16 it would take minutes to fail.
+_MOST_LIMBS_TO_CRAWL = 3
 _TURNS = np.exp(1j * np.pi / 8 * np.arange(4))
 
 
@@ -139,6 +141,7 @@ class _Chords(Homotopy):
     leaving: Any = None
 
     def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
+        options = replace(options, most_limbs_to_crawl=_MOST_LIMBS_TO_CRAWL)
         unknowns = paths.x.shape[2]
         limbs = paths.limbs.copy()
         y = _run(
@@ -186,6 +189,8 @@ def _waypoints(couplings: Any, route: Route, low: tuple[float, Any], high: tuple
 def _plotted(start: Sample, end: Sample, route: Route) -> tuple[Couplings, list[Any]]:
     """Return the coordinates for a route, and the models at which its chords meet, both ends among them."""
     first, last = start.problem, end.problem
+    if route.reverses_the_coupling:  # paths that keep to the surface get lost at J = 0, and take minutes over it
+        route = Route.between(first.model, last.model, None)
     couplings: Couplings = OfSpins(
         last.L, conserving=False, surface=route.constraint and Constraint("--", route.constraint.n)
     )

@@ -54,6 +54,12 @@ class Route:
         """Return the route on which all the parameters of one model run to those of another."""
         return cls.through(last, first.parameters(), last.parameters(), constraint)
 
+    @property
+    def reverses_the_coupling(self) -> bool:
+        """Whether a spin chain's J passes through 0, where there is no constraint surface."""
+        ends = self.requested(0), self.requested(1)
+        return len({end.J > 0 for end in ends if isinstance(end, XXZ)}) > 1
+
     def requested(self, share: float) -> Model | XXZ:
         """Return the model at a share of the way, before snapping."""
         values = (start + share * (end - start) for start, end in zip(self.first, self.last, strict=True))
@@ -92,6 +98,8 @@ def jumps(route: Route) -> bool:
     constraint = route.constraint
     if constraint is None or not isinstance(route.model, XXZ):
         return False
+    if route.reverses_the_coupling:
+        return True
     least = _LEAST_JUMP * route.model.unit
 
     @lru_cache
@@ -114,5 +122,5 @@ def jumps(route: Route) -> bool:
 
     try:
         return any(within(*part, by_size=True) for part in pairwise(_looks(route)))
-    except ValueError:  # J passes through 0, and the surface with it
+    except ValueError:  # there is no surface somewhere on the way
         return True

@@ -44,6 +44,7 @@ class Options:
     most_setbacks: int = 40  # steps taken back in a row
     most_steps: int = 250  # in one precision
     most_limbs: int = LIMBS[-1]
+    most_limbs_to_crawl: int = LIMBS[-1]  # for a path that has run out of steps, and not out of digits
     closest: float = 0  # a path that is this near its goal, and still cannot reach it, is creeping
     geometric: bool = False  # strides are in log z, as suits a dive along real z towards a singular point at 0
 
@@ -214,7 +215,8 @@ class Tracker:
             before = 1 - len(going) / len(paths.limbs)
             share = len(rows) / len(paths.limbs)
             ended = self._run(paths[rows], with_rounding(shared, limbs), part_of(progress, before, before + share))
-            promoted = np.isin(ended.stops, (Stop.NEEDS_DIGITS, Stop.OUT_OF_STEPS)) & (limbs < options.most_limbs)
+            crawling = (ended.stops == Stop.OUT_OF_STEPS) & (limbs < options.most_limbs_to_crawl)
+            promoted = (crawling | (ended.stops == Stop.NEEDS_DIGITS)) & (limbs < options.most_limbs)
             ended.limbs[promoted] = more_limbs(limbs)
             paths = paths.replaced(rows, ended)
             going = np.setdiff1d(going, rows[~promoted])

@@ -8,6 +8,7 @@ import pytest
 from physics import XXZ, Constraint, snap, solve, sweep
 from physics.bethe import carrying
 from physics.numerics.newton import Solutions
+from physics.numerics.tracker import Tracker
 from tests.physics.labelling import check_line, energies, random_line, swept
 from tests.physics.oracles import model_with
 
@@ -119,3 +120,30 @@ def test_a_stride_leaps_no_pair_of_avoided_crossings(chain, ends, points):
 def test_a_jump_is_found_in_a_long_step_whose_field_moves_more_elsewhere(ends):
     chain = XXZ(4, 1, 0.5, (-0.57, -0.45, -0.22), (-2.02, -0.23, -0.87))
     assert swept(chain, Constraint("--", 0), "anisotropy", ends)[1].jump
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        (XXZ(4, 1, -2, (0.7, 0, 0.4), (-0.1, 0.2, 1.1)), XXZ(4, -0.7, -2, (0.7, 0, 0.4), (-0.1, 0.2, 1.1))),
+        (XXZ(4, 0.25, -0.3, (0, 0, 0.8), (0, 0, -0.9)), XXZ(4, -0.25, -0.3, (0, 0, 0.8), (0, 0, -0.9))),
+        (XXZ(4, 1, 0.45, (-0.04, 0.84, 0.42), (0.39, 0.57, 0.11)), XXZ(4, 0.25, 1)),
+    ],
+)
+def test_a_route_through_a_singular_point_is_not_ground_on_with_ever_more_digits(first, last, monkeypatch):
+    surface = Constraint("--", 0)
+    start = solve(snap(first, surface), surface)
+    limbs = []
+    run = Tracker._run
+    monkeypatch.setattr(
+        Tracker, "_run", lambda self, paths, *rest: limbs.append(paths.limbs[0]) or run(self, paths, *rest)
+    )
+    spectrum = solve(snap(last, surface), surface, start=start)
+    assert max(limbs) <= 6
+    assert sorted(state.label for state in spectrum) == list(range(16))
+    np.testing.assert_allclose(spectrum.energies, np.linalg.eigvalsh(spectrum.model.hamiltonian().toarray()), atol=1e-9)
+
+
+def test_a_snapped_chain_jumps_where_its_coupling_changes_sign():
+    rows = swept(TILTED, Constraint("--", 1), "J", [0.31, 0.3, -0.2])
+    assert [row.jump for row in rows[1:]] == [False, True]
