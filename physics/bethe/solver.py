@@ -97,21 +97,21 @@ def _climb(
 
 
 def _track(boundary: Sample, method: str, care: int, progress: Progress) -> Outcome:
-    """Return the solutions at the boundary by the first route that finds them all, or the one that finds most."""
+    """Return the solutions at the boundary by the first method that finds them all, or the one that finds most."""
     problem = boundary.problem
     entry = _entry(boundary.problem)
 
     def afresh(find: Finder) -> Solutions:
         return with_particle_numbers(find, entry, progress) if problem.conserving else find(entry, progress)
 
-    def routes() -> Iterator[tuple[str, Solutions]]:
+    def attempts() -> Iterator[tuple[str, Solutions]]:
         if method == "matrix-free":
             yield method, afresh(partial(from_infinity, care=care))
         if problem.L <= MAX_DENSE_SITES:
             yield "transfer", afresh(_from_the_transfer_matrix)
 
     tried = []
-    for name, at_entry in routes():
+    for name, at_entry in attempts():
         at_boundary = at_entry
         if entry.depth < boundary.depth:
             at_boundary = inwards(entry, at_entry, boundary, part_of(progress, 1, 1), care)

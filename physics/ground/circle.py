@@ -15,7 +15,7 @@ import numpy as np
 from physics.ground.checking import ceiling, may_be_lowest
 from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.following import LostError, Solution, follow, polished
-from physics.ground.tilted import ROUTES, Route, Tilted, arrival
+from physics.ground.tilted import APPROACHES, Approach, Tilted, arrival
 from physics.ground.zeros import Couplings, log_products
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
@@ -49,7 +49,7 @@ class Circle:
 
     chain: Tilted
     radius: float
-    route: Route
+    approach: Approach
     samples: tuple[Solution, ...]
 
     @cached_property
@@ -124,17 +124,17 @@ class Circle:
         return zeros_by_aberth(log_slope, self.samples[_SAMPLES // 2].zeros * (1 + 1e-9j))
 
 
-def _circle(chain: Tilted, radius: float, route: Route) -> Circle | None:
-    """Return the circle, or None if this radius will not do. Raise LostError if another route might."""
+def _circle(chain: Tilted, radius: float, approach: Approach) -> Circle | None:
+    """Return the circle, or None if this radius will not do. Raise LostError if another approach might."""
 
     def circling(turn: float) -> Couplings:
         return chain.nudged(radius * np.exp(1j * turn)).couplings()
 
-    start = polished(arrival(chain.nudged(radius), route))
+    start = polished(arrival(chain.nudged(radius), approach))
     if not may_be_lowest(start.gradient, chain.parity, _GRADIENT_DOUBT * np.abs(start.gradient)):
         raise LostError
-    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], accuracy=route.accuracy)
-    circle = Circle(chain, radius, route, tuple(map(polished, roughly)))
+    roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], accuracy=approach.accuracy)
+    circle = Circle(chain, radius, approach, tuple(map(polished, roughly)))
     at_the_start = sum(map(circle.coefficient, range(2 * _SAMPLES)))
     is_one_level = abs(at_the_start - start.energy) < _SAME_LEVEL
     if not (is_one_level and circle.is_accurate):
@@ -144,11 +144,11 @@ def _circle(chain: Tilted, radius: float, route: Route) -> Circle | None:
     return circle
 
 
-def _first_circle(chain: Tilted, radii: Sequence[float], routes: Sequence[Route]) -> Circle | None:
+def _first_circle(chain: Tilted, radii: Sequence[float], approaches: Sequence[Approach]) -> Circle | None:
     for radius in radii:
-        for route in routes:
+        for approach in approaches:
             try:
-                circle = _circle(chain, radius, route)
+                circle = _circle(chain, radius, approach)
             except LostError:
                 continue
             if circle is not None:
@@ -163,7 +163,7 @@ def ground_circle(chain: Tilted) -> Circle | None:
 
     One that is too wide holds a collision of two levels, and on one that is too narrow doubles lose their digits.
     """
-    return _first_circle(chain, _RADII, ROUTES)
+    return _first_circle(chain, _RADII, APPROACHES)
 
 
 @np.errstate(all="ignore")
@@ -180,5 +180,5 @@ def best_edges(circle: Circle) -> Ends:
         radius = max(_RADII)
     else:
         radius = circle.radius * _HALFWAY  # the next wider of the radii has failed already
-    other = _first_circle(circle.chain, [radius], [circle.route])
+    other = _first_circle(circle.chain, [radius], [circle.approach])
     return edges if other is None else min(edges, other.edges, key=lambda each: each.error)

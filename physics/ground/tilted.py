@@ -20,10 +20,10 @@ _NEARLY = 0.01  # an angle so near to π, or fields across z so weak, may leave 
 _WIDE_OFFSET = 5  # times the usual one
 
 
-class Route(NamedTuple):
+class Approach(NamedTuple):
     """A way from fields along z to tilted ones.
 
-    After a correction as small as the `accuracy`, the zeros are good enough to go on from. A route that `starts_far`
+    After a correction as small as the `accuracy`, the zeros are good enough to go on from. An approach that `starts_far`
     begins well away from where two Sᶻ tie, even if the fields are strong.
     """
 
@@ -32,7 +32,7 @@ class Route(NamedTuple):
 
 
 # The second is slower. It is for two levels so close that their zeros differ by less than the first can see.
-ROUTES = (Route(accuracy=1e-3, starts_far=False), Route(accuracy=1e-5, starts_far=True))
+APPROACHES = (Approach(accuracy=1e-3, starts_far=False), Approach(accuracy=1e-5, starts_far=True))
 
 
 class Tilted(NamedTuple):
@@ -114,7 +114,7 @@ def _zeros_along_z(magnons: Magnons) -> Array:
     return zeros_by_aberth(log_slope, (z + 1 / z) * (1 + 1e-4j))
 
 
-def _offset(L: int, anisotropy: float, along: Array, route: Route) -> Array:
+def _offset(L: int, anisotropy: float, along: Array, approach: Approach) -> Array:
     """Return a change of the fields along z that leads away from where two Sᶻ tie, and makes the walls unlike."""
     fields = (along[0], along[1])
     count = ground_count(L, anisotropy, fields)
@@ -123,7 +123,7 @@ def _offset(L: int, anisotropy: float, along: Array, route: Route) -> Array:
     else:
         way = np.sign(along.sum()) * (-1 if 2 * count == L else 1)
     offset = way * (_OFFSET if way * (along[0] - along[1]) > 0 else _OFFSET[::-1])
-    if not route.starts_far:
+    if not approach.starts_far:
         return np.asarray(offset)
     # The sectors feel only arctan h, which a small change of a strong field hardly moves. So that is what is changed,
     # unless it would make the field stronger still.
@@ -147,13 +147,13 @@ def _tilted_slightly(path: Path, anisotropy: float, L: int, accuracy: float) -> 
     raise LostError
 
 
-def arrival(chain: Tilted, route: Route) -> Solution:
+def arrival(chain: Tilted, approach: Approach) -> Solution:
     """Return the level that the ground state leads to, in a real chain that is not singular.
 
     Both paths swing a little into complex couplings, since on a real one two zeros may collide.
     """
     anisotropy = chain.anisotropy.real
-    offset = _offset(chain.L, anisotropy, chain.along, route)
+    offset = _offset(chain.L, anisotropy, chain.along, approach)
     angle = min(chain.angle.real, _SAFE_ANGLE)
     full = chain._replace(angle=angle).couplings()
 
@@ -166,9 +166,9 @@ def arrival(chain: Tilted, route: Route) -> Solution:
         short_of_pi = (np.pi - angle) * np.exp(-place - 1j * _SWING * min(last, 1) * math.sin(np.pi * place / last))
         return chain._replace(angle=np.pi - short_of_pi).couplings()
 
-    first, solution = _tilted_slightly(tilting, anisotropy, chain.L, route.accuracy)
-    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5, accuracy=route.accuracy)
+    first, solution = _tilted_slightly(tilting, anisotropy, chain.L, approach.accuracy)
+    (solution,) = follow(tilting, solution, [first, 0], first_step=0.5, accuracy=approach.accuracy)
     if angle < chain.angle.real:
         last = math.log((np.pi - angle) / (np.pi - chain.angle.real))
-        (solution,) = follow(turning, solution, [0, last], first_step=0.2, accuracy=route.accuracy)
+        (solution,) = follow(turning, solution, [0, last], first_step=0.2, accuracy=approach.accuracy)
     return solution

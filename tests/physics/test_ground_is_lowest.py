@@ -86,7 +86,7 @@ def test_random_chains_between_strong_opposed_fields():
 
 
 def test_a_level_that_fails_the_check_is_not_returned_if_there_is_no_other_route():
-    with patch.object(circle, "ROUTES", tilted.ROUTES[:1]), patch.object(circle, "_RADII", circle._RADII[:1]):
+    with patch.object(circle, "APPROACHES", tilted.APPROACHES[:1]), patch.object(circle, "_RADII", circle._RADII[:1]):
         with patch.multiple(circle, may_be_lowest=lambda *_: True, ceiling=lambda _: np.inf):
             unchecked = ground_state(LONG_OPPOSED).energy
         with pytest.raises(UnsolvedError, match="could not be told from a level close to it"):
