@@ -52,7 +52,8 @@ def amplitudes(patterns: Array, values: Array, exact: Array | None, sector: str,
     twisted = is_complex(values)
     x = np.arange(count, dtype=float)
     height = np.abs if twisted else np.real
-    low, high = min(height(values).min(), 0), max(height(values).max(), 1e-300)
+    low = min(height(values).min(), 0)
+    high = max(height(values).max(), 1e-300)
     span, crowded = high - low, count > MOST_BARS
     details = {
         "pattern": ["".join(signs[bit] for bit in row) for row in patterns.tolist()],

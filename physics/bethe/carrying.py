@@ -175,7 +175,8 @@ def _is_straight(couplings: Any, first: Array, between: Array, last: Array) -> b
 def _waypoints(couplings: Any, route: Route, low: tuple[float, Any], high: tuple[float, Any]) -> list[Any]:
     """Return the models between two places on a route through which chords follow it closely."""
     width = high[0] - low[0]
-    first, last = couplings.of(low[1]), couplings.of(high[1])
+    first = couplings.of(low[1])
+    last = couplings.of(high[1])
     factors = np.abs([first[-1], last[-1]])
     is_steep = factors.max() > _LARGEST_RATIO * factors.min()
     for share in (low[0] + width * 0.62, low[0] + width * 0.29) if width > _SHORTEST_CHORD else ():

@@ -143,7 +143,8 @@ def newton(magnons: Magnons, layout: Layout, most_steps: int) -> Lowest | None:
         except np.linalg.LinAlgError:
             break
         # Beside a pole of a logarithm the steps are tiny long before the residual is, so go on while that falls.
-        before, largest = largest, np.abs(residual).max()
+        before = largest
+        largest = np.abs(residual).max()
         if change < _SETTLED and not _LEAST_RESIDUAL * magnons.L < largest < before:
             return _finished(magnons, layout, steps)
         # A root that is just about to be bound never settles, but the energy does.

@@ -14,12 +14,12 @@ from flint import arb, arb_poly
 from physics.long.divisibility import Equations
 from physics.long.relation import carries_no_current
 from physics.long.steps import ORDERS, Node, Piece, Tail, composed
-from physics.models.checks import checked_callback, require_size
+from physics.models.checks import checked_progress, require_size
 from physics.models.matrices import require_moderate_field
 from physics.models.process import Model, require_process
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Number, as_meant, working_precision
-from physics.numerics.threads import Progress, silent
+from physics.numerics.threads import Progress
 
 MAX_SITES = 100
 _BITS_PER_SITE, _MOST_BITS = 6, 30_000
@@ -222,7 +222,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     if carries_no_current(model):
         return Leading(model, 0.0, 0.0, 0.0)
     s, mirrored = _on_the_near_side(model)
-    piece = _followed_to(model, s, checked_callback("progress", progress) or silent)
+    piece = _followed_to(model, s, checked_progress(progress))
     energy, current, error = (model.p * value for value in piece.evaluate(s))
     return Leading(model, energy, -current if mirrored else current, float(error))
 

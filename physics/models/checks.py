@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from physics.numerics.precision import Array
+from physics.numerics.threads import Progress, silent
 
 MAX_SITES = 1000
 MAX_SPINS = 2000
@@ -42,6 +43,11 @@ def checked_callback(name: str, given: Any) -> Callable[[Any], object] | None:
     if given is not None and given is not False and not callable(given):
         raise ValueError(f"{name} must be a function of one argument, such as print, or None. Got {given!r:.60}.")
     return given or None
+
+
+def checked_progress(given: Any) -> Progress:
+    """Return the function to report progress to, which does nothing if none was given."""
+    return checked_callback("progress", given) or silent
 
 
 def is_integer(value: object) -> bool:

@@ -245,7 +245,8 @@ def snap_process(model: Model, constraint: Constraint, vary: str = "s") -> Model
             ) from None
         phase = constraint.with_phase(0).imag
         has_the_phase = abs(math.remainder(model.s.imag - phase, math.tau)) <= ON_SURFACE
-        needs = "" if has_the_phase else f", and this family needs Im s = {'π' if phase else 0}"
+        imaginary = "π" if phase else "0"
+        needs = "" if has_the_phase else f", and this family needs Im s = {imaginary}"
         raise ValueError(
             f'No rate {vary} ≥ 0 reaches the surface "{constraint.family}", n = {constraint.n} at '
             f"s = {model.s:.4g}{needs}. "

@@ -124,7 +124,8 @@ def slowest_modes(model: Model, count: int, progress: Progress = silent) -> Mode
     require_size(model, MAX_QUICK_SITES, "the modes")
     model = replace(model, s=0)
     spectrum = complete_spectrum(model, Constraint("--", model.L - 1))
-    lefts, rights = np.empty((0, 2**model.L)), np.empty((0, 2**model.L))
+    lefts = np.empty((0, 2**model.L))
+    rights = np.empty((0, 2**model.L))
     for start, end in pairwise(_level_ends(spectrum.energies, model.p, count)):
         progress(start / count)
         states = spectrum.states[start:end]

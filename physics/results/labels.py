@@ -17,7 +17,8 @@ def _by_their_paths(outcome: Outcome) -> Array:
     if arrivals is own:
         return np.arange(len(own.limbs))
     origins = np.full(len(own.limbs), -1)
-    earlier, rows = np.flatnonzero(arrivals.found), np.flatnonzero(own.found)
+    earlier = np.flatnonzero(arrivals.found)
+    rows = np.flatnonzero(own.found)
     if 0 < len(earlier) <= len(rows):
         places = (np.ascontiguousarray(each.x[0] / each.units).view(float) for each in (arrivals[earlier], own[rows]))
         origins[rows[match(*places)]] = earlier

@@ -16,7 +16,7 @@ from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
 from physics.long.sector import MAX_SITES as FEW_ROOTS
 from physics.long.sector import SectorOutcome, find_sector
 from physics.models.chain import XXZ
-from physics.models.checks import checked_callback, require_size
+from physics.models.checks import checked_callback, checked_progress, require_size
 from physics.models.constraints import Constraint, require_on
 from physics.models.exact import MAX_DENSE_SITES, leading_first
 from physics.models.process import Model, is_closed
@@ -158,9 +158,7 @@ class Spectrum(Printed):
             require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
         by_row = np.full(len(self._outcome.root_sets), np.nan, dtype=complex)
         by_row[self._order] = self.energies
-        return np.asarray(
-            proven_radii(self._outcome, by_row, checked_callback("progress", progress) or silent)[self._order]
-        )
+        return np.asarray(proven_radii(self._outcome, by_row, checked_progress(progress))[self._order])
 
 
 def solve(
@@ -226,11 +224,9 @@ def solve(
     >>> spectrum.counts
     {'coordinate': 5, 'matrix': 11}
     """
-    progress = checked_callback("progress", progress)
+    progress = checked_progress(progress)
     preview = checked_callback("preview", preview)
-    spectrum = solved(
-        model, constraint, sector=sector, method=method, start=start, progress=progress or silent, preview=preview
-    )
+    spectrum = solved(model, constraint, sector=sector, method=method, start=start, progress=progress, preview=preview)
     if not spectrum.complete:
         warnings.warn(shortfall(spectrum), IncompleteWarning, stacklevel=2)
     return spectrum

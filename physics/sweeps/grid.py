@@ -31,7 +31,9 @@ def logarithmic_values(name: str, first: float, last: float, count: int) -> list
 
 def spacing_of(values: Sequence[float], within: float) -> str | None:
     """Return whether values are spaced "even" or "log", to within a share of the largest or of each."""
-    first, last, count = values[0], values[-1], len(values)
+    first = values[0]
+    last = values[-1]
+    count = len(values)
     if np.allclose(values, np.linspace(first, last, count), rtol=0, atol=within * max(map(abs, values))):
         return "even"
     if min(values) > 0 and np.allclose(values, np.geomspace(first, last, count), rtol=within, atol=0):

@@ -153,5 +153,6 @@ class SpectrumView(View):
         self._describe()
 
     def _fail_proof(self, reason: str) -> None:
-        self._proved, self._proof = None, failure(reason, self.session.settings)
+        self._proved = None
+        self._proof = failure(reason, self.session.settings)
         self._describe()

@@ -89,7 +89,8 @@ def is_same_sweep(first: Plan, second: Plan) -> bool:
         if len(one) != len(other) or not np.allclose(one, other, rtol=_SAME, atol=_SAME * step):
             return False
     try:
-        fixed, others = _fixed_settings(first), _fixed_settings(second)
+        fixed = _fixed_settings(first)
+        others = _fixed_settings(second)
     except ValueError:
         return False
     names = fixed.keys() & others.keys() if _is_steady(first) or _is_steady(second) else fixed.keys() | others.keys()

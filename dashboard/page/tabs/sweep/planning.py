@@ -41,7 +41,8 @@ def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
     """Return the settings of a range over which a parameter can be swept."""
     low, high = _USUAL_RANGES.get(name, LIMITS[name] if name in FIELDS else (0.05, 2.0))
     if name == "n":
-        low, high = 0, max(settings.L - 1, 1)
+        low = 0
+        high = max(settings.L - 1, 1)
     if name == "L":  # the surface n exists from L = n + 1 on
         low = min(settings.n + 1 if settings.snap else 1, LONGEST - 1)
         high = min(max(low + 2, 8), LONGEST)

@@ -19,7 +19,8 @@ def constraint_marks(plan: Plan, family: str) -> Plan | None:
         return None
     if not isinstance(plan.model, Model):
         return None
-    low, high = min(plan.axes["s"]), max(plan.axes["s"])
+    low = min(plan.axes["s"])
+    high = max(plan.axes["s"])
     within = [n for n, s in surface_points(plan.model, family).items() if low <= s <= high]
     return Plan(plan.model, {"n": within}, Constraint(family, 0), "s", ("leading", "sector")) if within else None
 
