@@ -23,7 +23,7 @@ _WIDE_OFFSET = 5  # times the usual one
 class Approach(NamedTuple):
     """A way from fields along z to tilted ones.
 
-    After a correction as small as the `accuracy`, the zeros are good enough to go on from. An approach that `starts_far`
+    After a correction as small as the `accuracy`, the zeros are good enough to go on from. One that `starts_far`
     begins well away from where two Sᶻ tie, even if the fields are strong.
     """
 

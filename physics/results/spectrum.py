@@ -11,6 +11,7 @@ import numpy as np
 from physics.bethe.certificate import proven_radii
 from physics.bethe.outcome import Outcome
 from physics.bethe.problem import Problem, Process, problem_of
+from physics.bethe.roots import ROOT_TOLERANCE
 from physics.bethe.sectors import Sector, sectors_of
 from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
 from physics.long.sector import MAX_SITES as FEW_ROOTS
@@ -398,6 +399,15 @@ def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum
     )
 
 
+def _falling(energies: Array, owners: Array, unit: float) -> Array:
+    """Return the order of each state's roots by falling Re Λ, and by falling Im Λ where only rounding parts those."""
+    by_real_part = np.lexsort((-energies.real, owners))
+    real = np.nan_to_num(energies.real[by_real_part])
+    is_apart = -np.diff(real) > ROOT_TOLERANCE * np.maximum(np.abs(real[1:]), unit)
+    ties = np.cumsum(np.append(False, is_apart))[: len(real)]
+    return np.asarray(by_real_part[np.lexsort((-energies.imag[by_real_part], ties, owners))])
+
+
 def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
     """Return each state's z and Λ."""
     groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in outcome.root_sets]
@@ -411,7 +421,7 @@ def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
     in_units_of_p[is_noise] = own.real[is_noise] / unit
     z = outcome.problem.roots(in_units_of_p)
     energies = outcome.problem.root_energies(in_units_of_p)
-    order = np.lexsort((-energies.imag, -(energies.real / abs(outcome.problem.unit)).round(11), owners))
+    order = _falling(energies, owners, abs(unit))
     z, energies = z[order], energies[order]
     ends = np.cumsum([len(group) for group in groups]).tolist()
     return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

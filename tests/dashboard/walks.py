@@ -163,16 +163,8 @@ def elements_in_view(page):
     return elements
 
 
-def by_place(layer):
-    """Return a layer's marks in the order of their places. Rounding decides which of a conjugate pair comes first."""
-    order = np.lexsort(np.round([layer["x"], layer["y"]], 4))
-    return {name: np.asarray(values)[order] if np.ndim(values) else values for name, values in layer.items()}
-
-
 def assert_alike(first, second, where):
     if isinstance(first, dict):
-        if where in ("roots.layers.below", "roots.layers.above"):
-            first, second = by_place(first), by_place(second)
         assert first.keys() == second.keys(), (where, first.keys() ^ second.keys())
         for key in first.keys() - set(_ERROR_COLUMNS):
             assert_alike(first[key], second[key], f"{where}.{key}")

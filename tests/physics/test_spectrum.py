@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -151,3 +152,13 @@ def test_the_gallavotti_cohen_partner_has_the_same_roots_in_swapped_sectors():
     for first, second in zip(one.states, partner.states, strict=True):
         assert first.sector != second.sector
         assert mismatch(first.root_energies, second.root_energies) < 1e-10
+
+
+def test_of_a_conjugate_pair_of_roots_the_upper_one_comes_first():
+    pairs = 0
+    for state in solve(model_with(7, q=0.9, s=-1.83)):
+        for first, second in pairwise(state.root_energies):
+            if first.imag and abs(first - second.conjugate()) < 1e-9:
+                pairs += 1
+                assert first.imag > 0
+    assert pairs > 100
