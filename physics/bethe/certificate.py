@@ -55,11 +55,11 @@ def _overlapping(boxes: dict[int, Array]) -> set[int]:
 def proven_radii(outcome: Outcome, energies: Array, progress: Progress) -> Array:
     """Return for each row a radius round its energy that holds the energy of a solution of its own, or inf."""
     problem = outcome.problem
-    found = [row for row, root_set in enumerate(outcome.root_sets) if root_set]
+    found = np.flatnonzero(outcome.solved).tolist()
     # An ill-conditioned solution took more limbs, and its box must be smaller by as much. So must all at a huge κ.
     limbs = np.count_nonzero(outcome.ends.any(axis=2), axis=0).max()
     bits = 128 + 128 * int(max(limbs, 2)) + 4 * math.ceil(np.log2(np.abs(outcome.x[found]).max(initial=1)))
-    radii = np.full(len(outcome.root_sets), np.inf)
+    radii = np.full(len(outcome), np.inf)
     boxes = {}
     with working_precision(bits):
         values = problem.line().parameters(acb(0))

@@ -7,8 +7,6 @@
 4. Each sector has its size, and the energies add up to the trace of W.
 """
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,9 +14,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from physics.bethe.fusion import PARAMETERS, energy_of, leftovers
-from physics.bethe.outcome import Ending
+from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.problem import Problem, mean_energy
-from physics.bethe.roots import RootSet
+from physics.bethe.roots import RootSets
 from physics.bethe.sample import Sample
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
@@ -42,7 +40,7 @@ class Verdicts:
 
     @property
     def passed(self) -> Array:
-        return np.array([fault is None for fault in self.faults], dtype=bool)
+        return np.asarray(np.equal(self.faults, np.array(None)))
 
 
 class Check:
@@ -53,12 +51,12 @@ class Check:
         self.centre = Sample(problem, _NO_NUDGE)
         self._parameters = self.centre.parameters[0]
 
-    def each(self, x: Array, root_sets: Sequence[RootSet], alike: Sample | None = None) -> Verdicts:
+    def each(self, x: Array, root_sets: RootSets, alike: Sample | None = None) -> Verdicts:
         """Judge states of one sector by rules 1 and 2. x has their wide unknowns.
 
         A sample that is `alike` has the model's T-Q relation to every digit of a double, and saves working it out.
         """
-        L, sector = self._problem.L, root_sets[0].sector
+        L, sector = self._problem.L, root_sets.sector
         tau = x[0, :, -L:]
         units = self.centre.units(L)
         rounding = self._rounding(tau) + _ROUNDING * abs(self.centre.vacuum_energy(sector)[0])
@@ -73,13 +71,13 @@ class Check:
         doubt[~simple], misfit[~simple] = self._as_a_mean(x[:, ~simple, -L:])
         solves = (doubt <= tolerance) & (misfit < _MULTIPLE_MISFIT) & (moved < _SAME_TAU)
 
-        energies = np.array([found.energy for found in root_sets])
+        energies = root_sets.energies
         energy_errors = np.abs(energies - energy_of(self._parameters, best))
         if self._problem.model.has_real_levels:
             imaginary = self._problem.energies(energies).imag / abs(self._problem.unit)
             energy_errors = np.maximum(energy_errors, np.abs(imaginary))
         table = (alike or self.centre).table(sector, 1)[0]
-        root_errors = self._misfit_of_roots(table, best, np.array([found.root_energies for found in root_sets]))
+        root_errors = self._misfit_of_roots(table, best, root_sets.root_energies)
 
         faults = np.full(len(tau), None)
         faults[~(root_errors < _ROOTS_MISFIT)] = Ending.WRONG_ROOTS
@@ -113,15 +111,15 @@ class Check:
         distances = np.asarray(KDTree(distinct).query(distinct[own[lonely]], k=2, p=np.inf)[0])
         return np.asarray(lonely[~(distances[:, 1] < _SAME_TAU)])
 
-    def adds_up(self, x: Array, root_sets: Sequence[RootSet]) -> bool:
-        """Return whether all 2^L states together keep rule 4. x has their τ in doubles."""
+    def adds_up(self, outcome: Outcome) -> bool:
+        """Return whether all 2^L states together keep rule 4."""
         L = self._problem.L
-        counts = Counter(found.sector for found in root_sets)
-        energies = np.array([found.energy for found in root_sets])
-        excess = abs((energies - mean_energy(L, self._parameters)).sum())
+        sizes = [sector.size(L) for sector in self._problem.sectors]
+        counts = np.bincount(outcome.sector_indices, minlength=len(sizes))
+        excess = abs((outcome.energies - mean_energy(L, self._parameters)).sum())
         # The energies' errors have random signs, but the rounding of the parameters is common to them all.
-        allowed = self._problem.tolerance * 2 ** (L / 2) + self._rounding(x).sum()
-        return all(count == sector.size(L) for sector, count in counts.items()) and bool(excess <= allowed)
+        allowed = self._problem.tolerance * 2 ** (L / 2) + self._rounding(outcome.x).sum()
+        return counts.tolist() == sizes and bool(excess <= allowed)
 
     def _newton(self, x: Array, tolerance: Array) -> Solutions:
         """Return the simple solutions next to x, with enough digits for their energies.

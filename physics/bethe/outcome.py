@@ -1,13 +1,16 @@
 """What is known of every path: how it ended, and the state that it found."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from enum import Enum
+from typing import Any
 
 import numpy as np
 
 from physics.bethe.fusion import energy_of
 from physics.bethe.problem import Problem
-from physics.bethe.roots import RootSet
+from physics.bethe.roots import UNKNOWN, RootSet, RootSets
+from physics.bethe.sectors import Sector
 from physics.bethe.series import Branch
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
@@ -36,8 +39,9 @@ class Ending(Enum):
 
 @dataclass
 class Outcome:
-    """Row k of each array describes one state. `method` is the route to the endgame boundary.
+    """Row k of each array describes one state. `method` is how the paths were begun.
 
+    `at_boundary` has the paths that came by the endgame's boundary, and `at_model` the simple solutions at the model.
     `ends` has each wide x at the model, or as far as its path came. A singular path's wide x on its circle, whose
     radius is 2^-depth, is in `on_circles`.
     """
@@ -46,17 +50,41 @@ class Outcome:
     method: str
     at_boundary: Solutions
     arrivals: Solutions | None = field(init=False, default=None)  # of an earlier model's states there, in their order
-    endings: Array = field(init=False)
-    root_sets: list[RootSet | None] = field(init=False)
 
     def __post_init__(self) -> None:
         count = len(self.at_boundary.limbs)
         self.endings = np.full(count, Ending.OPEN)
-        self.root_sets = [None] * count
+        self.at_model = replace(self.at_boundary, errors=np.full(count, np.inf))
         self.ends = self.at_boundary.x.copy()
         self.on_circles = np.zeros_like(self.at_boundary.x[:1])
         self.depths = np.full(count, BOUNDARY_DEPTH)
         self.windings = np.zeros(count, dtype=int)
+        # The solved states' root sets. A row of `root_energies` is filled up with zeros.
+        self.sector_indices = np.full(count, UNKNOWN)
+        self.root_energies = np.empty((count, 0), dtype=complex)
+        self.energies = np.full(count, np.nan, dtype=complex)
+        self.errors = np.full(count, np.inf)
+
+    def __len__(self) -> int:
+        return len(self.endings)
+
+    @property
+    def solved(self) -> Array:
+        """Whether each state has a root set."""
+        return np.asarray(self.sector_indices != UNKNOWN)
+
+    def root_set(self, row: int) -> RootSet | None:
+        """Return a state's root set, if it has one."""
+        if self.sector_indices[row] == UNKNOWN:
+            return None
+        sector = self.problem.sectors[self.sector_indices[row]]
+        root_energies = self.root_energies[row, : sector.root_count]
+        return RootSet(sector, root_energies, complex(self.energies[row]), float(self.errors[row]))
+
+    def by_sector(self, read: Callable[[Sector], Any], unsolved: Any) -> Array:
+        """Return something of each state's sector, or another value where it is `unsolved`."""
+        values = np.array([*map(read, self.problem.sectors), unsolved])
+        return np.asarray(values[self.sector_indices])
 
     @property
     def x(self) -> Array:
@@ -71,7 +99,7 @@ class Outcome:
     @property
     def sector_names(self) -> Array:
         """Each state's sector, or "unsolved"."""
-        return np.array([found.sector.name if found else "unsolved" for found in self.root_sets])
+        return self.by_sector(lambda sector: sector.name, "unsolved")
 
     def branch(self, row: int) -> Branch:
         winding = int(self.windings[row]) or None
@@ -99,10 +127,23 @@ class Outcome:
     @property
     def unsolved(self) -> int:
         """The number of states with no root set."""
-        return self.root_sets.count(None)
+        return int((~self.solved).sum())
+
+    def accept(self, rows: Array, found: RootSets, ending: Ending) -> None:
+        """Give some states their root sets."""
+        count = found.sector.root_count
+        if (missing := count - self.root_energies.shape[1]) > 0:
+            self.root_energies = np.hstack([self.root_energies, np.zeros((len(self), missing))])
+        self.endings[rows] = ending
+        self.sector_indices[rows] = self.problem.sectors.index(found.sector)
+        self.root_energies[rows] = 0
+        self.root_energies[rows, :count] = found.root_energies
+        self.energies[rows] = found.energies
+        self.errors[rows] = found.errors
 
     def reject(self, rows: Array, ending: Ending) -> None:
         """Take away some states' root sets, for this reason."""
         self.endings[rows] = ending
-        for row in rows:
-            self.root_sets[row] = None
+        self.sector_indices[rows] = UNKNOWN
+        self.energies[rows] = np.nan
+        self.errors[rows] = self.at_model.errors[rows] = np.inf

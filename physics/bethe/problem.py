@@ -127,9 +127,9 @@ class Problem(ABC):
         """Return the model's own eigenvalues."""
         return np.asarray(self.unit * in_units_of_p + self._constant)
 
-    def energy_error(self, in_units_of_p: float) -> float:
-        """Return the error of one of the model's own eigenvalues, with the rounding of the constant in it."""
-        return abs(self.unit) * in_units_of_p + abs(self._constant) * sys.float_info.epsilon
+    def energy_errors(self, in_units_of_p: Array) -> Array:
+        """Return the errors of the model's own eigenvalues, with the rounding of the constant in them."""
+        return np.asarray(abs(self.unit) * in_units_of_p + abs(self._constant) * sys.float_info.epsilon)
 
     def root_energies(self, in_units_of_p: Array) -> Array:
         """Return the model's own root energies. An infinite one stays so."""

@@ -3,7 +3,7 @@
 Each Q comes with a rival, a second estimate of it. Roots stand only if the rival bears them out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +33,25 @@ class RootSet:
     energy: complex
     error: float
 
-    def with_idle_roots(self) -> Array:
-        """Return as many root energies as the constraint's sector has."""
-        return np.append(self.root_energies, np.zeros(self.sector.idle)) if self.sector.idle else self.root_energies
+
+@dataclass(frozen=True)
+class RootSets:
+    """Many root sets of one sector, with a row for each. One that does not stand has an infinite error."""
+
+    sector: Sector
+    root_energies: Array
+    energies: Array
+    errors: Array
+
+    @classmethod
+    def of(cls, root_sets: Sequence[RootSet]) -> "RootSets":
+        """Gather some root sets of one sector."""
+        root_energies = np.array([found.root_energies for found in root_sets], dtype=complex)
+        energies = np.array([found.energy for found in root_sets], dtype=complex)
+        return cls(root_sets[0].sector, root_energies, energies, np.array([found.error for found in root_sets]))
+
+    def __getitem__(self, rows: Array) -> "RootSets":
+        return RootSets(self.sector, self.root_energies[rows], self.energies[rows], self.errors[rows])
 
 
 def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
@@ -74,10 +90,10 @@ def confirmed(monic: Array, rival: Array) -> tuple[Array, Array, Array]:
 
 def regular_root_sets(
     near: Sample, nearer: Sample, solutions: Solutions, sector: Sector, *, can_be_raised: bool
-) -> list[RootSet | None]:
-    """Return the root sets of simple solutions at the `nearer` sample, or None where Q is singular or lacks digits.
+) -> RootSets:
+    """Return the root sets of simple solutions at the `nearer` sample, with those at the other as rivals.
 
-    Those at the other sample are the rivals. If the precision `can_be_raised`, it must also tell each Λ from 0.
+    None stands whose Q is singular or lacks digits. If the precision `can_be_raised`, it must also tell each Λ from 0.
     """
     rough = nearer.q(sector, solutions)[0][0]
     monic, residuals = nearer.q(sector, solutions, rough)
@@ -91,6 +107,4 @@ def regular_root_sets(
         stand &= ~((blur < sizes) & (sizes < _SHARED_ERROR * blur)).any(axis=1)
     # The sum of the roots is taken before they are rounded. A large rate cancels between it and the constant.
     by_limb = nearer.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)
-    energies = by_limb.sum(axis=0)
-    found = zip(roots, energies.tolist(), np.maximum(errors, residuals).tolist(), strict=True)
-    return [RootSet(sector, *each) if stands else None for each, stands in zip(found, stand.tolist(), strict=True)]
+    return RootSets(sector, roots, by_limb.sum(axis=0), np.where(stand, np.maximum(errors, residuals), np.inf))

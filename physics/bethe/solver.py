@@ -22,6 +22,7 @@ from physics.bethe.outcome import BOUNDARY_DEPTH, Ending, Outcome
 from physics.bethe.problem import Problem
 from physics.bethe.roots import UNKNOWN, sector_indices
 from physics.bethe.sample import Sample
+from physics.bethe.settling import Settler
 from physics.bethe.transfer import transfer_solutions
 from physics.models.exact import MAX_DENSE_SITES
 from physics.models.route import Route
@@ -78,12 +79,22 @@ def _climb(
         outcome = Outcome(boundary.problem, method, arrivals)
     else:
         outcome = _track(boundary, method, care, part_of(progress, 0, _TRACKING_SHARE))
-    indices = sector_indices(boundary, outcome.at_boundary)
-    outcome.endings[indices == UNKNOWN] = Ending.NO_SECTOR
-    outcome.endings[~outcome.at_boundary.found] = Ending.LOST
+    settler = Settler(outcome)
+    _finish(settler, boundary, care, progress, preview)
+    settler.close()
+    return outcome
 
-    homotopy = along_the_nudge(boundary, care)
-    endgame = Endgame(outcome, indices, boundary, homotopy, part_of(progress, _TRACKING_SHARE, 1))
+
+def _finish(settler: Settler, boundary: Sample, care: int, progress: Progress, preview: Preview | None) -> None:
+    """Take the open paths from the boundary through the rest of the ladder."""
+    outcome = settler.outcome
+    rows = settler.open_rows
+    solutions = outcome.at_boundary[rows]
+    settler.sector_indices[rows] = sector_indices(boundary, solutions)
+    outcome.endings[rows[settler.sector_indices[rows] == UNKNOWN]] = Ending.NO_SECTOR
+    outcome.endings[rows[~solutions.found]] = Ending.LOST
+
+    endgame = Endgame(settler, boundary, along_the_nudge(boundary, care), part_of(progress, _TRACKING_SHARE, 1))
     if not endgame.over:
         endgame.finish_regular()
     if preview is not None and not endgame.over:
@@ -92,8 +103,6 @@ def _climb(
         for stage in (partial(endgame.move_in, depth), endgame.finish_regular, endgame.finish_singular):
             if not endgame.over:
                 stage()
-    endgame.close()
-    return outcome
 
 
 def _track(boundary: Sample, method: str, care: int, progress: Progress) -> Outcome:

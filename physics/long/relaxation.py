@@ -253,7 +253,8 @@ def _slowest_mode(m: Model) -> RootSet:
     outcome = find_all(problem_of(m, Constraint("--", m.L - 1)), "matrix-free", None, silent, None)
     if outcome.unsolved:
         raise UnsolvedError(f"The slowest mode is not known, since {outcome.unsolved} states are unsolved.")
-    modes = [found for found in outcome.root_sets if found and found.sector.name == "coordinate"]
+    root_sets = map(outcome.root_set, range(len(outcome)))
+    modes = [found for found in root_sets if found and found.sector.name == "coordinate"]
     return max(modes, key=lambda found: found.energy.real)
 
 

@@ -6,7 +6,6 @@
 As many different solutions as the sector has states are all of them.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -18,7 +17,7 @@ from flint import acb
 from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
 from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.problem import ENERGY_TOLERANCE, Problem
-from physics.bethe.roots import ROOT_TOLERANCE, RootSet
+from physics.bethe.roots import ROOT_TOLERANCE, RootSet, RootSets
 from physics.bethe.sectors import Sector, sector_points, vacuum_energy
 from physics.long.two_roots import PARAMETERS, START, Equations, invariants, start_solutions
 from physics.models.point import Point, nudge
@@ -124,9 +123,9 @@ class SectorOutcome(Outcome):
     @property
     def x(self) -> Array:
         """The symmetric functions of each state's root energies."""
-        rows = [each.root_energies if each else [np.nan] for each in self.root_sets]
         with np.errstate(invalid="ignore"):
-            return np.array([[np.sum(row), np.prod(row)] for row in rows], dtype=complex)
+            functions = np.column_stack([self.root_energies.sum(axis=1), self.root_energies.prod(axis=1)])
+        return np.where(self.solved[:, None], functions, np.nan)
 
     def precise_roots(self, row: int, depth: float, bits: int, known: Array | None) -> Array:
         """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""
@@ -226,21 +225,16 @@ class _Nudges:
 
 def _root_sets(
     sector: Sector, vacuum: complex, root_of_t: complex, before: Array, after: Array, noise: Array
-) -> Iterator[tuple[int, RootSet]]:
-    """Yield, by row, the root sets that have not moved between two depths. Those have each state's `invariants`."""
+) -> RootSets:
+    """Return the root sets, which stand if they have not moved between two depths. Those have their `invariants`."""
     roots = slice(2, 2 + sector.root_count)
     moves = (np.abs(after - before) + noise[:, None]) * abs(root_of_t)
     after = after * root_of_t
     infinite = np.abs(after[:, roots]) > _INFINITE
     errors = np.where(infinite, 0, moves[:, roots]).max(axis=1)
     settled = (moves[:, 0] < ENERGY_TOLERANCE / 100) & (errors < ROOT_TOLERANCE / 100 * largest(after[:, roots]))
-    for row in np.flatnonzero(settled).tolist():
-        yield (
-            row,
-            RootSet(
-                sector, np.where(infinite[row], np.inf, after[row, roots]), vacuum + after[row, 0], float(errors[row])
-            ),
-        )
+    root_energies = np.where(infinite, np.inf, after[:, roots])
+    return RootSets(sector, root_energies, vacuum + after[:, 0], np.where(settled, errors, np.inf))
 
 
 @np.errstate(all="ignore")  # a lost path is not a number, and says so by its ending
@@ -253,7 +247,8 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
     if sector.root_count == 0:
         nothing = Solutions(np.empty((1, 1, 0), dtype=complex), np.array([2]), np.zeros(1), np.empty(0))
         outcome = SectorOutcome(problem, _METHOD, nothing, sector=sector)
-        outcome.root_sets[0] = RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0)
+        no_roots = RootSet(sector, np.empty(0, dtype=complex), vacuum, 0.0)
+        outcome.accept(np.array([0]), RootSets.of([no_roots]), Ending.REGULAR)
         outcome.depths[0] = _SETTLED_DEPTH
         return outcome
     nudges = _Nudges(problem, sector)
@@ -271,9 +266,9 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
         outcome.depths[rows] = end
         if end >= _SETTLED_DEPTH:
             both = nudges.at(start).invariants(before)[0], nudges.at(end).invariants(solutions)[0]
-            for j, root_set in _root_sets(sector, vacuum, root_of_t, *both, solutions.errors * largest(solutions.x[0])):
-                outcome.root_sets[rows[j]], outcome.endings[rows[j]] = root_set, Ending.REGULAR
-            moving = outcome.endings[rows] == Ending.OPEN
+            root_sets = _root_sets(sector, vacuum, root_of_t, *both, solutions.errors * largest(solutions.x[0]))
+            moving = np.isinf(root_sets.errors)
+            outcome.accept(rows[~moving], root_sets[~moving], Ending.REGULAR)
             rows, solutions = rows[moving], solutions[moving]
     outcome.endings[rows[solutions.found]] = Ending.NO_LIMIT
     outcome.endings[outcome.endings == Ending.OPEN] = Ending.LOST

@@ -4,14 +4,13 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeGuard, overload
+from typing import TYPE_CHECKING, TypeGuard, cast, overload
 
 import numpy as np
 
 from physics.bethe.certificate import proven_radii
 from physics.bethe.outcome import Outcome
 from physics.bethe.problem import Problem, Process, problem_of
-from physics.bethe.roots import ROOT_TOLERANCE
 from physics.bethe.sectors import Sector, sectors_of
 from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
 from physics.long.sector import MAX_SITES as FEW_ROOTS
@@ -19,27 +18,25 @@ from physics.long.sector import SectorOutcome, find_sector
 from physics.models.chain import XXZ
 from physics.models.checks import checked_callback, checked_progress, require_size
 from physics.models.constraints import Constraint, require_on
-from physics.models.exact import MAX_DENSE_SITES, leading_first
+from physics.models.exact import MAX_DENSE_SITES
 from physics.models.process import Model, is_closed
 from physics.models.records import Record, data_frame
 from physics.models.route import Route
 from physics.models.system import require_system
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
-from physics.numerics.precision import Array, tidy
+from physics.numerics.precision import Array
 from physics.numerics.threads import Progress, silent
+from physics.results.columns import StateColumns, StatesOnDemand, in_order
 from physics.results.comparison import Comparison
 from physics.results.labels import origins
-from physics.results.long_state import LongState
 from physics.results.printing import Printed, Summary
-from physics.results.state import SpinState, State
+from physics.results.state import State
 from physics.results.tables import spectrum_records
 
 if TYPE_CHECKING:
     import pandas
 
-_STATE_CLASSES: dict[str, type[State]] = {Model.kind: State, XXZ.kind: SpinState}
 MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
-_REAL_WITHIN = 2  # times a root's error, which is only an estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,9 +74,10 @@ class Spectrum(Printed):
     _labels: Array = field(repr=False)
     _comparison: Comparison = field(repr=False)
     sector: str | None = None
+    _columns: StateColumns = field(init=False, repr=False)  # which `states` sets
 
     def __len__(self) -> int:
-        return len(self.states)
+        return len(self._columns)
 
     def __iter__(self) -> Iterator[State]:
         return iter(self.states)
@@ -91,22 +89,24 @@ class Spectrum(Printed):
     def __getitem__(self, index: slice) -> tuple[State, ...]: ...
 
     def __getitem__(self, index: int | slice) -> State | tuple[State, ...]:
-        return self.states[index]
+        if isinstance(index, slice):
+            return self.states[index]
+        return self._columns.state(range(len(self))[index])
 
     @property
     def complete(self) -> bool:
         """Whether every state is solved. One that is not has its `reason`."""
-        return all(state.solved for state in self.states)
+        return bool(self._outcome.solved[self._columns.rows].all())
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of states in each sector."""
-        return dict(sorted(Counter(state.sector for state in self.states).items()))
+        return dict(sorted(Counter(self._columns.sectors.tolist()).items()))
 
     @property
     def energies(self) -> Array:
         """The states' energies."""
-        return np.asarray(self._comparison.energies[[state._rank for state in self.states]])
+        return self._columns.energies.copy()
 
     @property
     def fingerprints(self) -> Array:
@@ -157,9 +157,12 @@ class Spectrum(Printed):
         """
         if isinstance(self._outcome, SectorOutcome):
             require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
-        by_row = np.full(len(self._outcome.root_sets), np.nan, dtype=complex)
+        by_row = np.full(len(self._outcome), np.nan, dtype=complex)
         by_row[self._order] = self.energies
         return np.asarray(proven_radii(self._outcome, by_row, checked_progress(progress))[self._order])
+
+
+Spectrum.states = StatesOnDemand()  # type: ignore[assignment]
 
 
 def solve(
@@ -245,12 +248,13 @@ def complete_spectrum(
 
 def shortfall(spectrum: Spectrum) -> str:
     """Return a sentence on how many states are unsolved and why, or nothing if none is."""
-    reasons = Counter(state.reason for state in spectrum.states if state.sector == "unsolved")
+    unsolved = np.flatnonzero(spectrum._columns.sectors == "unsolved").tolist()
+    reasons = Counter(spectrum[place].reason for place in unsolved)
     if not reasons:
         return ""
     verb = "is" if reasons.total() == 1 else "are"
     causes = [f"{reason} ({count})" if len(reasons) > 1 else f"{reason}" for reason, count in reasons.most_common()]
-    return f"{reasons.total()} of {len(spectrum.states)} states {verb} unsolved: {'; '.join(causes)}."
+    return f"{reasons.total()} of {len(spectrum)} states {verb} unsolved: {'; '.join(causes)}."
 
 
 def solved(
@@ -341,87 +345,16 @@ def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
 
 
 def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum:
-    """Put a solution's states in order. `rootless` is the sector of those that have no roots.
-
-    Without `labels` by row, they are labelled in that order.
-    """
-    problem = outcome.problem
-    model, constraint = problem.model, problem.constraint
-    energies = np.array([found.energy if found else np.nan for found in outcome.root_sets], dtype=complex)
-    if rootless == "provisional":
-        energies = np.where(np.isnan(energies), outcome.path_energies, energies)
-    energies = tidy(problem.energies(energies), model.unit)
-    if model.has_real_levels:  # the check has counted an imaginary part as an error
-        energies = energies.real
-    # Degenerate states are put in an order that does not depend on how they were found.
-    particles = np.array([found.sector.particles or 0 if found else 0 for found in outcome.root_sets])
-    order = leading_first(model, energies, particles, outcome.sector_names, *outcome.fingerprints.round(7).T)
-    labels = np.argsort(order) if labels is None else labels
-    comparison = Comparison(model, energies[order])
-    kind = _STATE_CLASSES[model.kind]
-    roots = _roots(outcome)
-    sector = None
-    if isinstance(outcome, SectorOutcome):
-        kind, sector = LongState, outcome.sector.name
-    states = []
-    for rank, row in enumerate(order.tolist()):
-        found = outcome.root_sets[row]
-        name, error = rootless, np.inf
-        if found:
-            name = found.sector.name
-            error = problem.energy_error(found.error)
-        energy = comparison.energies[rank].item()
-        z, root_energies = roots[row]
-        state = kind(
-            sector=name,
-            energy=energy,
-            roots=z,
-            root_energies=root_energies,
-            error=error,
-            label=int(labels[row]),
-            number=rank + 1,
-            _outcome=outcome,
-            _row=row,
-            _comparison=comparison,
-            _rank=rank,
-        )
-        states.append(state)
+    """Return an outcome's spectrum. `labels` go by row, and `rootless` is the sector of states that have no roots."""
+    columns, comparison = in_order(outcome, labels, rootless)
     return Spectrum(
-        model,
-        constraint,
-        states=tuple(states),
+        outcome.problem.model,
+        outcome.problem.constraint,
+        states=cast("tuple[State, ...]", columns),
         method=outcome.method,
-        sector=sector,
-        _order=order,
+        sector=outcome.sector.name if isinstance(outcome, SectorOutcome) else None,
+        _order=columns.rows,
         _outcome=outcome,
-        _labels=labels,
+        _labels=columns.labels[np.argsort(columns.rows)],
         _comparison=comparison,
     )
-
-
-def _falling(energies: Array, owners: Array, unit: float) -> Array:
-    """Return the order of each state's roots by falling Re Λ, and by falling Im Λ where only rounding parts those."""
-    by_real_part = np.lexsort((-energies.real, owners))
-    real = np.nan_to_num(energies.real[by_real_part])
-    is_apart = -np.diff(real) > ROOT_TOLERANCE * np.maximum(np.abs(real[1:]), unit)
-    ties = np.cumsum(np.append(False, is_apart))[: len(real)]
-    return np.asarray(by_real_part[np.lexsort((-energies.imag[by_real_part], ties, owners))])
-
-
-def _roots(outcome: Outcome) -> list[tuple[Array, Array]]:
-    """Return each state's z and Λ."""
-    groups = [found.with_idle_roots() if found else np.empty(0, dtype=complex) for found in outcome.root_sets]
-    owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    in_units_of_p = tidy(np.concatenate(groups))
-    # A Λ that is real within its error is made so. Otherwise chance would choose between z and 1/z, and between ±λ.
-    errors = np.array([found.error if found else 0 for found in outcome.root_sets])[owners]
-    unit = outcome.problem.unit
-    own = unit * np.where(np.isfinite(in_units_of_p), in_units_of_p, 0)
-    is_noise = (own.imag != 0) & (np.abs(own.imag) <= _REAL_WITHIN * abs(unit) * errors)
-    in_units_of_p[is_noise] = own.real[is_noise] / unit
-    z = outcome.problem.roots(in_units_of_p)
-    energies = outcome.problem.root_energies(in_units_of_p)
-    order = _falling(energies, owners, abs(unit))
-    z, energies = z[order], energies[order]
-    ends = np.cumsum([len(group) for group in groups]).tolist()
-    return [(z[low:high], energies[low:high]) for low, high in zip([0, *ends], ends, strict=False)]

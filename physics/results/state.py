@@ -127,7 +127,7 @@ class State(Printed):
     @property
     def solved(self) -> bool:
         """Whether the roots were found, and have passed the check."""
-        return self._outcome.root_sets[self._row] is not None
+        return self._outcome.root_set(self._row) is not None
 
     @property
     def reason(self) -> str | None:
@@ -137,7 +137,7 @@ class State(Printed):
     @property
     def particles(self) -> int | None:
         """The number of particles in a state of a closed chain. An open chain has no such number."""
-        found = self._outcome.root_sets[self._row]
+        found = self._outcome.root_set(self._row)
         return found.sector.particles if found else None
 
     @property
@@ -250,7 +250,7 @@ class State(Printed):
         return self.vector()
 
     def _root_set(self, row: int) -> RootSet:
-        if (found := self._outcome.root_sets[row]) is None:
+        if (found := self._outcome.root_set(row)) is None:
             raise UnsolvedError(f"This state has no roots to build a vector from: {self._outcome.endings[row].value}.")
         return found
 

@@ -86,7 +86,7 @@ def measure_batch(work: Work, before: Row | None, rows: list[Row]) -> Batch:
             route = work.route(before, row)
             measured = replace(measured, jump=route is not None and jumps(route))
         batch.rows.append(measured)
-        batch.orders.append([state.label for state in latest] if latest and measured.levels else None)
+        batch.orders.append(latest._columns.labels.tolist() if latest and measured.levels else None)
         if latest is not spectrum:
             spectrum, solved_at = latest, row
         before = row if row.model is not None else before

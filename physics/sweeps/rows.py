@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from physics.long import cumulants, leading, relaxation
 from physics.models.chain import XXZ
 from physics.models.checks import MAX_SITES, MAX_SPINS
@@ -163,10 +165,14 @@ class Row:
 
 
 def _levels(spectrum: Spectrum, *, with_roots: bool) -> tuple[Level, ...]:
-    states = sorted(spectrum, key=lambda state: state.label)
-    return tuple(
-        Level(state.label, state.sector, state.energy, state.root_energies if with_roots else None) for state in states
-    )
+    columns = spectrum._columns
+    labels, sectors, energies = (column.tolist() for column in (columns.labels, columns.sectors, columns.energies))
+
+    def level(place: int) -> Level:
+        root_energies = columns.root_energies[columns.roots_of(place)] if with_roots else None
+        return Level(labels[place], sectors[place], energies[place], root_energies)
+
+    return tuple(map(level, np.argsort(labels).tolist()))
 
 
 QUANTITIES: dict[str, Quantity] = {each.name: each.metadata["quantity"] for each in fields(Row) if each.metadata}

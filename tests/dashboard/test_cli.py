@@ -20,7 +20,7 @@ from dashboard.settings.values import Settings
 from physics import cumulants, gap, steady_state
 from physics.bethe import endgame
 from tests.browser.driver import free_port
-from tests.physics.oracles import model_with, solved
+from tests.physics.oracles import lose_a_state, model_with, solved
 
 ROOT = Path(__file__).parents[2]
 SWEEP = ["sweep", "-L", "3", "--family", "mm", "--n", "1", "--vary", "alpha=0.1:2:20", "--quantities", "roots,gap"]
@@ -271,8 +271,7 @@ def test_the_script_reproduces_the_picture(changes):
 
 
 def test_an_unsolved_state_is_said_with_its_reason_here_and_on_the_page(monkeypatch, capsys):
-    real = endgame.regular_root_sets
-    monkeypatch.setattr(endgame, "regular_root_sets", lambda *given, **named: [None, *real(*given, **named)[1:]])
+    lose_a_state(monkeypatch)
     monkeypatch.setattr(endgame.cauchy, "limits", lambda *_: [])
     sentence = "1 of 4 states is unsolved: its roots did not settle on a limit."
     assert main(["solve", "-L", "2", "--s", "0.3"]) == 1

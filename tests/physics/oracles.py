@@ -9,6 +9,7 @@ from flint import acb, acb_mat, ctx
 from scipy.optimize import linear_sum_assignment
 
 from physics import Constraint, Model, snap, solve
+from physics.bethe import settling
 
 RATES = {"alpha": 0.7, "beta": 0.55, "gamma": 0.2, "delta": 0.13}
 
@@ -123,3 +124,15 @@ def assert_whole(spectrum):
     if mismatch(spectrum.energies, np.linalg.eigvals(balanced_w(m)[0])) > 1e-8:
         assert m.L <= 6, "too long for the high-precision eigenvalues"
         assert mismatch(spectrum.energies, precise_eigenvalues(m, constraint)) < 1e-8
+
+
+def lose_a_state(monkeypatch):
+    """Make the first of the solver's regular root sets never stand."""
+    real = settling.regular_root_sets
+
+    def spoilt(*arguments, **named):
+        found = real(*arguments, **named)
+        found.errors[0] = np.inf
+        return found
+
+    monkeypatch.setattr(settling, "regular_root_sets", spoilt)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from physics import Model, solve
-from physics.results.comparison import Comparison
 from tests.physics.oracles import model_with, precise_eigenvalues, solved
 
 
@@ -32,7 +31,7 @@ def test_a_pair_replaced_by_its_mean_passes_the_trace_but_shows_in_the_radii():
     first = np.abs(np.diff(energies)).argmin()
     split = abs(energies[first] - energies[first + 1])
     energies[first : first + 2] = energies[first : first + 2].mean()
-    averaged = replace(spectrum, _comparison=Comparison(spectrum.model, energies))
+    averaged = replace(spectrum, states=tuple(replace(state, energy=energies[state.number - 1]) for state in spectrum))
     assert averaged.complete
     assert spectrum.certify().max() < 1e-13 < split
     np.testing.assert_allclose(averaged.certify()[first : first + 2], split / 2, rtol=1e-2)

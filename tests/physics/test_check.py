@@ -1,5 +1,6 @@
 """The check of each state, fed with solutions that were spoilt on purpose."""
 
+from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,16 +8,17 @@ import numpy as np
 import pytest
 
 from physics import XXZ, IncompleteWarning, solve
-from physics.bethe import endgame
+from physics.bethe import endgame, settling
 from physics.bethe.check import Check
 from physics.bethe.outcome import Ending
+from physics.bethe.roots import RootSets
 from tests.physics.oracles import model_with, solved
 
 
 def judged(spectrum, states, spoil_x=lambda x: x, spoil_roots=lambda found: found):
     """The check's verdicts on some states of one sector."""
     outcome, rows = spectrum._outcome, [state._row for state in states]
-    root_sets = [spoil_roots(outcome.root_sets[row]) for row in rows]
+    root_sets = RootSets.of([spoil_roots(outcome.root_set(row)) for row in rows])
     with np.errstate(all="ignore"):
         return Check(outcome.problem).each(spoil_x(outcome.ends[:, rows]), root_sets)
 
@@ -49,7 +51,7 @@ def test_the_mean_of_two_close_states_fails(anisotropy, splitting):
     spectrum = solve(XXZ(4, 1, anisotropy))
     first, second = pair = closest_pair(spectrum)
     assert 1e-9 < second.energy - first.energy < splitting
-    energy = np.mean([spectrum._outcome.root_sets[state._row].energy for state in pair])
+    energy = np.mean([spectrum._outcome.root_set(state._row).energy for state in pair])
     verdicts = judged(
         spectrum, pair, lambda x: (x + x[:, ::-1]) / 2, lambda found: replace(found, energy=complex(energy))
     )
@@ -87,23 +89,25 @@ def test_a_multiple_solution_that_no_other_state_shares_fails(spectrum):
 
 
 def test_a_state_in_place_of_another_spoils_the_trace(spectrum):
-    outcome = spectrum._outcome
-    check, root_sets = Check(outcome.problem), outcome.root_sets
-    assert check.adds_up(outcome.x, root_sets)
-    assert not check.adds_up(outcome.x, [replace(root_sets[0], energy=root_sets[0].energy + 1e-8), *root_sets[1:]])
+    outcome = copy(spectrum._outcome)
+    check = Check(outcome.problem)
+    assert check.adds_up(outcome)
+    outcome.energies = outcome.energies + 1e-8 * np.eye(len(outcome))[0]
+    assert not check.adds_up(outcome)
 
 
 def spoiling(monkeypatch, times):
     """Make the solver shift one state's roots, so many times."""
-    real, left = endgame.regular_root_sets, [times]
+    real, left = settling.regular_root_sets, [times]
 
     def spoilt(*arguments, **named):
-        first, *others = real(*arguments, **named)
+        found = real(*arguments, **named)
         if left[0] > 0:
-            left[0], first = left[0] - 1, replace(first, root_energies=first.root_energies + 1e-5)
-        return [first, *others]
+            left[0] -= 1
+            found.root_energies[0] += 1e-5
+        return found
 
-    monkeypatch.setattr(endgame, "regular_root_sets", spoilt)
+    monkeypatch.setattr(settling, "regular_root_sets", spoilt)
 
 
 def test_a_state_that_fails_is_tried_again(monkeypatch):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import physics
-from physics import XXZ, Constraint, Model, cumulants, evolve, nearest_constraint, snap, solve
+from physics import XXZ, Constraint, Model, State, cumulants, evolve, nearest_constraint, snap, solve
 from physics.numerics.precision import with_enough_bits
 from tests.physics.oracles import model_with, solved
 
@@ -72,3 +72,19 @@ def test_the_precision_does_not_rise_for_ever():
     with pytest.raises(physics.UnsolvedError, match="The sum did not settle within 1,000 bits"):
         with_enough_bits(lambda bits: (tried.append(bits), np.inf), 100, 1000, "The sum")
     assert tried == [100, 200, 400, 800]
+
+
+def test_a_state_is_built_once_and_only_when_it_is_asked_for(monkeypatch):
+    built = []
+    build = State.__init__
+    monkeypatch.setattr(
+        State, "__init__", lambda self, **fields: built.append(fields["number"]) or build(self, **fields)
+    )
+    spectrum = solve(Model(3, 1, 0.4, 0.7, 0.55, 0.2, 0.13, s=0.3))
+    assert (len(spectrum), spectrum.complete, spectrum.counts, built) == (8, True, {"inhomogeneous": 8}, [])
+    assert spectrum[-1].energy == spectrum.energies[7]
+    assert built == [8]
+    assert isinstance(spectrum.states, tuple) and spectrum.states[7] is spectrum[7]
+    assert sorted(built) == list(range(1, 9))
+    with pytest.raises(IndexError):
+        spectrum[8]

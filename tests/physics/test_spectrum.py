@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from physics import Constraint, IncompleteWarning, UnsolvedError, snap, solve
-from physics.bethe import cauchy, endgame, solver
+from physics.bethe import cauchy, solver
 from physics.models import matrices
 from physics.models.constraints import FAMILIES, TABLE_1
-from tests.physics.oracles import assert_whole, mismatch, model_with, solved, vector_residual
+from tests.physics.oracles import assert_whole, lose_a_state, mismatch, model_with, solved, vector_residual
 from tests.physics.paper import Paper
 
 
@@ -88,8 +88,7 @@ def test_lost_paths_fall_back_on_the_transfer_matrix_and_say_so(monkeypatch):
 
 
 def test_a_state_that_cannot_be_solved_is_reported_and_not_filled_in(monkeypatch):
-    real = endgame.regular_root_sets
-    monkeypatch.setattr(endgame, "regular_root_sets", lambda *given, **named: [None, *real(*given, **named)[1:]])
+    lose_a_state(monkeypatch)
     monkeypatch.setattr(cauchy, "limits", lambda *_: [])
     monkeypatch.setattr(solver, "_CIRCLE_DEPTHS", (26,))
     with pytest.warns(IncompleteWarning, match="^1 of 8 states is unsolved: its roots did not settle"):
