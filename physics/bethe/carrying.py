@@ -2,7 +2,8 @@
 
 Real levels may collide on the route, so the paths run beside it, a millionth away in a fixed complex direction. They
 step aside at the first model, and back at the last. Hence two steps in a row make the same path as one long step, and
-the way back retraces the way there.
+the way back retraces the way there. An ordinary state is saved the two steps aside: its path leaves the first model
+itself, bows out to the same side, and ends on the last.
 
 A long stride could also leap over a narrow avoided crossing, and land on the other state with no strain at all. The
 Jacobian's determinant then changes its sign, and over two crossings it dips. So its phase and its size are tracked as
@@ -21,8 +22,8 @@ from flint import acb
 from physics.bethe.conserving import with_particle_numbers
 from physics.bethe.couplings import DETOUR, OfProcesses, OfSpins, distance_from_chord
 from physics.bethe.fusion import equations_for
-from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
-from physics.bethe.outcome import BOUNDARY_DEPTH, Outcome
+from physics.bethe.homotopy import Homotopy, along_the_nudge, polished, setting_out, setting_out_lightly, wide_constant
+from physics.bethe.outcome import BOUNDARY_DEPTH, Ending, Outcome
 from physics.bethe.sample import Sample
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
@@ -32,7 +33,7 @@ from physics.models.route import Route
 from physics.numerics.newton import MOST_STRAIN, Correction, Solutions, correct, projections_for
 from physics.numerics.precision import Array, Number, objects, working_precision
 from physics.numerics.tape import Program, rough_inverse, rough_root, where
-from physics.numerics.threads import Progress, part_of
+from physics.numerics.threads import Progress, part_of, silent
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
 from physics.numerics.wide import BITS, LIMBS, by_limbs, put, widen, with_limbs
 
@@ -45,6 +46,9 @@ _DEGREE = 16  # of the root of the determinant's size that is tracked, as that i
 _DEEPEST_DIP = 0.25  # by so much that size may miss its prediction. With 1, double crossings were still leapt.
 # A path that crawls even with so many limbs is at a singular point of the route. In 16 it would take minutes to fail.
 _MOST_LIMBS_TO_CRAWL = 3
+_FIRST_STRIDE = 1e-4  # as a share of a chord
+# A path that needs more limbs, or that creeps up to the model, is no ordinary state's.
+_ORDINARY = Options(most_limbs=4, most_limbs_to_crawl=2, second_stride=1, closest=1e-4)
 _TURNS = np.exp(1j * np.pi / 8 * np.arange(4))
 
 
@@ -90,10 +94,11 @@ def _corrected(couplings: Couplings, coordinates: Array, y: Array, rounding: Num
 @lru_cache(maxsize=64)
 def _tracker(couplings: Couplings) -> Tracker:
     def corrector(constants: Array, rounding: Number, projections: int) -> Corrector:
-        end, back = np.split(constants, 2)
+        end, back, bow = np.split(constants, 3)
 
         def at(z: Number, predicted: Array) -> Correction:
-            found = _corrected(couplings, end + np.multiply(back, z), predicted[:-2], rounding, projections)
+            coordinates = end + np.multiply(back + np.multiply(bow, 1 - z), z)
+            found = _corrected(couplings, coordinates, predicted[:-2], rounding, projections)
             turn = abs(found.x[-2] - predicted[-2]) * (1 / _FAINT)
             dip = abs(predicted[-1] * rough_inverse(found.x[-1]) - 1) * (_DEGREE / _DEEPEST_DIP)
             surprise = where(turn > dip, turn, dip) * MOST_STRAIN
@@ -101,7 +106,7 @@ def _tracker(couplings: Couplings) -> Tracker:
 
         return at
 
-    return Tracker(corrector, 2 * couplings.size, couplings.L + couplings.conserving + 2)
+    return Tracker(corrector, 3 * couplings.size, couplings.L + couplings.conserving + 2)
 
 
 @lru_cache(maxsize=64)
@@ -141,7 +146,7 @@ class _Chords(Homotopy):
     leaving: Any = None
 
     def track(self, paths: Paths, goal: Array, options: Options, progress: Progress) -> Paths:
-        options = replace(options, most_limbs_to_crawl=_MOST_LIMBS_TO_CRAWL)
+        options = replace(options, most_limbs_to_crawl=min(options.most_limbs_to_crawl, _MOST_LIMBS_TO_CRAWL))
         unknowns = paths.x.shape[2]
         limbs = paths.limbs.copy()
         y = _run(
@@ -213,39 +218,90 @@ def _idle(guide: Array) -> Array:
     return np.append(guide[:-1], guide[-1:] * 0)
 
 
-def _along(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Chords:
-    """Near a special model the paths keep closer to the route, as the nudge does."""
+def _asides(couplings: Any, models: list[Any], start: Sample, end: Sample) -> list[Array]:
+    """Return how far beside each model the paths run. Near a special model they keep closer, as the nudge does."""
     depths = np.linspace(start.problem.extra_depth, end.problem.extra_depth, len(models)) + BOUNDARY_DEPTH
+    return [_in_flint(couplings.aside(model) * 2.0**-depth) for model, depth in zip(models, depths, strict=True)]
+
+
+def _homotopy(couplings: Any, chords: list[tuple[Array, Array, Array]], radii: list[Number], limbs: int) -> _Chords:
+    """Return the homotopy along chords, each given by its first point, its last and its bow. `radii` are both r."""
+    constants = [widen(np.concatenate([last, first - last, bow]), limbs) for first, last, bow in chords]
+    entering = widen(np.append(chords[0][0], _powers(1 / radii[0], couplings) + acb(0)), limbs)
+    leaving = widen(_powers(radii[1], couplings) + acb(0), limbs)
+    return _Chords(_tracker(couplings), np.array(constants), couplings=couplings, entering=entering, leaving=leaving)
+
+
+def _beside(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Chords:
+    """Return the way from one endgame boundary to another: a step aside, along the route, and a step back."""
     with working_precision(BITS):
-        first, first_r = couplings.nudged(start)
-        last, last_r = couplings.nudged(end)
-        beside = [
-            _in_flint(couplings.of(model)) + _in_flint(couplings.aside(model) * 2.0**-depth)
-            for model, depth in zip(models, depths, strict=True)
-        ]
+        (first, first_r), (last, last_r) = map(couplings.nudged, (start, end))
+        asides = _asides(couplings, models, start, end)
+        corners = [_in_flint(couplings.of(model)) + aside for model, aside in zip(models, asides, strict=True)]
         guides = [_in_flint(couplings.guide(*pair)) for pair in pairwise(models)]
         ends = [
             (np.append(before, guide), np.append(after, guide))
-            for (before, after), guide in zip(pairwise(beside), guides, strict=True)
+            for (before, after), guide in zip(pairwise(corners), guides, strict=True)
         ]
         first = np.append(first, _idle(guides[0]))
         last = np.append(last, _idle(guides[-1]))
-        chords = [(first, ends[0][0]), *ends, (ends[-1][1], last)]
-        constants = np.array([widen(np.append(after, before - after), LIMBS[-1]) for before, after in chords])
-        entering = widen(np.append(first, _powers(1 / first_r, couplings) + acb(0)), LIMBS[-1])
-        leaving = widen(_powers(last_r, couplings) + acb(0), LIMBS[-1])
-    return _Chords(_tracker(couplings), constants, couplings=couplings, entering=entering, leaving=leaving)
+        chords = [(before, after, 0 * before) for before, after in [(first, ends[0][0]), *ends, (ends[-1][1], last)]]
+        return _homotopy(couplings, chords, [first_r, last_r], LIMBS[-1])
 
 
-def carried(start: Outcome, end: Sample, route: Route, progress: Progress) -> Solutions:
-    """Return the solution at the endgame boundary `end` that each of an earlier model's has become."""
+def _bowed(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Chords:
+    """Return the way from one model itself to another, whose chords bow out as far as `_beside` steps aside."""
+    with working_precision(BITS):
+        (first, first_r), (last, last_r) = map(couplings.nudged, (start, end))
+        corners = [first, *(_in_flint(couplings.of(model)) for model in models[1:-1]), last]
+        asides = _asides(couplings, models, start, end)
+        chords = []
+        for k, pair in enumerate(pairwise(models)):
+            guide = _in_flint(couplings.guide(*pair))
+            bow = 2 * (asides[k] + asides[k + 1])  # z·(1 - z) is 1/4 halfway
+            chords.append((np.append(corners[k], guide), np.append(corners[k + 1], guide), np.append(bow, 0 * guide)))
+        return _homotopy(couplings, chords, [first_r, last_r], _ORDINARY.most_limbs)
+
+
+def carried_directly(start: Outcome, end: Sample, route: Route, progress: Progress) -> tuple[Array, Solutions]:
+    """Return the rows of an earlier model's ordinary states, and what they have become at the model `end` itself.
+
+    Each path is tried once. One that is not `found` has to be `carried` by the endgame's boundary.
+    """
+    origin = Sample(start.problem, end.depth)
+    couplings, models = _plotted(origin, end, route)
+    keeps_its_unknowns = couplings.conserving == start.problem.conserving == end.problem.conserving
+    rows = np.flatnonzero(start.endings == Ending.REGULAR)
+    paths = setting_out_lightly(start.at_model[rows], 1, _FIRST_STRIDE)
+    is_ordinary = paths.limbs <= _ORDINARY.most_limbs
+    rows = rows[is_ordinary]
+    if not (keeps_its_unknowns and len(rows)):
+        return rows[:0], start.at_model[rows[:0]]
+    ends = _bowed(couplings, models, origin, end).track(
+        paths[is_ordinary], np.zeros(_ORDINARY.most_limbs), _ORDINARY, progress
+    )
+    return rows, polished(ends, end)
+
+
+def _at_the_boundary(outcome: Outcome, rows: Array, boundary: Sample) -> Solutions:
+    """Return some states' solutions at their own endgame boundary. Those that came directly go out along the nudge."""
+    solutions = outcome.at_boundary[rows]
+    if len(direct := np.flatnonzero(~solutions.found & outcome.solved[rows])):
+        paths = setting_out_lightly(outcome.at_model[rows[direct]], 0, 1)
+        found = along_the_nudge(boundary).follow(paths, boundary.place, boundary, silent)[1]
+        solutions = solutions.replaced(direct, found)
+    return solutions
+
+
+def carried(start: Outcome, rows: Array, end: Sample, route: Route, progress: Progress) -> Solutions:
+    """Return the solution at the endgame boundary `end` that each of some of an earlier model's states has become."""
     origin = Sample(start.problem, BOUNDARY_DEPTH)
     couplings, models = _plotted(origin, end, route)
-    solutions = start.at_boundary
+    solutions = _at_the_boundary(start, rows, origin)
     if not couplings.conserving:  # a number of particles, if there is one, ends here
         solutions = replace(solutions, x=solutions.x[:, :, -couplings.L :])
     paths = setting_out(solutions, 1)
-    follow = partial(_along(couplings, models, origin, end).follow, paths, wide_constant(0))
+    follow = partial(_beside(couplings, models, origin, end).follow, paths, wide_constant(0))
     if end.problem.conserving and not couplings.conserving:
         return with_particle_numbers(lambda plain, report: follow(plain, report)[1], end, progress)
     return follow(end, progress)[1]

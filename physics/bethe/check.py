@@ -68,7 +68,8 @@ class Check:
         moved = np.abs((best - tau) / units).max(axis=1) / largest(tau / units)
         doubt = self._energy_bounds(solutions)
         misfit = np.zeros(len(tau))
-        doubt[~simple], misfit[~simple] = self._as_a_mean(x[:, ~simple, -L:])
+        if not simple.all():
+            doubt[~simple], misfit[~simple] = self._as_a_mean(x[:, ~simple, -L:])
         solves = (doubt <= tolerance) & (misfit < _MULTIPLE_MISFIT) & (moved < _SAME_TAU)
 
         energies = root_sets.energies
@@ -159,23 +160,24 @@ class Check:
         """Return what is left over in the T-Q relation when Q is made from the roots, relative to its terms."""
         L, N, radius = self._problem.L, roots.shape[1], self.centre.radius
         # Q's coefficients, in powers of Λ/radius. An infinite root is a constant factor, and a large one nearly so.
-        q = np.eye(1, N + 1, dtype=complex).repeat(len(x), axis=0)
+        q = np.zeros((N + 2, len(x)), dtype=complex)  # the first row stays 0, and stands for the power -1
+        q[1] = 1
         uncancelled = np.abs(q)  # the coefficients if no terms cancelled, which set the size of their rounding errors
-        for root in roots.T:
-            size = np.maximum(np.abs(root) / radius, 1)
-            constant = np.where(np.isinf(root), 1, -root / radius / size)
-            q = np.roll(q, 1, axis=1) / size[:, None] + q * constant[:, None]
-            uncancelled = np.roll(uncancelled, 1, axis=1) / size[:, None] + uncancelled * np.abs(constant)[:, None]
+        shrinks = 1 / np.maximum(np.abs(roots) / radius, 1)
+        constants = np.where(np.isinf(roots), 1, -roots / radius * shrinks)
+        for shrink, constant in zip(shrinks.T, constants.T, strict=True):
+            q[1:] = q[:-1] * shrink + q[1:] * constant
+            uncancelled[1:] = uncancelled[:-1] * shrink + uncancelled[1:] * np.abs(constant)
         sizes = np.abs(q) + uncancelled * (N * _ROUNDING / _ROOTS_MISFIT)
         table = table * radius ** np.arange(L + 3)[:, None]
-        of_tau = x @ table[:, :L].T
-        terms_of_tau = np.abs(x) @ np.abs(table[:, :L].T)
-        left_over = np.zeros((len(x), L + N + 3), dtype=complex)
-        terms = np.zeros((len(x), L + N + 3))
-        for k, fixed in enumerate(table[:, L:].T):
-            left_over[:, k : k + L + 3] += q[:, k, None] * (of_tau + fixed)
-            terms[:, k : k + L + 3] += sizes[:, k, None] * (terms_of_tau + np.abs(fixed))
-        return np.asarray(np.abs(left_over).max(axis=1) / largest(terms))
+        of_tau = table[:, :L] @ x.T
+        terms_of_tau = np.abs(table[:, :L]) @ np.abs(x.T)
+        left_over = np.zeros((L + N + 3, len(x)), dtype=complex)
+        terms = np.zeros((L + N + 3, len(x)))
+        for k, fixed in enumerate(table[:, L:].T[:, :, None]):
+            left_over[k : k + L + 3] += q[k + 1] * (of_tau + fixed)
+            terms[k : k + L + 3] += sizes[k + 1] * (terms_of_tau + np.abs(fixed))
+        return np.asarray(np.abs(left_over).max(axis=0) / largest(terms.T))
 
 
 @cache

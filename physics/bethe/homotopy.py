@@ -23,7 +23,7 @@ from physics.numerics.polynomials import coefficients_from_roots
 from physics.numerics.precision import Array, Number, objects, working_precision
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
-from physics.numerics.wide import BITS, LIMBS, more_limbs, widen
+from physics.numerics.wide import BITS, BITS_PER_LIMB, LIMBS, more_limbs, widen
 
 _DIRECTION = np.exp(0.7j) / 2  # from which κ comes in: off the real axis, where levels collide
 _BEND = 0.5j  # between real parameters a straight line would run into those collisions
@@ -201,6 +201,13 @@ def setting_out(solutions: Solutions, z: float | Array) -> Paths:
     """Return new paths from solutions at this z, which may be wide."""
     easy = (solutions.errors < _WELL_CONDITIONED) & (solutions.limbs == 2)
     return Paths.starting(solutions.x, z, np.abs(z).max(), solutions.limbs - easy)
+
+
+def setting_out_lightly(solutions: Solutions, z: float, stride: float) -> Paths:
+    """Return new paths with the fewest limbs that they need. The check may have given their solutions more."""
+    spare_limbs = np.floor(np.log2(_WELL_CONDITIONED / solutions.errors) / BITS_PER_LIMB) + 1
+    enough = np.clip(solutions.limbs - spare_limbs, 1, solutions.limbs)
+    return Paths.starting(solutions.x, z, stride, np.take(LIMBS, np.searchsorted(LIMBS, enough)))
 
 
 def wide_constant(value: complex) -> Array:

@@ -41,8 +41,8 @@ class Ending(Enum):
 class Outcome:
     """Row k of each array describes one state. `method` is how the paths were begun.
 
-    `at_boundary` has the paths that came by the endgame's boundary, and `at_model` the simple solutions at the model.
-    `ends` has each wide x at the model, or as far as its path came. A singular path's wide x on its circle, whose
+    `at_boundary` has the paths that came by the endgame's boundary. `at_model` has each x at the model, or as far as
+    its path came, and those that are `found` there are simple solutions. A singular path's wide x on its circle, whose
     radius is 2^-depth, is in `on_circles`.
     """
 
@@ -54,9 +54,8 @@ class Outcome:
     def __post_init__(self) -> None:
         count = len(self.at_boundary.limbs)
         self.endings = np.full(count, Ending.OPEN)
-        self.at_model = replace(self.at_boundary, errors=np.full(count, np.inf))
-        self.ends = self.at_boundary.x.copy()
-        self.on_circles = np.zeros_like(self.at_boundary.x[:1])
+        self.at_model = replace(self.at_boundary, x=self.at_boundary.x.copy(), errors=np.full(count, np.inf))
+        self.on_circles = np.zeros_like(self.at_boundary.x[:0])
         self.depths = np.full(count, BOUNDARY_DEPTH)
         self.windings = np.zeros(count, dtype=int)
         # The solved states' root sets. A row of `root_energies` is filled up with zeros.
@@ -65,8 +64,26 @@ class Outcome:
         self.energies = np.full(count, np.nan, dtype=complex)
         self.errors = np.full(count, np.inf)
 
+    @classmethod
+    def unsolved_yet(cls, problem: Problem) -> "Outcome":
+        """Return the outcome of a problem whose paths have not come anywhere."""
+        count = 2**problem.L
+        unknowns = problem.L + problem.conserving
+        x = np.full((1, count, unknowns), np.nan, dtype=complex)
+        return cls(problem, "matrix-free", Solutions(x, np.full(count, 2), np.full(count, np.inf), np.ones(unknowns)))
+
+    def reach_the_boundary(self, rows: Array, solutions: Solutions) -> None:
+        """Note the solutions of some open paths at the endgame's boundary."""
+        self.at_boundary = self.at_boundary.replaced(rows, solutions)
+        self.at_model = self.at_model.replaced(rows, replace(solutions, errors=np.full(len(rows), np.inf)))
+
     def __len__(self) -> int:
         return len(self.endings)
+
+    @property
+    def ends(self) -> Array:
+        """Each wide x."""
+        return self.at_model.x
 
     @property
     def solved(self) -> Array:

@@ -13,13 +13,16 @@ from physics.bethe.sectors import Sector
 from physics.numerics.newton import Solutions
 from physics.numerics.polynomials import wide_roots
 from physics.numerics.precision import Array
-from physics.numerics.wide import LIMBS, with_limbs
+from physics.numerics.wide import LIMBS, generic_phases, largest, with_limbs
 
 # Q and its rival share most of their rounding error. It has scattered a multiple Λ = 0 by 160 times what they show.
 _SHARED_ERROR = 1e4
 ROOT_TOLERANCE = 1e-8
 UNKNOWN = -1
 
+_ORDINARY_ERROR = 1e-13  # relative. A root that is less sure is found with more care.
+_CLEAR_OF_ZERO = 1e-6  # nearer roots may be a multiple Λ = 0, whose digits only a weighted Q keeps
+_LEAST_OFFSET = 1e-24  # of a rival's τ: far above the nudge at the model, which decides on a Q that is not unique
 _CLEAR_LEAD = 1e5  # an equation holds, and its rivals do not, if it is satisfied so many times better
 _LARGEST_RESIDUAL = 1e-11
 
@@ -105,6 +108,35 @@ def regular_root_sets(
         sizes = np.abs(roots)
         blur = errors[:, None]
         stand &= ~((blur < sizes) & (sizes < _SHARED_ERROR * blur)).any(axis=1)
+    return _root_sets(nearer, sector, monic, roots, np.where(stand, np.maximum(errors, residuals), np.inf))
+
+
+def ordinary_root_sets(sample: Sample, solutions: Solutions, sector: Sector) -> RootSets:
+    """Return the root sets of simple solutions at the model, from one Q each.
+
+    Only those stand whose Q is unique and whose roots are simple, and clear of 0. Such a Q is its own limit, so it
+    needs no second nudge. Its rival is that of a τ which is a little off.
+    """
+    count = len(solutions.limbs)
+    twice = solutions[np.tile(np.arange(count), 2)]
+    offsets = np.maximum(solutions.errors, _LEAST_OFFSET) * largest(solutions.x[0] / solutions.units)
+    twice.x[1, count:] += np.outer(offsets, generic_phases(len(solutions.units)) * solutions.units)
+    both, residuals = sample.q(sector, twice)
+    monic, rival = both[:, :count], both[:, count:]
+    is_firm = np.abs((monic - rival).sum(axis=0)) <= _ORDINARY_ERROR * np.abs(monic[0]).max(axis=1, initial=0)[:, None]
+    is_clear = np.abs(monic[0, :, :1]) > _CLEAR_OF_ZERO**sector.root_count  # the product of the roots
+    rows = np.flatnonzero(is_firm.all(axis=1) & is_clear.all(axis=1) & (residuals[:count] < _ORDINARY_ERROR))
+    found, moves = wide_roots(monic[:, rows], rival[:, rows])
+    sizes = np.abs(found)
+    stand = ((moves < _ORDINARY_ERROR * np.maximum(sizes, 1)) & (sizes > _CLEAR_OF_ZERO)).all(axis=1)
+    roots = np.zeros_like(monic[0])
+    roots[rows] = found
+    errors = np.full(count, np.inf)
+    errors[rows[stand]] = np.maximum(moves.max(axis=1, initial=0), residuals[rows])[stand]
+    return _root_sets(sample, sector, monic, roots, errors)
+
+
+def _root_sets(sample: Sample, sector: Sector, monic: Array, roots: Array, errors: Array) -> RootSets:
     # The sum of the roots is taken before they are rounded. A large rate cancels between it and the constant.
-    by_limb = nearer.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)
-    return RootSets(sector, roots, by_limb.sum(axis=0), np.where(stand, np.maximum(errors, residuals), np.inf))
+    by_limb = sample.vacuum_energy(sector)[:, None] - monic[:2, :, -1:].sum(axis=2)
+    return RootSets(sector, roots, by_limb.sum(axis=0), errors)

@@ -8,7 +8,7 @@ import numpy as np
 
 from physics.bethe.check import Check
 from physics.bethe.outcome import Ending, Outcome
-from physics.bethe.roots import RootSets, regular_root_sets
+from physics.bethe.roots import RootSets, ordinary_root_sets, regular_root_sets
 from physics.bethe.sample import Sample
 from physics.bethe.sectors import Sector
 from physics.numerics.newton import Solutions
@@ -45,17 +45,21 @@ class Settler:
 
     def settle_regular(self, rows: Array, ends: Solutions, depth: float) -> None:
         """End the paths that have come from a depth to a solution of their own, with a Q that has a simple limit."""
-        near, nearer = (self._sample(depth + more) for more in _AT_THE_MODEL)
+        nearer = self.at_the_model(depth)
         rows, ends = rows[ends.found], ends[ends.found]
         for sector, own in self.by_sector(rows):
             tried, solutions = rows[own], ends[own]
-            for tries_left in reversed(range(_PRECISIONS)):
-                root_sets = regular_root_sets(near, nearer, solutions, sector, can_be_raised=tries_left > 0)
-                left = ~self.settle(tried, solutions.x, root_sets, Ending.REGULAR, nearer)
-                if not (tries_left and left.any()):
+            left = ~self.settle(
+                tried, solutions.x, ordinary_root_sets(nearer, solutions, sector), Ending.REGULAR, nearer
+            )
+            for tries in range(_PRECISIONS):
+                if not left.any():
                     break
                 tried = tried[left]
-                solutions = nearer.raised(solutions[left])
+                solutions = nearer.raised(solutions[left]) if tries else solutions[left]
+                near = self._sample(depth + _AT_THE_MODEL[0])
+                root_sets = regular_root_sets(near, nearer, solutions, sector, can_be_raised=tries + 1 < _PRECISIONS)
+                left = ~self.settle(tried, solutions.x, root_sets, Ending.REGULAR, nearer)
 
     def settle(self, rows: Array, x: Array, root_sets: RootSets, ending: Ending, alike: Sample | None = None) -> Array:
         """End the paths of one sector whose states pass the check, and return which those are."""
@@ -74,8 +78,9 @@ class Settler:
         root_sets = replace(root_sets, errors=np.maximum(root_sets.errors, verdicts.errors))
         outcome.accept(rows[good], root_sets[good], ending)
         outcome.windings[rows[good]] = 0
-        outcome.ends = put(outcome.ends, rows[good], x[:, good])
-        outcome.at_model = outcome.at_model.replaced(rows[good], verdicts.solutions[good])
+        multiple = np.flatnonzero(~verdicts.solutions.found)  # Newton's method has only spoilt these
+        ends = replace(verdicts.solutions, x=put(verdicts.solutions.x, multiple, x[:, multiple]))
+        outcome.at_model = outcome.at_model.replaced(rows[good], ends[good])
         passed[passed] = good
         return np.asarray(passed)
 

@@ -1,6 +1,8 @@
 """The ladder that finds every state's roots.
 
-1. Track all 2^L paths to the endgame boundary: the model, nudged by so much that no two solutions coincide.
+0. Given an earlier model, carry its ordinary states straight to this one, and get each one's Q in its old sector.
+   Only those that fail the check go further down.
+1. Track the paths to the endgame boundary: the model, nudged by so much that no two solutions coincide.
 2. Tell each path's sector there, since it keeps it from then on.
 3. Finish the regular paths by Newton's method at the model, and get their Q and roots.
 4. Take the others to a smaller nudge, and try 3 again and then Cauchy's endgame. Repeat while any are left.
@@ -14,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.bethe.carrying import carried
+from physics.bethe.carrying import carried, carried_directly
 from physics.bethe.conserving import Finder, with_particle_numbers
 from physics.bethe.endgame import Endgame
 from physics.bethe.homotopy import CARE, along_the_nudge, from_infinity, from_sample, inwards
@@ -25,7 +27,7 @@ from physics.bethe.sample import Sample
 from physics.bethe.settling import Settler
 from physics.bethe.transfer import transfer_solutions
 from physics.models.exact import MAX_DENSE_SITES
-from physics.models.route import Route
+from physics.models.route import Route, jumps
 from physics.numerics.newton import Solutions
 from physics.numerics.threads import Progress, part_of
 
@@ -53,9 +55,15 @@ def find_all(
     problem: Problem, method: str, start: Start | None, progress: Progress, preview: Preview | None
 ) -> Outcome:
     """Return every state's root set, or the reason why it has none. `preview` sees the regular ones first."""
-    boundary = Sample(problem, BOUNDARY_DEPTH)
     tracking = part_of(progress, 0, _TRACKING_SHARE)
-    arrivals = None if start is None else carried(start.outcome, boundary, start.route, tracking)
+    if start is not None and method == "matrix-free":
+        outcome = _go_on(problem, start, progress, preview)
+        if outcome is not None:
+            return outcome
+    boundary = Sample(problem, BOUNDARY_DEPTH)
+    arrivals = None
+    if start is not None:
+        arrivals = carried(start.outcome, np.arange(len(start.outcome)), boundary, start.route, tracking)
     best = _climb(boundary, method, arrivals, 0, progress, preview)
     for care in range(1, len(CARE)):
         if not _gone_astray(best):
@@ -64,6 +72,31 @@ def find_all(
         best = min(best, again, key=lambda outcome: outcome.unsolved)
     best.arrivals = arrivals
     return best
+
+
+def _go_on(problem: Problem, start: Start, progress: Progress, preview: Preview | None) -> Outcome | None:
+    """Go through the ladder from its first rung, with each state in its earlier row. Return None if any goes astray."""
+    tracking = part_of(progress, 0, _TRACKING_SHARE)
+    outcome = Outcome.unsolved_yet(problem)
+    settler = Settler(outcome)
+    goal = settler.at_the_model(BOUNDARY_DEPTH)
+    rows, ends = carried_directly(start.outcome, goal, start.route, tracking)
+    if not ends.found.any():
+        return None
+    keeps_sectors = problem.sectors == start.outcome.problem.sectors and not jumps(start.route)
+    settler.sector_indices[rows] = start.outcome.sector_indices[rows] if keeps_sectors else sector_indices(goal, ends)
+    settler.settle_regular(rows, ends, BOUNDARY_DEPTH)
+    settler.reopen_duplicates()
+    if len(rows := settler.open_rows):
+        boundary = Sample(problem, BOUNDARY_DEPTH)
+        arrivals = carried(start.outcome, rows, boundary, start.route, part_of(tracking, 1, 1))
+        if not arrivals.found.all():
+            return None
+        outcome.reach_the_boundary(rows, arrivals)
+        _finish(settler, boundary, 0, progress, preview)
+    settler.close()
+    outcome.arrivals = outcome.at_boundary
+    return None if _gone_astray(outcome) else outcome
 
 
 def _gone_astray(outcome: Outcome) -> bool:

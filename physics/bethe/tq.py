@@ -8,21 +8,27 @@ Since Λ(σ(w)) = Λ(w)·w/σ(w), the right side takes Λ^k to Λ^k·A_k(Λ) wit
 sector in which they all hold.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from flint import acb_poly
+from flint import acb_mat, acb_poly
 
 from physics.bethe.fusion import tau_parts
 from physics.bethe.sectors import Sector, boundary_polynomial, flip
 from physics.models.point import Point
 from physics.numerics.linear import null_vector, product
-from physics.numerics.precision import Array, Number
+from physics.numerics.precision import Array, Number, objects
 from physics.numerics.tape import Program
 
 
-def _column(polynomial: Number, length: int) -> list[Number]:
-    return [polynomial[k].mid() for k in range(length)]
+def _matrix(polynomials: Sequence[Number], length: int) -> Number:
+    """Return a flint matrix with the first coefficients of a polynomial in each row."""
+    matrix = acb_mat(len(polynomials), length)
+    for row, polynomial in enumerate(polynomials):
+        for column, value in enumerate(polynomial.coeffs()[:length]):
+            matrix[row, column] = value
+    return matrix
 
 
 def inhomogeneous_strength(point: Point) -> Number:
@@ -30,40 +36,38 @@ def inhomogeneous_strength(point: Point) -> Number:
     return point.parameters[-1] - point.alpha * point.beta * point.t**point.L - point.gamma * point.delta / point.t
 
 
-def _right_side(point: Point, sector: Sector) -> list[Number]:
-    """Return A_0 … A_N as polynomials in Λ."""
+def _right_side(point: Point, sector: Sector) -> Number:
+    """Return the coefficients in Λ of A_0 … A_N, as the rows of a flint matrix."""
     L, N, t = point.L, sector.root_count, point.t
     w = energy = acb_poly([0, 1])
-    # quotients[j] = (w^j - w̄^j)/(w - w̄), a polynomial in η = w + w̄
+    # quotients[j + 2] = (w^j - w̄^j)/(w - w̄), a polynomial in η = w + w̄
     eta = energy + 1 + t
-    quotients: dict[int, Number] = {
-        -2: eta * (-1 / (t * t)),
-        -1: acb_poly([-1 / t]),
-        0: acb_poly([0]),
-        1: acb_poly([1]),
-    }
-    for j in range(1, L + 3):
-        quotients[j + 1] = eta * quotients[j] - t * quotients[j - 1]
+    quotients = [eta * (-1 / (t * t)), acb_poly([-1 / t]), acb_poly([0]), acb_poly([1])]
+    for _ in range(L + 2):
+        quotients.append(eta * quotients[-1] - t * quotients[-2])
     common = boundary_polynomial(point, sector, w) * (w * (1 + t) - 2 * t)
-    sides = []
-    for k in range(N + 1):
-        terms = (common * flip(t, w) ** (N - k)).coeffs()
-        sides.append(sum(quotients[L - 2 - N + k + j] * term for j, term in enumerate(terms)))
+    flipped = flip(t, w)
+    in_w = [common * (flipped ** (N - k)).left_shift(k) for k in range(N + 1)]
+    sides = _matrix(in_w, N + 6) * _matrix(quotients[L - N :], L + 3)
     if sector.name == "inhomogeneous":
         # -(κ - αβ·t^L - γδ/t)·Q(0)·(1 + t - 2w)·(1 + t - 2w̄)
-        sides[0] += (energy * 2 * (1 + t) + (1 - t) * (1 - t)) * inhomogeneous_strength(point)
+        sides[0, 0] += (1 - t) * (1 - t) * inhomogeneous_strength(point)
+        sides[0, 1] += 2 * (1 + t) * inhomogeneous_strength(point)
     return sides
 
 
 def tq_table(point: Point, sector: Sector) -> Array:
     """Return the coefficients in Λ of what each x_i adds to τ (L columns), then of τ - A_k at x = 0."""
-    L, t = point.L, point.t
+    L = point.L
     energy = acb_poly([0, 1])
     known, factor = tau_parts(L, point.parameters, energy)
-    basis = [factor * (energy + 1 + t) ** i for i in range(L + 1)]
+    eta = energy + 1 + point.t
+    basis = [factor]
+    for _ in range(L):
+        basis.append(basis[-1] * eta)
     fixed = basis.pop() + known
-    columns = basis + [fixed - side for side in _right_side(point, sector)]
-    return np.array([_column(column, L + 3) for column in columns], dtype=object).T
+    bands = _matrix([fixed] * (sector.root_count + 1), L + 3) - _right_side(point, sector)
+    return objects([*_matrix(basis, L + 3).mid().entries(), *bands.mid().entries()]).reshape(-1, L + 3).T
 
 
 def solve_tq(table: Array, x: Array, weights: Array | None = None) -> tuple[Array, Array]:

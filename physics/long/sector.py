@@ -28,7 +28,7 @@ from physics.numerics.precision import Array, Number, log2, midpoints, objects, 
 from physics.numerics.tape import Program
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
-from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, put, to_flint, widen
+from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, to_flint, widen
 
 MAX_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
 # Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
@@ -262,7 +262,7 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
         if not len(rows):
             break
         solutions = nudges.at(end).with_absolute_accuracy(nudges.carried(before, start, end, part_of(progress, 0.6, 1)))
-        outcome.ends = put(outcome.ends, rows, solutions.x)
+        outcome.at_model = outcome.at_model.replaced(rows, solutions)
         outcome.depths[rows] = end
         if end >= _SETTLED_DEPTH:
             both = nudges.at(start).invariants(before)[0], nudges.at(end).invariants(solutions)[0]

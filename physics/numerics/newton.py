@@ -131,8 +131,8 @@ class Solutions:
         return Solutions(self.x[:, rows], self.limbs[rows], self.errors[rows], self.units)
 
     def replaced(self, rows: Array, others: "Solutions") -> "Solutions":
-        """Return these solutions with others in some rows."""
-        result = Solutions(put(self.x.copy(), rows, others.x), self.limbs.copy(), self.errors.copy(), self.units)
+        """Return these solutions with others in some rows, and in their units."""
+        result = Solutions(put(self.x.copy(), rows, others.x), self.limbs.copy(), self.errors.copy(), others.units)
         result.limbs[rows], result.errors[rows] = others.limbs, others.errors
         return result
 

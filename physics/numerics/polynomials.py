@@ -8,13 +8,16 @@ import numpy as np
 from flint import acb, acb_poly, ctx
 
 from physics.numerics.precision import Array, Number, log2, objects, rounded
-from physics.numerics.tape import Program
+from physics.numerics.tape import Program, rough_inverse
 from physics.numerics.threads import Progress, allowed_threads, in_threads
 from physics.numerics.wide import NOTHING, with_limbs
 
 _MOST_ITERATIONS = 300  # at a multiple zero Weierstrass's iteration gains only a fraction of a bit each time
 _WORTH_A_THREAD = 5000  # entries of companion matrices
 _SETTLED = 1e-13
+_WORTH_A_TAPE = 60  # zeros. LAPACK is quicker for fewer.
+_ROUNDS_ON_A_TAPE, _TAPES_OF_ROUNDS = 9, 2
+_ROUGHLY_SETTLED = 1e-9  # the next move would be about the cube of this
 _ABERTH_STEPS, _ABERTH_SETTLED = 100, 1e-11
 
 
@@ -43,6 +46,41 @@ def _companion_roots(monic: Array) -> Array:
 
 
 @cache
+def _aberth(degree: int) -> Program:
+    """Return some rounds of Aberth's iteration: (coefficients, zeros) → (the last round's moves, zeros)."""
+
+    def formula(_: Array, own: Array) -> list[Number]:
+        roots = list(own[degree:])
+        for _round in range(_ROUNDS_ON_A_TAPE):
+            moves = []
+            for j, root in enumerate(roots):
+                value, slope = root + own[degree - 1], 1
+                for coefficient in own[: degree - 1][::-1]:
+                    slope = value + slope * root
+                    value = coefficient + value * root
+                repulsion = sum(rough_inverse(root - other) for other in roots[:j] + roots[j + 1 :])
+                moves.append(value * rough_inverse(slope - value * repulsion))
+                roots[j] = root - moves[-1]
+        return [*moves, *roots]
+
+    return Program(formula, 0, 2 * degree)
+
+
+def _rough_roots(monic: Array) -> Array:
+    """Return what `_companion_roots` does. Simple zeros of like size are found several times as quickly."""
+    count, degree = monic.shape
+    roots = np.abs(monic[:, :1]) ** (1 / degree) * np.exp(1j * (2 * np.pi * np.arange(degree) / degree + 0.7))
+    rows = np.arange(count)
+    for _ in range(_TAPES_OF_ROUNDS if count * degree > _WORTH_A_TAPE and degree > 1 else 0):
+        moves, roots[rows] = np.hsplit(_aberth(degree)(NOTHING, np.hstack([monic[rows], roots[rows]])[None], 1)[0], 2)
+        rows = rows[~(np.abs(moves) < _ROUGHLY_SETTLED * np.abs(roots[rows])).all(axis=1)]
+        if not len(rows):
+            return np.asarray(roots)
+    roots[rows] = _companion_roots(monic[rows])
+    return np.asarray(roots)
+
+
+@cache
 def _horner(degree: int) -> Program:
     def formula(_: Array, own: Array) -> list[Number]:
         values = np.ones(degree, dtype=object)
@@ -63,7 +101,7 @@ def wide_roots(monic: Array, rival: Array) -> tuple[Array, Array]:
     count, degree = monic.shape[1:]
     if degree == 0:
         return np.empty((count, 0), dtype=complex), np.empty((count, 0))
-    roots = _companion_roots(np.nan_to_num(monic[0], posinf=0, neginf=0))
+    roots = _rough_roots(np.nan_to_num(monic[0], posinf=0, neginf=0))
     rows = np.arange(count)
     roots *= 1 + 1e-14 * np.exp(2.4j * np.arange(degree))  # equal guesses would never part
     for _ in range(_MOST_ITERATIONS):  # Weierstrass's iteration, which keeps the sum of the roots exact

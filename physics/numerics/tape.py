@@ -163,7 +163,7 @@ class Program:
         outputs = [Traced(tape, Op.STORE, tape.lift(result), varying=True) for result in results]
         groups = ([*common, *tape.constants.values()], own, outputs)
         rows = {node.index: row for group in groups for row, node in enumerate(group)}
-        self._constants = np.array(list(tape.constants), dtype=complex)
+        self._constants = np.array(list(tape.constants), dtype=complex).view(float).reshape(-1, 2, 1)
         self._outputs = len(outputs)
         self._prologue, self._body, self._registers = _assemble(tape.nodes, rows)
 
@@ -174,7 +174,7 @@ class Program:
         def share(own: slice, _: Progress) -> None:
             inputs = _packed(varying[:, own], limbs)
             outputs = np.empty((self._outputs, *inputs.shape[1:]))
-            self._prepared(shared, limbs)(inputs, outputs)
+            self._prepared(shared, limbs)(inputs.ctypes.data, outputs.ctypes.data, inputs.shape[-1])
             results[:, own] = _unpacked(outputs[..., : varying[:, own].shape[1]])
 
         in_threads(share, self._threads(varying.shape[1], limbs), lambda _: None)
@@ -200,36 +200,48 @@ class Program:
     def _iterate(self, shared: Array, state: Array, limbs: int, report: Progress) -> Array:
         run = self._prepared(shared, limbs)
         working = _packed(state, limbs)
-        rows = np.arange(state.shape[1])
-        final = np.empty_like(working[..., : len(rows)])
+        count = state.shape[1]
+        rows = np.arange(count)
+        final = np.empty((limbs, *state.shape[1:]), dtype=complex)
         while len(rows):
-            run(working, working)
-            running = working[0, 0, 0, : len(rows)] == 0
-            report(1 - running.sum() / state.shape[1])
-            if running.sum() <= _REPACK * len(rows):
-                final[..., rows[~running]] = working[..., np.flatnonzero(~running)]
-                kept = np.flatnonzero(running)
-                working = working.take(np.resize(kept, _padded(len(kept), limbs)), axis=3)
-                rows = rows[kept]
-        return _unpacked(final)
+            place = working.ctypes.data
+            stops = working[0, 0, 0, : len(rows)]
+            running = len(rows)
+            # While all fit into the lanes at once, taking some out would save nothing.
+            while running > (_REPACK * len(rows) if len(rows) > lanes_for(limbs) else 0):
+                run(place, place, working.shape[-1])
+                running = len(rows) - int(np.count_nonzero(stops))
+                report(1 - running / count)
+            stopped, kept = np.nonzero(stops)[0], np.nonzero(stops == 0)[0]
+            final[:, rows[stopped]] = _unpacked(working.take(stopped, axis=3))
+            if running:
+                working = working.take(kept[np.arange(_padded(running, limbs)) % running], axis=3)
+            rows = rows[kept]
+        return final
 
-    def _prepared(self, shared: Array, limbs: int) -> Callable[[Array, Array], None]:
-        """Do the shared work, and return a function that does the rest from packed inputs to packed outputs."""
+    def _prepared(self, shared: Array, limbs: int) -> Callable[[int, int, int], None]:
+        """Do the shared work, and return a function that does the rest.
+
+        That takes the addresses of packed inputs and outputs, and their number of states.
+        """
         replay = compiled(limbs)
         lanes = lanes_for(limbs)
         spare = np.empty(self._registers * 2 * limbs * lanes + MOST_LANES)
-        registers = spare[-spare.ctypes.data % 64 // 8 :]  # aligned to a cache line
+        start = spare.ctypes.data
+        registers = start + -start % 64  # aligned to a cache line
 
-        def run(inputs: Array, outputs: Array, code: Array = self._body) -> None:
-            if width := inputs.shape[-1]:
-                replay(
-                    code.ctypes.data, code.size, registers.ctypes.data, inputs.ctypes.data, outputs.ctypes.data, width
-                )
+        given, inputs = min(len(shared), limbs), shared.shape[1]
+        common = np.zeros((inputs + len(self._constants), 2, limbs, lanes))
+        common[:inputs, 0, :given] = shared[:given].real.T[:, :, None]
+        common[:inputs, 1, :given] = shared[:given].imag.T[:, :, None]
+        common[inputs:, :, 0] = self._constants
+        replay(self._prologue.ctypes.data, self._prologue.size, registers, common.ctypes.data, 0, lanes)
+        body = self._body.ctypes.data
 
-        common = np.zeros((len(shared), 1, shared.shape[1] + len(self._constants)), dtype=complex)
-        common[:, 0, : shared.shape[1]], common[0, 0, shared.shape[1] :] = shared, self._constants
-        in_every_lane = _packed(common.repeat(lanes, axis=1), limbs)
-        run(in_every_lane, in_every_lane, self._prologue)
+        def run(inputs: int, outputs: int, width: int, _keeps_the_registers: Array = spare) -> None:
+            if width:
+                replay(body, self._body.size, registers, inputs, outputs, width)
+
         return run
 
 

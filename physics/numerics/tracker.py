@@ -5,7 +5,7 @@ written over the number type. `Tracker` records it on a tape and runs it for man
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cache, partial
 
@@ -45,6 +45,7 @@ class Options:
     most_steps: int = 250  # in one precision
     most_limbs: int = LIMBS[-1]
     most_limbs_to_crawl: int = LIMBS[-1]  # for a path that has run out of steps, and not out of digits
+    second_stride: float = 0  # if given, the first step only finds the path's slope, and the next tries this
     closest: float = 0  # a path that is this near its goal, and still cannot reach it, is creeping
     geometric: bool = False  # strides are in log z, as suits a dive along real z towards a singular point at 0
 
@@ -121,6 +122,8 @@ def advance(path: Path, goal: Number, correct: Corrector, options: Options) -> P
     # The strain grows with about the sixth power of the stride. Going by the eighth root settles without ringing.
     growth = rough_root(rough_root(rough_root(options.aim * rough_inverse(found.strain + 1e-30))))
     if_taken = where(short, stride * _between(0.5, growth, options.most_growth), path.stride)
+    has_a_slope = abs(path.history[1, 0]) + 1 > 0
+    if_taken = where(has_a_slope, if_taken, where(options.second_stride > 0, options.second_stride, if_taken))
     # A new path has nothing to extrapolate from, and its first stride may have to be a billion times shorter.
     if_not = stride * where(path.setbacks > 1.5, 0.05, _between(0.2, 0.8 * growth, 0.6))
 
@@ -207,29 +210,31 @@ class Tracker:
 
     def track(self, paths: Paths, constants: Array, goal: Array, options: Options, progress: Progress) -> Paths:
         """Return the paths once each has stopped. One that needs digits or crawls goes on with more limbs."""
-        shared = np.column_stack([constants, goal, np.eye(len(goal), 1) * astuple(options)])
-        going = np.arange(len(paths.limbs))
-        while len(going):
+        shared = np.column_stack([constants, goal, np.eye(len(goal), 1) * list(vars(options).values())])
+        going = np.ones(len(paths.limbs), dtype=bool)
+        while going.any():
             limbs = paths.limbs[going].min()
-            rows = going[paths.limbs[going] == limbs]
-            before = 1 - len(going) / len(paths.limbs)
+            rows = np.flatnonzero(going & (paths.limbs == limbs))
+            before = 1 - going.mean()
             share = len(rows) / len(paths.limbs)
-            ended = self._run(paths[rows], with_rounding(shared, limbs), part_of(progress, before, before + share))
+            some = paths if share == 1 else paths[rows]
+            ended = self._run(some, with_rounding(shared, limbs), part_of(progress, before, before + share))
             crawling = (ended.stops == Stop.OUT_OF_STEPS) & (limbs < options.most_limbs_to_crawl)
             promoted = (crawling | (ended.stops == Stop.NEEDS_DIGITS)) & (limbs < options.most_limbs)
             ended.limbs[promoted] = more_limbs(limbs)
-            paths = paths.replaced(rows, ended)
-            going = np.setdiff1d(going, rows[~promoted])
+            paths = ended if share == 1 else paths.replaced(rows, ended)
+            going[rows[~promoted]] = False
         return paths
 
     def _run(self, paths: Paths, shared: Array, progress: Progress) -> Paths:
         """Advance paths of one precision until they stop."""
         limbs = int(paths.limbs[0])
         count = len(paths.limbs)
-        history = with_limbs(paths.history[:limbs], limbs)
+        history = paths.history[:limbs]
         program = self._program(projections_for(limbs))
-        entries = np.concatenate([np.zeros((limbs, count, _HISTORY)), history.reshape(limbs, count, -1)], axis=2)
+        entries = np.zeros((len(history), count, _HISTORY + history[0, 0].size), dtype=complex)
+        entries[:, :, _HISTORY:] = history.reshape(len(history), count, -1)
         entries[0, :, _STRIDE] = paths.strides
         entries = program.iterate(shared, entries, limbs, progress)
-        history = entries[:, :, _HISTORY:].reshape(history.shape)
+        history = entries[:, :, _HISTORY:].reshape(limbs, *history.shape[1:])
         return Paths(history, entries[0, :, _STRIDE].real, paths.limbs.copy(), entries[0, :, _STOP].real.astype(int))

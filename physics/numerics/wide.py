@@ -11,6 +11,7 @@ from physics.numerics.precision import Array, objects, rounded
 from physics.numerics.tape import Program
 
 LIMBS = (1, 2, 3, 4, 6, 8, 12, 16)  # each has a kernel to compile, and n limbs cost about n³
+BITS_PER_LIMB = 52  # that are sure
 BITS = 53 * LIMBS[-1] + 128  # flint's precision for constants that are rounded to wide numbers
 NOTHING = np.empty((1, 0))  # the shared inputs of a formula that has none
 
@@ -24,7 +25,7 @@ def more_limbs(limbs: int) -> int:
 
 def with_rounding(constants: Array, limbs: int) -> Array:
     """Return wide constants, with the relative rounding error of this precision as one more."""
-    return np.column_stack([constants, np.eye(len(constants), 1) * 2.0 ** (-52 * limbs)])
+    return np.column_stack([constants, np.eye(len(constants), 1) * 2.0 ** (-BITS_PER_LIMB * limbs)])
 
 
 def widen(values: Array, limbs: int) -> Array:
@@ -60,10 +61,10 @@ def stacked(wides: list[Array]) -> Array:
 
 def by_limbs(limbs: Array) -> Iterator[tuple[int, Array]]:
     """Yield each precision in rising order, with the rows that have it by then."""
-    for count in LIMBS:
-        rows = np.flatnonzero(limbs == count)
-        if len(rows):
-            yield count, rows
+    count = 0
+    while len(higher := limbs[limbs > count]):
+        count = int(higher.min())
+        yield count, np.flatnonzero(limbs == count)
 
 
 def largest(values: Array) -> Array:

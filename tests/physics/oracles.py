@@ -9,7 +9,7 @@ from flint import acb, acb_mat, ctx
 from scipy.optimize import linear_sum_assignment
 
 from physics import Constraint, Model, snap, solve
-from physics.bethe import settling
+from physics.bethe import roots
 
 RATES = {"alpha": 0.7, "beta": 0.55, "gamma": 0.2, "delta": 0.13}
 
@@ -128,11 +128,11 @@ def assert_whole(spectrum):
 
 def lose_a_state(monkeypatch):
     """Make the first of the solver's regular root sets never stand."""
-    real = settling.regular_root_sets
+    real = roots._root_sets
 
     def spoilt(*arguments, **named):
         found = real(*arguments, **named)
         found.errors[0] = np.inf
         return found
 
-    monkeypatch.setattr(settling, "regular_root_sets", spoilt)
+    monkeypatch.setattr(roots, "_root_sets", spoilt)

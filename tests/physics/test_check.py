@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from physics import XXZ, IncompleteWarning, solve
-from physics.bethe import endgame, settling
+from physics.bethe import endgame, roots
 from physics.bethe.check import Check
 from physics.bethe.outcome import Ending
 from physics.bethe.roots import RootSets
@@ -98,7 +98,7 @@ def test_a_state_in_place_of_another_spoils_the_trace(spectrum):
 
 def spoiling(monkeypatch, times):
     """Make the solver shift one state's roots, so many times."""
-    real, left = settling.regular_root_sets, [times]
+    real, left = roots._root_sets, [times]
 
     def spoilt(*arguments, **named):
         found = real(*arguments, **named)
@@ -107,7 +107,7 @@ def spoiling(monkeypatch, times):
             found.root_energies[0] += 1e-5
         return found
 
-    monkeypatch.setattr(settling, "regular_root_sets", spoilt)
+    monkeypatch.setattr(roots, "_root_sets", spoilt)
 
 
 def test_a_state_that_fails_is_tried_again(monkeypatch):

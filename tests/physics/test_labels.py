@@ -79,6 +79,7 @@ def test_states_whose_paths_are_lost_keep_their_order(monkeypatch):
 
     first, nearby = solve(TILTED), TILTED.with_changes({"anisotropy": 1.01})
     expected = by_label(solve(nearby, start=first))
+    monkeypatch.setattr("physics.bethe.solver._go_on", lambda *_: None)
     monkeypatch.setattr("physics.bethe.solver.carried", lossy)
     np.testing.assert_allclose(by_label(solve(nearby, start=first)), expected, atol=1e-9)
 
