@@ -74,8 +74,8 @@ def test_a_drag_gives_the_whole_ladders_states_and_labels(case, monkeypatch):
         assert mismatch(spectrum.energies, spectrum.exact) < 1e-9 or any(state.exact_is_poor for state in spectrum)
 
 
-@pytest.mark.parametrize("fault", ["jumps", "is lost", "is off"])
-def test_a_path_that_goes_wrong_on_the_short_way_takes_the_long_one(fault, monkeypatch):
+@pytest.mark.parametrize(("fault", "further"), [("jumps", 2), ("is lost", 1), ("is off", 0)])
+def test_a_path_that_goes_wrong_on_the_short_way_is_mended(fault, further, monkeypatch):
     def faulty(*arguments):
         rows, ends = carrying.carried_directly(*arguments)
         if fault == "jumps":
@@ -90,7 +90,7 @@ def test_a_path_that_goes_wrong_on_the_short_way_takes_the_long_one(fault, monke
     expected = dragged(*case)[-1]
     monkeypatch.setattr(solver, "carried_directly", faulty)
     found = dragged(*case)[-1]
-    assert by_the_boundary(found) == (2 if fault == "jumps" else 1)
+    assert by_the_boundary(found) == further
     assert_same_states(found, expected)
 
 
