@@ -1,8 +1,13 @@
 """What the benchmarks share."""
 
+import shutil
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from physics import Constraint, Model, snap
 
@@ -24,3 +29,15 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def run_at(commit: str, module: str, *arguments: str) -> None:
+    """Run one of today's benchmarks on an earlier commit's product."""
+    here = Path(__file__).parent
+    print(f"at {commit}:", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder) / "tree.zip"
+        subprocess.run(["git", "archive", f"--output={archive}", commit], cwd=here.parent, check=True)
+        shutil.unpack_archive(archive, folder)
+        shutil.copytree(here, Path(folder) / here.name, dirs_exist_ok=True)
+        subprocess.run([sys.executable, "-m", module, *arguments], cwd=folder, check=True)
