@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dashboard.common.position import AnyPosition, Position
-from physics import Spectrum, State
+from physics import XXZ, Spectrum, State
+from physics.models.rapidities import rapidities
 from physics.numerics.precision import Array
-from physics.results.spectrum import shortfall
+from physics.results.spectrum import shortfall, state_columns
 from physics.results.state import SpinState
 from physics.sweeps.rows import Level
 
@@ -60,33 +61,34 @@ class Picture:
 
 
 def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
-    states = spectrum.states
-    ranks = np.argsort([state.label for state in spectrum.states])
-    particles = np.array([-1 if state.particles is None else state.particles for state in states])
+    columns = state_columns(spectrum)
+    particles = columns.particles
+    model = spectrum.model
+    root_errors = columns.errors[columns.owners]
     return Picture(
-        position=Position(spectrum.model, spectrum.constraint),
+        position=Position(model, spectrum.constraint),
         method=spectrum.method,
         shortfall=shortfall(spectrum),
         counts=spectrum.counts,
         energies=spectrum.energies,
-        sectors=np.array([state.sector for state in states]),
-        errors=np.array([state.error for state in states]),
-        multiplicities=np.array([state.multiplicity for state in states]),
+        sectors=columns.sectors,
+        errors=columns.errors,
+        multiplicities=columns.multiplicities,
         particles=particles if (particles >= 0).any() else None,
-        roots=np.concatenate([state.roots for state in states]),
-        root_energies=np.concatenate([state.root_energies for state in states]),
-        rapidities=_rapidities(states),
-        owners=np.repeat(np.arange(len(states)), [len(state.roots) for state in states]),
+        roots=columns.roots,
+        root_energies=columns.root_energies,
+        rapidities=rapidities(model, columns.root_energies, root_errors) if isinstance(model, XXZ) else np.empty(0),
+        owners=columns.owners,
         origin=Position(start.model, start.constraint) if start else None,
-        successors=ranks[[state.label for state in start.states]] if start else None,
+        successors=np.argsort(columns.labels)[state_columns(start).labels] if start else None,
     )
 
 
 def check_of(spectrum: Spectrum) -> Check:
     """Diagonalise W or H. The other sector's eigenvalues are left over, if the spectrum is of one alone."""
-    partners = np.array([state.exact_energy for state in spectrum.states])
-    unmatched = spectrum.exact[~np.isin(spectrum.exact, partners)]
-    return Check(partners, unmatched, np.array([state.exact_is_poor for state in spectrum.states]))
+    columns = state_columns(spectrum)
+    partners = columns.exact_energies
+    return Check(partners, spectrum.exact[~np.isin(spectrum.exact, partners)], columns.exact_is_poor)
 
 
 def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) -> Picture:

@@ -19,14 +19,17 @@ from physics.bethe.sectors import Sector
 from physics.bethe.series import Branch, LostPathError, PowerSeries
 from physics.models.configurations import over_occupied_sites
 from physics.models.exact import residual, with_unit_norm
-from physics.models.matrices import operator_of
+from physics.models.matrices import largest_entry, operator_of
 from physics.models.point import Point
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
+from physics.numerics.wide import to_flint
 
 RESIDUAL = 1e-13
 _FEWEST_BITS, MOST_BITS = 320, 50_000
+_SHORT_BITS = 192  # for roots that have 106
+_ROUNDING = 2e-15  # the residual of a vector that is right to a double's last digits
 _THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
 _LIMIT_DEPTH = 100  # a nudge that is lost in the rounding of roots in doubles
 _INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
@@ -35,12 +38,16 @@ _NEARLY_ORTHOGONAL = 0.5  # from this sine on, a projection in doubles magnifies
 
 @dataclass(frozen=True)
 class Recipe:
-    """What one state's vectors are made from: its path, its roots' limits in units of p, and its energy."""
+    """What one state's vectors are made from: its path, its roots' limits in units of p, and its energy.
+
+    An ordinary state, whose energy no other comes near, also has the `remainders` that rounding took from its roots.
+    """
 
     branch: Branch
     sector: Sector
     root_energies: Array
     energy: complex
+    remainders: Array | None = None
 
 
 # A formula takes the recipe, a nudged point, the roots there, and whether the left vector is wanted.
@@ -171,6 +178,21 @@ def _from_the_limits(builder: Builder) -> Iterator[Found]:
             yield found
 
 
+def _the_short_way(recipe: Recipe, formula: Formula, left: bool) -> Array | None:
+    """Return an ordinary state's vector from its roots in two limbs, unless the formula cancels too many of them."""
+    if recipe.remainders is None:
+        return None
+    problem = recipe.branch.problem
+    with working_precision(_SHORT_BITS):
+        roots = to_flint(np.array([recipe.root_energies, recipe.remainders]))
+        amplitudes = formula(recipe, problem.point(_LIMIT_DEPTH), roots, left) + acb(0)
+        vector = scaled(problem.in_own_basis(amplitudes, _LIMIT_DEPTH, left))
+    if not np.isfinite(vector).all():
+        return None
+    vector = with_unit_norm(vector)
+    return vector if residual(problem.as_solved, recipe.energy, vector, left) < _ROUNDING else None
+
+
 def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
     """Return the first vector that is an eigenvector of W.
 
@@ -186,7 +208,7 @@ def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found
         tried.append((misfit, found))
     if tried and (recipe.branch.winding or model.L == 1):
         misfit, best = tried[-1] if model.L == 1 else min(tried, key=itemgetter(0))
-        if misfit * abs(operator_of(model).plain).max() < ENERGY_TOLERANCE:
+        if misfit * largest_entry(operator_of(model).plain) < ENERGY_TOLERANCE:
             return best
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {MOST_BITS} bits.")
 
@@ -198,12 +220,15 @@ def by_the_theorem(builder: Builder) -> Found:
 
 def eigenvector(recipe: Recipe, left: bool) -> Array:
     """Return a state's right or left eigenvector, of unit norm: the limit of its own along the nudge."""
-    builder = Builder(recipe)
     problem = recipe.branch.problem
+    has_a_theorem = problem.constraint is not None and not problem.conserving and not problem.one_way
+    if (vector := _the_short_way(recipe, theorem if has_a_theorem else algebraic, left)) is not None:
+        return vector
+    builder = Builder(recipe)
     quick: list[Iterator[Found]] = []
     if problem.one_way:
         quick = [] if left else [_from_the_limits(builder)]
-    elif problem.constraint is not None and not problem.conserving:
+    elif has_a_theorem:
         quick = [_attempts([builder], theorem, left, _THEOREM_BITS)]
     return first_sound(recipe, left, *quick, _attempts([builder], algebraic, left, MOST_BITS)).vector
 

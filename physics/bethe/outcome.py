@@ -61,6 +61,7 @@ class Outcome:
         # The solved states' root sets. A row of `root_energies` is filled up with zeros.
         self.sector_indices = np.full(count, UNKNOWN)
         self.root_energies = np.empty((count, 0), dtype=complex)
+        self.remainders = np.empty((count, 0), dtype=complex)  # an ordinary state's second limbs, or else nan
         self.energies = np.full(count, np.nan, dtype=complex)
         self.errors = np.full(count, np.inf)
 
@@ -151,10 +152,12 @@ class Outcome:
         count = found.sector.root_count
         if (missing := count - self.root_energies.shape[1]) > 0:
             self.root_energies = np.hstack([self.root_energies, np.zeros((len(self), missing))])
+            self.remainders = np.hstack([self.remainders, np.zeros((len(self), missing))])
         self.endings[rows] = ending
         self.sector_indices[rows] = self.problem.sectors.index(found.sector)
         self.root_energies[rows] = 0
         self.root_energies[rows, :count] = found.root_energies
+        self.remainders[rows, :count] = np.nan if found.remainders is None else found.remainders
         self.energies[rows] = found.energies
         self.errors[rows] = found.errors
 

@@ -4,14 +4,14 @@ Each Q comes with a rival, a second estimate of it. Roots stand only if the riva
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics.bethe.sample import Sample, particle_numbers
 from physics.bethe.sectors import Sector
 from physics.numerics.newton import Solutions
-from physics.numerics.polynomials import wide_roots
+from physics.numerics.polynomials import remainders, wide_roots
 from physics.numerics.precision import Array
 from physics.numerics.wide import LIMBS, generic_phases, largest, with_limbs
 
@@ -39,12 +39,16 @@ class RootSet:
 
 @dataclass(frozen=True)
 class RootSets:
-    """Many root sets of one sector, with a row for each. One that does not stand has an infinite error."""
+    """Many root sets of one sector, with a row for each. One that does not stand has an infinite error.
+
+    `remainders` are the root energies' second limbs, where those are known.
+    """
 
     sector: Sector
     root_energies: Array
     energies: Array
     errors: Array
+    remainders: Array | None = None
 
     @classmethod
     def of(cls, root_sets: Sequence[RootSet]) -> "RootSets":
@@ -54,7 +58,8 @@ class RootSets:
         return cls(root_sets[0].sector, root_energies, energies, np.array([found.error for found in root_sets]))
 
     def __getitem__(self, rows: Array) -> "RootSets":
-        return RootSets(self.sector, self.root_energies[rows], self.energies[rows], self.errors[rows])
+        remainders = None if self.remainders is None else self.remainders[rows]
+        return RootSets(self.sector, self.root_energies[rows], self.energies[rows], self.errors[rows], remainders)
 
 
 def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
@@ -129,11 +134,12 @@ def ordinary_root_sets(sample: Sample, solutions: Solutions, sector: Sector) -> 
     found, moves = wide_roots(monic[:, rows], rival[:, rows])
     sizes = np.abs(found)
     stand = ((moves < _ORDINARY_ERROR * np.maximum(sizes, 1)) & (sizes > _CLEAR_OF_ZERO)).all(axis=1)
-    roots = np.zeros_like(monic[0])
+    roots, second_limbs = np.zeros((2, *monic.shape[1:]), dtype=complex)
     roots[rows] = found
+    second_limbs[rows] = remainders(monic[:, rows], found)
     errors = np.full(count, np.inf)
     errors[rows[stand]] = np.maximum(moves.max(axis=1, initial=0), residuals[rows])[stand]
-    return _root_sets(sample, sector, monic, roots, errors)
+    return replace(_root_sets(sample, sector, monic, roots, errors), remainders=second_limbs)
 
 
 def _root_sets(sample: Sample, sector: Sector, monic: Array, roots: Array, errors: Array) -> RootSets:

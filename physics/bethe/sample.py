@@ -1,6 +1,6 @@
 """The equations at one nudge of the model, solved for many states at once in wide numbers."""
 
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -40,11 +40,21 @@ class Sample:
         self._tables: dict[Sector, tuple[int, Array]] = {}
         with working_precision(self._bits(LIMBS[-1])):
             self.point = problem.point(depth, turn)
-            wide = widen(objects([*self.point.parameters, nudge(depth / 2, turn / 2)]), LIMBS[-1])
-        self.parameters, self.place = wide[:, :-1], wide[:, -1]
+            self._parameters = self.point.parameters
         # At a large κ, τ's zeros and the roots lie about this far out.
-        doublings = np.log2(max(abs(self.parameters[0, -1]), 1)) // (problem.L + 1)
+        doublings = np.log2(max(abs(complex(self._parameters[-1])), 1)) // (problem.L + 1)
         self.radius = 2.0**doublings if doublings > _NOT_LARGE else 1.0
+
+    @cached_property
+    def parameters(self) -> Array:
+        """τ's parameters, as wide numbers."""
+        with working_precision(self._bits(LIMBS[-1])):
+            return widen(self._parameters, LIMBS[-1])
+
+    @cached_property
+    def place(self) -> Array:
+        with working_precision(self._bits(LIMBS[-1])):
+            return widen(objects([nudge(self.depth / 2, self.turn / 2)]), LIMBS[-1])[:, 0]
 
     def _bits(self, limbs: int) -> int:
         """Return flint's precision for this many limbs. At q = 0 the T-Q relation cancels two powers of the nudge."""

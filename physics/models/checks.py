@@ -52,7 +52,7 @@ def checked_progress(given: Any) -> Progress:
 
 def is_integer(value: object) -> bool:
     """Return whether value is a Python or NumPy integer, and not a truth value."""
-    return isinstance(unwrapped(value), numbers.Integral) and not isinstance(unwrapped(value), bool)
+    return isinstance(unwrapped(value), int | numbers.Integral) and not isinstance(unwrapped(value), bool)
 
 
 def checked_length(L: int, longest: int = MAX_SITES) -> int:

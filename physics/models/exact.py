@@ -10,7 +10,7 @@ import scipy.sparse.linalg
 
 from physics.models.chain import XXZ
 from physics.models.checks import require_size
-from physics.models.matrices import operator_of
+from physics.models.matrices import largest_entry, operator_of
 from physics.models.process import Model
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array
@@ -74,15 +74,15 @@ def residual(model: Model | XXZ, energy: complex, vector: Array, left: bool = Fa
     for matrix, v in ((operator.plain, vector), (operator.balanced, balanced)):
         v = v / np.abs(v).max()
         leftover = (matrix.T if left else matrix) @ v - energy / model.unit * v
-        worst = max(worst, float(np.linalg.norm(leftover) / np.linalg.norm(v) / (abs(matrix).max() or 1)))
+        worst = max(worst, float(np.linalg.norm(leftover) / np.linalg.norm(v) / (largest_entry(matrix) or 1)))
     return worst
 
 
 def _inverse_iteration(model: Model | XXZ, energy: complex, offset: float, left: bool) -> tuple[Any, Any]:
     """Return the balanced W/p less the energy, and its LU factors for a shift that is off by `offset` of its size."""
     matrix = operator_of(model).balanced
-    identity: Any = scipy.sparse.eye_array(2**model.L)
-    shifted = ((matrix.T if left else matrix) - energy / model.unit * identity) / (abs(matrix).max() or 1)
+    identity: Any = scipy.sparse.eye_array(2**model.L, format="csr")
+    shifted = ((matrix.T if left else matrix) - energy / model.unit * identity) / (largest_entry(matrix) or 1)
     # At a Jordan block a pivot is a power of the offset. If that rounds to 0 or a solution overflows, shift further.
     while offset < 1:
         with suppress(RuntimeError):
@@ -100,7 +100,7 @@ def has_eigenvectors(model: Model | XXZ, energy: complex, count: int) -> bool:
     """
     shifted, factors = _inverse_iteration(model, energy, _JORDAN / 100, left=False)
     # One site has no bond, and its whole W may be smaller than the distance between energies that count as one.
-    smallness = min(abs(operator_of(model).balanced).max(), 1)
+    smallness = min(largest_entry(operator_of(model).balanced), 1)
     for width in sorted({min(4**k, count) for k in range(1, 8)}):
         block = np.random.default_rng(0).standard_normal((2**model.L, width)) + 0j
         for _ in range(3):

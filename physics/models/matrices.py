@@ -93,9 +93,14 @@ class Operator:
     @cached_property
     def balanced(self) -> Any:
         """S⁻¹·W·S."""
-        matrix = self.plain.tocoo()
-        values = matrix.data * np.exp(self._logs[matrix.col] - self._logs[matrix.row])
-        return scipy.sparse.csr_array((values, (matrix.row, matrix.col)), shape=matrix.shape)
+        matrix = self.plain
+        values = matrix.data * np.exp(self._logs[matrix.indices] - np.repeat(self._logs, np.diff(matrix.indptr)))
+        return scipy.sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def largest_entry(matrix: Any) -> float:
+    """Return the size of a sparse matrix's largest entry."""
+    return float(np.abs(matrix.data).max(initial=0))
 
 
 def _floored(*rates: complex) -> list[float]:

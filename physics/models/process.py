@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from physics.models.checks import checked_length, is_finite, unwrapped
@@ -102,7 +102,7 @@ class Model(System):
         return -((self.p**0.5 + self.q**0.5) ** 2), -((self.p**0.5 - self.q**0.5) ** 2)
 
     def parameters(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: getattr(self, name) for name in self.parameter_names}
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, Any]) -> Self:

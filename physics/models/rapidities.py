@@ -16,7 +16,7 @@ def wave_factors(chain: XXZ, root_energies: Array) -> Array:
     return np.where(np.isfinite(root_energies), np.where(np.abs(z) < 1, z * (1 + 2**-50), z), np.inf)
 
 
-def rapidities(chain: XXZ, root_energies: Array, error: float) -> Array:
+def rapidities(chain: XXZ, root_energies: Array, error: float | Array) -> Array:
     """Return λ = u/(iχ), where Λ = 4J·(Δ² - 1)/(cosh 2u - Δ) and Δ = cosh χ. A Λ within `error` of 0 is at λ = ∞.
 
     A root is ±λ, and the one with Re λ ≥ 0 is taken. The members of a string then lie i apart.
@@ -25,7 +25,8 @@ def rapidities(chain: XXZ, root_energies: Array, error: float) -> Array:
     J, anisotropy = (-chain.J, -chain.anisotropy) if chain.anisotropy <= -1 else (chain.J, chain.anisotropy)
     values = np.full(len(root_energies), np.inf, dtype=complex)
     finite = np.abs(root_energies) > 10 * error + _NO_ENERGY * abs(J)
-    inverse = np.array([0 if np.isinf(energy) else 1 / energy for energy in root_energies[finite]], dtype=complex)
+    energies = root_energies[finite].astype(complex)
+    inverse = np.divide(1, energies, out=np.zeros_like(energies), where=~np.isinf(energies))
     # sinh u = ratio·sinh(χ/2), which holds at Δ = 1 too.
     ratio = np.sqrt(1 + 4 * J * (anisotropy + 1) * inverse)
     half = np.sqrt(complex(anisotropy - 1) / 2)

@@ -96,27 +96,41 @@ def _evaluate(monic: Array, roots: Array) -> Array:
     return np.asarray(_horner(roots.shape[1])(NOTHING, inputs, len(monic))[0])
 
 
+def _weierstrass_steps(monic: Array, roots: Array) -> Array:
+    gaps = roots[:, :, None] - roots[:, None, :] + np.eye(roots.shape[1])
+    return np.asarray(_finite(_evaluate(monic, roots) / gaps.prod(axis=2)))
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0)
+
+
 def wide_roots(monic: Array, rival: Array) -> tuple[Array, Array]:
     """Return the zeros of wide polynomials in doubles, and how far each may be from a rival polynomial's zero."""
     count, degree = monic.shape[1:]
     if degree == 0:
         return np.empty((count, 0), dtype=complex), np.empty((count, 0))
-    roots = _rough_roots(np.nan_to_num(monic[0], posinf=0, neginf=0))
+    roots = _rough_roots(_finite(monic[0]))
     rows = np.arange(count)
     roots *= 1 + 1e-14 * np.exp(2.4j * np.arange(degree))  # equal guesses would never part
     for _ in range(_MOST_ITERATIONS):  # Weierstrass's iteration, which keeps the sum of the roots exact
-        gaps = roots[rows, :, None] - roots[rows, None, :] + np.eye(degree)
-        steps = np.nan_to_num(_evaluate(monic[:, rows], roots[rows]) / gaps.prod(axis=2), posinf=0, neginf=0)
+        steps = _weierstrass_steps(monic[:, rows], roots[rows])
         roots[rows] -= steps
         rows = rows[(np.abs(steps) > _SETTLED * np.maximum(np.abs(roots[rows]), 1)).any(axis=1)]
         if not len(rows):
             break
     # A value δ of the polynomial moves a zero by the r with Π max(r, distance to each zero) = δ. That holds
     # in a cluster too, where δ over the slope does not.
-    value = np.maximum(np.abs(_evaluate(monic, roots)), np.abs(_evaluate(rival, roots)))
+    both = _evaluate(np.hstack([monic, with_limbs(rival, len(monic))[: len(monic)]]), np.vstack([roots, roots]))
+    value = np.maximum(np.abs(both[:count]), np.abs(both[count:]))
     distances = np.sort(np.abs(roots[:, :, None] - roots[:, None, :]), axis=2)[:, :, :0:-1]
     outer = np.concatenate([np.ones((count, degree, 1)), distances], axis=2).cumprod(axis=2)
     return roots, np.fmin.reduce((value[:, :, None] / outer) ** (1 / np.arange(degree, 0, -1)), axis=2)
+
+
+def remainders(monic: Array, roots: Array) -> Array:
+    """Return what rounding has taken from the simple zeros of wide polynomials: their second limbs."""
+    return np.asarray(-_weierstrass_steps(monic, roots)) if roots.size else roots.copy()
 
 
 def _first_guesses(coefficients: Array) -> list[Number]:

@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb
 from scipy.spatial import KDTree
 
-from physics.numerics.precision import Array, objects, rounded
+from physics.numerics.precision import Array, objects
 from physics.numerics.tape import Program
 
 LIMBS = (1, 2, 3, 4, 6, 8, 12, 16)  # each has a kernel to compile, and n limbs cost about n³
@@ -30,11 +30,14 @@ def with_rounding(constants: Array, limbs: int) -> Array:
 
 def widen(values: Array, limbs: int) -> Array:
     """Return flint numbers as a wide array. Call it inside a `working_precision` that has enough bits."""
-    parts = [rounded(values)]
-    for _ in range(limbs - 1):
-        values = values - parts[-1].astype(object)
-        parts.append(rounded(values))
-    return np.stack(parts)
+    parts = []
+    for value in values.flat:
+        parts.append(complex(value))
+        for _ in range(limbs - 1):
+            if parts[-1]:  # or nothing is left
+                value = value - parts[-1]
+            parts.append(parts[-1] and complex(value))
+    return np.array(parts, dtype=complex).reshape(-1, limbs).T.reshape(limbs, *values.shape).copy()
 
 
 def to_flint(wide: Array) -> Array:

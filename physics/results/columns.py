@@ -1,8 +1,8 @@
 """A spectrum's states as arrays. A `State` is built only when it is asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,12 +38,13 @@ class StateColumns:
     root_counts: Array
     roots: Array
     root_energies: Array
-    _build: Callable[..., State] | None
+    outcome: Outcome
+    comparison: Comparison
     _built: dict[int, State] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, states: Sequence[State]) -> "StateColumns":
-        """Return the columns of states that are already built."""
+    def of(cls, states: Sequence[State], outcome: Outcome, comparison: Comparison) -> "StateColumns":
+        """Return the columns of some of a spectrum's states, which are already built."""
 
         def column(name: str) -> Array:
             return np.array([getattr(state, name) for state in states])
@@ -58,7 +59,8 @@ class StateColumns:
             root_counts=np.array([len(state.roots) for state in states], dtype=int),
             roots=np.concatenate([[], *(state.roots for state in states)]),
             root_energies=np.concatenate([[], *(state.root_energies for state in states)]),
-            _build=None,
+            outcome=outcome,
+            comparison=comparison,
             _built=dict(enumerate(states)),
         )
 
@@ -69,6 +71,24 @@ class StateColumns:
     def owners(self) -> Array:
         """The state that each root belongs to."""
         return np.repeat(np.arange(len(self)), self.root_counts)
+
+    @property
+    def particles(self) -> Array:
+        """Each state's number of particles, or -1 if it has none."""
+        counts = self.outcome.by_sector(lambda sector: -1 if sector.particles is None else sector.particles, -1)
+        return np.asarray(counts[self.rows])
+
+    @property
+    def multiplicities(self) -> Array:
+        return np.asarray(self.comparison.multiplicities[self.ranks])
+
+    @property
+    def exact_energies(self) -> Array:
+        return np.asarray(self.comparison.partners[self.ranks])
+
+    @property
+    def exact_is_poor(self) -> Array:
+        return np.asarray(self.comparison.poorly_known[self.ranks])
 
     @cached_property
     def _ends(self) -> list[int]:
@@ -81,8 +101,9 @@ class StateColumns:
     def state(self, place: int) -> State:
         """Return the state at a place, counted from 0. It is the same object every time."""
         if place not in self._built:
-            assert self._build is not None
-            state = self._build(
+            is_long = isinstance(self.outcome, SectorOutcome)
+            kind = LongState if is_long else _STATE_CLASSES[self.outcome.problem.model.kind]
+            state = kind(
                 sector=str(self.sectors[place]),
                 energy=self.energies[place].item(),
                 roots=self.roots[self.roots_of(place)],
@@ -90,6 +111,8 @@ class StateColumns:
                 error=float(self.errors[place]),
                 label=int(self.labels[place]),
                 number=place + 1,
+                _outcome=self.outcome,
+                _comparison=self.comparison,
                 _row=int(self.rows[place]),
                 _rank=int(self.ranks[place]),
             )
@@ -98,20 +121,20 @@ class StateColumns:
 
 
 class StatesOnDemand:
-    """A dataclass's field that may be given as columns, and is read as a tuple. It keeps them as `_columns`."""
+    """A spectrum's field `states`. It may be given as columns, and is a tuple from the time that it is first read."""
 
-    def __get__(self, owner: Any, _: object = None) -> tuple[State, ...]:
-        if owner is None:  # as help() asks
+    def __get__(self, spectrum: Any, _: object = None) -> Any:
+        if spectrum is None:  # as help() asks
             return ()
-        if "_states" not in vars(owner):
-            vars(owner)["_states"] = tuple(map(owner._columns.state, range(len(owner._columns))))
-        return vars(owner)["_states"]  # type: ignore[no-any-return]
+        if isinstance(columns := vars(spectrum)["states"], StateColumns):
+            vars(spectrum)["states"] = tuple(map(columns.state, range(len(columns))))
+        return vars(spectrum)["states"]
 
-    def __set__(self, owner: Any, states: StateColumns | Sequence[State]) -> None:
-        vars(owner)["_columns"] = states if isinstance(states, StateColumns) else StateColumns.of(states)
+    def __set__(self, spectrum: Any, states: StateColumns | Sequence[State]) -> None:
+        vars(spectrum)["states"] = states
 
 
-def in_order(outcome: Outcome, labels: Array | None, rootless: str) -> tuple[StateColumns, Comparison]:
+def in_order(outcome: Outcome, labels: Array | None, rootless: str) -> StateColumns:
     """Return an outcome's states from the leading one on. `rootless` is the sector of those that have no roots.
 
     Without `labels` by row, they are labelled in that order.
@@ -128,9 +151,8 @@ def in_order(outcome: Outcome, labels: Array | None, rootless: str) -> tuple[Sta
     particles = outcome.by_sector(lambda sector: sector.particles or 0, 0)
     rows = leading_first(model, energies, particles, outcome.sector_names, *outcome.fingerprints.round(7).T)
     comparison = Comparison(model, energies[rows])
-    kind = LongState if isinstance(outcome, SectorOutcome) else _STATE_CLASSES[model.kind]
     root_counts, roots, root_energies = _roots(outcome, rows)
-    columns = StateColumns(
+    return StateColumns(
         sectors=outcome.by_sector(lambda sector: sector.name, rootless)[rows],
         energies=comparison.energies,
         errors=problem.energy_errors(outcome.errors[rows]),
@@ -140,9 +162,9 @@ def in_order(outcome: Outcome, labels: Array | None, rootless: str) -> tuple[Sta
         root_counts=root_counts,
         roots=roots,
         root_energies=root_energies,
-        _build=partial(kind, _outcome=outcome, _comparison=comparison),
+        outcome=outcome,
+        comparison=comparison,
     )
-    return columns, comparison
 
 
 def _roots(outcome: Outcome, rows: Array) -> tuple[Array, Array, Array]:

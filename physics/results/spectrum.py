@@ -74,7 +74,12 @@ class Spectrum(Printed):
     _labels: Array = field(repr=False)
     _comparison: Comparison = field(repr=False)
     sector: str | None = None
-    _columns: StateColumns = field(init=False, repr=False)  # which `states` sets
+    _columns: StateColumns = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        given = vars(self)["states"]
+        columns = given if isinstance(given, StateColumns) else StateColumns.of(given, self._outcome, self._comparison)
+        object.__setattr__(self, "_columns", columns)
 
     def __len__(self) -> int:
         return len(self._columns)
@@ -246,6 +251,11 @@ def complete_spectrum(
     return spectrum
 
 
+def state_columns(spectrum: Spectrum) -> StateColumns:
+    """Return a spectrum's states as arrays, with no need to build them."""
+    return spectrum._columns
+
+
 def shortfall(spectrum: Spectrum) -> str:
     """Return a sentence on how many states are unsolved and why, or nothing if none is."""
     unsolved = np.flatnonzero(spectrum._columns.sectors == "unsolved").tolist()
@@ -346,7 +356,7 @@ def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
 
 def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum:
     """Return an outcome's spectrum. `labels` go by row, and `rootless` is the sector of states that have no roots."""
-    columns, comparison = in_order(outcome, labels, rootless)
+    columns = in_order(outcome, labels, rootless)
     return Spectrum(
         outcome.problem.model,
         outcome.problem.constraint,
@@ -356,5 +366,5 @@ def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum
         _order=columns.rows,
         _outcome=outcome,
         _labels=columns.labels[np.argsort(columns.rows)],
-        _comparison=comparison,
+        _comparison=columns.comparison,
     )

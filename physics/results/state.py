@@ -9,7 +9,7 @@ import numpy as np
 from physics.ansatz.anatomy import Anatomy, anatomy, conserved_anatomy
 from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
 from physics.ansatz.weights import Weighted, weighted
-from physics.bethe.outcome import Outcome
+from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.roots import RootSet
 from physics.models.chain import XXZ
 from physics.models.checks import checked_sites
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     import pandas
 
 _CLOSE_TAU = 1e-7  # a vector's error is about the nudge over the distance to the nearest other τ
+_CLOSE_ENERGY = 1e-4  # in units of p. A vector's error may be its residual over the distance to the next energy.
 _ROOT_SYMBOLS = {"z": "z", "lambda": "Λ", "rapidity": "λ"}
 _CANCELLED = 1e-14  # a sum that is so much smaller than its terms is rounding error
 
@@ -258,7 +259,12 @@ class State(Printed):
         outcome = self._outcome
         found = self._root_set(row)
         energy = complex(outcome.problem.energies(np.array(found.energy)))
-        return Recipe(outcome.branch(row), found.sector, found.root_energies, energy)
+        remainders = outcome.remainders[row, : len(found.root_energies)]
+        is_alone = np.count_nonzero(np.abs(outcome.energies - found.energy) < _CLOSE_ENERGY) == 1
+        is_ordinary = is_alone and outcome.endings[row] is Ending.REGULAR and np.isfinite(remainders).all()
+        return Recipe(
+            outcome.branch(row), found.sector, found.root_energies, energy, remainders if is_ordinary else None
+        )
 
     def _vector(self, left: bool) -> Array:
         if left and self.model.has_real_levels:

@@ -7,7 +7,7 @@ from typing import Any
 from physics.models.chain import XXZ
 from physics.models.process import Model
 from physics.models.route import Route, jumps
-from physics.results.spectrum import Spectrum
+from physics.results.spectrum import Spectrum, state_columns
 from physics.sweeps.methods import Method, Place
 from physics.sweeps.rows import QUANTITIES, Row
 
@@ -86,7 +86,7 @@ def measure_batch(work: Work, before: Row | None, rows: list[Row]) -> Batch:
             route = work.route(before, row)
             measured = replace(measured, jump=route is not None and jumps(route))
         batch.rows.append(measured)
-        batch.orders.append(latest._columns.labels.tolist() if latest and measured.levels else None)
+        batch.orders.append(state_columns(latest).labels.tolist() if latest and measured.levels else None)
         if latest is not spectrum:
             spectrum, solved_at = latest, row
         before = row if row.model is not None else before

@@ -17,7 +17,7 @@ from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.numerics.precision import Array
 from physics.results.ground import ground_state
-from physics.results.spectrum import Spectrum
+from physics.results.spectrum import Spectrum, state_columns
 from physics.sweeps.columns import Columns, ComplexColumns, NumberedColumns, SectorColumn
 from physics.sweeps.methods import Method, from_the_spectrum, has_no_field, has_real_field, is_hermitian, is_process
 
@@ -165,7 +165,7 @@ class Row:
 
 
 def _levels(spectrum: Spectrum, *, with_roots: bool) -> tuple[Level, ...]:
-    columns = spectrum._columns
+    columns = state_columns(spectrum)
     labels, sectors, energies = (column.tolist() for column in (columns.labels, columns.sectors, columns.energies))
 
     def level(place: int) -> Level:
