@@ -70,7 +70,9 @@ def number(value: complex, digits: int = 4) -> str:
         imaginary = f"{abs(value.imag):.{digits}g}i"
         sign = "-" if value.imag < 0 else "+"
         text = f"{text} {sign} {imaginary}" if abs(value.real) > 1e-12 * abs(value) else sign.strip("+") + imaginary
-    return re.sub(r"e([+-])0*", r"e\1", text).replace("e+", "e").replace("-", "−")
+    if "e" in text:
+        text = re.sub(r"e([+-])0*", r"e\1", text).replace("e+", "e")
+    return text.replace("-", "−")
 
 
 def energy(value: complex, digits: int = 4) -> str:

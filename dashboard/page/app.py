@@ -17,7 +17,7 @@ from dashboard.page.shell.navigation import ShellView
 from dashboard.page.shell.saving import Saving
 from dashboard.page.shell.spin_controls import SpinControls
 from dashboard.page.template import template
-from dashboard.page.thrift import remember_defaults
+from dashboard.page.thrift import remember_defaults, send_patches_cheaply
 from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
 from dashboard.page.work import worker
@@ -32,6 +32,7 @@ gc.set_threshold(20_000, 20, 20)
 # A job goes to its worker and back by way of threads. Each would wait 5 ms for its turn while the page is being drawn.
 sys.setswitchinterval(0.0005)
 remember_defaults()
+send_patches_cheaply()
 keep_visitors_apart()
 
 

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from functools import lru_cache
 from html import escape
 from string import Template
 from typing import Any
@@ -29,6 +30,7 @@ def filled_entry(name: str, key: str, /, **values: object) -> str:
     return _Page(tomllib.loads(asset(name))[key]).substitute(values)
 
 
+@lru_cache(maxsize=256)
 def prose(text: str) -> str:
     """Return Markdown, with formulas between $$, as HTML. Never put a user's text in it."""
 

@@ -16,6 +16,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
+from panel.models.esm import DataEvent
 
 from dashboard.common.assets import asset
 from dashboard.page.markup import warning
@@ -45,6 +46,11 @@ class Bridge(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         self.listener(data)
+
+    def _server_event(self, doc: Document, event: Any) -> None:
+        """Take a message at once. Panel would count it in and out of a busy indicator, which the page does not have."""
+        if isinstance(event, DataEvent):
+            self._handle_msg(event.data)
 
     def _get_properties(self, doc: Document | None) -> dict[str, Any]:
         """It shows nothing. Panel's own style sheet might be asked of a CDN."""

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
+from bokeh.model import Model
+from bokeh.settings import settings
 
 
 def remember_defaults() -> None:
@@ -31,6 +35,29 @@ def remember_defaults() -> None:
         return value
 
     descriptor._get_default = default
+
+
+class _ThriftySerializer(Serializer):
+    """Makes a reference to a model that the browser has only when one is needed, and not to all for every message."""
+
+    def __init__(self, *, references: set[Model], **options: Any) -> None:
+        super().__init__(**options)
+        self._known = references
+
+    def has_ref(self, obj: Any) -> bool:
+        return self.get_ref(obj) is not None
+
+    def get_ref(self, obj: Any) -> Any:
+        if isinstance(obj, Model) and obj in self._known:
+            return obj.ref
+        return super().get_ref(obj)
+
+
+def send_patches_cheaply() -> None:
+    """Spare each message a visit to all of a page's models, and each of its arrays a look at the environment."""
+    patches: Any = import_module("bokeh.protocol.messages.patch_doc")
+    patches.Serializer = _ThriftySerializer
+    settings.simple_ids.set_value(settings.simple_ids())
 
 
 @contextmanager

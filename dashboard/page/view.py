@@ -57,9 +57,9 @@ class View:
         """Run an action with the place x + iy of each click on a plot."""
         plot.on_event(Tap, lambda event: self.screen.post(lambda: action(complex(event.x, event.y))))
 
-    def channel(self, label: str, *, show_outdated: bool = False) -> Channel:
+    def channel(self, label: str, *, show_outdated: bool = False, urgent: bool = True) -> Channel:
         """Return a channel for this view's own work, which stops when its tab is left."""
-        self.channels.append(Channel(label, self.screen.post, show_outdated=show_outdated))
+        self.channels.append(Channel(label, self.screen.post, show_outdated=show_outdated, urgent=urgent))
         return self.channels[-1]
 
     def refresh(self) -> None:

@@ -30,7 +30,9 @@ class Frame:
         If `round`, circles stay circles.
         """
         edges = (*_in_steps(*box[:2]), *_in_steps(*box[2:])) if steady else box
-        self._plot.tags = [kind, round, *map(float, edges)]
+        tags = [kind, round, *map(float, edges)]
+        if tags != self._plot.tags:
+            self._plot.tags = tags
 
 
 def _in_steps(low: float, high: float) -> tuple[float, float]:

@@ -66,6 +66,9 @@ class LivePlot:
         self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
         self._frame = Frame(self.plot)
         self._renderers = dict[str, Any]()
+        self._looks = dict[
+            object, object
+        ]()  # what each part was last given. Bokeh is slow to find that nothing is new.
         self._usual_ticks = [{"ticker": axis.ticker, "formatter": axis.formatter} for axis in self.plot.axis]
         self._named_ticks: dict[int, dict[str, Any]] = {}  # by axis, once it has needed them
         self._bar: Any = colour_bar(theme) if with_scale else None
@@ -82,8 +85,15 @@ class LivePlot:
     def source(self, layer: str) -> Any:
         return self._renderers[layer].data_source
 
+    def _is_new(self, part: object, look: object) -> bool:
+        """Return whether a part is to look different from last time, and note how."""
+        is_new = self._looks.get(part, ...) != look
+        self._looks[part] = look
+        return is_new
+
     def clear(self) -> None:
         self.drawing = None
+        self._looks.clear()
         empty(*map(self.source, self._renderers))
         self.plot.axis.visible = self.plot.grid.visible = False
         self._show_bar(False)
@@ -103,9 +113,10 @@ class LivePlot:
         if [renderer for renderer in self.plot.renderers if renderer in wanted] != wanted:
             self.plot.renderers = wanted + [renderer for renderer in self.plot.renderers if renderer not in wanted]
         self._show_bar(drawing.has_mesh)
-        self._label(0, drawing.x_label, drawing.x_ticks)
-        self._label(1, drawing.y_label, drawing.y_ticks)
-        self.plot.xgrid.visible, self.plot.ygrid.visible = (drawing.grid and axis.visible for axis in self.plot.axis)
+        for index, axis in enumerate([(drawing.x_label, drawing.x_ticks), (drawing.y_label, drawing.y_ticks)]):
+            if self._is_new(index, (*axis, drawing.grid)):
+                self._label(index, *axis)
+                self.plot.grid[index].visible = drawing.grid and self.plot.axis[index].visible
         self._theme.bind(self.plot, min_border_left=58 if drawing.y_ticks != {} else 12)
         self._frame.fit(drawing.box, drawing.kind, steady=self._steady, round=drawing.round)
 
@@ -143,7 +154,9 @@ class LivePlot:
                 self.plot.tools[-1].mode = "vline" if layer.kind == "bars" else "mouse"
         elif not _same(self.source(layer.name).data, data):
             self.source(layer.name).data = data
-        self._style(self._renderers[layer.name].glyph, layer)
+        look = [value for name, value in vars(layer).items() if name not in ("x", "y", "details")]
+        if self._is_new(layer.name, (look, "size" in layer.details)):
+            self._style(self._renderers[layer.name].glyph, layer)
 
     def _style_by_sector(self, glyph: Any) -> None:
         colours = CategoricalColorMapper(factors=list(MARKERS), palette=["grey"] * len(MARKERS))

@@ -13,7 +13,7 @@ from dashboard.settings.values import LIMITS, MAX_SNAPPED, SPIN_NUMBERS, Setting
 from physics import XXZ, Constraint, Model, nearest_constraint, snap, spin_chain
 from physics.models.branches import conserves_spin, lies_on, surfaces_through
 from physics.models.chain import POLAR, SIDES, Field, angles_of, field_from_angles
-from physics.models.constraints import ON_SURFACE, adjustable, distance, surface_through
+from physics.models.constraints import ON_SURFACE, adjustable, distance, snap_process, surface_through
 from physics.models.matrices import MAX_FIELD
 from physics.models.process import BOUNDARY_RATES
 from physics.models.route import Route
@@ -34,21 +34,24 @@ def on_chosen_surface(settings: Settings) -> Position[Model]:
     """Return the position on the surface that the settings name, or raise a ValueError that says why there is none."""
     if settings.n >= settings.L:
         raise ValueError(f"The surface n = {settings.n} needs at least {settings.n + 1} sites.")
-    constraint = Constraint(settings.family, settings.n)
-    model = snap(requested(settings), constraint, settings.vary)
-    value = getattr(model, settings.vary).real
-    limit = MAX_FIELD if settings.vary == "s" else MAX_SNAPPED
-    if abs(value) > limit:
-        raise ValueError(f"The surface n = {settings.n} needs {symbol(settings.vary)} = {number(value)}, out of reach.")
+    return _on_surface(requested(settings), Constraint(settings.family, settings.n), settings.vary)
+
+
+def _on_surface(asked: Model, constraint: Constraint, vary: str) -> Position[Model]:
+    model = snap_process(asked, constraint, vary)
+    value = getattr(model, vary).real
+    if abs(value) > (MAX_FIELD if vary == "s" else MAX_SNAPPED):
+        raise ValueError(f"The surface n = {constraint.n} needs {symbol(vary)} = {number(value)}, out of reach.")
     return Position(model, constraint)
 
 
 def surfaces(settings: Settings) -> dict[int, Position[Model]]:
     """Return, by n, the positions on those surfaces of the family that exist."""
+    asked = requested(settings)
     found = {}
     for n in range(settings.L):
         with suppress(ValueError):
-            found[n] = on_chosen_surface(replace(settings, n=n))
+            found[n] = _on_surface(asked, Constraint(settings.family, n), settings.vary)
     return found
 
 

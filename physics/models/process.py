@@ -74,7 +74,7 @@ class Model(System):
         object.__setattr__(self, "L", checked_length(self.L))
         for name in ("p", "q", *BOUNDARY_RATES):
             rate = unwrapped(getattr(self, name))
-            if not isinstance(rate, numbers.Real) or not is_finite(rate) or rate < 0:
+            if not isinstance(rate, float | numbers.Real) or not is_finite(rate) or rate < 0:
                 raise ValueError(f"{name} must be a finite rate ≥ 0, got {rate!r:.60}.")
             object.__setattr__(self, name, float(rate))
         if self.p == 0:

@@ -12,7 +12,9 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
+from itertools import count
 from multiprocessing.connection import Connection
+from queue import PriorityQueue
 from typing import Any, Generic, TypeVar
 
 import loky
@@ -64,13 +66,13 @@ class _Worker:
         self._executor = self._start()
         self.idle_since = 0.0
 
-    def run(self, job: Job[Any], fn: Callable[..., Any], args: Any, kwargs: Any) -> Future[Any]:
+    def run(self, job: Job[Any], work: Callable[[], Any]) -> Future[Any]:
         """Return the finished future of a call. Raise if the process cannot be used again."""
         try:
-            future: Future[Any] = self._executor.submit(fn, *args, **kwargs)
+            future: Future[Any] = self._executor.submit(work)
         except BrokenExecutor:  # it was killed while it was idle
             self._executor = self._start()
-            future = self._executor.submit(fn, *args, **kwargs)
+            future = self._executor.submit(work)
         finished = False
         while not finished:
             finished = bool(wait([future], _POLL_SECONDS).done)
@@ -110,13 +112,20 @@ class Processes(Executor):
             self._drivers = ThreadPoolExecutor(self.workers)
             self._idle: list[_Worker] = []
             self._jobs: set[Job[Any]] = set()
+            self._waiting = PriorityQueue[tuple[float, int, Job[Any], Callable[[], Any]]]()
+            self._tickets = count()  # decide between equal turns
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Job[T]:
+        return self.submit_in_turn(partial(fn, *args, **kwargs), time.monotonic())
+
+    def submit_in_turn(self, work: Callable[[], T], turn: float) -> Job[T]:
+        """Return a job that waits only for those with an earlier turn. A turn is a time on the monotonic clock."""
         self._adopt()
         job: Job[T] = Job()
         self._jobs.add(job)
         job.add_done_callback(lambda _: self._jobs.discard(job))
-        self._drivers.submit(self._run, job, fn, args, kwargs)
+        self._waiting.put((turn, next(self._tickets), job, work))
+        self._drivers.submit(self._run_the_next)
         return job
 
     def retire(self, idle_seconds: float = 0) -> None:
@@ -135,14 +144,15 @@ class Processes(Executor):
         self._drivers.shutdown(wait)
         self.retire()
 
-    def _run(self, job: Job[Any], fn: Callable[..., Any], args: Any, kwargs: Any) -> None:
+    def _run_the_next(self) -> None:
+        *_, job, work = self._waiting.get()
         if not job.set_running_or_notify_cancel():
             return
         with self._lock:
             worker = self._idle.pop() if self._idle else None
         try:
             worker = worker or _Worker(self._environment)
-            future = worker.run(job, fn, args, kwargs)
+            future = worker.run(job, work)
         except Exception as error:
             if worker is not None:
                 worker.end(busy=True)

@@ -1,5 +1,6 @@
 """The frame of the page: tabs, address, busy indicator and notices, and the commands that belong to no one view."""
 
+from functools import lru_cache
 from typing import ClassVar
 
 from dashboard.formats import links
@@ -10,6 +11,8 @@ from dashboard.page.view import View
 from dashboard.page.work.worker import Channel
 from dashboard.settings.tabs import TABS, tabs_of
 from dashboard.settings.values import Settings, parse
+
+_query = lru_cache(maxsize=256)(links.query)  # it is asked for at every paint
 
 
 def _busy_state(channel: Channel | None) -> str:
@@ -45,7 +48,6 @@ class ShellView(View):
     def refresh(self) -> None:
         session = self.session
         settings = self.session.settings
-        query = links.query(self.session.settings)
         looks = {
             "vector": settings.vector,
             "system": settings.system,
@@ -57,7 +59,7 @@ class ShellView(View):
         if settings.shows_driven:
             looks["surface"] = "s"
         self.screen.show("welcome", hidden=not settings.welcome)
-        self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=query)
+        self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=_query(settings))
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
         self.screen.show(
             "busy",

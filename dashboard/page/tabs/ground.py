@@ -23,6 +23,7 @@ from dashboard.settings.values import LIMITS, Settings
 from physics import XXZ
 from physics.ground.finding import MAX_TILTED_SITES
 from physics.models.branches import conserves_spin
+from physics.numerics.processes import DIED
 from physics.results.ground import longest_chain
 
 _QUICK_SITES = 300  # with fields along z
@@ -80,22 +81,34 @@ class GroundView(View):
             return
         lane = worker.QUICK if conserves_spin(chain) and chain.L <= _QUICK_SITES else worker.DETAILS
         work = partial(ground_jobs.ground_picture, chain)
-        show = partial(self._show, chain)
-        self._solving.request(lambda: Request(("ground", chain), lane, work, show, partial(self._fail, self._roots)))
-        climb = partial(ground_jobs.ladder, chain)
-        show_ladder = partial(self._show_ladder, chain)
-        self._climbing.request(
-            lambda: Request(("ladder", chain), worker.DETAILS, climb, show_ladder, self._fail_ladder)
-        )
+        request = Request(("ground", chain), lane, work, partial(self._show, chain), partial(self._fail_ground, chain))
+        self._solving.request(lambda: request)
+        if self._solving.job is not None:
+            self._climbing.drop()
+
+    def _climb(self, chain: XXZ, own: GroundPicture | None) -> None:
+        """Ask for the shorter chains, once the longest is known."""
+        work = partial(ground_jobs.ladder, chain, own)
+        show = partial(self._show_ladder, chain)
+        key = "ladder", chain, own is None
+        self._climbing.request(lambda: Request(key, worker.DETAILS, work, show, self._fail_ladder))
 
     def _fail(self, plot: LivePlot, reason: str) -> None:
         self.empty(plot, notices.failure(reason, self.session.settings))
+
+    def _fail_ground(self, chain: XXZ, reason: str) -> None:
+        self._fail(self._roots, reason)
+        if reason in (worker.CANCELLED, DIED):
+            self._fail_ladder(reason)
+        else:
+            self._climb(chain, None)
 
     def _fail_ladder(self, reason: str) -> None:
         self._fail(self._energies, reason)
         self.empty(self._gaps)
 
     def _show(self, chain: XXZ, picture: GroundPicture) -> None:
+        self._climb(chain, picture)
         drawing = ground_roots(chain, picture.kind, picture.rapidities)
         self._roots.show(titled(drawing, chain))
         facts = f"{chain.L:,} spins: <b>E = {energy(picture.energy, 10)}</b>"

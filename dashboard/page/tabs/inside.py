@@ -52,7 +52,7 @@ class InsideView(View):
         self._wave = self.live("weights", zoom="width")
         self._rows = 0
         self.on_click(self._parts.plot, self._tap)
-        self._channel = self.channel("Taking the Ansatz apart")
+        self._channel = self.channel("Taking the Ansatz apart", urgent=False)
         self.screen.on("step", partial(step_state, session))
 
     def up_to_date(self) -> bool:

@@ -46,23 +46,29 @@ def _lengths(longest: int) -> list[int]:
     return [*_SHORT, *(L for L in halved if L >= _SHORTEST_LONG)]
 
 
-def _gap(ground: GroundState) -> float:
+def _gap(chain: XXZ, ground: GroundState | GroundPicture) -> float:
     """Return the energy that leads to the next Sᶻ, above or below."""
     assert ground.spin_z is not None
-    spins = [spin for spin in (ground.spin_z - 1, ground.spin_z + 1) if abs(spin) <= ground.model.L / 2]
-    return min(ground_state(ground.model, spin).energy for spin in spins) - ground.energy
+    spins = [spin for spin in (ground.spin_z - 1, ground.spin_z + 1) if abs(spin) <= chain.L / 2]
+    return min(ground_state(chain, spin).energy for spin in spins) - ground.energy
 
 
-def ladder(chain: XXZ) -> Ladder:
-    """Return what ever longer chains give, and share it as it comes. A length that has no answer is left out."""
+def ladder(chain: XXZ, own: GroundPicture | None) -> Ladder:
+    """Return what ever longer chains give, and share it as it comes. A length that has no answer is left out.
+
+    `own` is the chain's own ground state, or None if that was not found.
+    """
     standard = Standard.of(chain)
     found = Ladder({}, {}, energy_per_site(standard.anisotropy), closes=-1 < standard.anisotropy <= 1)
     lengths = _lengths(chain.L)
     for L in lengths:
         with suppress(UnsolvedError, ValueError):
-            ground = ground_state(replace(chain, L=L))
+            shorter = replace(chain, L=L)
+            ground = own if L == chain.L else ground_state(shorter)
+            if ground is None:
+                continue
             found.energies[L] = ground.energy
-            if ground.spin_z is not None and standard.anisotropy > -1 and (gap := _gap(ground)) > _TIE:
+            if ground.spin_z is not None and standard.anisotropy > -1 and (gap := _gap(shorter, ground)) > _TIE:
                 found.gaps[L] = gap
         report(L / lengths[-1])
         share(found)

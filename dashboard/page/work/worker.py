@@ -33,6 +33,7 @@ CANCELLED = "Cancelled."
 _CACHE: TTLCache[Hashable, Any] = TTLCache(64 * 2**20, ttl=600, getsizeof=lambda result: len(pickle.dumps(result)))
 _RUNNING: dict[Hashable, tuple[Job[Any], set["Channel"]]] = {}  # each job, and the channels that wait for it
 _GRACE = 1.0  # seconds for which an outdated heavy job may run on: finishing is cheaper than a new process
+_PATIENCE = 10.0  # seconds for which everybody's spectrum comes before anybody's eigenvector
 _IDLE = 90
 
 
@@ -117,15 +118,24 @@ class Request:
 class Channel:
     """One visitor's stream of requests of one kind. One runs at a time, and then the newest: none overtakes.
 
-    `post` runs a function on the event loop, and is where all methods must be called from.
+    `post` runs a function on the event loop, and is where all methods must be called from. The work of a
+    channel that is not `urgent` lets that of the others go first, for a while.
     """
 
-    def __init__(self, label: str, post: Callable[[Callable[[], None]], None], *, show_outdated: bool = False) -> None:
+    def __init__(
+        self,
+        label: str,
+        post: Callable[[Callable[[], None]], None],
+        *,
+        show_outdated: bool = False,
+        urgent: bool = True,
+    ) -> None:
         self.label, self._post, self._show_outdated = label, post, show_outdated
+        self._patience = 0 if urgent else _PATIENCE
         self.job: Job[Any] | None = None
         self._running: Request | None = None
         self._next: Callable[[], Request | None] | None = None
-        self._started = 0.0
+        self._asked = self._started = 0.0
 
     @property
     def heavy(self) -> bool:
@@ -141,10 +151,15 @@ class Channel:
             self.expire()
 
     def expire(self) -> None:
-        """Give up the running job if it is outdated, heavy and has had its time."""
-        if self._next and self.heavy and time.monotonic() - self._started > _GRACE:
-            self.abandon()
-            self._advance()
+        """Give up an outdated job that is still waiting for a worker, or that is heavy and has had its time.
+
+        The new work takes its turn, so a slider that keeps moving is not sent to the back of the queue.
+        """
+        if self._next is None or self.job is None:
+            return
+        is_waiting = not (self.job.running() or self.job.done())
+        if is_waiting or (self.heavy and time.monotonic() - self._started > _GRACE):
+            self._advance(self._asked if is_waiting else None)
 
     def drop(self) -> None:
         """Lose interest in the running job and in the next one."""
@@ -158,41 +173,56 @@ class Channel:
             request.fail(CANCELLED)
 
     def abandon(self) -> None:
-        """Stop waiting for the running job. It is aborted, if it is heavy and no other visitor waits for it too."""
-        if self.job is not None and self._running is not None:
-            job, waiting = _RUNNING.get(self._running.job_key, (None, set()))
-            waiting.discard(self)
-            if job is self.job and not waiting:
-                del _RUNNING[self._running.job_key]
-                if self.heavy:
-                    self.job.abort()
+        """Stop waiting for the job. Unless another visitor waits for it too, it is cancelled, or aborted if heavy."""
+        own, request, heavy = self.job, self._running, self.heavy
         self.job = self._running = None
+        if own is None or request is None:
+            return
+        job, waiting = _RUNNING.get(request.job_key, (None, set()))
+        waiting.discard(self)
+        if job is own and not waiting:
+            del _RUNNING[request.job_key]
+            if heavy:
+                own.abort()
+            else:
+                own.cancel()
 
-    def _advance(self) -> None:
+    def _advance(self, asked: float | None = None) -> None:
+        """Go on to the newest request. If that is for the job in hand, the job goes on."""
         build, self._next = self._next, None
-        request = build() if build else None
+        try:
+            request = build() if build else None
+        except Exception:
+            self.abandon()  # or its outdated result would pass for the newest
+            raise
+        if request is not None and self._running is not None and request.job_key == self._running.job_key:
+            self._running = request
+            return
+        self.abandon()
         if request is not None and (known := _CACHE.get(request.key)) is not None:
             request.deliver(known)
         elif request is not None:
-            self._start(request)
+            self._start(request, asked)
 
-    def _start(self, request: Request) -> None:
+    def _start(self, request: Request, asked: float | None = None) -> None:
+        self._started = time.monotonic()
+        self._asked = asked or self._started
         if request.job_key not in _RUNNING:
-            _RUNNING[request.job_key] = request.lane.submit(request.work), set()
+            _RUNNING[request.job_key] = request.lane.submit_in_turn(request.work, self._asked + self._patience), set()
         job, waiting = _RUNNING[request.job_key]
         waiting.add(self)
         self._running = request
-        self._started = time.monotonic()
         self.job = job
-        job.on_interim(lambda: self._post(partial(self._show_interim, request, job)))
-        job.add_done_callback(lambda _: self._post(partial(self._finish, request, job)))
+        job.on_interim(lambda: self._post(partial(self._show_interim, job)))
+        job.add_done_callback(lambda _: job is self.job and self._post(partial(self._finish, job)))
 
-    def _show_interim(self, request: Request, job: Job[Any]) -> None:
-        if request is self._running and not job.done() and (self._next is None or self._show_outdated):
-            request.deliver(job.interim)
+    def _show_interim(self, job: Job[Any]) -> None:
+        if job is self.job and self._running and not job.done() and (self._next is None or self._show_outdated):
+            self._running.deliver(job.interim)
 
-    def _finish(self, request: Request, job: Job[Any]) -> None:
-        if request is not self._running:
+    def _finish(self, job: Job[Any]) -> None:
+        request = self._running
+        if job is not self.job or request is None:
             return
         self.abandon()
         try:

@@ -35,7 +35,7 @@ class VectorView(View):
         super().__init__(session)
         self._plot = self.live("vector", zoom="width")
         self._beside: dict[str, LivePlot] = {}  # the profile and the magnetisation, which few visitors need
-        self._channel = self.channel("Building the eigenvector")
+        self._channel = self.channel("Building the eigenvector", urgent=False)
         self._drawn: Hashable = None
         self.screen.on("step", partial(step_state, session))
 
