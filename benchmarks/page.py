@@ -1,6 +1,10 @@
-"""From a key press on a slider to the painted spectrum and roots in Chromium, by stage. And what a visit costs."""
+"""From a key press on a slider to the painted spectrum and roots in Chromium, by stage. And what a visit costs.
+
+python -m benchmarks.page [COMMIT] also measures an earlier commit, in the same run.
+"""
 
 import pickle
+import sys
 import time
 from dataclasses import replace
 
@@ -9,6 +13,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
+from benchmarks.timing import run_at
 from dashboard.page.work import jobs
 from dashboard.settings.moves import locate
 from dashboard.settings.values import Settings
@@ -98,13 +103,15 @@ def visits(browser, server):
     print(f"a visit costs the server {np.median(costs):.2f} s")
 
 
-def main() -> None:
+def main(commit=None) -> None:
     with serving() as server, sync_playwright() as playwright:
         browser = launch(playwright)
         for L in (6, 8, 10):
             steps(browser, server, L)
         visits(browser, server)
+    if commit:
+        run_at(commit, "benchmarks.page")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,7 +1,7 @@
 """The solver against LAPACK in one run, and the times of vectors, long chains and sweeps.
 
 Name the parts to run, of: twelve generic textbook spins hard vectors modes chains sectors observables
-fluctuations sweep fourteen sixteen.
+fluctuations sweep fourteen sixteen. With @COMMIT, that commit is measured too.
 """
 
 import resource
@@ -15,7 +15,7 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from benchmarks.timing import seconds, usual
+from benchmarks.timing import run_at, seconds, usual
 from physics import (
     XXZ,
     Constraint,
@@ -276,5 +276,8 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
+    parts = [name for name in sys.argv[1:] if not name.startswith("@")]
+    for part in parts or PARTS:
         PARTS[part]()
+    for commit in set(sys.argv[1:]) - set(parts):
+        run_at(commit[1:], "benchmarks.solver", *parts)

@@ -9,6 +9,8 @@ export const rows = new Map([...document.querySelectorAll(".number")].map((row) 
 const tabButtons = document.querySelectorAll("[data-setting=tab] button");
 const BUSY_DELAY = 300;  // a quick step shows no progress bar, whose animation would only slow it down
 let busySoon = null;
+const DIM_DELAY = 250;  // a transition that only waited so long would still have the plot painted twice
+const dimSoon = new WeakMap();
 const chosen = new Map();  // by menu or switch, what the server last set it to
 
 // Formulas are drawn by the MathJax that Bokeh ships. One that the element already shows is kept.
@@ -43,7 +45,12 @@ const PROPERTIES = {
     else for (const button of element.matches("button") ? [element] : element.children) button.ariaDisabled = String(disabled);
   },
   // of a plot's box
-  stale(element, stale) { element.dataset.stale = stale; },
+  stale(element, stale) {
+    element.dataset.stale = stale;
+    clearTimeout(dimSoon.get(element));
+    if (stale) dimSoon.set(element, setTimeout(() => { element.dataset.dimmed = ""; }, DIM_DELAY));
+    else delete element.dataset.dimmed;
+  },
   // of the simulations
   process: (_, model) => setProcess(model),
   driven: (_, model) => setDriven(model),

@@ -5,6 +5,7 @@ import { listen, reportLook, shrinkPlot } from "controls";
 import { change, keepingFocus, rows } from "elements";
 import { keep, keptName } from "kept";
 import { showStep, startMotion } from "motion";
+import { paintThriftily } from "painting";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
 
 const page = document.querySelector("#page");
@@ -51,6 +52,7 @@ function onMessage({ events = [], elements = {} }) {
   }
 }
 
+paintThriftily();
 listen();
 startMotion();
 boxNewPlots();

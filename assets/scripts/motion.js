@@ -26,6 +26,7 @@ const histories = [typical, favoured];
 let playing = !still.matches;
 let pace = 1;  // the time that passes in a second
 let isBare = true;  // whether the pictures have been wiped, or show an earlier step of a lesson
+let nextFrame = 0;
 let drawn = 0;
 let plotted = 0;
 
@@ -43,10 +44,12 @@ function plot() {
 
 /** @param {number} now milliseconds */
 function frame(now) {
-  requestAnimationFrame(frame);
+  nextFrame = 0;
+  if (element("particles").closest("[data-panel][hidden]")) return;
+  wake();
   const elapsed = Math.min(now - drawn, LONGEST_FRAME);
   drawn = now;
-  if (!typical.process || element("particles").closest("[data-panel][hidden]")) return;
+  if (!typical.process) return;
   if (playing) advance(pace * elapsed / 1000);
   else if (isBare) advance(ROWS * pace / ROWS_PER_SECOND);  // a still picture is a whole one
   isBare = false;
@@ -55,6 +58,11 @@ function frame(now) {
     plotted = now;
     plot();
   }
+}
+
+// Frames are asked for only while this tab is open. Elsewhere they would delay the plots.
+function wake() {
+  nextFrame ||= requestAnimationFrame(frame);
 }
 
 /**
@@ -143,7 +151,9 @@ export function showStep() {
 export function startMotion() {
   play(playing);
   still.addEventListener("change", () => still.matches && play(false));
-  requestAnimationFrame(frame);
+  const panel = /** @type {Element} */ (element("particles").closest("[data-panel]"));
+  new MutationObserver(wake).observe(panel, { attributeFilter: ["hidden"] });
+  wake();
 }
 
 /**

@@ -42,8 +42,9 @@ def leading_first(model: Model | XXZ, values: Array, *last: Array) -> Array:
 
 
 def eigenvalues(model: Model | XXZ) -> Array:
-    """Return W's eigenvalues, the leading one first, from W alone."""
-    values = (scipy.linalg.eigvalsh if model.has_real_levels else scipy.linalg.eigvals)(_dense(model))
+    """Return W's eigenvalues, the leading one first, from W alone. Unlike SciPy, NumPy lets other threads run."""
+    matrix = _dense(model)
+    values = np.linalg.eigvalsh(matrix) if model.has_real_levels else np.linalg.eigvals(matrix).astype(complex)
     return np.asarray(values[leading_first(model, values)])
 
 

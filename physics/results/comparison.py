@@ -45,6 +45,10 @@ class Comparison:
         """W's eigenvalues, the leading one first."""
         return exact.eigenvalues(self.model)
 
+    def take(self, eigenvalues: Array) -> None:
+        """Use eigenvalues that have been worked out meanwhile."""
+        self.exact = eigenvalues
+
     @cached_property
     def partners(self) -> Array:
         """The eigenvalue that each energy is matched with."""

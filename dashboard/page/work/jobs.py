@@ -3,6 +3,7 @@
 import pickle
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,14 +16,14 @@ from dashboard.formats import export
 from physics import Model, Row, Spectrum, State, Sweep, leading, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
 from physics.long.steady import require_one_steady_state, steady_records
-from physics.models.exact import eigenvector, residual
+from physics.models.exact import eigenvalues, eigenvector, residual
 from physics.models.records import settings_record
 from physics.models.route import Route
 from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
 from physics.results.comparison import match, plane
-from physics.results.spectrum import solved
+from physics.results.spectrum import solved, state_columns
 from physics.results.state import SpinState
 from physics.results.tables import amplitude_records
 from physics.sweeps.result import sweep_settings
@@ -30,6 +31,8 @@ from physics.sweeps.rows import Level
 
 QUICK_SITES = 8  # up to this length a spectrum and its exact eigenvalues take a moment
 
+_ASIDE = ThreadPoolExecutor(1)
+_PAINTING_SECONDS = 0.1  # for which a long job leaves a laptop's cores to the browser that has just got a picture
 _SOUND_RESIDUAL = 1e-8  # a vector from W that misses by more is not worth comparing with
 
 
@@ -96,6 +99,8 @@ def picture(
         if time.monotonic() > deadline:
             raise TooSlowError
 
+    # Diagonalising takes as long as solving, and another core may be free.
+    exact = _ASIDE.submit(eigenvalues, position.model) if position.model.L == QUICK_SITES else None
     start = _opened(previous) if previous else None
     spectrum = solved(
         position.model,
@@ -106,11 +111,14 @@ def picture(
         preview=None if position.model.L < QUICK_SITES else lambda so_far: share(picture_of(so_far)),
     )
     result = replace(picture_of(spectrum, start), pickled=pickle.dumps(spectrum))
+    if exact is not None:
+        state_columns(spectrum).comparison.take(exact.result())
     return replace(result, check=check_of(spectrum)) if position.model.L <= QUICK_SITES else result
 
 
 def check(pickled: bytes) -> Check:
     """Diagonalise W and match its eigenvalues with the states."""
+    time.sleep(_PAINTING_SECONDS)
     with threadpool_limits(1):  # beside another busy program, BLAS's threads spend their time waiting for each other
         return check_of(_opened(pickled))
 
