@@ -22,7 +22,7 @@ from flint import acb
 from physics.bethe.conserving import with_particle_numbers
 from physics.bethe.couplings import DETOUR, OfProcesses, OfSpins, distance_from_chord
 from physics.bethe.fusion import equations_for
-from physics.bethe.homotopy import Homotopy, along_the_nudge, polished, setting_out, setting_out_lightly, wide_constant
+from physics.bethe.homotopy import Homotopy, along_the_nudge, fewest_limbs, polished, setting_out, wide_constant
 from physics.bethe.outcome import BOUNDARY_DEPTH, Ending, Outcome
 from physics.bethe.sample import Sample
 from physics.models.branches import conserves_spin
@@ -272,14 +272,12 @@ def carried_directly(start: Outcome, end: Sample, route: Route, progress: Progre
     couplings, models = _plotted(origin, end, route)
     keeps_its_unknowns = couplings.conserving == start.problem.conserving == end.problem.conserving
     rows = np.flatnonzero(start.endings == Ending.REGULAR)
-    paths = setting_out_lightly(start.at_model[rows], 1, _FIRST_STRIDE)
-    is_ordinary = paths.limbs <= _ORDINARY.most_limbs
-    rows = rows[is_ordinary]
+    rows = rows[fewest_limbs(start.at_model[rows]) <= _ORDINARY.most_limbs]
     if not (keeps_its_unknowns and len(rows)):
         return rows[:0], start.at_model[rows[:0]]
-    ends = _bowed(couplings, models, origin, end).track(
-        paths[is_ordinary], np.zeros(_ORDINARY.most_limbs), _ORDINARY, progress
-    )
+    solutions = start.at_model[rows]
+    paths = Paths.starting(solutions.x, 1, _FIRST_STRIDE, fewest_limbs(solutions))
+    ends = _bowed(couplings, models, origin, end).track(paths, np.zeros(_ORDINARY.most_limbs), _ORDINARY, progress)
     return rows, polished(ends, end)
 
 
@@ -287,7 +285,8 @@ def _at_the_boundary(outcome: Outcome, rows: Array, boundary: Sample) -> Solutio
     """Return some states' solutions at their own endgame boundary. Those that came directly go out along the nudge."""
     solutions = outcome.at_boundary[rows]
     if len(direct := np.flatnonzero(~solutions.found & outcome.solved[rows])):
-        paths = setting_out_lightly(outcome.at_model[rows[direct]], 0, 1)
+        at_model = outcome.at_model[rows[direct]]
+        paths = Paths.starting(at_model.x, 0, 1, fewest_limbs(at_model))
         found = along_the_nudge(boundary).follow(paths, boundary.place, boundary, silent)[1]
         solutions = solutions.replaced(direct, found)
     return solutions

@@ -203,11 +203,10 @@ def setting_out(solutions: Solutions, z: float | Array) -> Paths:
     return Paths.starting(solutions.x, z, np.abs(z).max(), solutions.limbs - easy)
 
 
-def setting_out_lightly(solutions: Solutions, z: float, stride: float) -> Paths:
-    """Return new paths with the fewest limbs that they need. The check may have given their solutions more."""
-    spare_limbs = np.floor(np.log2(_WELL_CONDITIONED / solutions.errors) / BITS_PER_LIMB) + 1
-    enough = np.clip(solutions.limbs - spare_limbs, 1, solutions.limbs)
-    return Paths.starting(solutions.x, z, stride, np.take(LIMBS, np.searchsorted(LIMBS, enough)))
+def fewest_limbs(solutions: Solutions) -> Array:
+    """Return with how many limbs paths can set out from some solutions. The check may have given those more."""
+    spare = np.floor(np.log2(_WELL_CONDITIONED / solutions.errors) / BITS_PER_LIMB) + 1
+    return np.asarray(np.take(LIMBS, np.searchsorted(LIMBS, np.clip(solutions.limbs - spare, 1, solutions.limbs))))
 
 
 def wide_constant(value: complex) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from physics.bethe.fusion import PARAMETERS, equations_for
 from physics.bethe.problem import Problem
 from physics.bethe.sectors import Sector, vacuum_energy
-from physics.bethe.tq import tq_program, tq_table
+from physics.bethe.tq import sector_columns, tau_columns, tq_program
 from physics.models.point import nudge
 from physics.numerics.newton import Polisher, Solutions
 from physics.numerics.precision import Array, objects, working_precision
@@ -38,6 +38,7 @@ class Sample:
         self.problem, self.depth, self.turn = problem, depth, turn
         self.by_particles = by_particles and problem.conserving
         self._tables: dict[Sector, tuple[int, Array]] = {}
+        self._of_tau = np.empty(0)
         with working_precision(self._bits(LIMBS[-1])):
             self.point = problem.point(depth, turn)
             self._parameters = self.point.parameters
@@ -97,7 +98,10 @@ class Sample:
         """Return a sector's `tq_table` as a wide array of at least this many limbs."""
         if self._tables.get(sector, (0,))[0] < limbs:
             with working_precision(self._bits(limbs)):
-                self._tables[sector] = limbs, widen(tq_table(self.point, sector), limbs)
+                if len(self._of_tau) < limbs:
+                    self._of_tau = widen(tau_columns(self.point), limbs)
+                own = widen(sector_columns(self.point, sector), limbs)
+            self._tables[sector] = limbs, np.concatenate([self._of_tau[:limbs], own], axis=2)
         return self._tables[sector][1]
 
     def vacuum_energy(self, sector: Sector) -> Array:

@@ -56,18 +56,31 @@ def _right_side(point: Point, sector: Sector) -> Number:
     return sides
 
 
-def tq_table(point: Point, sector: Sector) -> Array:
-    """Return the coefficients in Λ of what each x_i adds to τ (L columns), then of τ - A_k at x = 0."""
-    L = point.L
+def _columns(rows: Number) -> Array:
+    return objects(rows.mid().entries()).reshape(rows.nrows(), rows.ncols()).T
+
+
+def tau_columns(point: Point) -> Array:
+    """Return the coefficients in Λ of what each x_i adds to τ. All sectors share them."""
     energy = acb_poly([0, 1])
-    known, factor = tau_parts(L, point.parameters, energy)
     eta = energy + 1 + point.t
-    basis = [factor]
-    for _ in range(L):
+    basis = [tau_parts(point.L, point.parameters, energy)[1]]
+    for _ in range(point.L - 1):
         basis.append(basis[-1] * eta)
-    fixed = basis.pop() + known
-    bands = _matrix([fixed] * (sector.root_count + 1), L + 3) - _right_side(point, sector)
-    return objects([*_matrix(basis, L + 3).mid().entries(), *bands.mid().entries()]).reshape(-1, L + 3).T
+    return _columns(_matrix(basis, point.L + 3))
+
+
+def sector_columns(point: Point, sector: Sector) -> Array:
+    """Return the coefficients in Λ of each τ - A_k at x = 0."""
+    energy = acb_poly([0, 1])
+    known, factor = tau_parts(point.L, point.parameters, energy)
+    fixed = _matrix([known + factor * (energy + 1 + point.t) ** point.L], point.L + 3)
+    return _columns(acb_mat([[1]] * (sector.root_count + 1)) * fixed - _right_side(point, sector))
+
+
+def tq_table(point: Point, sector: Sector) -> Array:
+    """Return all that the T-Q relation needs of the model: the L `tau_columns`, and then the `sector_columns`."""
+    return np.hstack([tau_columns(point), sector_columns(point, sector)])
 
 
 def solve_tq(table: Array, x: Array, weights: Array | None = None) -> tuple[Array, Array]:

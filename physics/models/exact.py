@@ -42,9 +42,11 @@ def leading_first(model: Model | XXZ, values: Array, *last: Array) -> Array:
 
 
 def eigenvalues(model: Model | XXZ) -> Array:
-    """Return W's eigenvalues, the leading one first, from W alone. Unlike SciPy, NumPy lets other threads run."""
+    """Return W's eigenvalues, the leading one first, from W alone."""
     matrix = _dense(model)
-    values = np.linalg.eigvalsh(matrix) if model.has_real_levels else np.linalg.eigvals(matrix).astype(complex)
+    # NumPy lets other threads run only while it has over 500 values to find. Those of a blank matrix cost nothing.
+    stack = np.array([matrix, 0 * matrix]) if 250 < len(matrix) <= 500 else matrix[None]
+    values = np.linalg.eigvalsh(stack)[0] if model.has_real_levels else np.linalg.eigvals(stack)[0].astype(complex)
     return np.asarray(values[leading_first(model, values)])
 
 

@@ -27,6 +27,8 @@ T = TypeVar("T")
 DIED = "A worker process died."
 _POLL_SECONDS = 0.02  # how long a report or an abort may go unnoticed
 _REPORT_SECONDS = 0.1  # a progress bar needs no more than ten updates a second
+# glibc would hand a step's arrays back to the system, and fetching them again takes an eighth of the next step.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(8 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(16 * 2**20)}
 
 
 class Job(Future[T], Generic[T]):
@@ -100,7 +102,8 @@ class Processes(Executor):
     def __init__(self, workers: int, threads: int | None = 1) -> None:
         self.workers = workers
         # PYTHONSAFEPATH keeps the files of the working folder from shadowing modules while a worker starts.
-        self._environment = {"PYTHONSAFEPATH": "1"} | dict.fromkeys(THREAD_SETTINGS if threads else (), str(threads))
+        self._environment = {"PYTHONSAFEPATH": "1", **_KEEP_FREED_MEMORY}
+        self._environment |= dict.fromkeys(THREAD_SETTINGS if threads else (), str(threads))
         self._owner: int | None = None
         self._adopt()
 

@@ -25,6 +25,9 @@ from physics.sweeps.measure import Batch, Work, measure_batch
 from physics.sweeps.rows import QUANTITIES, Row, quantities_of
 
 MAX_STATES = 2_000_000
+# A batch's first point is solved from nothing, so long ones save time. But no row comes before its batch is done.
+_SHORT_BATCH, _LONG_BATCH, _LONG_BATCH_SITES = 12, 30, 8
+_FEWEST_BATCHES = 16  # to share among the workers
 
 
 def axes_of(system: System | type[System]) -> tuple[str, ...]:
@@ -148,7 +151,8 @@ class Plan:
     def _batches(self, first: int) -> Iterator[tuple[int | None, range]]:
         """Yield runs of neighbouring points, each with the earlier neighbour that it takes its labels from."""
         width = len(next(iter(self.axes.values())))
-        length = min(max(self.size // 16, 1), 12)
+        longest = _LONG_BATCH if max(self.lengths) <= _LONG_BATCH_SITES else _SHORT_BATCH
+        length = min(max(self.size // _FEWEST_BATCHES, 1), longest)
         while first < self.size:
             stop = min(first + length, (first // width + 1) * width)
             neighbour = first - 1 if first % width else first - width

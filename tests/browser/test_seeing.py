@@ -1,9 +1,14 @@
 """The page on a projector, on a phone, from the keyboard and to a screen reader."""
 
+import io
+
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from matplotlib.image import imread
 from playwright.sync_api import expect
+
+from tests.browser.driver import Visitor
 
 TABS = [
     "In motion",
@@ -18,6 +23,10 @@ TABS = [
     "Lessons",
     "Export",
 ]
+ANOTHER_BOKEH = """document.addEventListener('readystatechange', () => {
+    const plain = Bokeh.require;
+    Bokeh.require = (name) => /visual$|dom$|scatter$/.test(name) ? {} : plain(name);
+}, {once: true})"""
 BEYOND_THE_WINDOW = """() => [...document.querySelectorAll('button, summary')]
     .filter(button => button.checkVisibility() && button.getBoundingClientRect().right > innerWidth)
     .map(button => button.textContent || button.title)"""
@@ -145,3 +154,22 @@ def test_on_a_phone_a_swipe_scrolls_and_the_controls_fold_away(visit):
     v.settle()
     swipe(-200)
     assert v.ranges("spectrum") != before
+
+
+def test_the_short_cuts_in_painting_change_no_picture(browser, server):
+    def pictures(thrifty):
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        warnings = []
+        page.on("console", lambda message: "Painting will be slower" in message.text and warnings.append(message))
+        if not thrifty:
+            page.add_init_script(ANOTHER_BOKEH)
+        page.goto(f"{server.url}?L=7&n=3")
+        Visitor.of(page, server.url).settle()
+        shots = [imread(io.BytesIO(page.locator(f"#{name}").screenshot())) for name in ("spectrum", "roots", "vector")]
+        page.close()
+        assert len(warnings) == (0 if thrifty else 3)
+        return shots
+
+    for quick, plain in zip(pictures(True), pictures(False), strict=True):
+        assert np.ptp(plain) > 0.5
+        assert (np.abs(quick - plain) > 0.1).mean() < 1e-3  # rounding may shade a marker's edge

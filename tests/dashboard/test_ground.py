@@ -5,6 +5,7 @@ import numpy as np
 
 from dashboard import figures, read_sweep
 from dashboard.cli import main
+from dashboard.page.work import ground_jobs
 from physics import XXZ, ground_state
 from tests.dashboard.test_observables import written
 
@@ -40,3 +41,12 @@ def test_the_figure_picks_out_a_bound_root(tmp_path):
     np.testing.assert_allclose(marks["bound to a wall"].dimension_values(1), [-height, height], atol=1e-9)
     assert len(marks["free waves"]) == 2 * 14
     figures.save(figure, tmp_path / "roots.pdf")
+
+
+def test_the_page_solves_its_longest_chain_once(monkeypatch):
+    chain, lengths = XXZ(40, 1, 0.5, (1, 0, 0)), []
+    monkeypatch.setattr(ground_jobs, "ground_state", lambda each: lengths.append(each.L) or ground_state(each))
+    picture = ground_jobs.ground_picture(chain)
+    assert ground_jobs.ladder(chain, picture).energies[40] == picture.energy
+    assert sorted(lengths) == [4, 6, 10, 20, 40]
+    assert list(ground_jobs.ladder(chain, None).energies) == [4, 6, 10, 20]

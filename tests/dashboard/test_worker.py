@@ -10,12 +10,13 @@ from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Channel, Request
 from dashboard.settings.moves import locate
 from dashboard.settings.values import Settings
+from physics.numerics.processes import Processes
 
 
 class Visitor:
-    def __init__(self):
+    def __init__(self, **options):
         self.loop, self.shown = queue.Queue(), []
-        self.channel = Channel("test", self.loop.put)
+        self.channel = Channel("test", self.loop.put, **options)
 
     def request(self, key, lane, work, instead=None):
         return Request(key, lane, work, self.shown.append, self.shown.append, instead)
@@ -78,3 +79,49 @@ def test_a_failure_reaches_the_view_in_the_pages_symbols():
     visitor = Visitor()
     visitor.ask("bad", worker.QUICK, partial(locate, Settings(beta=-1)))
     assert visitor.wait() == ["β must be a finite rate ≥ 0, got -1."]
+
+
+@pytest.fixture
+def full_lane():
+    """A lane whose one worker is taken, and the function that frees it."""
+    with Processes(1) as lane:
+        blocker = lane.submit(time.sleep, 3600)
+        while not blocker.running():
+            time.sleep(0.01)
+        yield lane, blocker.abort
+        blocker.abort()
+
+
+def test_in_a_full_room_every_spectrum_comes_before_any_eigenvector(full_lane):
+    lane, free = full_lane
+    visitors = [Visitor(urgent=urgent) for urgent in (False, True, False, True)]
+    for k, visitor in enumerate(visitors):
+        visitor.ask(("turn", k), lane, time.monotonic)
+    free()
+    times = [visitor.wait()[0] for visitor in visitors]
+    assert sorted(range(4), key=times.__getitem__) == [1, 3, 0, 2]
+
+
+def test_overtaken_work_is_never_begun_and_the_newer_keeps_its_turn(full_lane):
+    lane, free = full_lane
+    dragging, later = Visitor(), Visitor()
+    dragging.ask("old", lane, time.monotonic)
+    overtaken = dragging.channel.job
+    later.ask("other", lane, time.monotonic)
+    dragging.ask("new", lane, time.monotonic)
+    free()
+    assert overtaken.cancelled()
+    (first,), (second,) = dragging.wait(), later.wait()
+    assert first < second
+
+
+def test_asking_again_for_the_same_does_not_restart_it(monkeypatch):
+    monkeypatch.setattr(worker, "_GRACE", 0)
+    visitor, told = Visitor(), []
+    visitor.ask("same", worker.DETAILS, partial(time.sleep, 1))
+    job = visitor.channel.job
+    while not job.running():
+        time.sleep(0.01)
+    visitor.channel.request(lambda: Request("same", worker.DETAILS, None, told.append, told.append))
+    assert visitor.channel.job is job
+    assert (visitor.wait(), told, job.exception()) == ([], [None], None)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from physics import XXZ, Constraint, snap, solve
+from physics.ansatz import eigenvectors
 from physics.bethe import carrying, settling, solver
 from physics.numerics import polynomials
 from tests.physics.oracles import mismatch, model_with
@@ -107,3 +108,18 @@ def test_a_state_that_is_sought_in_the_wrong_sector_finds_its_own():
 def test_a_long_drag_does_not_pile_up_digits():
     first, *_, last = dragged(XXZ(4, 1, 0.1, (0, 0, 0.4), (0, 0, 0.9)), None, "left_z", steps=12)
     assert last._outcome.at_model.limbs.max() == first._outcome.at_model.limbs.max()
+
+
+@pytest.mark.parametrize("case", ORDINARY)
+@pytest.mark.parametrize("left", [False, True])
+def test_a_vector_by_the_short_way_is_the_one_by_the_long_way(case, left, monkeypatch):
+    states = dragged(*case, steps=1)[-1][::5]
+    long_ways = []
+    first_sound = eigenvectors.first_sound
+    monkeypatch.setattr(eigenvectors, "first_sound", lambda *given: long_ways.append(1) or first_sound(*given))
+    quick = [state.left_vector() if left else state.vector() for state in states]
+    if case[0].has_finite_roots and case[1] is not None and case[0].parameters().get("q") != 1:
+        assert len(long_ways) < len(states) / 2
+    monkeypatch.setattr(eigenvectors, "_the_short_way", lambda *_: None)
+    for state, vector in zip(states, quick, strict=True):
+        np.testing.assert_allclose(vector, state.left_vector() if left else state.vector(), rtol=0, atol=1e-13)
