@@ -10,9 +10,9 @@ from physics import models
 from physics.ansatz.anatomy import Anatomy
 from physics.ansatz.finite import Representation, finite_representation
 from physics.long.cumulants import cumulants
+from physics.long.gap import Gap, gap
 from physics.long.leading import Leading, leading
 from physics.long.phases import Phase, phase
-from physics.long.relaxation import Gap, gap
 from physics.long.steady import SteadyState, steady_state
 from physics.models.chain import XXZ
 from physics.models.constraints import Constraint
@@ -65,7 +65,8 @@ __all__ = [
     "sweep",
 ]
 
-# A pickle names its class by the module, and version 0.3 had these in other places.
+# A pickle names its class by the module, and earlier versions had these in other places.
+sys.modules["physics.long.relaxation"] = sys.modules[Gap.__module__]
 sys.modules["physics.model"] = models.process
 sys.modules["physics.constraints"] = models.constraints
 sys.modules["physics.spins"] = models

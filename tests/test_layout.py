@@ -1,6 +1,7 @@
 """The order of the folders, in both packages. Each imports only from itself and from those before it."""
 
 import ast
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,16 @@ def test_no_tab_imports_another():
     pairs = {(tab_of(one), tab_of(other)) for one in MODULES for other in imports_of(one) if tab_of(other)}
     assert pairs
     assert all(one == other for one, other in pairs)
+
+
+def test_a_name_says_which_class_or_which_limit_it_is():
+    homes = defaultdict(list)
+    for module, path in MODULES.items():
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                homes[node.name].append(module)
+            for target in ast.walk(node.targets[0]) if isinstance(node, ast.Assign) else ():
+                if isinstance(target, ast.Name) and target.id.startswith("MAX_"):
+                    homes[target.id].append(module)
+    assert len(homes) > 100
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}

@@ -17,7 +17,7 @@ from physics.long.steady import STEADY_TABLES
 from physics.models.chain import SIDES
 from physics.models.constraints import family_code
 from physics.results.ground import GROUND_TABLES
-from physics.results.spectrum import MAX_SITES
+from physics.results.spectrum import MAX_SOLVED_SITES
 from physics.results.tables import SPECTRUM_TABLES, STATE_TABLES
 from physics.sweeps.rows import QUANTITIES
 
@@ -118,7 +118,7 @@ def _add_solving(parser: argparse.ArgumentParser, sector: str | None) -> None:
     parser.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
     parser.add_argument("--compare", action="store_true", help="also diagonalise W or H, and write its eigenvalues")
     parser.add_argument(
-        "--method", choices=list(MAX_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
+        "--method", choices=list(MAX_SOLVED_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
     )
 
 

@@ -10,8 +10,8 @@ from dashboard.drawings.places import UNIT_CIRCLE
 from dashboard.drawings.styles import MARKERS
 from dashboard.drawings.titles import titled
 from physics.long.cumulants import gaussian_rate
+from physics.long.gap import Gap
 from physics.long.leading import Leading
-from physics.long.relaxation import Gap
 from physics.numerics.precision import Array
 
 _OFF_THE_CIRCLE = 1e-3  # a root with |z| larger than 1 by so much is bound

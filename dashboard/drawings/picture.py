@@ -16,7 +16,7 @@ from physics.sweeps.rows import Level
 
 
 @dataclass(frozen=True)
-class Check:
+class ExactValues:
     """W's eigenvalue for each state, those that no state has, and which LAPACK gets poorly."""
 
     partners: Array
@@ -48,7 +48,7 @@ class Picture:
     origin: AnyPosition | None
     successors: Array | None
     pickled: bytes = field(default=b"", repr=False)  # the settled Spectrum itself, which only workers open
-    check: Check | None = None
+    check: ExactValues | None = None
 
     @property
     def provisional(self) -> bool:
@@ -84,11 +84,11 @@ def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
     )
 
 
-def check_of(spectrum: Spectrum) -> Check:
+def exact_values_of(spectrum: Spectrum) -> ExactValues:
     """Diagonalise W or H. The other sector's eigenvalues are left over, if the spectrum is of one alone."""
     columns = state_columns(spectrum)
     partners = columns.exact_energies
-    return Check(partners, spectrum.exact[~np.isin(spectrum.exact, partners)], columns.exact_is_poor)
+    return ExactValues(partners, spectrum.exact[~np.isin(spectrum.exact, partners)], columns.exact_is_poor)
 
 
 def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) -> Picture:

@@ -10,7 +10,7 @@ from dashboard.common.wording import wording_of
 from dashboard.drawings import ground, long, observables, sweeps, vectors
 from dashboard.drawings import spectrum as spectra
 from dashboard.drawings.parts import Drawing, including
-from dashboard.drawings.picture import check_of, picture_of, picture_of_levels
+from dashboard.drawings.picture import exact_values_of, picture_of, picture_of_levels
 from dashboard.drawings.sweep_plots import possible_plots
 from dashboard.drawings.titles import of_state, titled
 from physics import GroundState, Spectrum, State
@@ -46,7 +46,7 @@ def spectrum(spectrum: Spectrum, state: State | int | None, compare: bool | None
     rank = _rank(spectrum, state)
     picture = picture_of(spectrum)
     if spectrum.model.L <= _COMPARED_SITES if compare is None else compare:
-        picture = replace(picture, check=check_of(spectrum))
+        picture = replace(picture, check=exact_values_of(spectrum))
     return spectra.energies(picture, rank)
 
 

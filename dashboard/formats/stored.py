@@ -31,7 +31,7 @@ _MISSING = ("", "na", "n/a", "nan", "null", "none")
 class CellError(ValueError):
     """Something is wrong with one cell."""
 
-    def __init__(self, line: "Line", column: str, problem: str) -> None:
+    def __init__(self, line: "StoredLine", column: str, problem: str) -> None:
         super().__init__(f"row {line.number}, column {column}: {problem}")
 
 
@@ -66,7 +66,7 @@ class Dialect:
 
 
 @dataclass(frozen=True)
-class Line:
+class StoredLine:
     """One row: its number as a spreadsheet counts, its cells by column in small letters, and its start in the text."""
 
     number: int
@@ -119,14 +119,14 @@ class Stored:
     """`columns` are in small letters and in the file's order. Only JSON has a `document`, and only CSV `text`."""
 
     columns: list[str]
-    lines: list[Line]
+    lines: list[StoredLine]
     dialect: Dialect
     text: str = ""
     document: dict[str, Any] | None = None
 
-    def by_point(self) -> dict[int, list[Line]]:
+    def by_point(self) -> dict[int, list[StoredLine]]:
         """Return each point's lines, by rising point."""
-        points: dict[int, list[Line]] = {}
+        points: dict[int, list[StoredLine]] = {}
         for line in self.lines:
             points.setdefault(line.whole("point"), []).append(line)
         return dict(sorted(points.items()))
@@ -155,7 +155,9 @@ def _json(text: str) -> Stored:
         raise ValueError("it is not a sweep.")
     dialect = Dialect(decimal=".")
     lines = [
-        Line(number, {name.lower(): "" if value is None else str(value) for name, value in row.items()}, 0, dialect)
+        StoredLine(
+            number, {name.lower(): "" if value is None else str(value) for name, value in row.items()}, 0, dialect
+        )
         for number, row in enumerate(rows, 1)
     ]
     return Stored(list({name: None for line in lines for name in line.cells}), lines, dialect, document=document)
@@ -192,7 +194,7 @@ def _csv(text: str, dialect: Dialect) -> Stored:
         raise ValueError(f"it has the column {shortened(twice[0])} twice.")
     lines = []
     for number, cells, start in rows:
-        line = Line(number, dict(zip(columns, cells, strict=False)), start, dialect)
+        line = StoredLine(number, dict(zip(columns, cells, strict=False)), start, dialect)
         if any(map(_plain, cells[len(columns) :])):
             raise ValueError(
                 f"row {number} has more cells than the header has names. Are there decimal commas without quotes?"

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dashboard.common.typed import shortened
-from dashboard.formats.stored import CellError, Line
+from dashboard.formats.stored import CellError, StoredLine
 from physics import XXZ, Constraint, Model
 from physics.models.chain import POLAR
 from physics.models.constraints import adjustable
@@ -19,17 +19,17 @@ from physics.sweeps.plan import axes_of
 Values = list[float | None]  # of one parameter, at each point
 
 
-def system_of(line: Line) -> type[Model] | type[XXZ]:
+def system_of(line: StoredLine) -> type[Model] | type[XXZ]:
     """Return the kind of model that a row's columns describe."""
     return XXZ if "anisotropy" in line.cells else Model
 
 
-def axis_column(line: Line, name: str) -> str:
+def axis_column(line: StoredLine, name: str) -> str:
     """Return the column of a swept parameter. That of a complex one is its real part's."""
     return f"{name}_re" if f"{name}_re" in line.cells else name
 
 
-def what_was_swept(lines: Sequence[Line], constraint: Constraint | None) -> tuple[list[str], str]:
+def what_was_swept(lines: Sequence[StoredLine], constraint: Constraint | None) -> tuple[list[str], str]:
     """Return the swept parameters, the faster first, and what gave way. `lines` has one for each point."""
     first = lines[0]
     known = [name for name in axes_of(system_of(first)) if axis_column(first, name).lower() in first.cells]
@@ -42,7 +42,7 @@ def what_was_swept(lines: Sequence[Line], constraint: Constraint | None) -> tupl
     return names, (first.text("gives_way") or "s").lower()
 
 
-def whole_grid(firsts: Mapping[int, Line], names: list[str]) -> dict[str, list[float]] | None:
+def whole_grid(firsts: Mapping[int, StoredLine], names: list[str]) -> dict[str, list[float]] | None:
     """Return the axes that the column `grid` names, if the rows bear it out. They may be only a part of it.
 
     A sweep may have been resumed on a longer grid, so the last row's counts. Each value is as the rows have it.
@@ -62,7 +62,9 @@ def whole_grid(firsts: Mapping[int, Line], names: list[str]) -> dict[str, list[f
     return axes
 
 
-def _from_the_values(lines: Sequence[Line], known: list[str], constraint: Constraint | None) -> tuple[list[str], str]:
+def _from_the_values(
+    lines: Sequence[StoredLine], known: list[str], constraint: Constraint | None
+) -> tuple[list[str], str]:
     first = lines[0]
     values = {name: [line.value(axis_column(line, name)) for line in lines] for name in known}
     # A swept strength or angle, and the constraint, move a field's components.

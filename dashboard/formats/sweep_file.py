@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.formats import export, files
 from dashboard.formats.files import write_output
-from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
+from dashboard.formats.stored import CellError, Dialect, Stored, StoredLine, read_stored
 from dashboard.formats.sweep_reader import QUANTITY_COLUMNS, family_at, results_of, whole_points
 from physics.models.constraints import family_code
 from physics.models.records import Record
@@ -34,12 +34,12 @@ def _is_rounding(stored: float, value: float) -> bool:
     return any(stored == round(value, decimals) for decimals in range(2, 40))
 
 
-def _family_code_at(line: Line) -> str | None:
+def _family_code_at(line: StoredLine) -> str | None:
     family = family_at(line)
     return family and family_code(family)
 
 
-def _require_place(line: Line, index: int, expected: Record) -> None:
+def _require_place(line: StoredLine, index: int, expected: Record) -> None:
     """Refuse a point that is not where this sweep has it."""
     for name, value in expected.items():
         stored = _family_code_at(line) if name == "family" else line.value(name)
@@ -59,7 +59,7 @@ def _numeric_results(plan: Plan) -> list[str]:
     return [*names, "energy_re"]
 
 
-def _require_digits(plan: Plan, firsts: dict[int, Line]) -> None:
+def _require_digits(plan: Plan, firsts: dict[int, StoredLine]) -> None:
     """Refuse results that were rounded. Short numbers may be exact, so the longest is worked out again."""
     for name in _numeric_results(plan):
         values = {index: value for index, line in firsts.items() if (value := line.value(name)) is not None}
@@ -140,7 +140,7 @@ class SweepFile:
                 f"it has the column {others[0]}, which this sweep does not fill. Ask for the same quantities."
             )
 
-    def _finished(self, stored: Stored) -> dict[int, list[Line]]:
+    def _finished(self, stored: Stored) -> dict[int, list[StoredLine]]:
         points = whole_points(stored)
         last = max(points, default=None)
         # A last line with no end may have been cut short within its last cell. If that is the sweep's own, do it again.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.common.typed import parse_family
-from dashboard.formats.stored import CellError, Dialect, Line, Stored, read_stored
+from dashboard.formats.stored import CellError, Dialect, Stored, StoredLine, read_stored
 from dashboard.formats.sweep_axes import axis_column, system_of, what_was_swept, whole_grid
 from physics import XXZ, Constraint, Model
 from physics.sweeps.columns import SECTORS, ComplexColumns
@@ -25,7 +25,7 @@ QUANTITY_COLUMNS = {name: next(iter(columns.write(None))) for name, columns in c
 QUANTITY_COLUMNS |= {"spectrum": "label", "roots": "lambda1_re"}
 
 
-def family_at(line: Line) -> str | None:
+def family_at(line: StoredLine) -> str | None:
     try:
         typed = line.text("family")
         return None if typed is None else parse_family(typed)
@@ -33,7 +33,7 @@ def family_at(line: Line) -> str | None:
         raise CellError(line, "family", str(error)) from None
 
 
-def _model(line: Line) -> Model | XXZ:
+def _model(line: StoredLine) -> Model | XXZ:
     system = system_of(line)
     values: dict[str, Any] = {}
     for name in system.parameter_names:
@@ -47,7 +47,7 @@ def _model(line: Line) -> Model | XXZ:
         raise ValueError(f"row {line.number}: {error}") from None
 
 
-def levels_of(lines: Sequence[Line]) -> tuple[Level, ...] | None:
+def levels_of(lines: Sequence[StoredLine]) -> tuple[Level, ...] | None:
     """Return a point's states by label, or None if it has none."""
     levels = []
     for line in lines if lines[0].text("label") else ():
@@ -62,7 +62,7 @@ def levels_of(lines: Sequence[Line]) -> tuple[Level, ...] | None:
     return tuple(sorted(levels, key=lambda level: level.label)) or None
 
 
-def results_of(index: int, lines: Sequence[Line]) -> Row:
+def results_of(index: int, lines: Sequence[StoredLine]) -> Row:
     """Return what was found at a point, without where it is."""
     values = {name: columns.read(lines[0]) for name, columns in columns_of(QUANTITIES).items()}
     jump = lines[0].value("jump")
@@ -70,7 +70,7 @@ def results_of(index: int, lines: Sequence[Line]) -> Row:
     return Row(index, {}, levels=levels_of(lines), error=lines[0].text("error"), **values)
 
 
-def whole_points(stored: Stored) -> dict[int, list[Line]]:
+def whole_points(stored: Stored) -> dict[int, list[StoredLine]]:
     """Return the lines of each point, without a last one that was still being written."""
     lines = stored.lines
     if (
@@ -92,7 +92,7 @@ def whole_points(stored: Stored) -> dict[int, list[Line]]:
     return points
 
 
-def _requested(rows: list[Row], firsts: dict[int, Line]) -> Model | XXZ:
+def _requested(rows: list[Row], firsts: dict[int, StoredLine]) -> Model | XXZ:
     """Return the model that a CSV file's points were made from, as far as the file tells."""
     models = [row.model for row in rows if row.model is not None]
     chains = [model for model in models if isinstance(model, XXZ)]
@@ -107,7 +107,7 @@ def _requested(rows: list[Row], firsts: dict[int, Line]) -> Model | XXZ:
     return chain
 
 
-def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
+def _plan(stored: Stored, firsts: dict[int, StoredLine], rows: list[Row]) -> Plan:
     solved = next((row for row in rows if row.model is not None), None)
     if solved is None or solved.model is None:
         raise ValueError("it has no point with a model." if rows else "it has no finished point.")
@@ -117,7 +117,7 @@ def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
     with suppress(KeyError, TypeError, AttributeError, CellError):
         settings = (stored.document or {})["settings"]
         cells = {name.lower(): str(value) for name, value in settings.items() if value is not None}
-        model = _model(Line(0, cells, 0, Dialect()))
+        model = _model(StoredLine(0, cells, 0, Dialect()))
         return Plan(model, settings["vary"], solved.constraint, settings["adjust"] or "s", quantities)
     names, adjust = what_was_swept(list(firsts.values()), solved.constraint)
     axes = {
@@ -133,7 +133,7 @@ def _plan(stored: Stored, firsts: dict[int, Line], rows: list[Row]) -> Plan:
     return Plan(_requested(rows, firsts), whole_grid(firsts, names) or axes, solved.constraint, adjust, quantities)
 
 
-def _row(index: int, lines: list[Line]) -> Row:
+def _row(index: int, lines: list[StoredLine]) -> Row:
     row = results_of(index, lines)
     line = lines[0]
     try:

@@ -130,8 +130,8 @@ class Session:
         before, self.settings = self.settings, settings
         self.announce(*(name for name in TYPES if getattr(before, name) != getattr(settings, name)))
 
-    def announce(self, *topics: str) -> None:
-        self._stale |= {view for view in self._views if not view.topics.isdisjoint(topics)}
+    def announce(self, *triggers: str) -> None:
+        self._stale |= {view for view in self._views if not view.triggers.isdisjoint(triggers)}
 
     def cancel(self) -> None:
         """Stop all heavy work."""
@@ -170,8 +170,8 @@ class Session:
     def _aim(self) -> None:
         self.pictures.aim(self.position if TABS[self.settings.tab].needs_the_spectrum else None, self.settings)
 
-    def _pictures_changed(self, topic: str) -> None:
-        self.announce(topic)
+    def _pictures_changed(self, trigger: str) -> None:
+        self.announce(trigger)
         if self.pictures.current:
             self._take(changed(self.settings, state=self.pictures.rank + 1))
 
@@ -183,7 +183,7 @@ class Session:
         while view := next((view for view in visible if view in self._stale), None):
             self._refresh(view)
         for view in visible:
-            if "always" in view.topics:
+            if "always" in view.triggers:
                 self._refresh(view)
             for plot in view.plots:
                 self.screen.show(plot, stale=view in self._failed or not view.up_to_date())

@@ -12,23 +12,23 @@ from dashboard.settings.values import CHOICES, TYPES
 if TYPE_CHECKING:
     from dashboard.page.session import Session
 
-TOPICS = {*TYPES, "position", "picture", "check", "reply", "look", "progress", "always"}
-RATE_TOPICS = {"position", *CHOICES["map"]}  # of a view that goes by the rates, whatever the surface
+TRIGGERS = {*TYPES, "position", "picture", "check", "reply", "look", "progress", "always"}
+RATE_TRIGGERS = {"position", *CHOICES["map"]}  # of a view that goes by the rates, whatever the surface
 
 
 class View:
     """Something on the page.
 
-    `refresh` is called after a change to one of its `topics`, and only while its tab is open. A topic is a
-    setting's name, or another of the TOPICS. The view's plots are dimmed while it is
+    `refresh` is called after a change to one of its `triggers`, and only while its tab is open. A trigger is a
+    setting's name, or another of the TRIGGERS. The view's plots are dimmed while it is
     not `up_to_date`.
     """
 
-    topics: ClassVar[set[str]] = set()
+    triggers: ClassVar[set[str]] = set()
 
     def __init_subclass__(cls) -> None:
-        if unknown := cls.topics - TOPICS:
-            raise LookupError(f"{cls.__name__} has the topic {', '.join(unknown)}, which nothing ever announces.")
+        if unknown := cls.triggers - TRIGGERS:
+            raise LookupError(f"{cls.__name__} has the trigger {', '.join(unknown)}, which nothing ever announces.")
 
     def __init__(self, session: "Session") -> None:
         self.session, self.screen = session, session.screen

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 SYSTEMS = ("particles", "spins", "twin")  # a "twin" is the spin chain of the particles' rates
+_LONG = "Long chains"
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,12 @@ class Tab:
     length: str = "L"
     surface: Literal["all", "family", "none", "J"] = "all"
 
+    @property
+    def is_long(self) -> bool:
+        """Whether it is one of those that the bar calls Long chains."""
+        return _LONG in (self.menu, self.label)
 
-_LONG = "Long chains"
+
 GROUP_TIPS = {_LONG: "The steady state, excited states and the current’s fluctuations, far beyond brute force"}
 
 _IN_ORDER = (
@@ -98,5 +103,5 @@ def tab_for(system: str, name: str) -> str:
     """Return a tab if the system has it, or else its counterpart there."""
     if name in tabs_of(system):
         return name
-    is_long = _LONG in (TABS[name].menu, TABS[name].label)
-    return {"particles": "chain", "spins": "ground"}.get(system, "explore") if is_long else "explore"
+    counterparts = [other for other in tabs_of(system) if TABS[other].is_long and TABS[name].is_long]
+    return counterparts[0] if counterparts else "explore"

@@ -109,7 +109,7 @@ class Settings:
     @property
     def snaps(self) -> bool:
         """Whether the model is kept on a surface."""
-        return self.snap and not self.shows_driven and self.tab != "ground"
+        return self.snap and not self.shows_driven and TABS[self.tab].surface != "J"
 
     @property
     def sets_fields(self) -> bool:

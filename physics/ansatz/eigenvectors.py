@@ -16,7 +16,7 @@ from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.bethe.problem import ENERGY_TOLERANCE
 from physics.bethe.sectors import Sector
-from physics.bethe.series import Branch, LostPathError, PowerSeries
+from physics.bethe.series import LostPathError, PowerSeries, StatePath
 from physics.models.configurations import over_occupied_sites
 from physics.models.exact import residual, with_unit_norm
 from physics.models.matrices import largest_entry, operator_of
@@ -43,7 +43,7 @@ class Recipe:
     An ordinary state, whose energy no other comes near, also has the `remainders` that rounding took from its roots.
     """
 
-    branch: Branch
+    path: StatePath
     sector: Sector
     root_energies: Array
     energy: complex
@@ -56,7 +56,7 @@ Formula = Callable[[Recipe, Point, Array, bool], Array]
 
 def theorem(recipe: Recipe, point: Point, root_energies: Array, left: bool) -> Array:
     """Return the amplitudes by the paper's Theorem."""
-    frame = Unflipped(point, recipe.branch.problem.surface, recipe.sector, left)
+    frame = Unflipped(point, recipe.path.problem.surface, recipe.sector, left)
     waves = Waves(frame.point, root_energies, matrix=frame.matrix)
     return frame.restore(waves.contract(waves.moments().sum(axis=0)))
 
@@ -68,7 +68,7 @@ def algebraic(recipe: Recipe, point: Point, root_energies: Array, left: bool) ->
         amplitudes = build(point, root_energies)
         # The hopping alone obeys detailed balance, with a weight t^-x for a particle on site x.
         return amplitudes * over_occupied_sites([point.t**x for x in range(point.L)]) if left else amplitudes
-    frame = Unflipped(point, recipe.branch.problem.surface, recipe.sector, left)
+    frame = Unflipped(point, recipe.path.problem.surface, recipe.sector, left)
     build = creation.on_the_steady_state if frame.matrix else creation.on_the_plain_vacuum
     return frame.restore(build(frame.point, root_energies))
 
@@ -78,8 +78,8 @@ class Builder:
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
-        self.series = PowerSeries(recipe.branch)
-        self.problem = recipe.branch.problem
+        self.series = PowerSeries(recipe.path)
+        self.problem = recipe.path.problem
 
     def least_bits(self, depth: float, left: bool) -> int:
         """Return the precision with which to begin at a nudge that the series has reached."""
@@ -104,7 +104,7 @@ class Builder:
 
 
 @dataclass(frozen=True)
-class Found:
+class TrialVector:
     """A vector of unit norm, its size before scaling, and the nudge and the precision that gave it."""
 
     vector: Array
@@ -113,11 +113,11 @@ class Found:
     bits: int
 
     @classmethod
-    def of(cls, amplitudes: Array, depth: float, bits: int) -> "Found | None":
+    def of(cls, amplitudes: Array, depth: float, bits: int) -> "TrialVector | None":
         vector = scaled(amplitudes)
         return cls(with_unit_norm(vector), size(amplitudes), depth, bits) if np.isfinite(vector).all() else None
 
-    def same_as(self, other: "Found") -> bool:
+    def same_as(self, other: "TrialVector") -> bool:
         with working_precision(64):  # rounding error may keep its shape, but not its size
             return bool(np.abs(self.vector - other.vector).max() < 1e-14 and log2(self.size / other.size - 1) < -40)
 
@@ -134,13 +134,13 @@ def _orthogonal_part(vectors: Sequence[Array]) -> Array:
     return vector
 
 
-def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bits: int) -> Iterator[Found]:
+def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bits: int) -> Iterator[TrialVector]:
     """Yield ever better vectors of the last builder's state, each made orthogonal to those of the others.
 
     A vector that changes with the precision needs more bits. One that does not needs a smaller nudge.
     """
     bits = 0
-    for depth in max(builder.recipe.branch.depths for builder in builders):
+    for depth in max(builder.recipe.path.depths for builder in builders):
         try:
             for builder in builders:
                 builder.series.at(depth)
@@ -150,7 +150,7 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
                 each = [builder.amplitudes(formula, depth, bits, left) for builder in builders]
                 with working_precision(bits):
                     sound = [amplitudes for amplitudes in each if amplitudes is not None]
-                    found = Found.of(_orthogonal_part(sound), depth, bits) if len(sound) == len(each) else None
+                    found = TrialVector.of(_orthogonal_part(sound), depth, bits) if len(sound) == len(each) else None
                 if found is not None:
                     yield found
                     if before is not None and found.same_as(before):
@@ -159,17 +159,17 @@ def _attempts(builders: Sequence[Builder], formula: Formula, left: bool, most_bi
             else:
                 return
         except LostPathError:
-            if any(builder.recipe.branch.winding for builder in builders):
+            if any(builder.recipe.path.winding for builder in builders):
                 return
 
 
-def _from_the_limits(builder: Builder) -> Iterator[Found]:
+def _from_the_limits(builder: Builder) -> Iterator[TrialVector]:
     """Yield the right vector from the roots' own limits. At q = 0 that is seldom a 0/0."""
     recipe = builder.recipe
     if not builder.problem.conserving and np.isfinite(recipe.root_energies).all():
         with working_precision(_FEWEST_BITS):
             roots = objects(map(acb, recipe.root_energies.tolist()))
-            found = Found.of(
+            found = TrialVector.of(
                 algebraic(recipe, builder.problem.point(_LIMIT_DEPTH), roots, False) + acb(0),
                 _LIMIT_DEPTH,
                 _FEWEST_BITS,
@@ -182,7 +182,7 @@ def _the_short_way(recipe: Recipe, formula: Formula, left: bool) -> Array | None
     """Return an ordinary state's vector from its roots in two limbs, unless the formula cancels too many of them."""
     if recipe.remainders is None:
         return None
-    problem = recipe.branch.problem
+    problem = recipe.path.problem
     with working_precision(_SHORT_BITS):
         roots = to_flint(np.array([recipe.root_energies, recipe.remainders]))
         amplitudes = formula(recipe, problem.point(_LIMIT_DEPTH), roots, left) + acb(0)
@@ -193,39 +193,39 @@ def _the_short_way(recipe: Recipe, formula: Formula, left: bool) -> Array | None
     return vector if residual(problem.as_solved, recipe.energy, vector, left) < _ROUNDING else None
 
 
-def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[Found]) -> Found:
+def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[TrialVector]) -> TrialVector:
     """Return the first vector that is an eigenvector of W.
 
     Levels that lie far closer than the energies' tolerance may share their mean. No vector fits that any better than
     the levels do, so the best one then stands. One site has no bond, and its W may be as small as the energy's
     rounding. There the vector at the smallest nudge stands.
     """
-    model, tried = recipe.branch.problem.as_solved, []
+    model, tried = recipe.path.problem.as_solved, []
     for found in chain(*attempts):
         misfit = residual(model, recipe.energy, found.vector, left)
         if misfit < RESIDUAL:
             return found
         tried.append((misfit, found))
-    if tried and (recipe.branch.winding or model.L == 1):
+    if tried and (recipe.path.winding or model.L == 1):
         misfit, best = tried[-1] if model.L == 1 else min(tried, key=itemgetter(0))
         if misfit * largest_entry(operator_of(model).plain) < ENERGY_TOLERANCE:
             return best
     raise UnsolvedError(f"The Ansatz vector did not reach a residual of {RESIDUAL:g} within {MOST_BITS} bits.")
 
 
-def by_the_theorem(builder: Builder) -> Found:
+def by_the_theorem(builder: Builder) -> TrialVector:
     """Return the right vector by the Theorem alone, however many bits that takes."""
     return first_sound(builder.recipe, False, _attempts([builder], theorem, False, MOST_BITS))
 
 
 def eigenvector(recipe: Recipe, left: bool) -> Array:
     """Return a state's right or left eigenvector, of unit norm: the limit of its own along the nudge."""
-    problem = recipe.branch.problem
+    problem = recipe.path.problem
     has_a_theorem = problem.constraint is not None and not problem.conserving and not problem.one_way
     if (vector := _the_short_way(recipe, theorem if has_a_theorem else algebraic, left)) is not None:
         return vector
     builder = Builder(recipe)
-    quick: list[Iterator[Found]] = []
+    quick: list[Iterator[TrialVector]] = []
     if problem.one_way:
         quick = [] if left else [_from_the_limits(builder)]
     elif has_a_theorem:
@@ -239,7 +239,7 @@ def independent_vectors(recipes: Sequence[Recipe], left: bool) -> Iterator[Array
     The states' own vectors may merge as the nudge shrinks. The space that they span has a limit all the same.
     A Hermitian chain's vectors are made orthonormal.
     """
-    model = recipes[0].branch.problem.model
+    model = recipes[0].path.problem.model
     hermitian = model.has_real_levels
     least_sine = _NEARLY_ORTHOGONAL if hermitian else _INDEPENDENT
     scale = operator_of(model).scale ** (1 if left else -1)

@@ -65,7 +65,7 @@ def _from_vectors(left: Array, right: Array) -> Weighted:
     )
 
 
-def _settled(builder: Builder, depth: float, bits: int) -> tuple[list[Array], int]:
+def _both_vectors(builder: Builder, depth: float, bits: int) -> tuple[list[Array], int]:
     """Return l and r at one nudge, with the least precision whose weights a higher one has borne out."""
     builder.series.at(depth)
     bits = max(bits, builder.least_bits(depth, left=True))
@@ -88,16 +88,16 @@ def weighted(recipe: Recipe, *, simple: bool) -> Weighted:
     """Return the limit of what the weights give, as the nudge shrinks. A `simple` state has its energy to itself."""
     builder = Builder(recipe)
     before, bits, falls = None, 0, 0
-    for depth in recipe.branch.depths:
+    for depth in recipe.path.depths:
         try:
-            vectors, bits = _settled(builder, depth, bits)
+            vectors, bits = _both_vectors(builder, depth, bits)
         except LostPathError:
-            if recipe.branch.winding:
+            if recipe.path.winding:
                 break
             continue
         with working_precision(2 * bits):
             now = _from_vectors(*vectors)
-        if simple and not recipe.branch.winding and now.lost_bits < _FAR_FROM_MERGING:
+        if simple and not recipe.path.winding and now.lost_bits < _FAR_FROM_MERGING:
             return now
         if before is not None:
             if now.agrees_with(before):

@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb, acb_mat, arb
 from scipy.spatial import KDTree
 
-from physics.bethe.fusion import Equations, energy_of
+from physics.bethe.fusion import FusionEquations, energy_of
 from physics.bethe.outcome import Outcome
 from physics.numerics.precision import Array, log2, midpoints, rounded, size, working_precision
 from physics.numerics.threads import Progress
@@ -19,7 +19,7 @@ from physics.numerics.wide import to_flint
 _NEWTON_STEPS = 12  # from 30 digits, 6 would do. At a multiple solution no number does.
 
 
-def _enclosure(equations: Equations, x: Array, bits: int) -> Array | None:
+def _enclosure(equations: FusionEquations, x: Array, bits: int) -> Array | None:
     """Return a box that is proven to hold one simple solution, found by Newton's method from x, or None."""
     scale = size([*x, acb(1)])
     for _ in range(_NEWTON_STEPS):
@@ -63,7 +63,7 @@ def proven_radii(outcome: Outcome, energies: Array, progress: Progress) -> Array
     boxes = {}
     with working_precision(bits):
         values = problem.line().parameters(acb(0))
-        equations = Equations(problem.L, values)
+        equations = FusionEquations(problem.L, values)
     for done, row in enumerate(found):
         progress(done / len(found))
         with working_precision(bits):

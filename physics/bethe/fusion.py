@@ -86,7 +86,7 @@ def _half_square(f: Array) -> Array:
     return objects(halves)
 
 
-class Equations:
+class FusionEquations:
     """The quadratic equations at one set of a Point's `parameters`."""
 
     def __init__(self, L: int, values: Array) -> None:
@@ -185,7 +185,7 @@ class ConservingEquations:
 
     def __init__(self, L: int, values: Array, weight: Number = 1) -> None:
         self._mix = weight * _MIX
-        self._all = Equations(L, values)
+        self._all = FusionEquations(L, values)
         self._values = _conserving_values(L, values)
         self._powers = objects((1 + values[0]) ** k for k in range(L + 1))
         self._last: tuple[Array | None, Array] = (None, self._powers)
@@ -221,10 +221,10 @@ class ConservingEquations:
 
 def leftovers(values: Array, x: Array) -> list[Number]:
     """Return what is left over in each quadratic equation, and then the size of each one's terms."""
-    equations = Equations(len(x), values)
+    equations = FusionEquations(len(x), values)
     return [*equations.residual(x), *equations.term_sizes(x)]
 
 
-def equations_for(L: int, conserving: bool, values: Array, weight: Number = 1) -> Equations | ConservingEquations:
+def equations_for(L: int, conserving: bool, values: Array, weight: Number = 1) -> FusionEquations | ConservingEquations:
     """Return the equations that a problem's paths follow. They have L + `conserving` unknowns."""
-    return ConservingEquations(L, values, weight) if conserving else Equations(L, values)
+    return ConservingEquations(L, values, weight) if conserving else FusionEquations(L, values)

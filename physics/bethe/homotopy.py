@@ -14,7 +14,7 @@ from typing import Protocol
 import numpy as np
 from flint import acb
 
-from physics.bethe.fusion import PARAMETERS, Equations, equations_for
+from physics.bethe.fusion import PARAMETERS, FusionEquations, equations_for
 from physics.bethe.sample import Sample
 from physics.models.configurations import occupations
 from physics.models.point import Chart, Line
@@ -131,7 +131,7 @@ def _tracker_from_infinity(L: int) -> Tracker:
 
         def at(z: Number, scaled: Array) -> Correction:
             shrink, grow = (np.cumprod(np.full(L + 1, factor, dtype=object))[::-1] for factor in (1 - z, 1 / (1 - z)))
-            equations = Equations(L, objects([*others, kappa + size * z * grow[0]]))
+            equations = FusionEquations(L, objects([*others, kappa + size * z * grow[0]]))
             found = correct(equations, scaled * grow[1:], rounding, projections)
             return replace(found, x=found.x * shrink[1:])
 

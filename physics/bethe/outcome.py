@@ -11,7 +11,7 @@ from physics.bethe.fusion import energy_of
 from physics.bethe.problem import Problem
 from physics.bethe.roots import UNKNOWN, RootSet, RootSets
 from physics.bethe.sectors import Sector
-from physics.bethe.series import Branch
+from physics.bethe.series import StatePath
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.wide import largest
@@ -119,10 +119,10 @@ class Outcome:
         """Each state's sector, or "unsolved"."""
         return self.by_sector(lambda sector: sector.name, "unsolved")
 
-    def branch(self, row: int) -> Branch:
+    def path(self, row: int) -> StatePath:
         winding = int(self.windings[row]) or None
         x = (self.on_circles if winding else self.ends)[:, row]
-        return Branch(self.problem, x, int(self.depths[row]), winding)
+        return StatePath(self.problem, x, int(self.depths[row]), winding)
 
     def sharing_tau(self, row: int) -> Array:
         """Return the rows that end on the same τ as this one, and have as many particles where those are conserved."""

@@ -14,7 +14,7 @@ from physics.bethe.fusion import equations_for
 from physics.bethe.problem import Problem
 from physics.bethe.sectors import Sector
 from physics.bethe.tq import solve_tq, tq_table
-from physics.numerics.newton import MOST_STRAIN, System, correct
+from physics.numerics.newton import MOST_STRAIN, SquareSystem, correct
 from physics.numerics.precision import Array, log2, midpoints, size, working_precision
 from physics.numerics.tracker import extrapolate
 from physics.numerics.wide import to_flint
@@ -33,7 +33,7 @@ class LostPathError(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class Branch:
+class StatePath:
     """Enough to take one state's path up again: its wide x at a depth, and its winding number.
 
     A regular path has none. Its x is at the model, and within Newton's reach from that depth on.
@@ -54,7 +54,7 @@ class Branch:
 class _Midpoints:
     """Equations with no error bounds, which would grow from one of Newton's steps to the next."""
 
-    system: System
+    system: SquareSystem
 
     def residual(self, x: Array) -> Array:
         return midpoints(self.system.residual(midpoints(x)))
@@ -67,7 +67,7 @@ class _Midpoints:
 
 
 @lru_cache(maxsize=256)
-def _equations(problem: Problem, depth: float, bits: int) -> System:
+def _equations(problem: Problem, depth: float, bits: int) -> SquareSystem:
     with working_precision(bits):
         return _Midpoints(equations_for(problem.L, problem.conserving, problem.point(depth).parameters))
 
@@ -79,15 +79,15 @@ def _table(problem: Problem, sector: Sector, depth: float, bits: int) -> Array:
 
 
 class PowerSeries:
-    """Walks a branch to ever greater depths, where the nudge is 2^-depth."""
+    """Walks a path to ever greater depths, where the nudge is 2^-depth."""
 
-    def __init__(self, branch: Branch) -> None:
-        self.branch = branch
+    def __init__(self, path: StatePath) -> None:
+        self.path = path
         self._history: list[tuple[float, Array]] = []  # newest first
         self._stride, self._trials, self._projections = _FIRST_STRIDES[0], 0, 0
         # The bits that the equations lose grow in proportion to the depth. The tracker's limbs are a first guess.
-        limbs = int(np.count_nonzero(branch.x.any(axis=1)))
-        self._lost_per_depth = 26 * limbs / branch.depth if branch.winding else 0.0
+        limbs = int(np.count_nonzero(path.x.any(axis=1)))
+        self._lost_per_depth = 26 * limbs / path.depth if path.winding else 0.0
         self._fewest_bits = _SPARE_BITS + 53 * limbs
 
     def bits(self, depth: float) -> int:
@@ -96,13 +96,13 @@ class PowerSeries:
 
     def at(self, depth: float, bits: int = 0) -> Array:
         """Return x at this depth, worked out in at least this precision. Depths must come in rising order."""
-        branch = self.branch
+        path = self.path
         bits = max(bits, self.bits(depth))
         if not self._history:
-            first = branch.depth if branch.winding else depth
+            first = path.depth if path.winding else depth
             with working_precision(self.bits(first)):
-                self._history = [(first, self._refined(first, to_flint(branch.x), self.bits(first)))]
-        while branch.winding and self._history[0][0] < depth:
+                self._history = [(first, self._refined(first, to_flint(path.x), self.bits(first)))]
+        while path.winding and self._history[0][0] < depth:
             self._advance(depth)
         self._history[0] = depth, self._refined(depth, self._history[0][1], bits)
         return self._history[0][1]
@@ -110,11 +110,11 @@ class PowerSeries:
     def q(self, sector: Sector, depth: float, bits: int) -> Array:
         """Return the coefficients of the state's Q in a sector."""
         x = self.at(depth, bits)
-        branch = self.branch
+        path = self.path
         doubled = 2 * max(bits, self.bits(depth))  # the normal equations cost half of the digits
-        table = _table(branch.problem, sector, depth, doubled)
+        table = _table(path.problem, sector, depth, doubled)
         with working_precision(doubled):
-            return solve_tq(table, x[-branch.problem.L :])[0]
+            return solve_tq(table, x[-path.problem.L :])[0]
 
     def _refined(self, depth: float, x: Array, bits: int) -> Array:
         refined = self._solution_near(depth, x, bits)
@@ -124,7 +124,7 @@ class PowerSeries:
 
     def _solution_near(self, depth: float, x: Array, bits: int) -> Array | None:
         """Return the solution to which Newton's method converges without strain, or None."""
-        equations = _equations(self.branch.problem, depth, bits)
+        equations = _equations(self.path.problem, depth, bits)
         projections = self._projections
         with working_precision(bits):
             for _ in range(_MOST_ROUNDS):
@@ -138,7 +138,7 @@ class PowerSeries:
                 if log2(found.strain) <= -bits / 4:  # it is on the valley's floor
                     projections = 0
                 if found.remainder.mid() <= found.blur.mid():
-                    if self.branch.winding:
+                    if self.path.winding:
                         lost = log2(found.blur / size([*x, acb(1)])) + bits
                         self._lost_per_depth = max(self._lost_per_depth, lost / depth)
                     return x
@@ -149,7 +149,7 @@ class PowerSeries:
         if self._trials > _MOST_TRIALS:
             raise LostPathError("the states that share this τ could not be told apart")
         depth = min(self._history[0][0] + self._stride, goal)
-        winding = self.branch.winding or 1
+        winding = self.path.winding or 1
         with working_precision(self.bits(depth)):
             z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (depth, *dict(self._history)))
             history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])

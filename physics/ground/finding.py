@@ -30,7 +30,7 @@ _STRINGS = -0.5  # below this Δ, a wall may bind strings
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundGround:
     """A ground state in units of |J|. Its roots or its zeros are given by their energies Λ.
 
     `spin` is the total along the fields' common axis, if they have one. `edges` and `zeros` work theirs out on demand.
@@ -119,15 +119,17 @@ def _conserving_edges(chain: Standard, axis: Axis, spin: float, found: Lowest) -
     return Ends(along[:, None] * axis.directions * chain.turned, error + tipping)
 
 
-def _polarised(chain: Standard, axis: Axis, way: int, error: float = 0) -> Found:
+def _polarised(chain: Standard, axis: Axis, way: int, error: float = 0) -> FoundGround:
     """Return the state with all spins along the axis, or all against it."""
     terms = np.array([(chain.L - 1) * chain.anisotropy, way * axis.fields[0], way * axis.fields[1]])
     error += axis.left_over + 2 * sys.float_info.epsilon * np.abs(terms).sum()
     energy = float(terms.sum())
-    return Found(energy, error, partial(_polarised_edges, chain, axis, way, energy), way * chain.L / 2, np.empty(0))
+    return FoundGround(
+        energy, error, partial(_polarised_edges, chain, axis, way, energy), way * chain.L / 2, np.empty(0)
+    )
 
 
-def _ferromagnet(chain: Standard, axis: Axis) -> Found | None:
+def _ferromagnet(chain: Standard, axis: Axis) -> FoundGround | None:
     """Return the ground state at Δ ≤ -1, if it is polarised. It is so just where no single flip lowers the energy."""
     way = 1 if sum(axis.fields) <= 0 else -1
     cost = _cost_of_a_flip(chain.L, chain.anisotropy, (way * axis.fields[0], way * axis.fields[1]))
@@ -136,7 +138,7 @@ def _ferromagnet(chain: Standard, axis: Axis) -> Found | None:
     return _polarised(chain, axis, way, error) if error < _NEGLIGIBLE else None
 
 
-def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None:
+def _conserving(chain: Standard, axis: Axis, spin: float | None) -> FoundGround | None:
     if spin is not None and abs(spin) == chain.L / 2:
         return _polarised(chain, axis, int(np.sign(spin)))
     if chain.anisotropy < _FERROMAGNETIC:
@@ -147,7 +149,7 @@ def _conserving(chain: Standard, axis: Axis, spin: float | None) -> Found | None
     edges = partial(_conserving_edges, chain, axis, chain.L / 2 - count, found)
     roots = -4 * found.magnons.depths
     energy, error = energy_along_z(found)
-    return Found(energy, error + axis.left_over, edges, chain.L / 2 - count, roots)
+    return FoundGround(energy, error + axis.left_over, edges, chain.L / 2 - count, roots)
 
 
 def _tilted_edges(circle: Circle, directions: Array, handedness: float, turned: Array) -> Ends:
@@ -162,7 +164,7 @@ def _zero_energies(circle: Circle) -> Array:
     return np.asarray(2 * circle.zeros() - 4 * circle.chain.anisotropy)
 
 
-def _tilted(chain: Standard) -> Found | None:
+def _tilted(chain: Standard) -> FoundGround | None:
     parity = _staggered(chain.L, is_turned=True)[:, 0]
     across = parity * (chain.fields[:, 0] + 1j * chain.fields[:, 1])
     bearings = np.angle(np.where(across == 0, across[::-1], across))  # a field along z takes the other's
@@ -172,7 +174,7 @@ def _tilted(chain: Standard) -> Found | None:
     if circle is None:
         return None
     edges = partial(_tilted_edges, circle, parity * np.exp(1j * bearings), math.copysign(1, angle), chain.turned)
-    return Found(circle.energy, circle.error, edges, zeros=partial(_zero_energies, circle))
+    return FoundGround(circle.energy, circle.error, edges, zeros=partial(_zero_energies, circle))
 
 
 def _longest_tilted(anisotropy: float) -> float:
@@ -196,7 +198,7 @@ def reach(chain: Standard, spin: float | None = None) -> int:
     return MAX_SPINS
 
 
-def find(chain: Standard, spin: float | None) -> Found | None:
+def find(chain: Standard, spin: float | None) -> FoundGround | None:
     """Return the ground state, or the lowest with this spin along the fields, or None if it is not found."""
     if (axis := common_axis(chain)) is not None:
         return _conserving(chain, axis, spin)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.ground.zeros import Couplings, Equations, energy_of
+from physics.ground.zeros import Couplings, ZeroEquations, energy_of
 from physics.numerics.precision import Array
 
-Path = Callable[[float], Couplings]
+CouplingPath = Callable[[float], Couplings]
 
 # Corrections are measured in each zero's distance from the next.
 _LARGEST_CORRECTION = 0.3
@@ -47,7 +47,7 @@ def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
     """Yield the result of each of Newton's steps."""
     if not np.isfinite(x).all():
         raise LostError
-    equations = Equations(couplings, x)
+    equations = ZeroEquations(couplings, x)
     distances = np.abs(x[:, None] - x)
     np.fill_diagonal(distances, np.inf)
     room = distances.min(axis=1)
@@ -113,7 +113,7 @@ def _is_the_same_level(before: Solution, after: Solution) -> bool:
 
 
 def follow(
-    path: Path, start: Solution, stops: Sequence[float], first_step: float, accuracy: float
+    path: CouplingPath, start: Solution, stops: Sequence[float], first_step: float, accuracy: float
 ) -> Iterator[Solution]:
     """Yield the solution at each of some rising places on a path. The `start` is that at the first, and is left out."""
     history = [(stops[0], start)]

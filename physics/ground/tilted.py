@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.ground.equations import Magnons
-from physics.ground.following import LostError, Path, Solution, corrected, follow
+from physics.ground.following import CouplingPath, LostError, Solution, corrected, follow
 from physics.ground.magnons import ground_count, ideal_count, lowest
 from physics.ground.zeros import Couplings, log_products, not_zero, outer_roots
 from physics.numerics.polynomials import zeros_by_aberth
@@ -131,7 +131,7 @@ def _offset(L: int, anisotropy: float, along: Array, approach: Approach) -> Arra
     return np.asarray(np.where(wide * along < 0, np.tan(np.arctan(along) + wide) - along, wide))
 
 
-def _tilted_slightly(path: Path, anisotropy: float, L: int, accuracy: float) -> tuple[float, Solution]:
+def _tilted_slightly(path: CouplingPath, anisotropy: float, L: int, accuracy: float) -> tuple[float, Solution]:
     """Return the first place on a path that leads away from fields along z, and the zeros there."""
     left, right = path(-np.inf).along.real
     found = lowest(L, anisotropy, (left, right), ground_count(L, anisotropy, (left, right)))

@@ -1,4 +1,4 @@
-"""Equations for the L + 2 zeros of τ, for any fields. J is 1, and a zero is x = ζ + 1/ζ.
+"""ZeroEquations for the L + 2 zeros of τ, for any fields. J is 1, and a zero is x = ζ + 1/ζ.
 
 With D = Δ² - 1 and K = h_leftˣ·h_rightˣ + h_leftʸ·h_rightʸ, two values of τ are known:
 
@@ -83,7 +83,7 @@ def _far_apart(points: Array, count: int) -> Array:
     return picked
 
 
-class Equations:
+class ZeroEquations:
     """The equations near some zeros, from which the points are picked once.
 
     Derivatives have a column for each zero, and then for each wall's `along`, each wall's `across`, and K.

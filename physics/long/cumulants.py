@@ -15,7 +15,7 @@ from physics.models.checks import is_integer, require_size
 from physics.models.process import Model, require_process
 from physics.numerics.precision import GOOD_BITS, Array, Number, log2, with_enough_bits, working_precision
 
-MAX_SITES, MAX_ORDER = 500, 12
+MAX_CUMULANT_SITES, MAX_ORDER = 500, 12
 _VANISHING_BITS = 150  # a cumulant that is so much smaller than the largest is zero, as the odd ones in equilibrium
 _BITS_PER_SITE, _MOST_BITS = 4, 60_000
 
@@ -96,7 +96,7 @@ def cumulants(model: Model, order: int = 4) -> Array:
     [0.5, 0.25, 0.125, 0.0625]
     """
     require_process(model, "the cumulants", "A spin chain has no counting field.")
-    require_size(model, MAX_SITES, "the cumulants")
+    require_size(model, MAX_CUMULANT_SITES, "the cumulants")
     if not is_integer(order) or not 1 <= order <= MAX_ORDER:
         raise ValueError(f"order must be a whole number from 1 to {MAX_ORDER}, got {order!r}.")
     if carries_no_current(model):

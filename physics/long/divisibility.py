@@ -25,7 +25,7 @@ def _times(matrix: Number, polynomial: Number) -> Number:
     return arb_poly((matrix * _matrix([polynomial], matrix.ncols())).mid().entries())
 
 
-class Equations:
+class DivisibilityEquations:
     """The equations at one precision. A `q` is Q without its leading term."""
 
     def __init__(self, model: Model) -> None:

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, arb_poly
 
-from physics.long.divisibility import Equations
+from physics.long.divisibility import DivisibilityEquations
 from physics.long.relation import carries_no_current
 from physics.long.steps import ORDERS, Node, Piece, Tail, composed
 from physics.models.checks import checked_progress, require_size
@@ -21,7 +21,7 @@ from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Number, as_meant, working_precision
 from physics.numerics.threads import Progress
 
-MAX_SITES = 100
+MAX_LEADING_SITES = 100
 _BITS_PER_SITE, _MOST_BITS = 6, 30_000
 _MOST_STEPS = 2000
 _FAR = 4  # so far from s = 0 and from the mirror point, ε is all but constant or all but an exponential
@@ -70,7 +70,7 @@ class _Curve:
     model: Model
     way: int
     bits: int
-    equations: Equations | None = None  # None while the precision is new
+    equations: DivisibilityEquations | None = None  # None while the precision is new
     last: Node | None = None
     share: float = 1.0  # of a node's reach, that a step can go and still be corrected
     pieces: tuple[Piece | Tail, ...] = ()
@@ -113,13 +113,13 @@ class _Curve:
 
     def _with_new_equations(self) -> "_Curve":
         """The last node may have had too few digits, so it is made again."""
-        equations = Equations(self.model)
+        equations = DivisibilityEquations(self.model)
         if self.last is None or self.last.s == 0:
             return replace(self, equations=equations, last=None, pieces=(), ends=())
         node = self._node(equations, self.last.s, self.last.at(self.last.s))
         return replace(self, equations=equations, last=node or self.last)
 
-    def _started(self, equations: Equations) -> "_Curve":
+    def _started(self, equations: DivisibilityEquations) -> "_Curve":
         """Return the curve with its first node, at the steady state, whose Q is Λ^L."""
         L = equations.L
         steady = arb_poly([])
@@ -140,7 +140,7 @@ class _Curve:
         end = np.inf if tail else abs(node.s) + node.reach
         return replace(self, last=node, pieces=(*self.pieces, tail or node.piece()), ends=(*earlier, end))
 
-    def _node(self, equations: Equations, s: float, guess: Number) -> Node | None:
+    def _node(self, equations: DivisibilityEquations, s: float, guess: Number) -> Node | None:
         """Correct a guess, and expand about it. Return None if the guess is too poor."""
         drive = _drive(equations, s)
         if (q := equations.corrected(guess, drive[0])) is None:
@@ -149,7 +149,7 @@ class _Curve:
         return Node.of(s, equations.expanded(q, drive), equations.L, factor)
 
 
-def _drive(equations: Equations, s: float, orders: int = ORDERS) -> list[Number]:
+def _drive(equations: DivisibilityEquations, s: float, orders: int = ORDERS) -> list[Number]:
     return [value.mid() for value in equations.relation.drive(arb(s), orders)]
 
 
@@ -215,7 +215,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     1.0
     """
     require_process(model, "the leading eigenvalue", "A spin chain's ground energy is ground_state(chain).energy.")
-    require_size(model, MAX_SITES, "the leading eigenvalue")
+    require_size(model, MAX_LEADING_SITES, "the leading eigenvalue")
     require_moderate_field(model)
     if model.s.imag:
         raise ValueError(f"s must be real for the leading eigenvalue, got {model.s:.6g}.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.long.steady import require_one_steady_state
-from physics.models.checks import MAX_SITES
+from physics.models.checks import MAX_PROCESS_SITES
 from physics.models.constraints import c_star, forward_rate
 from physics.models.process import Model, require_process
 from physics.numerics.precision import Array
@@ -89,7 +89,7 @@ def phase(model: Model) -> Phase:
         "Only particles have these phases. For a spin chain, look at solve(chain)[0].magnetisation().",
     )
     entrance, exit_ = doors(model)
-    require_one_steady_state(replace(model, L=MAX_SITES))
+    require_one_steady_state(replace(model, L=MAX_PROCESS_SITES))
     particles = _imposed_density(model, entrance)
     holes = _imposed_density(model, exit_)
     limit = min(particles, holes, 0.5)

@@ -19,7 +19,7 @@ from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.problem import ENERGY_TOLERANCE, Problem
 from physics.bethe.roots import ROOT_TOLERANCE, RootSet, RootSets
 from physics.bethe.sectors import Sector, sector_points, vacuum_energy
-from physics.long.two_roots import PARAMETERS, START, Equations, invariants, start_solutions
+from physics.long.two_roots import PARAMETERS, START, FewRootEquations, invariants, start_solutions
 from physics.models.point import Point, nudge
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import Elimination
@@ -30,7 +30,7 @@ from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
 from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, to_flint, widen
 
-MAX_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
+MAX_FEW_ROOT_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
 # Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
 _DEPTHS = (2, 8, 20, 60, 120, 240)
 _SHORTEST_LEG = 3
@@ -59,7 +59,9 @@ def _tracker(L: int, N: int) -> Tracker:
         base, direction, swing = constants.reshape(3, PARAMETERS)
 
         def at(z: Number, x: Array) -> Correction:
-            return correct(Equations(L, base + np.multiply(direction + np.multiply(swing, 1 - z), z)), x, rounding, 0)
+            return correct(
+                FewRootEquations(L, base + np.multiply(direction + np.multiply(swing, 1 - z), z)), x, rounding, 0
+            )
 
         return at
 
@@ -68,7 +70,7 @@ def _tracker(L: int, N: int) -> Tracker:
 
 @cache
 def _programs(L: int, N: int) -> tuple[Polisher, Program]:
-    return Polisher(partial(Equations, L), PARAMETERS, N), Program(invariants, PARAMETERS, N)
+    return Polisher(partial(FewRootEquations, L), PARAMETERS, N), Program(invariants, PARAMETERS, N)
 
 
 class _Sample:
@@ -138,7 +140,7 @@ class SectorOutcome(Outcome):
         return self._refined(z, depth, bits)
 
     def _refined(self, z: Array, depth: float, bits: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
-        equations = Equations(self.problem.L, midpoints(_parameters(self.problem.point(depth), self.sector)))
+        equations = FewRootEquations(self.problem.L, midpoints(_parameters(self.problem.point(depth), self.sector)))
         for _ in range(steps):
             step = midpoints(Elimination(midpoints(equations.jacobian(z))).solve(midpoints(equations.residual(z))))
             z = midpoints(z - step)
@@ -146,7 +148,7 @@ class SectorOutcome(Outcome):
                 return z
         raise UnsolvedError("The state's roots could not be refined.")
 
-    def _settled_at(self, z: Array, depth: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
+    def _refined_at(self, z: Array, depth: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
         """Return the roots to as many bits as it takes to tell them from a false solution at this depth."""
         bits = _BITS_PER_DEPTH * depth
         with working_precision(int(2 * bits)):
@@ -154,7 +156,7 @@ class SectorOutcome(Outcome):
 
     def _walked(self, z: Array, start: float, end: float) -> Array:
         """Return roots that lie next to a false solution at a greater depth. One long step would land on that one."""
-        history = [(start, self._settled_at(z, start))]
+        history = [(start, self._refined_at(z, start))]
         stride = _FIRST_STRIDE
         while history[0][0] < end:
             if stride < _SHORTEST_STRIDE:
@@ -164,7 +166,7 @@ class SectorOutcome(Outcome):
             known = np.array([[nudge(at / 2), *roots] for at, roots in history])
             guess = midpoints(extrapolate(known, nudge(depth / 2)))
             with suppress(UnsolvedError):
-                z = self._settled_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
+                z = self._refined_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
                 if log2(size(z - guess)) < _room(z) - 4:
                     history, stride = [(depth, z), *history[:3]], 2 * stride
                     continue

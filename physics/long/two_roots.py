@@ -53,7 +53,7 @@ class _Choices:
     first_is_free: Number = False  # of the walls
 
 
-class Equations:
+class FewRootEquations:
     """A System in the unknowns z₁, or z₁ and z₂."""
 
     def __init__(self, L: int, parameters: Array) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress, silent
 
-MAX_SITES = 1000
+MAX_PROCESS_SITES = 1000
 MAX_SPINS = 2000
 MAX_SPARSE_SITES = 20
 LARGEST = 1e100  # of p or |J|, of one over those, and of a time
@@ -55,7 +55,7 @@ def is_integer(value: object) -> bool:
     return isinstance(unwrapped(value), int | numbers.Integral) and not isinstance(unwrapped(value), bool)
 
 
-def checked_length(L: int, longest: int = MAX_SITES) -> int:
+def checked_length(L: int, longest: int = MAX_PROCESS_SITES) -> int:
     """Return a number of sites as a plain integer, or refuse it."""
     if not is_integer(L) or not 1 <= L <= longest:
         raise ValueError(f"L must be a whole number from 1 to {longest}, got {L!r}.")

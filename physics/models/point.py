@@ -1,7 +1,7 @@
 """The parameters in high precision, moved a little off the points where the formulas read 0/0.
 
 This nudge is the one mechanism for every limit and resonance: q = 0, q = p, a closed boundary, round
-numbers. No formula has a branch for them. Each is evaluated at a generic point 2^-depth away.
+numbers. No formula has a special case for them. Each is evaluated at a generic point 2^-depth away.
 """
 
 import cmath

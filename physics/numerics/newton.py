@@ -26,7 +26,7 @@ _DOUBT = 1e8  # two copies of one solution have been seen 1e4 times further apar
 _ALIKE = 1e-12  # solutions that differ by more than this, and by more than their errors, are in no doubt
 
 
-class System(Protocol):
+class SquareSystem(Protocol):
     """As many equations as unknowns."""
 
     def residual(self, x: Array) -> Array: ...
@@ -64,7 +64,7 @@ def projections_for(limbs: int) -> int:
     return 4
 
 
-def _project(system: System, x: Array, times: int) -> Array:
+def _project(system: SquareSystem, x: Array, times: int) -> Array:
     """Hold the last unknown, and solve all equations but the one that the others nearly repeat.
 
     Solutions that nearly coincide lie along a narrow, curved valley. From beside it Newton's method leaps far
@@ -75,7 +75,7 @@ def _project(system: System, x: Array, times: int) -> Array:
     return x
 
 
-def correct(system: System, x: Array, rounding: Number, projections: int, weights: Number = 1) -> Correction:
+def correct(system: SquareSystem, x: Array, rounding: Number, projections: int, weights: Number = 1) -> Correction:
     """Take two of Newton's steps, in numbers whose relative rounding error is `rounding`.
 
     Sizes are measured with these `weights` on the unknowns.
@@ -140,7 +140,7 @@ class Solutions:
 class Polisher:
     """Runs Newton's method to the end on many guesses. `system` makes the equations from their shared constants."""
 
-    def __init__(self, system: Callable[[Array], System], constants: int, unknowns: int) -> None:
+    def __init__(self, system: Callable[[Array], SquareSystem], constants: int, unknowns: int) -> None:
         def formula(projections: int, shared: Array, x: Array) -> list[Number]:
             found = correct(system(shared[:constants]), x, shared[-1], projections, shared[constants:-1])
             return [found.strain, found.noise, found.blur, found.remainder, *found.x]

@@ -26,7 +26,7 @@ from physics.results.comparison import DEGENERATE
 from physics.results.spectrum import complete_spectrum
 from physics.results.state import State
 
-MAX_SITES = 16
+MAX_EVOLVED_SITES = 16
 MAX_TIMES = 100_000
 _DENSE_SITES = 10  # up to this length e^{Wt} can be squared as a dense matrix, and any time is quick
 _LATE = 500  # time × the largest escape rate, from which squaring beats stepping
@@ -210,7 +210,7 @@ def evolve(model: Model, initial: Iterable[int], times: Iterable[float], modes: 
     [[0.0], [0.1896], [0.3]]
     """
     require_process(model, "evolve")
-    require_size(model, MAX_SITES, "the evolution")
+    require_size(model, MAX_EVOLVED_SITES, "the evolution")
     start = index_of(checked_sites(model.L, initial, "initial"))
     checked = _checked_times(times)
     if modes is None:

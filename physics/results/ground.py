@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from physics.ground.ends import EDGE_PROMISE, UNKNOWN, Ends
-from physics.ground.finding import MAX_TILTED_SITES, Found, Standard, common_axis, find, reach
+from physics.ground.finding import MAX_TILTED_SITES, FoundGround, Standard, common_axis, find, reach
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
 from physics.models.checks import is_finite, unwrapped
@@ -20,7 +20,7 @@ from physics.models.system import require_system
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array
 from physics.results.printing import Printed, Summary
-from physics.results.spectrum import MAX_SITES, complete_spectrum
+from physics.results.spectrum import MAX_SOLVED_SITES, complete_spectrum
 from physics.results.state import SpinState
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ def _checked_spin(chain: XXZ, spin_z: object) -> float | None:
 
 def longest_chain(chain: XXZ, spin_z: float | None = None) -> int:
     """Return the largest L at which a chain like this one has a method for its ground state."""
-    return max(reach(Standard.of(chain), spin_z), MAX_SITES["matrix-free"])
+    return max(reach(Standard.of(chain), spin_z), MAX_SOLVED_SITES["matrix-free"])
 
 
 def _require_within_reach(chain: XXZ, spin_z: float | None) -> None:
@@ -167,7 +167,7 @@ def _require_within_reach(chain: XXZ, spin_z: float | None) -> None:
     raise ValueError(f"L must be at most {longest} for this ground state, got {chain.L}. {cause}")
 
 
-def _of_found(chain: XXZ, found: Found) -> GroundState:
+def _of_found(chain: XXZ, found: FoundGround) -> GroundState:
     roots = None
     if found.roots is not None:
         roots = rapidities(chain, chain.unit * np.sort(found.roots)[::-1] + 0j, 0)
@@ -249,7 +249,7 @@ def ground_state(chain: XXZ, spin_z: float | None = None) -> GroundState:
     is_short = chain.L == 1 or (chain.L <= _QUICKER_WHOLE and not conserves_spin(chain))
     if not is_short and (found := find(Standard.of(chain), spin_z)) is not None:
         return _of_found(chain, found)
-    longest = MAX_SITES["matrix-free"]
+    longest = MAX_SOLVED_SITES["matrix-free"]
     if longest >= chain.L:
         return _from_the_spectrum(chain, spin_z)
     if spin_z is None:

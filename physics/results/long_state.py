@@ -92,7 +92,7 @@ class LongState(State):
             energies = midpoints(objects(root_energy(point.t, root * point.t.sqrt()) for root in self._precise[depth]))
             return Overlaps(Unflipped(point, problem.surface, self._outcome.sector, left), energies)
 
-    def _settled(self, compute: Callable[[Overlaps], Array], depth: float, floor: float = -np.inf) -> Array:
+    def _to_full_accuracy(self, compute: Callable[[Overlaps], Array], depth: float, floor: float = -np.inf) -> Array:
         """Raise the precision until flint's error bounds are small beside the largest value, or below 2^floor."""
         known_bits, known = self._known.get(depth, (256 + 2 * self.model.L, None))
 
@@ -118,7 +118,7 @@ class LongState(State):
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def _overlap(self, rows: Array, depth: float, floor: float = -np.inf) -> Number:
-        return self._settled(lambda overlaps: objects([overlaps.overlap(rows)]), depth, floor)[0].mid()
+        return self._to_full_accuracy(lambda overlaps: objects([overlaps.overlap(rows)]), depth, floor)[0].mid()
 
     @property
     def _random_phases(self) -> Array:
@@ -137,13 +137,13 @@ class LongState(State):
         model = self.model
         # With no bias the density obeys a closed equation. Most modes have none, to a high power of the nudge.
         floor = log2(self._scale) - _NEGLIGIBLE_BITS if model.q == model.p and model.s == 0 else -np.inf
-        sums = self._settled(Overlaps.profile, self._depth, floor)
+        sums = self._to_full_accuracy(Overlaps.profile, self._depth, floor)
         if log2(size(sums)) <= floor + GOOD_BITS:
             return np.zeros(model.L, dtype=complex)
         # With no bias or no way in, the profile may be only what the nudge has made of 0. It then shrinks with that.
         if model.q == model.p or model.alpha == model.delta == 0:
             deeper = self._depth + _NUDGE_BITS
-            shrinking = log2(size(sums)) - log2(size(self._settled(Overlaps.profile, deeper)))
+            shrinking = log2(size(sums)) - log2(size(self._to_full_accuracy(Overlaps.profile, deeper)))
             if shrinking - log2(self._scale) + log2(self._scale_at(deeper)) > _NUDGE_BITS / 5:
                 return np.zeros(model.L, dtype=complex)
         with working_precision(64):

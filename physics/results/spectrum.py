@@ -13,8 +13,7 @@ from physics.bethe.outcome import Outcome
 from physics.bethe.problem import Problem, Process, problem_of
 from physics.bethe.sectors import Sector, sectors_of
 from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
-from physics.long.sector import MAX_SITES as FEW_ROOTS
-from physics.long.sector import SectorOutcome, find_sector
+from physics.long.sector import MAX_FEW_ROOT_SITES, SectorOutcome, find_sector
 from physics.models.chain import XXZ
 from physics.models.checks import checked_callback, checked_progress, require_size
 from physics.models.constraints import Constraint, require_on
@@ -36,7 +35,7 @@ from physics.results.tables import spectrum_records
 if TYPE_CHECKING:
     import pandas
 
-MAX_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
+MAX_SOLVED_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -280,13 +279,13 @@ def solved(
 ) -> Spectrum:
     """Return what `solve` does, with no warning. The labels come from `start` along a `route`, if one is given."""
     require_system(model)
-    if method not in MAX_SITES:
+    if method not in MAX_SOLVED_SITES:
         raise ValueError(f'method must be "matrix-free" or "transfer", got {method!r}.')
     if sector is not None:
         wanted = _named_sector(model, constraint, sector)
         if method == "matrix-free" and _is_solved_alone(model, wanted):
             return _spectrum(find_sector(_long_problem(model, constraint, wanted), wanted, progress), None, "unsolved")
-    require_size(model, MAX_SITES[method], f"the {method} method")
+    require_size(model, MAX_SOLVED_SITES[method], f"the {method} method")
     problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start must be a Spectrum from an earlier solve, got {type(start).__name__}.")
@@ -311,9 +310,9 @@ def _is_an_open_process(model: Model | XXZ) -> TypeGuard[Model]:
 
 def _is_solved_alone(model: Model | XXZ, sector: Sector) -> bool:
     """Return whether a sector is to be found by the method for few roots, and not as a part of the whole."""
-    if MAX_SITES["matrix-free"] < model.L:
+    if MAX_SOLVED_SITES["matrix-free"] < model.L:
         return True
-    return model.L > MAX_QUICK_SITES and _is_an_open_process(model) and sector.root_count in FEW_ROOTS
+    return model.L > MAX_QUICK_SITES and _is_an_open_process(model) and sector.root_count in MAX_FEW_ROOT_SITES
 
 
 def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) -> Sector:
@@ -328,14 +327,14 @@ def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) 
 def _long_problem(model: Model | XXZ, constraint: Constraint | None, sector: Sector) -> Problem:
     """Return the problem of a long chain, or refuse a sector that has too many roots."""
     if not _is_an_open_process(model):
-        longest = MAX_SITES["matrix-free"]
+        longest = MAX_SOLVED_SITES["matrix-free"]
         raise ValueError(
             f"L must be at most {longest} for a sector of a spin chain or of a closed chain, got {model.L}."
         )
     assert constraint is not None  # a sector has one
-    require_size(model, max(FEW_ROOTS.values()), "a sector")
-    if FEW_ROOTS.get(sector.root_count, 0) < model.L:
-        counts = [count for count, limit in FEW_ROOTS.items() if limit >= model.L]
+    require_size(model, max(MAX_FEW_ROOT_SITES.values()), "a sector")
+    if MAX_FEW_ROOT_SITES.get(sector.root_count, 0) < model.L:
+        counts = [count for count, limit in MAX_FEW_ROOT_SITES.items() if limit >= model.L]
         ns = sorted(count if sector.name == "coordinate" else model.L - 1 - count for count in counts)
         raise ValueError(
             f"With n = {constraint.n} the {sector.name} sector has {sector.root_count} roots, and at L = {model.L} it "

@@ -262,9 +262,7 @@ class State(Printed):
         remainders = outcome.remainders[row, : len(found.root_energies)]
         is_alone = np.count_nonzero(np.abs(outcome.energies - found.energy) < _CLOSE_ENERGY) == 1
         is_ordinary = is_alone and outcome.endings[row] is Ending.REGULAR and np.isfinite(remainders).all()
-        return Recipe(
-            outcome.branch(row), found.sector, found.root_energies, energy, remainders if is_ordinary else None
-        )
+        return Recipe(outcome.path(row), found.sector, found.root_energies, energy, remainders if is_ordinary else None)
 
     def _vector(self, left: bool) -> Array:
         if left and self.model.has_real_levels:

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from physics.long import cumulants, leading, relaxation
+from physics.long.cumulants import MAX_CUMULANT_SITES, cumulants
+from physics.long.gap import MAX_GAP_SITES, gap
+from physics.long.leading import MAX_LEADING_SITES, leading
 from physics.models.chain import XXZ
-from physics.models.checks import MAX_SITES, MAX_SPINS
+from physics.models.checks import MAX_PROCESS_SITES, MAX_SPINS
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.numerics.precision import Array
@@ -126,26 +128,26 @@ class Row:
     constraint: Constraint | None = None
     leading: complex | None = _quantity(
         ComplexColumns("leading"),
-        Method(lambda place: complex(leading.leading(place.model).energy), leading.MAX_SITES, has_real_field),
+        Method(lambda place: complex(leading(place.model).energy), MAX_LEADING_SITES, has_real_field),
         Method(lambda place: complex(ground_state(place.model).energy), MAX_SPINS, is_hermitian),
         from_the_spectrum(lambda spectrum: spectrum[0].energy),
         usual=True,
     )
     gap: float | None = _quantity(
         Columns("gap"),
-        Method(lambda place: relaxation.gap(place.model).rate, relaxation.MAX_SITES, has_no_field),
+        Method(lambda place: gap(place.model).rate, MAX_GAP_SITES, has_no_field),
         from_the_spectrum(lambda spectrum: abs((spectrum[0].energy - spectrum[1].energy).real)),
         usual=True,
     )
     current: float | None = _quantity(
         Columns("current"),
-        Method(lambda place: place.steady.current, MAX_SITES, is_process),
+        Method(lambda place: place.steady.current, MAX_PROCESS_SITES, is_process),
         usual=True,
         steady=True,
     )
     density: float | None = _quantity(
         Columns("density"),
-        Method(lambda place: float(place.steady.density.mean()), MAX_SITES, is_process),
+        Method(lambda place: float(place.steady.density.mean()), MAX_PROCESS_SITES, is_process),
         usual=True,
         steady=True,
     )
@@ -158,7 +160,7 @@ class Row:
     error: str | None = None
     cumulants: tuple[float, ...] | None = _quantity(
         NumberedColumns("cumulant", 4),
-        Method(lambda place: tuple(cumulants.cumulants(place.model, 4).tolist()), cumulants.MAX_SITES, is_process),
+        Method(lambda place: tuple(cumulants(place.model, 4).tolist()), MAX_CUMULANT_SITES, is_process),
         steady=True,
     )
     jump: bool | None = field(default=None, repr=False)

@@ -121,7 +121,7 @@ def ask_long_ground_state(position, random):
     chain = position.model
     spin_z = some_spin(chain, random) if chain.L <= DENSE_SITES else None
     try:
-        with patch.dict(ground.MAX_SITES, {"matrix-free": 0}):  # so that a short chain has no other way either
+        with patch.dict(ground.MAX_SOLVED_SITES, {"matrix-free": 0}):  # so that a short chain has no other way either
             found = ground_state(chain, spin_z)
             if chain.L <= DENSE_SITES:
                 return judge_by_lapack(position, found, spin_z)

@@ -27,7 +27,7 @@ def test_after_a_random_walk_the_address_says_it_all(seed):
 @pytest.mark.parametrize(("view", "change"), [(VectorView, {"vector": "left"}), (Controls, {"snap": False})])
 def test_a_view_that_misses_a_change_is_caught(view, change, monkeypatch):
     page = Page(walks.SMALL)
-    monkeypatch.setattr(view, "topics", set())
+    monkeypatch.setattr(view, "triggers", set())
     page.move(**change)
     with pytest.raises(AssertionError):
         walks.assert_a_fresh_page_is_the_same(page)

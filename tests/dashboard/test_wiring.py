@@ -7,9 +7,9 @@ from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
 
 
-def test_a_mistyped_topic_is_refused():
-    with pytest.raises(LookupError, match="Careless has the topic postion"):
-        type("Careless", (View,), {"topics": {"postion", "state"}})
+def test_a_mistyped_trigger_is_refused():
+    with pytest.raises(LookupError, match="Careless has the trigger postion"):
+        type("Careless", (View,), {"triggers": {"postion", "state"}})
 
 
 def test_a_mistyped_id_is_refused_with_its_place(tmp_path):

@@ -8,7 +8,7 @@ import scipy.sparse.linalg
 from flint import ctx
 
 from physics import Constraint, Model, solve
-from physics.ansatz.eigenvectors import Builder, Found, algebraic, theorem
+from physics.ansatz.eigenvectors import Builder, TrialVector, algebraic, theorem
 from physics.models.constraints import FAMILIES, TABLE_1
 from tests.physics.oracles import kronecker_w, model_with, solved, vector_residual
 from tests.physics.paper import Paper
@@ -66,7 +66,7 @@ def test_the_theorem_and_the_creation_operators_give_the_same_vectors(family):
     for state in solved(4, 1, family=family, p=1.25).states:
         builder = Builder(state._recipe(state._row))
         for left in (False, True):
-            one, other = (Found.of(builder.amplitudes(f, 100, 640, left), 100, 640) for f in (theorem, algebraic))
+            one, other = (TrialVector.of(builder.amplitudes(f, 100, 640, left), 100, 640) for f in (theorem, algebraic))
             np.testing.assert_allclose(one.vector, other.vector, atol=1e-14)
 
 

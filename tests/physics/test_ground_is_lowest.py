@@ -22,7 +22,7 @@ LONG_OPPOSED = XXZ(41, 1, 0, (10, 0, -300), (0.51, 0.86, 300))
 @pytest.fixture(autouse=True)
 def _no_other_way():
     """A short chain must not be saved by solving all its states."""
-    with patch.dict(ground.MAX_SITES, {"matrix-free": 0}):
+    with patch.dict(ground.MAX_SOLVED_SITES, {"matrix-free": 0}):
         yield
 
 

@@ -29,7 +29,7 @@ def one_sector(model, sector, roots, family="--"):
 def both_ways(monkeypatch, *arguments):
     full = one_sector(*arguments)
     with monkeypatch.context() as patch:
-        patch.setitem(spectrum.MAX_SITES, "matrix-free", 0)
+        patch.setitem(spectrum.MAX_SOLVED_SITES, "matrix-free", 0)
         few = one_sector(*arguments)
     assert (full.method, few.method) == ("matrix-free", "few roots")
     assert full.complete and few.complete and full.counts == few.counts

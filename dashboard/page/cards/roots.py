@@ -28,7 +28,7 @@ _GUIDES = {
 class RootsView(View):
     """Only the `main` one has a caption and buttons."""
 
-    topics: ClassVar = {"picture", "state", "plane", "spin_plane", "hide", "system", *FORM}
+    triggers: ClassVar = {"picture", "state", "plane", "spin_plane", "hide", "system", *FORM}
 
     def __init__(self, session: Session, name: str, *, main: bool) -> None:
         super().__init__(session)

@@ -97,7 +97,7 @@ def summary(picture: Picture, hidden: str, proof: str, *, on_offer: bool = False
 class SpectrumView(View):
     """Only the `main` one has a caption and buttons."""
 
-    topics: ClassVar = {"picture", "check", "state", "hide", "prove", "compare"}
+    triggers: ClassVar = {"picture", "check", "state", "hide", "prove", "compare"}
 
     def __init__(self, session: Session, name: str, *, main: bool) -> None:
         super().__init__(session)

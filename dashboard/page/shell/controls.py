@@ -47,7 +47,7 @@ def _typed_values(settings: Settings, name: str, text: str) -> dict[str, Any]:
 class Controls(View):
     """Those of the particles, and those that both systems share."""
 
-    topics: ClassVar = {"position", "tab", "histories", *_OF_A_PRESET}
+    triggers: ClassVar = {"position", "tab", "histories", *_OF_A_PRESET}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -32,7 +32,7 @@ def _text(step: dict[str, Any], settings: Settings, asking: bool) -> str:
 class LessonBanner(View):
     """Its buttons name the step on which they stand. So a second click, before the first is answered, skips nothing."""
 
-    topics: ClassVar = {"position", *TYPES}
+    triggers: ClassVar = {"position", *TYPES}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -24,7 +24,7 @@ def _busy_state(channel: Channel | None) -> str:
 class ShellView(View):
     """`problems` are the link's. They are the reply to opening it."""
 
-    topics: ClassVar = {"always"}
+    triggers: ClassVar = {"always"}
 
     def __init__(self, session: Session, problems: list[str]) -> None:
         super().__init__(session)

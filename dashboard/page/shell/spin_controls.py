@@ -36,7 +36,7 @@ def _plays_no_part(settings: Settings, name: str) -> bool:
 
 
 class SpinControls(View):
-    topics: ClassVar = {"position", "system", "snap", "n", "J", "tab", *LENGTHS, *SPIN_NUMBERS}
+    triggers: ClassVar = {"position", "system", "snap", "n", "J", "tab", *LENGTHS, *SPIN_NUMBERS}
 
     def refresh(self) -> None:
         settings, chain, show = self.session.settings, self.session.position.model, self.screen.show

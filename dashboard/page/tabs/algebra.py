@@ -66,7 +66,7 @@ def matrices_text(model: Model) -> str:
 
 
 class AlgebraView(View):
-    topics: ClassVar = {"position"}
+    triggers: ClassVar = {"position"}
 
     def refresh(self) -> None:
         model = self.session.particles.model

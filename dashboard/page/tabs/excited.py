@@ -14,7 +14,7 @@ from dashboard.drawings.titles import of_state, titled
 from dashboard.page import notices
 from dashboard.page.markup import badge, move_button, warning
 from dashboard.page.session import Session
-from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import worker
 from dashboard.page.work.long_jobs import SectorPicture, leading_density, on_its_surface, sector_picture, sector_profile
 from dashboard.page.work.worker import Request
@@ -39,7 +39,7 @@ def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]
 
 
 class ExcitedView(View):
-    topics: ClassVar = {"family", "excited_sites", "excited_sector", "excited_roots", "excited_state", *RATE_TOPICS}
+    triggers: ClassVar = {"family", "excited_sites", "excited_sector", "excited_roots", "excited_state", *RATE_TRIGGERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -21,7 +21,7 @@ _FILES = [(table, form) for table in (*SPECTRUM_TABLES, *STATE_TABLES) for form 
 class DownloadsView(View):
     """Only a settled picture of the current position can be saved."""
 
-    topics: ClassVar = {"position", "picture", "state", "vector", "chain", "ground_sites", "system"}
+    triggers: ClassVar = {"position", "picture", "state", "vector", "chain", "ground_sites", "system"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

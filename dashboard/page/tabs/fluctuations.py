@@ -10,7 +10,7 @@ from dashboard.drawings.titles import titled
 from dashboard.page import notices
 from dashboard.page.markup import topic
 from dashboard.page.session import Session
-from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import long_jobs, worker
 from dashboard.page.work.long_jobs import LENGTHS, S_RANGE, Curve
 from dashboard.page.work.worker import Request
@@ -19,7 +19,7 @@ from physics import Model
 
 
 class FluctuationsView(View):
-    topics: ClassVar = {"counted_sites", "family", *RATE_TOPICS}
+    triggers: ClassVar = {"counted_sites", "family", *RATE_TRIGGERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

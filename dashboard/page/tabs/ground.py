@@ -59,7 +59,7 @@ def _gap_note(ladder: Ladder) -> str:
 
 
 class GroundView(View):
-    topics: ClassVar = {"position", "ground_sites"}
+    triggers: ClassVar = {"position", "ground_sites"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

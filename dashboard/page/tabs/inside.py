@@ -42,7 +42,7 @@ def _parts_note(picture: Picture, rank: int, anatomy: Anatomy) -> str:
 class InsideView(View):
     """Where excitations can leave, it shows the rows of those that have. Where none can, it shows how they stand."""
 
-    topics: ClassVar = {"position", "picture", "state", "departed"}
+    triggers: ClassVar = {"position", "picture", "state", "departed"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -12,7 +12,7 @@ from dashboard.drawings.titles import titled
 from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
-from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Request
 from dashboard.plots.legend import key
@@ -24,7 +24,7 @@ _LOG_DIGITS = 9
 
 
 class MotionView(View):
-    topics: ClassVar = {"sites", "speed", "histories", *RATE_TOPICS}
+    triggers: ClassVar = {"sites", "speed", "histories", *RATE_TRIGGERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

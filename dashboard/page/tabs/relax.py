@@ -22,7 +22,7 @@ from dashboard.settings.values import LIMITS, changed, initial_sites
 from physics import Model
 from physics.models.process import BOUNDARY_RATES
 
-MAX_SITES = 10
+MAX_RELAXED_SITES = 10
 _LETTERS = str.maketrans("01", "ox")  # a spreadsheet would read zeros and ones as a number
 
 
@@ -34,7 +34,7 @@ def _distance_note(result: Relaxation) -> str:
 
 
 class RelaxationView(View):
-    topics: ClassVar = {"position", "start", "modes"}
+    triggers: ClassVar = {"position", "start", "modes"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -74,9 +74,9 @@ class RelaxationView(View):
 
     def _request(self) -> Request | None:
         settings, model = self.session.settings, self.session.process
-        if model.L > MAX_SITES:
-            shorter = move_button(f"Set L = {MAX_SITES}", L=MAX_SITES)
-            self._clear(f"This tab goes up to L = {MAX_SITES}. {shorter}")
+        if model.L > MAX_RELAXED_SITES:
+            shorter = move_button(f"Set L = {MAX_RELAXED_SITES}", L=MAX_RELAXED_SITES)
+            self._clear(f"This tab goes up to L = {MAX_RELAXED_SITES}. {shorter}")
             return None
         count = min(settings.modes, 2**model.L)
         initial = initial_sites(settings)

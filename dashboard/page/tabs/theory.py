@@ -113,7 +113,7 @@ def theory_text(position: Position[Model]) -> str:
 
 
 class TheoryView(View):
-    topics: ClassVar = {"position", "system"}
+    triggers: ClassVar = {"position", "system"}
 
     def refresh(self) -> None:
         position = self.session.position

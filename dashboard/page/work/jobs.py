@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from dashboard.common.position import AnyPosition
 from dashboard.drawings.parts import Drawing
-from dashboard.drawings.picture import Check, Picture, check_of, picture_of
+from dashboard.drawings.picture import ExactValues, Picture, exact_values_of, picture_of
 from dashboard.formats import export
 from physics import Model, Row, Spectrum, State, Sweep, leading, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
@@ -41,7 +41,7 @@ class TooSlowError(Exception):
 
 
 @dataclass(frozen=True)
-class Spins:
+class SpinMeasures:
     """What is measured in a spin chain's state. The correlations are those along z."""
 
     magnetisation: Array
@@ -57,7 +57,7 @@ class Vector:
     exact: Array | None
     residual: float
     defective: bool
-    spins: Spins | None
+    spins: SpinMeasures | None
 
 
 @dataclass(frozen=True)
@@ -113,14 +113,14 @@ def picture(
     result = replace(picture_of(spectrum, start), pickled=pickle.dumps(spectrum))
     if exact is not None:
         state_columns(spectrum).comparison.take(exact.result())
-    return replace(result, check=check_of(spectrum)) if position.model.L <= QUICK_SITES else result
+    return replace(result, check=exact_values_of(spectrum)) if position.model.L <= QUICK_SITES else result
 
 
-def check(pickled: bytes) -> Check:
+def check(pickled: bytes) -> ExactValues:
     """Diagonalise W and match its eigenvalues with the states."""
     time.sleep(_PAINTING_SECONDS)
     with threadpool_limits(1):  # beside another busy program, BLAS's threads spend their time waiting for each other
-        return check_of(_opened(pickled))
+        return exact_values_of(_opened(pickled))
 
 
 def vector(pickled: bytes, rank: int, left: bool) -> Vector:
@@ -134,7 +134,7 @@ def vector(pickled: bytes, rank: int, left: bool) -> Vector:
     spins = None
     if isinstance(state, SpinState):
         right = state.vector() if left else amplitudes
-        spins = Spins(magnetisation(right), spin_correlations(right, "zz"), entanglement(right))
+        spins = SpinMeasures(magnetisation(right), spin_correlations(right, "zz"), entanglement(right))
     return Vector(amplitudes, exact, residual(model, state.energy, amplitudes, left), state.defective, spins)
 
 

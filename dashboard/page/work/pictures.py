@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from dashboard.common.position import AnyPosition
-from dashboard.drawings.picture import Check, Picture
+from dashboard.drawings.picture import ExactValues, Picture
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Channel, Request
 from dashboard.settings.moves import route_between
@@ -133,7 +133,7 @@ class Pictures:
         if shown is None or shown.check is not None or self.comparison_is_on_offer:
             return None
 
-        def deliver(check: Check) -> None:
+        def deliver(check: ExactValues) -> None:
             if self.shown is shown:
                 self.shown = replace(shown, check=check)
                 self._changed("check")

@@ -10,12 +10,12 @@ from dashboard.common.text import half_integer, number
 from dashboard.drawings.long import gap_by_length, gap_roots
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
-from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import worker
 from dashboard.page.work.worker import Request
 from physics import Model, gap, phase
+from physics.long.gap import Gap
 from physics.long.phases import gap_exponent
-from physics.long.relaxation import Gap
 
 LENGTHS = (6, 10, 16, 25, 40, 64, 100)
 
@@ -23,7 +23,7 @@ LENGTHS = (6, 10, 16, 25, 40, 64, 100)
 class GapView(View):
     """The lengths are solved one after another, and each is drawn as it comes."""
 
-    topics: ClassVar = RATE_TOPICS
+    triggers: ClassVar = RATE_TRIGGERS
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -13,7 +13,7 @@ from dashboard.page.cards.correlations import correlations_note
 from dashboard.page.markup import move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
-from dashboard.page.view import RATE_TOPICS, View
+from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import jobs, worker
 from dashboard.page.work.long_jobs import steady_correlations
 from dashboard.page.work.worker import Request
@@ -30,7 +30,7 @@ _QUICK_CORRELATED_SITES = 50
 
 
 class ChainView(View):
-    topics: ClassVar = {"chain", "chain_view", *RATE_TOPICS}
+    triggers: ClassVar = {"chain", "chain_view", *RATE_TRIGGERS}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -12,7 +12,7 @@ from physics import Model
 
 
 class ConstraintMap(View):
-    topics: ClassVar = {"position", "map", "family", "n", "snap", "s", *CHOICES["map"]}
+    triggers: ClassVar = {"position", "map", "family", "n", "snap", "s", *CHOICES["map"]}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -3,11 +3,11 @@
 from dashboard.drawings import observables
 from dashboard.drawings.parts import Drawing
 from dashboard.page.cards.correlations import correlations_note
-from dashboard.page.work.jobs import Spins
+from dashboard.page.work.jobs import SpinMeasures
 from dashboard.plots.legend import key
 
 
-def drawn_spins(spins: Spins, view: str) -> tuple[Drawing, str]:
+def drawn_spins(spins: SpinMeasures, view: str) -> tuple[Drawing, str]:
     """Return the drawing that the setting `spin_view` names, and its caption."""
     if view == "correlations":
         drawing = observables.correlation_map(spins.correlations, "zz")

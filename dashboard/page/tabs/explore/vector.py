@@ -29,7 +29,7 @@ from physics.numerics.precision import Array
 
 
 class VectorView(View):
-    topics: ClassVar = {"position", "picture", "state", "vector", "bars", "spin_view"}
+    triggers: ClassVar = {"position", "picture", "state", "vector", "bars", "spin_view"}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

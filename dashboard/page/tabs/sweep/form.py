@@ -17,7 +17,7 @@ from physics.sweeps.grid import WHOLE_AXES
 class SweepForm(View):
     """Its fields are settings. What is wrong with them is said beside the button that runs the sweep."""
 
-    topics: ClassVar = {"system", *FORM}
+    triggers: ClassVar = {"system", *FORM}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -17,7 +17,7 @@ from physics.sweeps.grid import WHOLE_AXES, even_values, logarithmic_values
 from physics.sweeps.plan import Plan
 from physics.sweeps.rows import QUANTITIES
 
-MAX_POINTS, MAX_STATES = 10_000, 300_000
+MAX_PAGE_POINTS, MAX_PAGE_STATES = 10_000, 300_000
 
 _USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 LONGEST = LIMITS["L"][1]
@@ -84,10 +84,14 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     if longest < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
         raise FormError(f"This plot goes up to L = {longest}.", "Take the usual range", **usual)
-    most = min(MAX_POINTS, MAX_STATES // 2 ** max(L, 0)) if quantity.needs_the_spectrum(model) else MAX_POINTS
+    most = (
+        min(MAX_PAGE_POINTS, MAX_PAGE_STATES // 2 ** max(L, 0))
+        if quantity.needs_the_spectrum(model)
+        else MAX_PAGE_POINTS
+    )
     if size <= most:
         return
-    where = f" at L = {L}" if most < MAX_POINTS else ""
+    where = f" at L = {L}" if most < MAX_PAGE_POINTS else ""
     message = f"That is {size:,} points. The page sweeps up to {most:,}{where}; the command line goes further."
     counts = {
         f"{axis}_points": len(values)

@@ -35,7 +35,7 @@ _QUICK_FILE = 5000  # rows, which take no longer to write than a slider's step
 class SweepView(View):
     """It shows the visitor's own sweep, or else the preview."""
 
-    topics: ClassVar = {"picture", "reply", "look", "progress", *TYPES}
+    triggers: ClassVar = {"picture", "reply", "look", "progress", *TYPES}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

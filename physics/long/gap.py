@@ -28,7 +28,7 @@ from physics.numerics.precision import Array, Number, tidy
 from physics.numerics.threads import silent
 from physics.numerics.tracker import Options, Path, Stop, advance
 
-MAX_SITES = 200
+MAX_GAP_SITES = 200
 _SOLVED_WHOLE = 6  # up to this length every state is solved
 _REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
 # Where a rate is small, the slow levels go as a high root of it. A nudge that turned its phase would lead to another
@@ -128,7 +128,7 @@ def _newton_step(values: Array, w: Array) -> Array:
         return np.full(len(w), np.nan)
 
 
-def _settled(values: Array, w: Array) -> tuple[Array, float]:
+def _polished(values: Array, w: Array) -> tuple[Array, float]:
     for _ in range(12):
         step = _newton_step(values, w)
         w = w + step
@@ -148,7 +148,7 @@ def _reference_roots(L: int) -> Array:
     guess = CubicSpline(grids[1], shorter)(grids[2])
     if L > _SOLVED_WHOLE + 1:
         guess = 2 * guess - CubicSpline(grids[0], _reference_roots(L - 2))(grids[2])
-    w, error = _settled(_REFERENCE, guess)
+    w, error = _polished(_REFERENCE, guess)
     if not error < _NOISE:
         raise UnsolvedError(f"The reference chain's roots were lost at L = {L}.")
     return w
@@ -182,7 +182,7 @@ def _walk(w: Array, path: Callable[[float], Array], first_step: float, steps: in
     options = Options(aim=0.01, most_strain=0.1, most_setbacks=8, most_steps=steps)
     while walk.stop == Stop.RUNNING:
         walk = advance(walk, 1, correct, options)
-    w, error = _settled(path(1), walk.history[0, 1:])
+    w, error = _polished(path(1), walk.history[0, 1:])
     # The equations also hold, and mean nothing, where two roots coincide or one sits at Λ = 0.
     energies = np.append(root_energy(path(1)[0], w), 0)
     apart = (np.abs(energies[:, None] - energies) + np.eye(len(energies))).min()
@@ -297,7 +297,7 @@ def gap(model: Model) -> Gap:
     0.7
     """
     require_process(model, "the gap", "A spin chain's levels are solve(chain).energies.")
-    require_size(model, MAX_SITES, "the gap")
+    require_size(model, MAX_GAP_SITES, "the gap")
     require_one_steady_state(model)
     m = replace(model, s=0)
     _require_resolved(m, m.alpha + m.beta + m.gamma + m.delta)  # only the doors can change the number of particles
