@@ -16,7 +16,7 @@ from physics.ansatz.flips import Unflipped
 from physics.ansatz.waves import Waves
 from physics.bethe.problem import ENERGY_TOLERANCE
 from physics.bethe.sectors import Sector
-from physics.bethe.series import LostPathError, PowerSeries, StatePath
+from physics.bethe.series import PowerSeries, StatePath
 from physics.models.configurations import over_occupied_sites
 from physics.models.exact import residual, with_unit_norm
 from physics.models.matrices import largest_entry, operator_of
@@ -24,6 +24,7 @@ from physics.models.point import Point
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.polynomials import precise_roots
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, scaled, size, working_precision
+from physics.numerics.stepping import LostPathError
 from physics.numerics.wide import to_flint
 
 RESIDUAL = 1e-13

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.ansatz.eigenvectors import MOST_BITS, Builder, Recipe, algebraic
-from physics.bethe.series import LostPathError
 from physics.models.configurations import occupations
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import product
 from physics.numerics.precision import Array, log2, midpoints, real_if_possible, rounded, size, working_precision
+from physics.numerics.stepping import LostPathError
 
 NO_WEIGHTS = (
     "This state has no density or correlations: Σ l·r vanishes, since its vectors merge with another state's, "

@@ -16,20 +16,17 @@ from physics.bethe.sectors import Sector
 from physics.bethe.tq import solve_tq, tq_table
 from physics.numerics.newton import MOST_STRAIN, SquareSystem, correct
 from physics.numerics.precision import Array, log2, midpoints, size, working_precision
+from physics.numerics.stepping import LostPathError, Stepper
 from physics.numerics.tracker import extrapolate
 from physics.numerics.wide import to_flint
 
 _MEMORY = 12
 # In depth. With little to extrapolate from, a long step may land on another state's path, and nothing would show it.
-_FIRST_STRIDES = (2**-40, 2**-20, 2**-10, 2**-5)
-_MOST_TRIALS = 400
+_FIRST_STRIDE, _FIRST_GROWTHS = 2**-40, (2**20, 2**10, 2**5)
+_MOST_TRIES = 400
 _MOST_ROUNDS = 12  # each multiplies the digits by four
 _SPARE_BITS = 192
 _PROJECTIONS = 5
-
-
-class LostPathError(ArithmeticError):
-    """The state could not be followed any further."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,8 @@ class PowerSeries:
     def __init__(self, path: StatePath) -> None:
         self.path = path
         self._history: list[tuple[float, Array]] = []  # newest first
-        self._stride, self._trials, self._projections = _FIRST_STRIDES[0], 0, 0
+        self._stepper = Stepper(_FIRST_STRIDE, shorter=1 / 3, tries_left=_MOST_TRIES)
+        self._projections = 0
         # The bits that the equations lose grow in proportion to the depth. The tracker's limbs are a first guess.
         limbs = int(np.count_nonzero(path.x.any(axis=1)))
         self._lost_per_depth = 26 * limbs / path.depth if path.winding else 0.0
@@ -102,8 +100,8 @@ class PowerSeries:
             first = path.depth if path.winding else depth
             with working_precision(self.bits(first)):
                 self._history = [(first, self._refined(first, to_flint(path.x), self.bits(first)))]
-        while path.winding and self._history[0][0] < depth:
-            self._advance(depth)
+        if path.winding:
+            self._stepper.walk(self._try_step, self._history[0][0], depth)
         self._history[0] = depth, self._refined(depth, self._history[0][1], bits)
         return self._history[0][1]
 
@@ -119,7 +117,7 @@ class PowerSeries:
     def _refined(self, depth: float, x: Array, bits: int) -> Array:
         refined = self._solution_near(depth, x, bits)
         if refined is None:
-            raise LostPathError("Newton's method did not converge")
+            raise LostPathError
         return refined
 
     def _solution_near(self, depth: float, x: Array, bits: int) -> Array | None:
@@ -144,21 +142,16 @@ class PowerSeries:
                     return x
         return None
 
-    def _advance(self, goal: float) -> None:
-        self._trials += 1
-        if self._trials > _MOST_TRIALS:
-            raise LostPathError("the states that share this τ could not be told apart")
-        depth = min(self._history[0][0] + self._stride, goal)
+    def _try_step(self, depth: float) -> float | None:
         winding = self.path.winding or 1
         with working_precision(self.bits(depth)):
             z, *places = ((acb(2) ** (acb(-each) / winding)).mid() for each in (depth, *dict(self._history)))
             history = np.array([[place, *x] for place, (_, x) in zip(places, self._history, strict=True)])
             guess = midpoints(extrapolate(history, z))
         if (x := self._solution_near(depth, guess, self.bits(depth))) is None:
-            self._stride /= 3
-            return
-        if len(self._history) < len(_FIRST_STRIDES):
-            self._stride = _FIRST_STRIDES[len(self._history)]
-        else:
-            self._stride *= 2 if self._stride > 1 else 4
-        self._history = [(depth, x), *self._history[: _MEMORY - 1]]
+            return None
+        before = self._history
+        self._history = [(depth, x), *before[: _MEMORY - 1]]
+        if len(before) <= len(_FIRST_GROWTHS):
+            return _FIRST_GROWTHS[len(before) - 1]
+        return 2 if depth - before[0][0] > 1 else 4

@@ -14,11 +14,12 @@ import numpy as np
 
 from physics.ground.checking import ceiling, may_be_lowest
 from physics.ground.ends import EDGE_PROMISE, Ends
-from physics.ground.following import LostError, Solution, follow, polished
+from physics.ground.following import Solution, follow, polished
 from physics.ground.tilted import APPROACHES, Approach, Tilted, arrival
 from physics.ground.zeros import Couplings, log_products
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
+from physics.numerics.stepping import LostPathError
 
 _SAMPLES = 8  # on the upper half of the circle. The lower half has their complex conjugates.
 _TURNS = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
@@ -125,14 +126,14 @@ class Circle:
 
 
 def _circle(chain: Tilted, radius: float, approach: Approach) -> Circle | None:
-    """Return the circle, or None if this radius will not do. Raise LostError if another approach might."""
+    """Return the circle, or None if this radius will not do. Raise LostPathError if another approach might."""
 
     def circling(turn: float) -> Couplings:
         return chain.nudged(radius * np.exp(1j * turn)).couplings()
 
     start = polished(arrival(chain.nudged(radius), approach))
     if not may_be_lowest(start.gradient, chain.parity, _GRADIENT_DOUBT * np.abs(start.gradient)):
-        raise LostError
+        raise LostPathError
     roughly = follow(circling, start, [0, *_TURNS], first_step=_TURNS[0], accuracy=approach.accuracy)
     circle = Circle(chain, radius, approach, tuple(map(polished, roughly)))
     at_the_start = sum(map(circle.coefficient, range(2 * _SAMPLES)))
@@ -140,7 +141,7 @@ def _circle(chain: Tilted, radius: float, approach: Approach) -> Circle | None:
     if not (is_one_level and circle.is_accurate):
         return None
     if not circle.passes_the_check:
-        raise LostError
+        raise LostPathError
     return circle
 
 
@@ -149,7 +150,7 @@ def _first_circle(chain: Tilted, radii: Sequence[float], approaches: Sequence[Ap
         for approach in approaches:
             try:
                 circle = _circle(chain, radius, approach)
-            except LostError:
+            except LostPathError:
                 continue
             if circle is not None:
                 return circle

@@ -7,6 +7,7 @@ import numpy as np
 
 from physics.ground.zeros import Couplings, ZeroEquations, energy_of
 from physics.numerics.precision import Array
+from physics.numerics.stepping import LostPathError, Stepper
 
 CouplingPath = Callable[[float], Couplings]
 
@@ -20,10 +21,6 @@ _SHORTEST_STEP, _LONGEST_STEP = 1e-6, 1.0
 _MOST_STEPS = 600
 _UNNOTICED_JUMP = 1e-4  # in the energy
 _SHARE_OF_THE_CURVATURE = 0.1
-
-
-class LostError(ArithmeticError):
-    """The zeros could not be followed."""
 
 
 class Solution(NamedTuple):
@@ -46,7 +43,7 @@ class Solution(NamedTuple):
 def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
     """Yield the result of each of Newton's steps."""
     if not np.isfinite(x).all():
-        raise LostError
+        raise LostPathError
     equations = ZeroEquations(couplings, x)
     distances = np.abs(x[:, None] - x)
     np.fill_diagonal(distances, np.inf)
@@ -56,7 +53,7 @@ def _newton(couplings: Couplings, x: Array) -> Iterator[Solution]:
         try:
             steps = np.linalg.solve(slopes[:, : len(x)], np.column_stack([residual, slopes[:, len(x) :]]))
         except np.linalg.LinAlgError as error:
-            raise LostError from error
+            raise LostPathError from error
         x = x - steps[:, 0]
         sizes = np.abs(steps[:, 0])
         yield Solution(couplings, x, steps[:, 1:].sum(axis=0), (sizes / room).max(), sizes.max())
@@ -117,20 +114,16 @@ def follow(
 ) -> Iterator[Solution]:
     """Yield the solution at each of some rising places on a path. The `start` is that at the first, and is left out."""
     history = [(stops[0], start)]
-    step, steps_left = first_step, _MOST_STEPS
+
+    def try_step(place: float) -> float | None:
+        couplings = path(place)
+        found = corrected(couplings, _predicted(history, place, couplings), accuracy)
+        if found is None or not _is_the_same_level(history[-1][1], found):
+            return None
+        history[:] = *history[-3:], (place, found)
+        return float(min((_AIMED_CORRECTION / (found.correction + _SETTLED)) ** (1 / len(history)), 2))
+
+    stepper = Stepper(first_step, _SHORTEST_STEP, _LONGEST_STEP, tries_left=_MOST_STEPS)
     for stop in stops[1:]:
-        while history[-1][0] < stop:
-            here, known = history[-1]
-            place = stop if stop - here < 1.1 * step else here + min(step, (stop - here) / 2)
-            couplings = path(place)
-            found = corrected(couplings, _predicted(history, place, couplings), accuracy)
-            if found is None or not _is_the_same_level(known, found):
-                step = (place - here) / 2
-            else:
-                history = [*history[-3:], (place, found)]
-                growth = (_AIMED_CORRECTION / (found.correction + _SETTLED)) ** (1 / len(history))
-                step = min((place - here) * min(growth, 2), _LONGEST_STEP)
-            steps_left -= 1
-            if step < _SHORTEST_STEP or not steps_left:
-                raise LostError
+        stepper.walk(try_step, history[-1][0], stop)
         yield history[-1][1]

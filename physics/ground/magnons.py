@@ -7,12 +7,13 @@ import numpy as np
 
 from physics.ground.equations import Anchor, Magnons
 from physics.ground.newton import Layout, Lowest, newton
+from physics.numerics.stepping import LostPathError, Stepper
 
 _STEPS_FROM_A_GUESS = 40  # of Newton's method
 STEPS_FROM_NEARBY = 12
 NUDGE = 1e-12  # of both fields. It moves the energy by twice as much at most.
 _LONGER = (2, 8, 64, 1024)  # times the chain's length, at which a string is first looked for
-_STRIDES = (1e-4, 0.5)  # the least and the most by which ln L falls in one step
+_SHORTEST_STRIDE, _LONGEST_STRIDE = 5e-5, 0.5  # by which ln L falls in one step
 
 
 def ideal_count(L: int, anisotropy: float, fields: tuple[float, float]) -> float:
@@ -93,18 +94,24 @@ def _by_shortening(guess: Magnons) -> Lowest | None:
         longer = replace(guess, L=factor * guess.L, waves=guess.waves / factor)
         if found := newton(longer, layout, _STEPS_FROM_A_GUESS):
             break
-    stride = _STRIDES[1]
-    while found and found.magnons.L > guess.L:
-        known = found.magnons
-        shorter = replace(known, L=max(known.L * math.exp(-stride), guess.L))
+
+    def try_step(place: float) -> float | None:
+        """The place is -ln L, counted from the chain's own."""
+        nonlocal found, layout
+        assert found is not None
+        shorter = replace(found.magnons, L=guess.L * math.exp(-place))
         following = newton(shorter, layout, STEPS_FROM_NEARBY)
-        if following is None and known.anchors:
+        if following is None and shorter.anchors:
             following = newton(_with_one_let_go(shorter), Layout(near_0=True), STEPS_FROM_NEARBY)
             layout = Layout(near_0=True) if following else layout
-        if following is None and stride < _STRIDES[0]:
-            return None
-        stride = min(1.5 * stride, _STRIDES[1]) if following else stride / 2
         found = following or found
+        return 1.5 if following else None
+
+    if found:
+        try:
+            Stepper(_LONGEST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE).walk(try_step, -math.log(factor), 0)
+        except LostPathError:
+            return None
     return found
 
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.ground.equations import Magnons
-from physics.ground.following import CouplingPath, LostError, Solution, corrected, follow
+from physics.ground.following import CouplingPath, Solution, corrected, follow
 from physics.ground.magnons import ground_count, ideal_count, lowest
 from physics.ground.zeros import Couplings, log_products, not_zero, outer_roots
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
+from physics.numerics.stepping import LostPathError
 
 _SAFE_ANGLE = 2.5  # levels have been seen to cross only at an angle of π
 _OFFSET = np.array([0.05, 0.03])  # of the fields along z at the start. It fades as they are tilted.
@@ -136,7 +137,7 @@ def _tilted_slightly(path: CouplingPath, anisotropy: float, L: int, accuracy: fl
     left, right = path(-np.inf).along.real
     found = lowest(L, anisotropy, (left, right), ground_count(L, anisotropy, (left, right)))
     if found is None:
-        raise LostError
+        raise LostPathError
     x = _zeros_along_z(found.magnons)
     for across in _FIRST_ACROSS:
         place = math.log(across / max(np.abs(path(0).across).max(), 0.1))
@@ -144,7 +145,7 @@ def _tilted_slightly(path: CouplingPath, anisotropy: float, L: int, accuracy: fl
         last = 2 * anisotropy - np.exp(log_value - log_products(2 * anisotropy - x))
         if begun := corrected(path(place), np.append(x, last), accuracy):
             return place, begun
-    raise LostError
+    raise LostPathError
 
 
 def arrival(chain: Tilted, approach: Approach) -> Solution:

@@ -5,6 +5,7 @@ Perron and Frobenius no other level meets this one on the way.
 """
 
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -19,6 +20,7 @@ from physics.models.matrices import require_moderate_field
 from physics.models.process import Model, require_process
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Number, as_meant, working_precision
+from physics.numerics.stepping import LostPathError, Stepper
 from physics.numerics.threads import Progress
 
 MAX_LEADING_SITES = 100
@@ -103,13 +105,25 @@ class _Curve:
             return self._with_new_equations()
         if self.last is None:
             return self._started(self.equations)
-        if self.share > _LEAST_SHARE:
-            for shortening in range(_TRIES):
-                s = self.last.s + self.way * self.last.reach * self.share * _SHORTER**shortening
-                if node := self._node(self.equations, s, self.last.at(s)):
-                    change = _SHORTER**shortening if shortening else _LONGER
-                    return replace(self._with(node), share=min(self.share * change, 1))
+        with suppress(LostPathError):
+            return self._stepped(self.equations, self.last)
         return replace(self, bits=3 * self.bits // 2, equations=None, share=max(self.share, _SHORTER**2))
+
+    def _stepped(self, equations: DivisibilityEquations, last: Node) -> "_Curve":
+        """Return the curve with the next node. Strides are in units of the last one's reach."""
+        nodes = []
+
+        def try_step(share: float) -> float | None:
+            s = last.s + self.way * last.reach * share
+            nodes.append(self._node(equations, s, last.at(s)))
+            if nodes[-1] is None:
+                return None
+            return _LONGER if len(nodes) == 1 else 1
+
+        stepper = Stepper(self.share, _LEAST_SHARE, longest=1, shorter=_SHORTER, tries_left=_TRIES)
+        stepper.step(try_step, 0)
+        assert nodes[-1] is not None
+        return replace(self._with(nodes[-1]), share=stepper.stride)
 
     def _with_new_equations(self) -> "_Curve":
         """The last node may have had too few digits, so it is made again."""

@@ -25,6 +25,7 @@ from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import Elimination
 from physics.numerics.newton import Correction, Polisher, Solutions, correct
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, size, working_precision
+from physics.numerics.stepping import Stepper
 from physics.numerics.tape import Program
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
@@ -157,20 +158,19 @@ class SectorOutcome(Outcome):
     def _walked(self, z: Array, start: float, end: float) -> Array:
         """Return roots that lie next to a false solution at a greater depth. One long step would land on that one."""
         history = [(start, self._refined_at(z, start))]
-        stride = _FIRST_STRIDE
-        while history[0][0] < end:
-            if stride < _SHORTEST_STRIDE:
-                raise UnsolvedError("The state's roots could not be followed to a smaller nudge.")
-            depth = min(history[0][0] + stride, end)
+
+        def try_step(depth: float) -> float | None:
             # Roots that meet in the limit go as the square root of the nudge.
-            known = np.array([[nudge(at / 2), *roots] for at, roots in history])
+            known = np.array([[nudge(at / 2), *roots] for at, roots in history[:4]])
             guess = midpoints(extrapolate(known, nudge(depth / 2)))
             with suppress(UnsolvedError):
-                z = self._refined_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
-                if log2(size(z - guess)) < _room(z) - 4:
-                    history, stride = [(depth, z), *history[:3]], 2 * stride
-                    continue
-            stride /= 4
+                found = self._refined_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
+                if log2(size(found - guess)) < _room(found) - 4:
+                    history.insert(0, (depth, found))
+                    return 2
+            return None
+
+        Stepper(_FIRST_STRIDE, _SHORTEST_STRIDE, shorter=1 / 4).walk(try_step, start, end)
         return history[0][1]
 
 
