@@ -12,7 +12,16 @@ from physics.ansatz.eigenvectors import MOST_BITS, Builder, Recipe, algebraic
 from physics.models.configurations import occupations
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import product
-from physics.numerics.precision import Array, log2, midpoints, real_if_possible, rounded, size, working_precision
+from physics.numerics.precision import (
+    Array,
+    log2,
+    midpoints,
+    real_if_possible,
+    rounded,
+    size,
+    with_enough_bits,
+    working_precision,
+)
 from physics.numerics.stepping import LostPathError
 
 NO_WEIGHTS = (
@@ -23,7 +32,7 @@ NO_WEIGHTS = (
 VANISHING_BITS = 4  # by so much Σ l·r falls from one nudge to the next, beside the vectors, if it is going to 0
 
 _AGREEMENT = 1e-11  # between two nudges or two precisions
-_GOOD_BITS = 60  # of each weight, as a share of their sum
+_SPARE_BITS = 4  # beyond a double's, of each weight as a share of their sum
 _FAR_FROM_MERGING = 4  # bits. A simple state whose Σ l·r loses fewer is not moved by a nudge in any digit of a double.
 
 
@@ -68,20 +77,21 @@ def _from_vectors(left: Array, right: Array) -> Weighted:
 def _both_vectors(builder: Builder, depth: float, bits: int) -> tuple[list[Array], int]:
     """Return l and r at one nudge, with the least precision whose weights a higher one has borne out."""
     builder.series.at(depth)
-    bits = max(bits, builder.least_bits(depth, left=True))
-    before = None
-    while bits <= MOST_BITS:
+    tried: list[tuple[Array, int]] = []  # the weights so far, each with its bits
+
+    def attempt(bits: int) -> tuple[list[Array], float]:
         left, right = (builder.amplitudes(algebraic, depth, bits, side) for side in (True, False))
-        now = None
-        if left is not None and right is not None:
-            with working_precision(bits):
-                left, right = midpoints(left), midpoints(right)
-                now = left * right
-                # Rounding error may keep its shape as the precision rises, but not its size.
-                if before is not None and log2(size(now - before)) + _GOOD_BITS < log2(now.sum()):
-                    return [left, right], bits // 2
-        before, bits = now, 2 * bits
-    raise UnsolvedError(f"The weights l·r did not settle within {MOST_BITS:,} bits.")
+        if left is None or right is None:
+            return [], np.inf
+        left, right = midpoints(left), midpoints(right)
+        weights = left * right
+        # Rounding error may keep its shape as the precision rises, but not its size.
+        change = log2(size(weights - tried[-1][0])) - log2(weights.sum()) if tried else np.inf
+        tried.append((weights, bits))
+        return [left, right], change + _SPARE_BITS
+
+    vectors = with_enough_bits(attempt, max(bits, builder.least_bits(depth, left=True)), MOST_BITS, "The weights l·r")
+    return vectors, tried[-2][1]
 
 
 def weighted(recipe: Recipe, *, simple: bool) -> Weighted:

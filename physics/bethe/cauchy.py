@@ -20,7 +20,7 @@ from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress
 from physics.numerics.tracker import Paths
-from physics.numerics.wide import LIMBS, divided, equal_pairs, generic_phases, largest, stacked, with_limbs
+from physics.numerics.wide import divided, equal_pairs, generic_phases, largest, stacked, with_limbs
 
 _DIGITS_PER_DEPTH = 0.8  # a smaller circle can tell finer splittings, and needs the digits for that
 _HIDDEN_SPLITTING = 1 / 10  # of the tolerance: how far apart the states of one cycle may really be
@@ -76,20 +76,19 @@ def _with_enough_digits(sample: Sample, solutions: Solutions, sector: Sector) ->
     """Return the solutions with as many limbs as a circle at this depth needs, for x and for Q."""
     # The mean of two solutions misses the equations by the square of their distance, which must show.
     accuracy = min(10 ** (-_DIGITS_PER_DEPTH * sample.depth), sample.problem.tolerance**2 / _SAFETY)
-    rows = np.arange(len(solutions.limbs))
     sizes = sample.radius ** np.arange(sector.root_count, 0, -1)
-    while True:
-        # Q's error is how far it moves when x moves by its own.
-        some, blurred = solutions[rows], solutions.x[:, rows]
+
+    def suffice(some: Solutions) -> Array:
+        """Q's error is how far it moves when x moves by its own."""
+        blurred = some.x.copy()
         shifts = np.outer(some.errors * largest(some.x[0] / some.units), generic_phases(len(some.units)) * some.units)
-        blurred[some.limbs - 1, np.arange(len(rows))] += shifts
+        blurred[some.limbs - 1, np.arange(len(some.limbs))] += shifts
         rough = sample.q(sector, some)[0][0]
         q, other = (sample.q(sector, each, rough)[0] for each in (some, replace(some, x=blurred)))
         doubts = np.abs((q - other).sum(axis=0) / sizes).max(axis=1, initial=0) / largest(q[0] / sizes)
-        rows = rows[~(np.maximum(doubts, some.errors) < accuracy) & some.found & (some.limbs < LIMBS[-1])]
-        if not len(rows):
-            return solutions
-        solutions = solutions.replaced(rows, sample.raised(solutions[rows]))
+        return np.asarray(np.maximum(doubts, some.errors) < accuracy)
+
+    return sample.with_enough_limbs(solutions, suffice)
 
 
 def _monodromy(visits: list[Solutions]) -> dict[int, int]:

@@ -9,7 +9,6 @@ Along a line: all parameters move at once, and stay on the constraint, which kee
 
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from typing import Protocol
 
 import numpy as np
 from flint import acb
@@ -18,7 +17,7 @@ from physics.bethe.fusion import PARAMETERS, FusionEquations, equations_for
 from physics.bethe.sample import Sample
 from physics.models.configurations import occupations
 from physics.models.point import Chart, Line
-from physics.numerics.newton import Correction, Solutions, correct
+from physics.numerics.newton import Correction, Polishing, Solutions, correct
 from physics.numerics.polynomials import coefficients_from_roots
 from physics.numerics.precision import Array, Number, objects, working_precision
 from physics.numerics.threads import Progress, part_of
@@ -39,16 +38,6 @@ CARE = (
 _RETRIES = len(CARE) - 1
 
 
-class End(Protocol):
-    """The equations where some paths end."""
-
-    def polish(self, x: Array, limbs: Array) -> Solutions: ...
-
-    def raised(self, solutions: Solutions) -> Solutions: ...
-
-    def doubtful(self, solutions: Solutions) -> Array: ...
-
-
 @dataclass(frozen=True)
 class Homotopy:
     """A tracker with the wide constants of one family of equations. `care` is the first of `CARE` that it tries."""
@@ -66,7 +55,7 @@ class Homotopy:
         self,
         paths: Paths,
         goal: Array,
-        end: End,
+        end: Polishing,
         progress: Progress,
         *,
         least_limbs: Array | int = 1,
@@ -110,7 +99,7 @@ class Homotopy:
         return self.tracker.track(paths, self.constants, goal, options, progress)
 
 
-def polished(paths: Paths, end: End, least_limbs: Array | int = 1) -> Solutions:
+def polished(paths: Paths, end: Polishing, least_limbs: Array | int = 1) -> Solutions:
     """Return the solutions at a sample of those paths that have arrived there."""
     arrived = paths.stops == Stop.ARRIVED
     solutions = end.polish(np.where(arrived[:, None], paths.x, np.nan), paths.limbs)

@@ -13,7 +13,7 @@ from physics.bethe.sectors import Sector
 from physics.numerics.newton import Solutions
 from physics.numerics.polynomials import remainders, wide_roots
 from physics.numerics.precision import Array
-from physics.numerics.wide import LIMBS, generic_phases, largest, with_limbs
+from physics.numerics.wide import generic_phases, largest, with_limbs
 
 # Q and its rival share most of their rounding error. It has scattered a multiple Λ = 0 by 160 times what they show.
 _SHARED_ERROR = 1e4
@@ -64,18 +64,21 @@ class RootSets:
 
 def clear_best(sample: Sample, solutions: Solutions, residuals: Callable[[Solutions], Array]) -> Array:
     """Return for each solution which of several equations it satisfies, with as many digits as it takes to tell."""
-    best = np.full(len(solutions.limbs), UNKNOWN)
-    rows = np.flatnonzero(solutions.found)
-    solutions = solutions[rows]
-    while len(rows):
-        values = residuals(solutions)
-        least, second = np.sort(values, axis=1)[:, :2].T
-        # A residual below the error of x may be small by luck.
-        clear = (least < _LARGEST_RESIDUAL) & (second > _CLEAR_LEAD * np.maximum(least, solutions.errors / _CLEAR_LEAD))
-        best[rows[clear]] = values[clear].argmin(axis=1)
-        again = ~clear & solutions.found & (solutions.limbs < LIMBS[-1])
-        rows = rows[again]
-        solutions = sample.raised(solutions[again])
+
+    def clearly_best(some: Solutions) -> Array:
+        best = np.full(len(some.limbs), UNKNOWN)
+        if some.found.any():
+            values = residuals(some[some.found])
+            least, second = np.sort(values, axis=1)[:, :2].T
+            # A residual below the error of x may be small by luck.
+            lead = np.maximum(_CLEAR_LEAD * least, some.errors[some.found])
+            best[some.found] = np.where((least < _LARGEST_RESIDUAL) & (second > lead), values.argmin(axis=1), UNKNOWN)
+        return best
+
+    best = clearly_best(solutions)
+    if len(rows := np.flatnonzero((best == UNKNOWN) & solutions.found)):
+        raised = sample.raised(solutions[rows])
+        best[rows] = clearly_best(sample.with_enough_limbs(raised, lambda some: clearly_best(some) != UNKNOWN))
     return best
 
 

@@ -9,9 +9,9 @@ from physics.bethe.problem import Problem
 from physics.bethe.sectors import Sector, vacuum_energy
 from physics.bethe.tq import sector_columns, tau_columns, tq_program
 from physics.models.point import nudge
-from physics.numerics.newton import Polisher, Solutions
+from physics.numerics.newton import Polisher, Polishing, Solutions
 from physics.numerics.precision import Array, objects, working_precision
-from physics.numerics.wide import BITS, LIMBS, by_limbs, largest, more_limbs, put, widen, with_limbs
+from physics.numerics.wide import BITS, LIMBS, by_limbs, largest, put, widen, with_limbs
 
 _NOT_LARGE = 3
 _FITS = 100  # times a solution's error. In the T-Q relation a true one has been seen to leave 0.2 of that.
@@ -27,7 +27,7 @@ def _polisher(L: int, conserving: bool) -> Polisher:
     return Polisher(partial(equations_for, L, conserving), PARAMETERS, L + conserving)
 
 
-class Sample:
+class Sample(Polishing):
     """A problem's model, nudged by 2^-depth·e^(2πi·turn). Its constants are worked out in flint and then rounded.
 
     The paths' own parameter is the nudge's square root, and its value here is the `place`. Where particles are
@@ -85,14 +85,6 @@ class Sample:
                 residuals = self.q(sector, solutions[rows])[1]  # infinite where Q is not unique
                 false[rows] = np.isfinite(residuals) & (residuals > _FITS * solutions.errors[rows])
         return false
-
-    def raised(self, solutions: Solutions) -> Solutions:
-        """Return the solutions in the next higher precision."""
-        return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
-
-    def doubtful(self, solutions: Solutions) -> Array:
-        """Return the rows whose solution is not clearly apart from every other."""
-        return solutions.doubtful
 
     def table(self, sector: Sector, limbs: int) -> Array:
         """Return a sector's `tq_table` as a wide array of at least this many limbs."""

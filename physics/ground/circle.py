@@ -17,16 +17,18 @@ from physics.ground.ends import EDGE_PROMISE, Ends
 from physics.ground.following import Solution, follow, polished
 from physics.ground.tilted import APPROACHES, Approach, Tilted, arrival
 from physics.ground.zeros import Couplings, log_products
+from physics.numerics.laurent import negative_powers, term_at_the_radius
 from physics.numerics.polynomials import zeros_by_aberth
 from physics.numerics.precision import Array
 from physics.numerics.stepping import LostPathError
 
 _SAMPLES = 8  # on the upper half of the circle. The lower half has their complex conjugates.
 _TURNS = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+_ANGLES = np.append(_TURNS, -_TURNS)
 # They are tried in turn. None is a round number, which might lead to a singular point again.
 _RADII = (0.0113, 0.0017, 0.061, 0.00023)
 _HALFWAY = 2.6  # the factor that leads halfway from one of those to the next
-_NEGATIVE_POWERS = (-1, -2, -3)
+_NEGATIVE_ORDERS = 3
 _SAFETY = 10
 _LARGEST_ERROR = 1e-9
 _LARGEST_DEGENERATE_ERROR = 1e-6
@@ -34,14 +36,23 @@ _SAME_LEVEL = 1e-8
 _GRADIENT_DOUBT = 1e-6  # of each derivative's own size, in a polished solution
 
 
+def _whole_circle(samples: Array) -> Array:
+    """Return samples on the upper half, along the first axis, and after them those at the opposite angles."""
+    return np.concatenate([samples, samples.conj()])
+
+
 def _coefficient(samples: Array, power: int) -> Array:
-    """Return the term of a series in this power of the nudge, at the radius. The first axis is that of the samples."""
-    return np.asarray(np.tensordot(np.exp(-1j * power * _TURNS), samples, axes=1).real / _SAMPLES)
+    """Return the term of a series in this power of the nudge, at the radius."""
+    return term_at_the_radius(_whole_circle(samples), _ANGLES, power).real
+
+
+def _negative_powers(samples: Array) -> Array:
+    return negative_powers(_whole_circle(samples), _ANGLES, _NEGATIVE_ORDERS)
 
 
 def _unexplained(samples: Array) -> Array:
-    """Return the error of the samples' mean. If it were exact, their series would have no negative powers."""
-    return np.asarray(_SAFETY * np.abs([_coefficient(samples, power) for power in _NEGATIVE_POWERS]).max(axis=0))
+    """Return the error of the samples' mean."""
+    return np.asarray(_SAFETY * _negative_powers(samples).max(axis=0))
 
 
 @dataclass(frozen=True)
@@ -105,7 +116,7 @@ class Circle:
         samples = self.edge_samples
         # Two levels that collide deep inside the circle leave little in the negative powers, and much at the centre.
         # Those powers then fall as the collision's distance over the radius.
-        first, *further = (np.abs(_coefficient(samples, power)).max() for power in _NEGATIVE_POWERS)
+        first, *further = (terms.max() for terms in _negative_powers(samples))
         magnified = max(first / max(*further, sys.float_info.epsilon), 1)
         return Ends(_coefficient(samples, 0), float(magnified * _unexplained(samples).max()))
 

@@ -23,6 +23,7 @@ from physics.models.constraints import Constraint
 from physics.models.exact import by_falling_real_part
 from physics.models.process import Model, require_process
 from physics.numerics.errors import UnsolvedError
+from physics.numerics.laurent import NODES, negative_powers, term_at_the_radius
 from physics.numerics.newton import Correction
 from physics.numerics.precision import Array, Number, tidy
 from physics.numerics.threads import silent
@@ -34,7 +35,6 @@ _REFERENCE = np.array([0, 0.3, 0.3, 0, 0], dtype=complex)  # t, α, β, γ, δ
 # Where a rate is small, the slow levels go as a high root of it. A nudge that turned its phase would lead to another
 # level, and by every route alike. So a rate below this is nudged in proportion to itself.
 _SMALL_RATE = 0.1
-_NODES = 8
 _NOISE = 1e-11
 _AGREEMENT = 1e-9
 _SMALLEST_GAP = 1e-10  # the energy is a sum of L numbers of order one, in doubles
@@ -203,16 +203,28 @@ def _carried(L: int, values: Array, swing: float, powers: tuple[int, ...]) -> Ar
     if (w := _walk(near, lambda time: values + (1 - time) * nudge, 0.1, 60)) is not None:
         return np.asarray(root_energy(values[0], w))
 
-    # Between like walls the two strings coincide to the last digit. Their limit is their mean over a circle.
-    def circle(node: int, time: float) -> Array:
-        return np.asarray(values + nudge * np.exp(2j * np.pi * (node + time) / _NODES))
+    return _mean_over_a_circle(near, values, nudge)
 
-    w, samples = near, []
-    for node in range(_NODES):
-        samples.append(root_energy(circle(node, 0)[0], w))
-        if (w := _walk(w, partial(circle, node), 0.2, 150)) is None:
+
+def _mean_over_a_circle(start: Array, values: Array, nudge: Array) -> Array | None:
+    """Return the limit of the root energies, from the roots at one nudge, or None if the circle holds a singularity.
+
+    It is for like walls, whose two strings coincide to the last digit.
+    """
+
+    def circle(angle: float, time: float) -> Array:
+        return np.asarray(values + nudge * np.exp(1j * (angle + 2 * np.pi * time / NODES)))
+
+    angles = 2 * np.pi * np.arange(NODES) / NODES
+    w, samples = start, []
+    for angle in angles:
+        samples.append(root_energy(circle(angle, 0)[0], w))
+        if (walked := _walk(w, partial(circle, angle), 0.2, 150)) is None:
             return None
-    return np.asarray(np.mean(samples, axis=0)) if np.abs(w - near).max() < 1e-8 else None
+        w = walked
+    is_closed = np.abs(w - start).max() < 1e-8
+    is_analytic = negative_powers(np.sum(samples, axis=1), angles).max() < _AGREEMENT
+    return term_at_the_radius(np.array(samples), angles, 0) if is_closed and is_analytic else None
 
 
 def _followed(m: Model) -> Gap | None:

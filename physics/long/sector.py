@@ -23,13 +23,13 @@ from physics.long.two_roots import PARAMETERS, START, FewRootEquations, invarian
 from physics.models.point import Point, nudge
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.linear import Elimination
-from physics.numerics.newton import Correction, Polisher, Solutions, correct
+from physics.numerics.newton import Correction, Polisher, Polishing, Solutions, correct
 from physics.numerics.precision import Array, Number, log2, midpoints, objects, size, working_precision
 from physics.numerics.stepping import Stepper
 from physics.numerics.tape import Program
 from physics.numerics.threads import Progress, part_of
 from physics.numerics.tracker import Corrector, Tracker, extrapolate
-from physics.numerics.wide import BITS, LIMBS, largest, more_limbs, to_flint, widen
+from physics.numerics.wide import BITS, LIMBS, largest, to_flint, widen
 
 MAX_FEW_ROOT_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
 # Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
@@ -40,6 +40,7 @@ _SETTLED_DEPTH = 120  # before this a state may only seem to have stopped
 _ROUTES = 4  # from the start system, each with another swing into complex parameters
 _INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from depth 120 on
 _CLEAR = 1e3  # times its error, from which a number is not zero
+_ABSOLUTE_ERROR = ENERGY_TOLERANCE / _CLEAR**2
 _CROWDED_BITS = 30
 _BITS_PER_DEPTH = 4  # roots lie a low power of the nudge from a false solution
 _FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in depth
@@ -74,7 +75,7 @@ def _programs(L: int, N: int) -> tuple[Polisher, Program]:
     return Polisher(partial(FewRootEquations, L), PARAMETERS, N), Program(invariants, PARAMETERS, N)
 
 
-class _Sample:
+class _Sample(Polishing):
     """The equations at one set of parameters in flint."""
 
     def __init__(self, L: int, N: int, parameters: Array) -> None:
@@ -92,16 +93,9 @@ class _Sample:
         found.errors[~(least > _CLEAR * found.errors * largest(found.x[0]))] = np.inf
         return found
 
-    def raised(self, solutions: Solutions) -> Solutions:
-        return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
-
     def with_absolute_accuracy(self, solutions: Solutions) -> Solutions:
         """Return the solutions with enough digits for the sum of two huge roots, which is finite."""
-        while True:
-            poor = solutions.errors * largest(solutions.x[0]) > ENERGY_TOLERANCE / _CLEAR**2
-            if not len(rows := np.flatnonzero(poor & solutions.found & (solutions.limbs < LIMBS[-1]))):
-                return solutions
-            solutions = solutions.replaced(rows, self.raised(solutions[rows]))
+        return self.with_enough_limbs(solutions, lambda some: some.errors * largest(some.x[0]) <= _ABSOLUTE_ERROR)
 
     def doubtful(self, solutions: Solutions) -> Array:
         symmetric = self.invariants(solutions)[:, :, :2]

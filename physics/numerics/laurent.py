@@ -38,9 +38,19 @@ class Laurent:
         return cls(powers[..., 0], np.maximum(negative, rounding), spread)
 
 
+def term_at_the_radius(samples: Array, angles: Array, power: int) -> Array:
+    """Return the term of a Laurent series in this power. The first axis of the samples goes with their angles."""
+    return np.asarray(np.tensordot(np.exp(-1j * power * angles), samples, axes=1) / len(angles))
+
+
+def negative_powers(samples: Array, angles: Array, orders: int = _ORDERS) -> Array:
+    """Return the sizes of the terms in 1/z, 1/z² … They vanish if the mean is the value at the centre."""
+    return np.abs([term_at_the_radius(samples, angles, -order) for order in range(1, orders + 1)])
+
+
 @cache
 def _fourier(winding: int) -> tuple[Program, Array]:
-    """Return a program, and its constants, for the mean of a cycle's samples and their first negative powers."""
+    """Return a program, and its constants, that give `term_at_the_radius` in wide numbers, for the powers 0, -1 …"""
     count = winding * NODES
 
     def formula(turns: Array, samples: Array) -> list[Number]:

@@ -4,6 +4,7 @@ The *strain* of a step is the relative change of the Jacobian's determinant alon
 Newton's method converges fast, whatever basis the unknowns are in.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -135,6 +136,32 @@ class Solutions:
         result = Solutions(put(self.x.copy(), rows, others.x), self.limbs.copy(), self.errors.copy(), others.units)
         result.limbs[rows], result.errors[rows] = others.limbs, others.errors
         return result
+
+
+class Polishing(ABC):
+    """Equations with their constants, whose solutions can be given more digits."""
+
+    @abstractmethod
+    def polish(self, x: Array, limbs: Array) -> Solutions:
+        """Return the simple solutions next to the wide x."""
+
+    def doubtful(self, solutions: Solutions) -> Array:
+        """Return the rows whose solution is not clearly apart from every other."""
+        return solutions.doubtful
+
+    def raised(self, solutions: Solutions) -> Solutions:
+        """Return the solutions in the next higher precision."""
+        return self.polish(solutions.x, np.array([more_limbs(limbs) for limbs in solutions.limbs], dtype=int))
+
+    def with_enough_limbs(self, solutions: Solutions, suffice: Callable[[Solutions], Array]) -> Solutions:
+        """Return the solutions, each raised until its digits suffice, or it is lost, or there are no more limbs."""
+        rows = np.arange(len(solutions.limbs))
+        while True:
+            some = solutions[rows]
+            rows = rows[~suffice(some) & some.found & (some.limbs < LIMBS[-1])]
+            if not len(rows):
+                return solutions
+            solutions = solutions.replaced(rows, self.raised(solutions[rows]))
 
 
 class Polisher:

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import scipy.sparse.linalg
@@ -72,3 +74,18 @@ def test_like_walls_whose_strings_nearly_coincide():
     unlike = [gap(Model(40, 1, 0.9, 3, 3 + step, 0.2, 0.2)).rate for step in (-0.01, 0.01)]
     assert at == pytest.approx(np.sqrt(shorter * longer), rel=1e-3)
     assert at == pytest.approx(np.mean(unlike), rel=1e-6)
+
+
+def test_a_circle_that_holds_a_pole_gives_no_mean(monkeypatch):
+    module = sys.modules[gap.__module__]
+    values, nudge = np.array([0.5, 1, 1, 1, 1], dtype=complex), np.full(5, 1e-3j)
+
+    def mean(residue):
+        def roots_at(rates):
+            return np.array([2 + residue * nudge[0] / (rates[0] - values[0]), 3])
+
+        monkeypatch.setattr(module, "_walk", lambda _, path, *__: roots_at(path(1)))
+        return module._mean_over_a_circle(roots_at(values + nudge), values, nudge)
+
+    np.testing.assert_allclose(mean(0), [2 + 0.25 - 1.5, 3 + 0.5 / 3 - 1.5])
+    assert mean(1e-6) is None
