@@ -23,6 +23,7 @@ from physics.models.twin import SpinChain, spin_chain
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.results.evolution import Evolution, evolve
 from physics.results.ground import GroundState, ground_state
+from physics.results.scaling import central_charge, spin_gap
 from physics.results.spectrum import Spectrum, solve
 from physics.results.state import SpinState, State
 from physics.sweeps.result import Sweep, sweep
@@ -49,6 +50,7 @@ __all__ = [
     "SteadyState",
     "Sweep",
     "UnsolvedError",
+    "central_charge",
     "cumulants",
     "evolve",
     "finite_representation",
@@ -61,6 +63,7 @@ __all__ = [
     "snap",
     "solve",
     "spin_chain",
+    "spin_gap",
     "steady_state",
     "sweep",
 ]

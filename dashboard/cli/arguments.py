@@ -13,10 +13,10 @@ from dashboard.common.text import SYMBOLS
 from dashboard.common.typed import parse_complex, parse_family, parse_number
 from dashboard.formats.files import FORMATS
 from dashboard.settings.values import CHOICES, Settings
-from physics.long.steady import STEADY_TABLES
+from physics import GroundState
 from physics.models.chain import SIDES
 from physics.models.constraints import family_code
-from physics.results.ground import GROUND_TABLES
+from physics.models.records import tables_of
 from physics.results.spectrum import MAX_SOLVED_SITES
 from physics.results.tables import SPECTRUM_TABLES, STATE_TABLES
 from physics.sweeps.rows import QUANTITIES
@@ -161,12 +161,12 @@ def _parser() -> argparse.ArgumentParser:
     _add_solving(solve, None)
     _add_solving(sector, "matrix")
     profile.add_argument(
-        "--table", choices=STEADY_TABLES, default="density", help="what to write or draw (%(default)s)"
+        "--table", choices=("density", "correlations"), default="density", help="what to write or draw (%(default)s)"
     )
     gap.add_argument("--roots", action="store_true", help="write a row for each of the slowest mode's roots")
     cumulants.add_argument("--order", type=int, default=4, help="how many (%(default)s)")
     ground.add_argument("--spin-z", type=_explained(parse_number), metavar="SZ", help="the lowest state with this Sz")
-    ground.add_argument("--table", choices=GROUND_TABLES, default="energy", help="what to write (%(default)s)")
+    ground.add_argument("--table", choices=tables_of(GroundState), default="energy", help="what to write (%(default)s)")
     sweep.add_argument(
         "--vary",
         action="append",

@@ -22,7 +22,6 @@ from dashboard.formats import export
 from physics import (
     XXZ,
     IncompleteWarning,
-    Model,
     Spectrum,
     UnsolvedError,
     cumulants,
@@ -32,14 +31,14 @@ from physics import (
     steady_state,
 )
 from physics.bethe.solver import MAX_QUICK_SITES
-from physics.long.steady import MAX_CORRELATED_SITES, steady_records
+from physics.long.cumulants import Cumulants
+from physics.long.steady import MAX_CORRELATED_SITES
 from physics.models.checks import require_size
 from physics.models.exact import MAX_DENSE_SITES
-from physics.models.records import Record, settings_record
-from physics.results.ground import ground_records
+from physics.models.records import Tabled, records_of, settings_of, settings_record
 from physics.results.spectrum import shortfall
 from physics.results.spelling import SPELLED_OUT
-from physics.results.tables import STATE_TABLES, require_table, root_records
+from physics.results.tables import STATE_TABLES, require_table
 
 
 def _drawing(options: argparse.Namespace, spectrum: Spectrum, table: str) -> Drawing:
@@ -101,19 +100,15 @@ def _solve(options: argparse.Namespace) -> int:
     return 0
 
 
-def _write(
-    options: argparse.Namespace, form: str, model: Model, rows: list[Record], drawing: Drawing, kind: str = ""
-) -> int:
-    """Write the result of a command on the process itself. The file's `kind` is the command's name by default."""
-    settings = settings_record(model, None)
-    drawing = titled(drawing, model, without=("s",))
+def _write(options: argparse.Namespace, form: str, kind: str, result: Tabled, table: str, drawing: Drawing) -> int:
+    """Write one of a result's tables, or its drawing, as a file of some kind."""
     write_result(
         options,
         form,
-        kind or options.command,
+        kind,
         title=drawing.title,
-        settings=settings,
-        records=lambda: [settings | row for row in rows],
+        settings=settings_of(result),
+        records=lambda: records_of(result, table),
         drawing=lambda: drawing,
     )
     return 0
@@ -125,26 +120,26 @@ def _profile(options: argparse.Namespace) -> int:
     if options.table == "correlations":
         require_size(model, MAX_CORRELATED_SITES, "the correlations")
     steady = steady_state(model)
-    rows = steady_records(steady, options.table)
     if options.table == "correlations":
-        return _write(options, form, steady.model, rows, results.correlations(steady, None), "steady correlations")
-    return _write(options, form, steady.model, rows, results.profile(steady))
+        kind, drawing = "steady correlations", results.correlations(steady, None)
+    else:
+        kind, drawing = "profile", results.profile(steady)
+    return _write(options, form, kind, steady, options.table, titled(drawing, steady.model, without=("s",)))
 
 
 def _gap(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     found = gap(models.process(options))
-    row = {"gap": found.rate, "gap_error": found.error}
-    roots = root_records({"z": found.roots, "lambda": found.root_energies}) if options.roots else [{}]
-    return _write(options, form, found.model, [row | root for root in roots], long.gap_roots(found))
+    drawing = titled(long.gap_roots(found), found.model, without=("s",))
+    return _write(options, form, "gap", found, "roots" if options.roots else "gap", drawing)
 
 
 def _cumulants(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     model = models.process(options)
-    values = cumulants(model, options.order)
-    rows = [{"order": order, "cumulant": value} for order, value in enumerate(values.tolist(), 1)]
-    return _write(options, form, model, rows, long.cumulant_bars(values))
+    found = Cumulants(model, cumulants(model, options.order))
+    drawing = titled(long.cumulant_bars(found.values), model, without=("s",))
+    return _write(options, form, "cumulants", found, "cumulants", drawing)
 
 
 def _ground(options: argparse.Namespace) -> int:
@@ -152,14 +147,14 @@ def _ground(options: argparse.Namespace) -> int:
     chain, constraint = models.snapped(options)
     assert isinstance(chain, XXZ)
     ground = ground_state(chain, options.spin_z)
-    settings = settings_record(chain, constraint)
+    settings = settings_record(chain, constraint)  # the surface that it was snapped to is no part of a ground state
     write_result(
         options,
         form,
         f"ground {options.table}",
         title=parameters(chain, constraint),
         settings=settings,
-        records=lambda: [settings | row for row in ground_records(ground, options.table)],
+        records=lambda: [row | settings for row in records_of(ground, options.table)],
         drawing=lambda: results.ground_roots(ground),
     )
     return 0

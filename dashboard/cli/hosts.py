@@ -8,11 +8,11 @@ import ipaddress
 import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
-from typing import Any
 
-from bokeh.server.tornado import BokehTornado
-from tornado.httputil import HTTPServerRequest, split_host_and_port
+from tornado.httputil import split_host_and_port
 from tornado.web import RequestHandler
+
+from dashboard.page.internals import divert_requests
 
 
 def is_allowed(name: str, hosts: Iterable[str]) -> bool:
@@ -39,11 +39,4 @@ class _Refusal(RequestHandler):
 
 def answer_only_to(hosts: list[str]) -> None:
     """Have this process's server refuse every request under another name."""
-    find_handler = BokehTornado.find_handler
-
-    def find_or_refuse(server: BokehTornado, request: HTTPServerRequest, **options: Any) -> Any:
-        if is_allowed(request.host_name, hosts):
-            return find_handler(server, request, **options)
-        return server.get_handler_delegate(request, _Refusal)
-
-    BokehTornado.find_handler = find_or_refuse  # type: ignore[method-assign, assignment]
+    divert_requests(lambda request: None if is_allowed(request.host_name, hosts) else _Refusal)

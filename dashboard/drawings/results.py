@@ -16,6 +16,7 @@ from dashboard.drawings.titles import of_state, titled
 from physics import GroundState, Spectrum, State
 from physics.long.steady import SteadyState
 from physics.models.configurations import occupations
+from physics.results.ground import roots_or_zeros
 from physics.results.state import SpinState
 from physics.results.tables import STATE_TABLES, require_table
 from physics.sweeps.result import Sweep
@@ -51,7 +52,7 @@ def spectrum(spectrum: Spectrum, state: State | int | None, compare: bool | None
 
 
 def ground_roots(result: GroundState) -> Drawing:
-    drawing = ground.ground_roots(result.model, *result._points())
+    drawing = ground.ground_roots(result.model, *roots_or_zeros(result))
     return titled(drawing, result.model, remark=f"E = {energy(result.energy, 8)}")
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from dashboard.drawings.parts import Drawing
 from physics import XXZ, Constraint, Model, Spectrum
 from physics.models.process import BOUNDARY_RATES
-from physics.models.records import Record, complex_columns
-from physics.results.tables import SPECTRUM_TABLES, spectrum_records, state_records
+from physics.models.records import Record, complex_columns, records_of
+from physics.results.tables import SPECTRUM_TABLES
 
 
 def chosen_records(
@@ -20,8 +20,8 @@ def chosen_records(
 ) -> list[Record]:
     """Return the rows of a table of the whole spectrum, or of one of its states."""
     if table in SPECTRUM_TABLES:
-        return spectrum_records(spectrum, table, compare)
-    return state_records(spectrum[rank], table, left)
+        return records_of(spectrum, table, compare=compare)
+    return records_of(spectrum[rank], table, left=left)
 
 
 def cell(value: object) -> str:

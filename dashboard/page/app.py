@@ -1,6 +1,7 @@
 """Loads every tab, and starts a session for each visitor."""
 
 import gc
+import logging
 import sys
 from functools import partial
 from importlib import import_module
@@ -9,7 +10,7 @@ import panel as pn
 
 from dashboard.common import room
 from dashboard.formats import links
-from dashboard.page.isolation import keep_visitors_apart, refuse_shared_sessions
+from dashboard.page.internals import patch_libraries
 from dashboard.page.session import Session
 from dashboard.page.shell.controls import Controls
 from dashboard.page.shell.lesson_banner import LessonBanner
@@ -17,7 +18,6 @@ from dashboard.page.shell.navigation import ShellView
 from dashboard.page.shell.saving import Saving
 from dashboard.page.shell.spin_controls import SpinControls
 from dashboard.page.template import template
-from dashboard.page.thrift import remember_defaults, send_patches_cheaply
 from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
 from dashboard.page.work import worker
@@ -31,9 +31,7 @@ gc.freeze()
 gc.set_threshold(20_000, 20, 20)
 # A job goes to its worker and back by way of threads. Each would wait 5 ms for its turn while the page is being drawn.
 sys.setswitchinterval(0.0005)
-remember_defaults()
-send_patches_cheaply()
-keep_visitors_apart()
+patch_libraries()
 
 
 def views_of(link_problems: list[str], session: Session, tab: str | None) -> list[View]:
@@ -49,11 +47,18 @@ def views_of(link_problems: list[str], session: Session, tab: str | None) -> lis
     ]
 
 
+def _refuse_shared_sessions() -> None:
+    """Overrule `--reuse-sessions`, which would write later visitors' pages from the first one's live plots."""
+    if pn.config.reuse_sessions:
+        logging.getLogger(__name__).warning("--reuse-sessions is ignored: each visitor has a page of their own.")
+        pn.config.param.update(reuse_sessions=False)
+
+
 def build_page() -> pn.Template:
     """Return the page for the visitor who is asking for it. Its plots are built later, when their turn comes."""
     document = pn.state.curdoc
     assert document is not None
-    refuse_shared_sessions()
+    _refuse_shared_sessions()
     pn.extension("mathjax")  # said for each visitor, since a page that names none loads all that Panel has imported
     document.add_next_tick_callback(worker.warm_up)
     settings, problems = links.read(pn.state.session_args)

@@ -14,15 +14,11 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from panel.custom import JSComponent
 from panel.io.state import set_curdoc
-from panel.models.esm import DataEvent
 
-from dashboard.common.assets import asset
+from dashboard.page.internals import Bridge, one_census, send_in_parcels
 from dashboard.page.markup import warning
-from dashboard.page.parcels import Packer
 from dashboard.page.template import element_ids
-from dashboard.page.thrift import one_census
 
 Action = Callable[[], None]
 
@@ -36,25 +32,6 @@ def require_element(name: str, user: str = "A view") -> None:
     """Refuse an id that the page does not have. The browser would only fail in silence."""
     if name not in element_ids():
         raise LookupError(f"{user} names the element {name!r}, and no HTML in assets/ has that id.")
-
-
-class Bridge(JSComponent):
-    """Carries JSON text to and from assets/scripts/connection.js."""
-
-    _esm = asset("scripts/bridge.js")
-    listener: Callable[[str], None]
-
-    def _handle_msg(self, data: Any) -> None:
-        self.listener(data)
-
-    def _server_event(self, doc: Document, event: Any) -> None:
-        """Take a message at once. Panel would count it in and out of a busy indicator, which the page does not have."""
-        if isinstance(event, DataEvent):
-            self._handle_msg(event.data)
-
-    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
-        """It shows nothing. Panel's own style sheet might be asked of a CDN."""
-        return super()._get_properties(doc) | {"stylesheets": []}
 
 
 class Screen:
@@ -178,11 +155,7 @@ class Screen:
         """Let the posted actions run. A change made while the browser is still loading the page would be lost."""
 
         async def begin() -> None:
-            with suppress(AttributeError):
-                for connection in self.document.session_context.session._subscribed_connections:  # type: ignore[union-attr]
-                    connection._socket.set_nodelay(True)  # or Nagle's algorithm would hold a parcel's last piece back
-                    line = connection._socket.ws_connection
-                    line.write_message = Packer(line.write_message)
+            send_in_parcels(self.document)
             with self._lock:
                 self._loop = asyncio.get_running_loop()
                 early, self._early = self._early, []
@@ -200,4 +173,4 @@ class Screen:
     def _flush(self) -> None:
         message, self._message = self._message, {}
         if message:
-            self.bridge._send_msg(json.dumps(message))
+            self.bridge.send(json.dumps(message))

@@ -12,6 +12,7 @@ from physics.ansatz.waves import Waves
 from physics.bethe.sectors import Sector
 from physics.models.configurations import occupations
 from physics.models.exact import with_unit_norm
+from physics.models.records import Record, Tabled, complex_columns
 from physics.numerics.precision import Array, Number, scaled, size, working_precision
 
 _SURELY_FINITE = 4  # cancelled digits. A part that is infinite cancels more at any nudge that gives a good vector.
@@ -20,7 +21,7 @@ _SAME_DIGITS = 0.05  # over those, even a tenth root of the nudge changes by mor
 
 
 @dataclass(frozen=True)
-class Anatomy:
+class Anatomy(Tabled):
     """How the Ansatz makes up one eigenvector. `State.anatomy` returns it.
 
     The index m is the number of excitations that have left the chain through its wall. Where particles or Sᶻ are
@@ -49,6 +50,15 @@ class Anatomy:
     weights: tuple[dict[tuple[int, ...], complex], ...]
     shares: Array
     cancelled_digits: float
+    _TABLES = ("waves",)
+
+    def _rows(self, table: str) -> list[Record]:
+        records = []
+        for departed, (wave, share) in enumerate(zip(self.weights, self.shares.tolist(), strict=True)):
+            for sites, value in wave.items():
+                own = {"departed": departed, "share": share, "excited_sites": " ".join(map(str, sites))}
+                records.append(own | complex_columns("psi", value))
+        return records
 
 
 def _norm(amplitudes: Array) -> Number:

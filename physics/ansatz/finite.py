@@ -10,6 +10,7 @@ from physics.models.checks import MAX_SPARSE_SITES, require_size
 from physics.models.constraints import ON_SURFACE, c_star
 from physics.models.matrices import require_moderate_field
 from physics.models.process import BOUNDARY_RATES, Model, require_process
+from physics.models.records import Record, Tabled, complex_columns
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import (
     Array,
@@ -29,7 +30,7 @@ _FIRST_BITS, _MOST_BITS = 256, 2**16  # the entries span q^N, and the weights ca
 
 
 @dataclass(frozen=True, eq=False)
-class Representation:
+class Representation(Tabled):
     """Finite matrices for the matrix Ansatz. `finite_representation` returns them.
 
     With u = e^-s and [u] = (1 - u)/(q - p), they satisfy
@@ -63,6 +64,15 @@ class Representation:
     left: Array
     right: Array
     _sign: int = field(default=1, repr=False)  # of the right door's c*, from which the matrices are made
+    _TABLES = ("matrices",)
+
+    def _rows(self, table: str) -> list[Record]:
+        matrices = {"D": self.D, "E": self.E, "left": self.left[None], "right": self.right[:, None]}
+        return [
+            {"matrix": name, "row": i + 1, "column": j + 1, **complex_columns("entry", value)}
+            for name, matrix in matrices.items()
+            for (i, j), value in np.ndenumerate(matrix)
+        ]
 
     @property
     def dimension(self) -> int:

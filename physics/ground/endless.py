@@ -35,7 +35,7 @@ def energy_per_site(anisotropy: float) -> float:
     return anisotropy - 4 * math.sin(gamma) * integral / gamma
 
 
-def central_charge(
+def fitted_central_charge(
     anisotropy: float, fields: tuple[float, float], lengths: Sequence[int], energies: Sequence[float]
 ) -> float:
     """Return c, from the ground energies of three chains with fields along z, -1 < Δ ≤ 1, and all L even or odd.

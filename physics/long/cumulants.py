@@ -5,6 +5,7 @@ for all m, so it is eliminated once. It loses about four bits for each site, and
 """
 
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from flint import arb, arb_poly
 from physics.long.relation import Relation, carries_no_current, exact
 from physics.models.checks import is_integer, require_size
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled
 from physics.numerics.precision import GOOD_BITS, Array, Number, log2, with_enough_bits, working_precision
 
 MAX_CUMULANT_SITES, MAX_ORDER = 500, 12
@@ -105,6 +107,18 @@ def cumulants(model: Model, order: int = 4) -> Array:
     attempt = partial(_twice, model, max(order, 2))  # the variance never vanishes
     values = with_enough_bits(attempt, 256 + _BITS_PER_SITE * model.L, _MOST_BITS, "The cumulants")
     return model.p * values[:order]
+
+
+@dataclass(frozen=True, eq=False)
+class Cumulants(Tabled):
+    """What `cumulants` returns, with its model, for the sake of its table."""
+
+    model: Model
+    values: Array
+    _TABLES = ("cumulants",)
+
+    def _rows(self, table: str) -> list[Record]:
+        return [{"order": order, "cumulant": value} for order, value in enumerate(self.values.tolist(), 1)]
 
 
 def gaussian_rate(first_two: Array, current: Array) -> Array:

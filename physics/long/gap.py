@@ -22,6 +22,7 @@ from physics.models.checks import require_size
 from physics.models.constraints import Constraint
 from physics.models.exact import by_falling_real_part
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled, root_records
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.laurent import NODES, negative_powers, term_at_the_radius
 from physics.numerics.newton import Correction
@@ -52,7 +53,7 @@ _SWING = np.array([0.3, 1.0, -0.7, 0.5, -0.9])  # unlike at the two walls, whose
 
 
 @dataclass(frozen=True, eq=False)
-class Gap:
+class Gap(Tabled):
     """The slowest mode of a process at s = 0. `gap` returns it, and `float` of it is its `rate`.
 
     Attributes
@@ -79,6 +80,12 @@ class Gap:
     roots: Array = field(repr=False)
     root_energies: Array = field(repr=False)
     error: float
+    _TABLES = ("gap", "roots")
+
+    def _rows(self, table: str) -> list[Record]:
+        own = {"gap": self.rate, "gap_error": self.error}
+        roots = root_records({"z": self.roots, "lambda": self.root_energies}) if table == "roots" else [{}]
+        return [own | root for root in roots]
 
     @property
     def rate(self) -> float:

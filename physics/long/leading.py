@@ -18,6 +18,7 @@ from physics.long.steps import ORDERS, Node, Piece, Tail, composed
 from physics.models.checks import checked_progress, require_size
 from physics.models.matrices import require_moderate_field
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Number, as_meant, working_precision
 from physics.numerics.stepping import LostPathError, Stepper
@@ -32,7 +33,7 @@ _LEAST_SHARE = 0.1  # steps that have shrunk so far only creep up to where the d
 
 
 @dataclass(frozen=True)
-class Leading:
+class Leading(Tabled):
     """The leading eigenvalue at one real s. `leading` returns it.
 
     Attributes
@@ -58,6 +59,10 @@ class Leading:
     energy: float
     current: float
     error: float
+    _TABLES = ("leading",)
+
+    def _rows(self, table: str) -> list[Record]:
+        return [{"energy": self.energy, "energy_error": self.error, "current": self.current, "rate": self.rate}]
 
     @property
     def rate(self) -> float:

@@ -9,13 +9,14 @@ from physics.long.steady import require_one_steady_state
 from physics.models.checks import MAX_PROCESS_SITES
 from physics.models.constraints import c_star, forward_rate
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled
 from physics.numerics.precision import Array
 
 _BORDER = 1e-12  # two densities that are relatively so near differ only by the rounding of the rates
 
 
 @dataclass(frozen=True)
-class Phase:
+class Phase(Tabled):
     """The state of an infinitely long chain. `phase` returns it.
 
     Attributes
@@ -35,6 +36,10 @@ class Phase:
     name: str
     density: float
     current: float
+    _TABLES = ("phase",)
+
+    def _rows(self, table: str) -> list[Record]:
+        return [{"phase": self.name, "density": self.density, "current": self.current}]
 
 
 def doors(model: Model) -> tuple[tuple[str, str], tuple[str, str]]:

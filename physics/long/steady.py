@@ -19,7 +19,7 @@ from physics.models.checks import require_size
 from physics.models.constraints import Constraint
 from physics.models.point import Point
 from physics.models.process import BOUNDARY_RATES, Model, require_open, require_process
-from physics.models.records import Record, correlation_records, data_frame, settings_record
+from physics.models.records import Record, Tabled, amplitude_records, correlation_records, data_frame
 from physics.numerics.precision import (
     GOOD_BITS,
     Array,
@@ -40,7 +40,7 @@ _STORED_BITS = 3e8  # kets are recomputed in blocks rather than stored past this
 
 
 @dataclass(frozen=True, eq=False)
-class SteadyState:
+class SteadyState(Tabled):
     """The state that a process settles in. `steady_state` returns it.
 
     Attributes
@@ -62,6 +62,7 @@ class SteadyState:
     model: Model
     density: Array = field(repr=False)
     current: float
+    _TABLES = ("density", "correlations", "vector")
 
     @cached_property
     def probabilities(self) -> Array:
@@ -83,29 +84,24 @@ class SteadyState:
                 above = above[::-1, ::-1]
         return np.asarray(above + above.T + np.diag(self.density * (1 - self.density)))
 
-    def to_dataframe(self, table: str = "density") -> "pandas.DataFrame":
+    def to_dataframe(self, table: str | None = "density") -> "pandas.DataFrame":
         """Return a pandas table, as the command line writes it.
 
         Parameters
         ----------
         table
-            "density" has a row for each site, and "correlations" one for each pair of sites.
+            "density" has a row for each site, "correlations" for each pair of sites, and "vector" for each
+            configuration.
         """
-        settings = settings_record(self.model, None)
-        return data_frame([settings | row for row in steady_records(self, table)])
+        return data_frame(self, table)
 
-
-STEADY_TABLES = ("density", "correlations")
-
-
-def steady_records(steady: SteadyState, table: str) -> list[Record]:
-    """Return the rows of one of the STEADY_TABLES, without the model's columns."""
-    if table not in STEADY_TABLES:
-        raise ValueError(f'table must be "density" or "correlations", got {table!r}.')
-    if table == "correlations":
-        return correlation_records(steady.correlations)
-    sites = enumerate(steady.density.tolist(), 1)
-    return [{"site": site, "density": density, "current": steady.current} for site, density in sites]
+    def _rows(self, table: str) -> list[Record]:
+        if table == "correlations":
+            return correlation_records(self.correlations)
+        if table == "vector":
+            return amplitude_records(self.model, self.probabilities, "steady", "ansatz")
+        sites = enumerate(self.density.tolist(), 1)
+        return [{"site": site, "density": density, "current": self.current} for site, density in sites]
 
 
 def steady_state(model: Model) -> SteadyState:

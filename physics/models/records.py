@@ -1,8 +1,7 @@
-"""What all tables are made of: rows of named columns, which begin with the model's own."""
+"""Every result's tables: rows of named columns, which begin with the model's own. docs/formats.md lists them."""
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -42,8 +41,72 @@ def correlation_records(correlations: Array) -> list[Record]:
     ]
 
 
-def data_frame(records: Sequence[Record]) -> "pandas.DataFrame":
-    """Return rows as a pandas table."""
+def amplitude_records(model: Model | XXZ, vector: Array, side: str, source: str) -> list[Record]:
+    """Return a row for each configuration."""
+    letters = str.maketrans("01", model.letters)
+    records = []
+    for index, value in enumerate(vector):
+        sites = f"{index:0{model.L}b}".translate(letters)
+        place: Record = {"side": side, "source": source, "index": index, "sites": sites}
+        records.append(place | complex_columns("amplitude", value))
+    return records
+
+
+def root_records(columns: dict[str, Array]) -> list[Record]:
+    """Return a row for each root, from arrays by the columns' names, or one empty row if there are none."""
+    records: list[Record] = []
+    for k in range(len(columns["z"])) or [None]:
+        records.append({"root": None if k is None else k + 1})
+        for name, values in columns.items():
+            records[-1] |= complex_columns(name, None if k is None else values[k])
+    return records
+
+
+class Tabled:
+    """A result that has tables. `to_dataframe`, the command line and the page's downloads all go by `records_of`.
+
+    `_TABLES` names them, the usual one first, and `_rows` makes one without the model's columns.
+    """
+
+    _TABLES: ClassVar[tuple[str, ...]]
+
+    def _rows(self, table: str) -> list[Record]:
+        raise NotImplementedError
+
+    def to_dataframe(self, table: str | None = None) -> "pandas.DataFrame":
+        """Return a pandas table, with the columns of docs/formats.md.
+
+        Parameters
+        ----------
+        table
+            Its name, if the result has several. The usual one is taken by default.
+        """
+        return data_frame(self, table)
+
+
+def tables_of(kind: type[Tabled]) -> tuple[str, ...]:
+    """Return the names of the tables that a kind of result has."""
+    return kind._TABLES
+
+
+def settings_of(result: Tabled) -> Record:
+    """Return the columns that begin each of a result's rows. Some results do not know their model, and have none."""
+    model = getattr(result, "model", None)
+    return {} if model is None else settings_record(model, getattr(result, "constraint", None))
+
+
+def records_of(result: Tabled, table: str | None = None, **options: Any) -> list[Record]:
+    """Return the rows of one of a result's tables. The `options` are those of its `to_dataframe`."""
+    *others, last = (f'"{name}"' for name in result._TABLES)
+    if table is not None and table not in result._TABLES:
+        choices = f"{', '.join(others)} or {last}" if others else last
+        raise ValueError(f"table must be {choices}, got {table!r}.")
+    settings = settings_of(result)
+    return [settings | row for row in result._rows(table or result._TABLES[0], **options)]
+
+
+def data_frame(result: Tabled, table: str | None, **options: Any) -> "pandas.DataFrame":
+    """Return one of a result's tables for pandas."""
     import pandas  # it takes a second, which most programs need not wait for
 
-    return pandas.DataFrame(records)
+    return pandas.DataFrame(records_of(result, table, **options))

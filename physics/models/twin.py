@@ -12,13 +12,14 @@ from physics.models.checks import MAX_SPARSE_SITES, require_size
 from physics.models.configurations import occupations
 from physics.models.matrices import markov_matrix, require_moderate_field
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled, complex_columns
 from physics.numerics.precision import Array
 
 _LARGEST_LOGARITHM = 690  # e^this is 1e300, which leaves a double some room for the rates
 
 
 @dataclass(frozen=True)
-class SpinChain:
+class SpinChain(Tabled):
     """The spin chain that has the spectrum of -W. `spin_chain` returns it.
 
         H = -coupling·Σ (σˣσˣ + σʸσʸ + anisotropy·σᶻσᶻ) - left_field·σ_1 - right_field·σ_L + constant
@@ -51,6 +52,14 @@ class SpinChain:
     right_field: Field
     constant: float
     gauge: complex
+    _TABLES = ("couplings",)
+
+    def _rows(self, table: str) -> list[Record]:
+        record: Record = {"coupling": self.coupling, "anisotropy": self.anisotropy, "constant": self.constant}
+        for side, field in (("left", self.left_field), ("right", self.right_field)):
+            for axis, part in zip("xyz", field, strict=True):
+                record |= complex_columns(f"{side}_field_{axis}", part)
+        return [record | complex_columns("gauge", self.gauge)]
 
     @property
     def xxz(self) -> XXZ:

@@ -19,6 +19,7 @@ from physics.models.configurations import index_of, occupations
 from physics.models.constraints import Constraint
 from physics.models.matrices import markov_matrix
 from physics.models.process import Model, require_process
+from physics.models.records import Record, Tabled
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress, silent
@@ -38,7 +39,7 @@ _AT_REST = 1e-14  # a smaller energy is what rounding has left of 0
 
 
 @dataclass(frozen=True, eq=False)
-class Evolution:
+class Evolution(Tabled):
     """The density against time. `evolve` returns it.
 
     Attributes
@@ -61,6 +62,11 @@ class Evolution:
     times: Array = field(repr=False)
     density: Array = field(repr=False)
     energies: Array | None = None
+    _TABLES = ("density",)
+
+    def _rows(self, table: str) -> list[Record]:
+        times = self.times.tolist()
+        return [{"time": times[k], "site": x + 1, "density": value} for (k, x), value in np.ndenumerate(self.density)]
 
 
 @dataclass(frozen=True, eq=False)

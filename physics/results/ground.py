@@ -15,7 +15,7 @@ from physics.models.chain import XXZ
 from physics.models.checks import is_finite, unwrapped
 from physics.models.process import Model
 from physics.models.rapidities import rapidities
-from physics.models.records import Record, complex_columns, data_frame, settings_record
+from physics.models.records import Record, Tabled, complex_columns, data_frame
 from physics.models.system import require_system
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array
@@ -26,15 +26,13 @@ from physics.results.state import SpinState
 if TYPE_CHECKING:
     import pandas
 
-GROUND_TABLES = ("energy", "roots")
-
 _QUICKER_WHOLE = 8  # up to this length, solving every state is quicker than following one in tilted fields
 _PROMISED = 1e-9  # of |J|: how far a solved state's energy may be from the truth
 _ZERO_AT_INFINITY = 1e-13  # of |J|. A zero with a smaller Λ is at λ = ∞.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GroundState(Printed):
+class GroundState(Printed, Tabled):
     """A spin chain's lowest state, or the lowest with some Sᶻ.
 
     Attributes
@@ -66,6 +64,7 @@ class GroundState(Printed):
     rapidities: Array | None
     _edges: Callable[[], Ends | Array] = field(repr=False)
     _zero_energies: Callable[[], Array] | None = field(repr=False)
+    _TABLES = ("energy", "roots")
 
     @cached_property
     def zeros(self) -> Array | None:
@@ -96,7 +95,7 @@ class GroundState(Printed):
         """
         return min(max(self._ends.error, EDGE_PROMISE), UNKNOWN)
 
-    def to_dataframe(self, table: str = "energy") -> "pandas.DataFrame":
+    def to_dataframe(self, table: str | None = "energy") -> "pandas.DataFrame":
         """Return a pandas table, as the command line writes it.
 
         Parameters
@@ -104,31 +103,38 @@ class GroundState(Printed):
         table
             "energy" is one row, with the magnetisation of the two ends. "roots" has a row for each root or zero.
         """
-        settings = settings_record(self.model, None)
-        return data_frame([settings | row for row in ground_records(self, table)])
+        return data_frame(self, table)
 
-    def _points(self) -> tuple[str, Array]:
-        """Return what the method has found, "root" or "zero", and their rapidities."""
-        return ("zero", np.asarray(self.zeros)) if self.rapidities is None else ("root", self.rapidities)
+    def _rows(self, table: str) -> list[Record]:
+        own = {"energy": self.energy, "energy_error": self.error, "spin_z": self.spin_z}
+        if table == "energy":
+            names = [f"{end}_sigma_{axis}" for end in ("first", "last") for axis in "xyz"]
+            return [own | dict(zip(names, self.edge_magnetisation.ravel().tolist(), strict=True))]
+        kind, values = roots_or_zeros(self)
+        numbered: list[tuple[int | None, complex | None]] = list(enumerate(values, 1)) or [(None, None)]
+        return [own | {"kind": kind, "root": root, **complex_columns("rapidity", value)} for root, value in numbered]
 
     def _summary(self) -> Summary:
-        kind, values = self._points()
+        kind, values = roots_or_zeros(self)
         spin = "" if self.spin_z is None else f", Sᶻ = {self.spin_z:g}"
         title = f"L = {self.model.L}{spin}, E = {self.energy:.12g} ± {self.error:.0e}, with {len(values)} {kind}s"
         return title, values.tolist(), lambda value: {"λ": value}
 
 
-def ground_records(ground: GroundState, table: str) -> list[Record]:
-    """Return the rows of one of the GROUND_TABLES, without the chain's columns."""
-    if table not in GROUND_TABLES:
-        raise ValueError(f'table must be "energy" or "roots", got {table!r}.')
-    own = {"energy": ground.energy, "energy_error": ground.error, "spin_z": ground.spin_z}
-    if table == "energy":
-        names = [f"{end}_sigma_{axis}" for end in ("first", "last") for axis in "xyz"]
-        return [own | dict(zip(names, ground.edge_magnetisation.ravel().tolist(), strict=True))]
-    kind, values = ground._points()
-    numbered: list[tuple[int | None, complex | None]] = list(enumerate(values, 1)) or [(None, None)]
-    return [own | {"kind": kind, "root": root, **complex_columns("rapidity", value)} for root, value in numbered]
+def roots_or_zeros(ground: GroundState) -> tuple[str, Array]:
+    """Return what the method has found, "root" or "zero", and their rapidities."""
+    return ("zero", np.asarray(ground.zeros)) if ground.rapidities is None else ("root", ground.rapidities)
+
+
+def require_hermitian_chain(chain: XXZ, purpose: str) -> None:
+    """Refuse anything but a spin chain with real fields."""
+    if not isinstance(chain, XXZ):
+        advice = " A process has steady_state(model) and leading(model)." if isinstance(chain, Model) else ""
+        raise ValueError(f"chain must be an XXZ for {purpose}, got {type(chain).__name__}.{advice}")
+    require_system(chain)
+    if not chain.has_real_levels:
+        cause = f"{purpose.capitalize()} needs real fields."
+        raise ValueError(f"{cause} With complex ones the levels are those of solve(chain).")
 
 
 def _checked_spin(chain: XXZ, spin_z: object) -> float | None:
@@ -238,12 +244,7 @@ def ground_state(chain: XXZ, spin_z: float | None = None) -> GroundState:
     >>> round(ground.energy, 9), ground.spin_z, len(ground.rapidities)
     (-44.127739893, 0.0, 50)
     """
-    if not isinstance(chain, XXZ):
-        advice = " A process has steady_state(model) and leading(model)." if isinstance(chain, Model) else ""
-        raise ValueError(f"chain must be an XXZ for a ground state, got {type(chain).__name__}.{advice}")
-    require_system(chain)
-    if not chain.has_real_levels:
-        raise ValueError("A ground state needs real fields. With complex ones the levels are those of solve(chain).")
+    require_hermitian_chain(chain, "a ground state")
     spin_z = _checked_spin(chain, spin_z)
     _require_within_reach(chain, spin_z)
     is_short = chain.L == 1 or (chain.L <= _QUICKER_WHOLE and not conserves_spin(chain))

@@ -19,7 +19,7 @@ from physics.models.checks import checked_callback, checked_progress, require_si
 from physics.models.constraints import Constraint, require_on
 from physics.models.exact import MAX_DENSE_SITES
 from physics.models.process import Model, is_closed
-from physics.models.records import Record, data_frame
+from physics.models.records import Record, Tabled, data_frame
 from physics.models.route import Route
 from physics.models.system import require_system
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
@@ -30,7 +30,7 @@ from physics.results.comparison import Comparison
 from physics.results.labels import origins
 from physics.results.printing import Printed, Summary
 from physics.results.state import State
-from physics.results.tables import spectrum_records
+from physics.results.tables import SPECTRUM_TABLES, spectrum_rows
 
 if TYPE_CHECKING:
     import pandas
@@ -39,7 +39,7 @@ MAX_SOLVED_SITES = {"matrix-free": 16, "transfer": MAX_DENSE_SITES}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum(Printed):
+class Spectrum(Printed, Tabled):
     """The states of one model. `solve` returns it. It can be indexed and looped over like its `states`.
 
     Attributes
@@ -74,6 +74,7 @@ class Spectrum(Printed):
     _comparison: Comparison = field(repr=False)
     sector: str | None = None
     _columns: StateColumns = field(init=False, repr=False)
+    _TABLES = SPECTRUM_TABLES
 
     def __post_init__(self) -> None:
         given = vars(self)["states"]
@@ -124,7 +125,7 @@ class Spectrum(Printed):
         values.flags.writeable = False  # every state's partner is taken from it
         return values
 
-    def to_dataframe(self, table: str = "spectrum", compare: bool = False) -> "pandas.DataFrame":
+    def to_dataframe(self, table: str | None = "spectrum", compare: bool = False) -> "pandas.DataFrame":
         """Return a pandas table, as the command line writes it.
 
         Parameters
@@ -134,7 +135,10 @@ class Spectrum(Printed):
         compare
             Whether to diagonalise, and fill in the exact eigenvalues.
         """
-        return data_frame(spectrum_records(self, table, compare))
+        return data_frame(self, table, compare=compare)
+
+    def _rows(self, table: str, compare: bool = False) -> list[Record]:
+        return spectrum_rows(self, table, compare)
 
     def _summary(self) -> Summary:
         def columns(state: State) -> Record:

@@ -18,13 +18,13 @@ from physics.models.constraints import Constraint
 from physics.models.exact import with_unit_norm
 from physics.models.process import Model
 from physics.models.rapidities import rapidities
-from physics.models.records import Record, complex_columns, correlation_records, data_frame
+from physics.models.records import Record, Tabled, complex_columns, correlation_records, data_frame
 from physics.models.spin_observables import AXIS_PAIRS, entanglement, magnetisation, spin_correlations
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array, tidy
 from physics.results.comparison import Comparison
 from physics.results.printing import Printed, Summary
-from physics.results.tables import state_records
+from physics.results.tables import STATE_TABLES, state_rows
 
 if TYPE_CHECKING:
     import pandas
@@ -44,7 +44,7 @@ def with_largest_one(values: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class State(Printed):
+class State(Printed, Tabled):
     """One eigenstate: a solution of the Bethe equations, with its eigenvectors on demand.
 
     Attributes
@@ -86,6 +86,7 @@ class State(Printed):
     _row: int = field(repr=False)  # in the solution
     _comparison: Comparison = field(repr=False)
     _rank: int = field(repr=False)  # in the spectrum and the comparison
+    _TABLES = ("roots", *STATE_TABLES)
 
     @property
     def model(self) -> Model | XXZ:
@@ -97,7 +98,7 @@ class State(Printed):
         """The surface on which it was solved, or None."""
         return self._outcome.problem.constraint
 
-    def to_dataframe(self, table: str = "roots", left: bool = False) -> "pandas.DataFrame":
+    def to_dataframe(self, table: str | None = "roots", left: bool = False) -> "pandas.DataFrame":
         """Return a pandas table, as the command line writes it.
 
         Parameters
@@ -108,7 +109,10 @@ class State(Printed):
         left
             Whether "vector" is the left eigenvector.
         """
-        return data_frame(state_records(self, table, left))
+        return data_frame(self, table, left=left)
+
+    def _rows(self, table: str, left: bool = False) -> list[Record]:
+        return state_rows(self, table, left)
 
     def _root_columns(self) -> dict[str, Array]:
         """Return each way to name the roots, by its column in a table."""

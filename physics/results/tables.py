@@ -1,4 +1,4 @@
-"""Results as rows of named columns. The columns are a stored format: docs/formats.md lists them."""
+"""The tables of a spectrum and of its states. The columns are a stored format: docs/formats.md lists them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from physics.models.chain import XXZ
 from physics.models.process import Model
-from physics.models.records import Record, complex_columns, settings_record
-from physics.numerics.precision import Array
+from physics.models.records import Record, amplitude_records, complex_columns, root_records
 
 if TYPE_CHECKING:
     from physics.results.spectrum import Spectrum
@@ -28,17 +27,6 @@ class StateTable:
     rows: Callable[[Any, bool], list[Record]]
     kinds: tuple[str, ...] = (Model.kind, XXZ.kind)
     needs_the_vector: bool = False
-
-
-def amplitude_records(model: Model | XXZ, vector: Array, side: str, source: str) -> list[Record]:
-    """Return a row for each configuration."""
-    letters = str.maketrans("01", model.letters)
-    records = []
-    for index, value in enumerate(vector):
-        sites = f"{index:0{model.L}b}".translate(letters)
-        place: Record = {"side": side, "source": source, "index": index, "sites": sites}
-        records.append(place | complex_columns("amplitude", value))
-    return records
 
 
 def _vector(state: "State", left: bool) -> list[Record]:
@@ -86,28 +74,18 @@ def require_table(model: Model | XXZ, table: str) -> None:
         raise ValueError("L must be at least 2 for the entanglement: one spin cannot be cut in two.")
 
 
-def spectrum_records(spectrum: "Spectrum", table: str, compare: bool = True) -> list[Record]:
+def spectrum_rows(spectrum: "Spectrum", table: str, compare: bool) -> list[Record]:
     """Return the rows of the spectrum, or of all roots. With `compare`, the former has the exact eigenvalues."""
-    if table not in SPECTRUM_TABLES:
-        raise ValueError(f'table must be "spectrum" or "roots", got {table!r}.')
-    common = settings_record(spectrum.model, spectrum.constraint)
-    records = []
-    for state in spectrum:
-        own = common | state._own_columns()
-        rows = (
-            [_checks(state, spectrum.method, compare)] if table == "spectrum" else root_records(state._root_columns())
-        )
-        records += [own | row for row in rows]
-    return records
+    if table == "roots":
+        return [row for state in spectrum for row in state_rows(state, table, left=False)]
+    return [state._own_columns() | _checks(state, spectrum.method, compare) for state in spectrum]
 
 
-def state_records(state: "State", table: str, left: bool = False) -> list[Record]:
+def state_rows(state: "State", table: str, left: bool) -> list[Record]:
     """Return the rows of one state's roots, or of one of the STATE_TABLES."""
-    if table != "roots" and table not in STATE_TABLES:
-        raise ValueError(f"table must be one of roots, {', '.join(STATE_TABLES)}, got {table!r}.")
     require_table(state.model, table)
     rows = root_records(state._root_columns()) if table == "roots" else STATE_TABLES[table].rows(state, left)
-    own = settings_record(state.model, state.constraint) | state._own_columns()
+    own = state._own_columns()
     return [own | row for row in rows]
 
 
@@ -120,13 +98,3 @@ def _checks(state: "State", method: str, compare: bool) -> Record:
         **complex_columns("exact", state.exact_energy if known else None),
         "exact_is_poor": int(state.exact_is_poor) if known else None,
     }
-
-
-def root_records(columns: dict[str, Array]) -> list[Record]:
-    """Return a row for each root, from arrays by the columns' names, or one empty row if there are none."""
-    records: list[Record] = []
-    for k in range(len(columns["z"])) or [None]:
-        records.append({"root": None if k is None else k + 1})
-        for name, values in columns.items():
-            records[-1] |= complex_columns(name, None if k is None else values[k])
-    return records

@@ -9,7 +9,7 @@ from physics.models.chain import POLAR, XXZ
 from physics.models.checks import checked_callback
 from physics.models.constraints import Constraint
 from physics.models.process import Model
-from physics.models.records import Record, complex_columns, data_frame, settings_record
+from physics.models.records import Record, Tabled, complex_columns, settings_record
 from physics.results.printing import Printed, Summary
 from physics.sweeps.columns import NumberedColumns
 from physics.sweeps.grid import grid_text
@@ -18,10 +18,10 @@ from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row, columns_of
 
 if TYPE_CHECKING:
-    import pandas
+    pass
 
 
-class Sweep(Printed, list[Row]):
+class Sweep(Printed, Tabled, list[Row]):
     """A list of `Row`, one for each point. `sweep` and `dashboard.read_sweep` return it.
 
     Parameters
@@ -38,6 +38,8 @@ class Sweep(Printed, list[Row]):
     >>> sweep(model, {"L": [2, 3, 4]}, quantities=["current"]).to_dataframe()["L"].tolist()
     [2, 3, 4]
     """
+
+    _TABLES = ("sweep",)
 
     def __init__(self, plan: Plan, rows: Iterable[Row] = ()) -> None:
         super().__init__(rows)
@@ -59,9 +61,8 @@ class Sweep(Printed, list[Row]):
             records += [record | own for record in sweep_records(self.plan, row)]
         return records
 
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """Return the table that the command line writes."""
-        return data_frame(self.records(with_plan=True))
+    def _rows(self, table: str) -> list[Record]:
+        return self.records(with_plan=True)
 
     def _summary(self) -> Summary:
         failed = sum(bool(row.error) for row in self)

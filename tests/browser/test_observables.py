@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.page.work import jobs
 from physics import XXZ, Constraint, Model, leading, snap, solve, steady_state
+from physics.results.driven import driven_process
 from tests.physics.oracles import model_with
 
 DRIVEN = (
@@ -34,7 +34,7 @@ IMAGE = "name => Array.from(Bokeh.documents[0].get_model_by_name(name).data.imag
 def test_the_driven_process_settles_on_the_slope_of_e_and_on_the_density(visit):
     v = visit("tab=motion&seed=3&speed=1000")
     for model in DRIVEN:
-        rates = asdict(model) | {"logLeft": jobs.driven(model).log_left.tolist()}
+        rates = asdict(model) | {"logLeft": driven_process(model).log_left.tolist()}
         batches = np.array(v.page.evaluate(BATCHES, rates))
         errors = batches.std(axis=0, ddof=1) / np.sqrt(len(batches))
         exact = [leading(model).current, *solve(model)[0].density()]

@@ -57,6 +57,11 @@ def shifted(value):
     return value + SLIP
 
 
+def a_fiftieth_more(value):
+    """For an estimate, which has no six digits to spoil."""
+    return value * 1.02
+
+
 def wrong(attribute, change=shifted):
     """Return what changes one attribute of a result, if there is a result."""
 
@@ -124,6 +129,8 @@ FAULTS = {
     "long_ground_state": GROUND_FAULTS,
     "tilted_ground_state": GROUND_FAULTS,
     "xx_ground_state": GROUND_FAULTS,
+    "spin_gap": [Fault(grounding, "spin_gap", shifted)],
+    "central_charge": [Fault(grounding, "central_charge", a_fiftieth_more)],
     "cumulants": [Fault(fluctuating, "cumulants", scaled)],
     "leading": [Fault(fluctuating, "leading", wrong(name, scaled)) for name in ("energy", "current")],
     "gap": [Fault(relaxing, "gap", wrong("energy"))],

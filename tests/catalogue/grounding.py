@@ -6,7 +6,7 @@ from unittest.mock import patch
 import numpy as np
 import scipy.linalg
 
-from physics import UnsolvedError, ground_state
+from physics import UnsolvedError, central_charge, ground_state, spin_gap
 from physics.ground.finding import Standard, reach
 from physics.results import ground
 from tests.catalogue.fermions import Truth, by_free_fermions
@@ -136,6 +136,31 @@ def ask_long_ground_state(position, random):
     return "the mirror image"
 
 
+def conserves_spin(position):
+    return is_hermitian(position) and not any((*position.model.left[:2], *position.model.right[:2]))
+
+
+def ask_spin_gap(position, _):
+    with precision():
+        matrix = sparse_matrix(position).toarray()
+    downs = np.sum(configurations(position.L), axis=1)
+    lowest = np.array([np.linalg.eigvalsh(matrix[downs == n][:, downs == n])[0] for n in range(position.L + 1)])
+    within = 2 * PROMISE + ROUNDING * position.L * np.abs(matrix).max()
+    ties = np.flatnonzero(lowest < lowest.min() + within)
+    gaps = [min(lowest[m] for m in (n - 1, n + 1) if 0 <= m <= position.L) - lowest[n] for n in ties]
+    assert np.abs(np.subtract(gaps, spin_gap(position.model))).min() < 2 * within
+    return "LAPACK"
+
+
+def is_well_inside_the_critical_range(position):
+    return conserves_spin(position) and abs(position.model.anisotropy) < 0.51
+
+
+def ask_central_charge(position, _):
+    assert abs(central_charge(position.model) - 1) < 0.012
+    return "one free boson"
+
+
 def long_question(name, applies, lengths, quick_lengths, refusals=()):
     return Question(
         name,
@@ -160,6 +185,16 @@ QUESTIONS = [
         spins=True,
         applies=is_hermitian,
         own_points=HARD_POINTS,
+    ),
+    Question("spin_gap", ask_spin_gap, ("spin_gap",), (1, 2, 5, 8, 9), (2, 5, 8), spins=True, applies=conserves_spin),
+    Question(
+        "central_charge",
+        ask_central_charge,
+        covers=("central_charge",),
+        lengths=(400, 401, 1000),
+        quick_lengths=(400,),
+        spins=True,
+        applies=is_well_inside_the_critical_range,
     ),
     long_question("long_ground_state", is_another_long_chain, (9, 10, 100, 101), (9, 10, 30), OUT_OF_REACH),
     long_question("tilted_ground_state", is_tilted_and_critical, (9, 10, 100, 101), (9, 10, 30)),

@@ -6,7 +6,8 @@ import numpy as np
 from dashboard import figures, read_sweep
 from dashboard.cli import main
 from dashboard.page.work import ground_jobs
-from physics import XXZ, ground_state
+from physics import XXZ, central_charge, ground_state, spin_gap
+from physics.results import scaling
 from tests.dashboard.test_observables import written
 
 
@@ -45,8 +46,14 @@ def test_the_figure_picks_out_a_bound_root(tmp_path):
 
 def test_the_page_solves_its_longest_chain_once(monkeypatch):
     chain, lengths = XXZ(40, 1, 0.5, (1, 0, 0)), []
-    monkeypatch.setattr(ground_jobs, "ground_state", lambda each: lengths.append(each.L) or ground_state(each))
-    picture = ground_jobs.ground_picture(chain)
-    assert ground_jobs.ladder(chain, picture).energies[40] == picture.energy
-    assert sorted(lengths) == [4, 6, 10, 20, 40]
-    assert list(ground_jobs.ladder(chain, None).energies) == [4, 6, 10, 20]
+    own = ground_jobs.ground(chain)
+    monkeypatch.setattr(scaling, "ground_state", lambda each: lengths.append(each.L) or ground_state(each))
+    assert ground_jobs.by_length(chain, own).energies[40] == own.energy
+    assert lengths == [4, 6, 10, 20]
+    assert list(ground_jobs.by_length(chain, None).energies) == [4, 6, 10, 20]
+
+
+def test_a_notebook_gets_the_pages_gap_and_central_charge():
+    chain = XXZ(100, 1, 0.3, (0, 0, 0.2))
+    shown = ground_jobs.by_length(chain, ground_jobs.ground(chain))
+    assert (shown.gaps[100], shown.central_charge) == (spin_gap(chain), central_charge(chain))

@@ -9,8 +9,8 @@ import pytest
 
 from dashboard import figures
 from dashboard.cli import main
-from dashboard.page.work import jobs
 from physics import XXZ, Model, solve, steady_state
+from physics.results.driven import driven_process
 from tests.physics.oracles import model_with
 
 CHAIN = XXZ(4, 1, 0.5, (0.7, 0, 0.4))
@@ -109,4 +109,4 @@ def test_the_command_line_draws_them(ending, tmp_path):
 
 def test_a_closed_chain_has_no_driven_process():
     with pytest.raises(ValueError, match="closed"):
-        jobs.driven(Model(4, 1, 0.4, 0, 0, 0, 0, s=-1))
+        driven_process(Model(4, 1, 0.4, 0, 0, 0, 0, s=-1))

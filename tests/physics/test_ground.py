@@ -8,9 +8,9 @@ import pytest
 import scipy.linalg
 import scipy.sparse.linalg
 
-from physics import XXZ, Model, UnsolvedError, ground_state, leading, solve, sweep
+from physics import XXZ, Model, UnsolvedError, central_charge, ground_state, leading, solve, spin_gap, sweep
 from physics.ground import finding
-from physics.ground.endless import central_charge, energy_per_site
+from physics.ground.endless import energy_per_site, fitted_central_charge
 from physics.models.spin_observables import magnetisation
 
 TILTED = (0.7, 0, 0.4), (-0.3, 0.5, 0.9)
@@ -192,7 +192,7 @@ def test_two_more_sites_add_twice_the_endless_chains_energy(anisotropy):
 def test_the_central_charge_is_one(anisotropy, fields):
     lengths = (100, 200, 400)
     energies = [ground_state(along_z(L, anisotropy, *fields)).energy for L in lengths]
-    assert central_charge(anisotropy, fields, lengths, energies) == pytest.approx(1, abs=0.01)
+    assert fitted_central_charge(anisotropy, fields, lengths, energies) == pytest.approx(1, abs=0.01)
 
 
 def test_a_sweep_has_the_ground_energy_of_long_chains_and_leading_says_what_to_call():
@@ -214,3 +214,26 @@ def test_a_ground_state_can_come_back_from_another_process_and_prints_as_a_table
 
 def test_the_error_is_the_energys_even_where_a_root_is_huge():
     assert ground_state(XXZ(4, 1, 0.5 - 6e-14, (1, 1.4e-13, 0), (-1, 1.7e-13, 0))).error <= 1e-9
+
+
+@pytest.mark.parametrize("J", [0.25, -3])
+def test_the_xx_chains_spin_gap_and_central_charge_in_any_unit(J):
+    chain = XXZ(200, J, 0)
+    assert spin_gap(chain) == pytest.approx(4 * abs(J) * np.sin(np.pi / 402), abs=1e-9)
+    assert central_charge(chain) == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("function", "chain", "message"),
+    [
+        (spin_gap, XXZ(20, 1, 0.5, (1, 0, 0)), "must lie along z for the spin gap"),
+        (spin_gap, XXZ(4, 1, 0.5, (0, 0, 1j)), "The spin gap needs real fields"),
+        (central_charge, XXZ(71, 1, 0.5), "L must be at least 72"),
+        (central_charge, XXZ(100, 1, 1.2), "anisotropy must be above -1 and at most 1"),
+        (central_charge, XXZ(100, -1, 1), "anisotropy must be at least -1 and below 1"),
+        (central_charge, "chain", "must be an XXZ for the central charge"),
+    ],
+)
+def test_what_has_no_spin_gap_or_central_charge_is_refused(function, chain, message):
+    with pytest.raises(ValueError, match=message):
+        function(chain)

@@ -17,6 +17,8 @@ from dashboard.page.work import jobs, worker
 from dashboard.page.work.worker import Request
 from dashboard.plots.legend import key
 from physics import Model
+from physics.numerics.processes import report
+from physics.results.driven import Driven, driven_process
 
 _STRONGEST_FIELD = 10  # the driven rates grow as e^(|s|/(L + 1)), and a browser must make every move
 _QUICK_DRIVEN_SITES = 7
@@ -33,7 +35,7 @@ class MotionView(View):
         self._multiplying = self.channel("Multiplying the matrices")
         self._solving = self.channel("Building the left vector", show_outdated=True)  # so that it follows a drag
         self._steady: jobs.Steady | None = None
-        self._driven: jobs.Driven | None = None
+        self._driven: Driven | None = None
         self._failure = ""
         session.drawings["space_time"] = lambda: titled(space_time(), self._typical)
         session.drawings["driven_space_time"] = lambda: titled(space_time(), self._favoured)
@@ -70,7 +72,7 @@ class MotionView(View):
             self._show_driven(None, f"These histories are shown for |s| ≤ {_STRONGEST_FIELD}. {remedy}")
         else:
             lane = worker.QUICK if model.L <= _QUICK_DRIVEN_SITES and model.has_finite_roots else worker.DETAILS
-            work = partial(jobs.driven, model)
+            work = partial(driven_process, model, report)
             self._solving.request(lambda: Request(("driven", model), lane, work, self._take_driven, self._fail_driven))
 
     def _draw(self) -> None:
@@ -102,12 +104,12 @@ class MotionView(View):
         self._failure = long_chain_failure(reason, self.session.settings)
         self._draw()
 
-    def _take_driven(self, driven: jobs.Driven) -> None:
+    def _take_driven(self, driven: Driven) -> None:
         settings = self.session.settings
         if settings.shows_driven and abs(settings.s) <= _STRONGEST_FIELD and driven.model.L == settings.L:
             self._show_driven(driven)
 
-    def _show_driven(self, driven: jobs.Driven | None, failure: str = "") -> None:
+    def _show_driven(self, driven: Driven | None, failure: str = "") -> None:
         self._driven = driven
         process, title = None, failure
         if driven is not None:

@@ -13,11 +13,10 @@ from dashboard.common.position import AnyPosition
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.picture import ExactValues, Picture, exact_values_of, picture_of
 from dashboard.formats import export
-from physics import Model, Row, Spectrum, State, Sweep, leading, solve, steady_state
+from physics import Model, Row, Spectrum, State, Sweep, solve, steady_state
 from physics.ansatz.anatomy import Anatomy
-from physics.long.steady import require_one_steady_state, steady_records
 from physics.models.exact import eigenvalues, eigenvector, residual
-from physics.models.records import settings_record
+from physics.models.records import records_of, settings_of
 from physics.models.route import Route
 from physics.models.spin_observables import entanglement, magnetisation, spin_correlations
 from physics.numerics.precision import Array
@@ -25,7 +24,6 @@ from physics.numerics.processes import report, share
 from physics.results.comparison import match, plane
 from physics.results.spectrum import solved, state_columns
 from physics.results.state import SpinState
-from physics.results.tables import amplitude_records
 from physics.sweeps.result import sweep_settings
 from physics.sweeps.rows import Level
 
@@ -66,16 +64,6 @@ class Steady:
     current: float
     probabilities: Array | None = None
     exact: Array | None = None
-
-
-@dataclass(frozen=True)
-class Driven:
-    """The histories that s favours. `log_left` is ln l for each configuration, from which their rates follow."""
-
-    model: Model
-    log_left: Array
-    density: Array
-    current: float
 
 
 def warm_up() -> None:
@@ -151,19 +139,13 @@ def anatomy(pickled: bytes, rank: int) -> Anatomy:
 def table(pickled: bytes, name: str, form: str, rank: int, left: bool) -> str:
     """Return the text of a download."""
     spectrum = _opened(pickled)
-    settings = settings_record(spectrum.model, spectrum.constraint)
-    return export.as_text(form, name, settings, export.chosen_records(spectrum, name, rank, left))
+    return export.as_text(form, name, settings_of(spectrum), export.chosen_records(spectrum, name, rank, left))
 
 
 def steady_table(model: Model, name: str, form: str) -> str:
     """Return the text of a download of the steady state. Its profile is its density."""
     state = steady_state(model)
-    if name == "vector":
-        rows = amplitude_records(model, state.probabilities, "steady", "ansatz")
-    else:
-        rows = steady_records(state, "correlations" if name == "correlations" else "density")
-    settings = settings_record(model, None)
-    return export.as_text(form, name, settings, [settings | row for row in rows])
+    return export.as_text(form, name, settings_of(state), records_of(state, "density" if name == "profile" else name))
 
 
 def sweep_table(rows: Sweep, form: str) -> str:
@@ -196,14 +178,6 @@ def steady(model: Model, with_probabilities: bool) -> Steady:
         return Steady(state.density, state.current)
     reference = eigenvector(model, 0).real
     return Steady(state.density, state.current, state.probabilities, reference / reference.sum())
-
-
-def driven(model: Model) -> Driven:
-    """Return the driven process, from the leading state's Ansatz vectors."""
-    require_one_steady_state(model)
-    current = leading(model).current
-    weighted = solve(model, progress=report)[0]._weighted
-    return Driven(model, weighted.log_left, weighted.density, current)
 
 
 def plot_file(drawing: Drawing, form: str) -> bytes:

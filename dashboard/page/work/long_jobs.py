@@ -12,10 +12,9 @@ from physics import XXZ, Constraint, Model, cumulants, ground_state, leading, sn
 from physics.long.leading import Leading
 from physics.models.constraints import surface_points
 from physics.models.process import is_closed
-from physics.models.records import settings_record
+from physics.models.records import records_of, settings_of
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
-from physics.results.ground import ground_records
 from physics.results.spectrum import shortfall
 
 S_RANGE = (-3.0, 5.0)  # far enough for half, and for one and a half times, the usual rates' current
@@ -127,6 +126,5 @@ def table(model: Model | XXZ, form: str) -> str:
     """Return the file of a process's steady profile, or of a spin chain's ground state, as the command line does."""
     if isinstance(model, Model):
         return steady_table(model, "profile", form)
-    rows = ground_records(ground_state(model), "roots")
-    settings = settings_record(model, None)
-    return export.as_text(form, "ground roots", settings, [settings | row for row in rows])
+    ground = ground_state(model)
+    return export.as_text(form, "ground roots", settings_of(ground), records_of(ground, "roots"))

@@ -13,7 +13,7 @@ from dashboard.drawings import sweeps
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import ACCENT
 from dashboard.drawings.sweeps import nearest_value, trajectories
-from dashboard.page.isolation import as_current
+from dashboard.page.internals import as_current
 from dashboard.page.tabs.sweep.runs import Run
 from dashboard.plots.elements import Look, overlay
 from dashboard.plots.frame import clicked
