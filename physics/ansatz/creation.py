@@ -3,7 +3,8 @@
     B(w; b) = (-b, 1)·R_L ⋯ R_1·K·R_1 ⋯ R_L·(1, b), with the row and the column on an extra site L + 1
     v = B(w_1; b)·B(w_2; b·t) ⋯ B(w_N; b·t^(N-1))·vacuum
 
-Unlike the paper's Theorem it also holds off the constraints, and it cancels few digits at q = 0.
+Unlike the paper's Theorem it also holds off the constraints, and it cancels few digits at q = 0. R and K are
+those of docs/derivations.md, section 1.
 """
 
 from dataclasses import replace

@@ -3,6 +3,7 @@
 A basis state has k ≤ N excited sites. A site with j excited sites to its right carries the parameter
 a = v_{N-j} if it is excited and a = u_{N-j+1} if not. Its (empty, occupied) components are
 (a + e, 1 + a·d) between ⟨⟨V₁| and |V₂⟩⟩ in the matrix sector, and (1, a·t^(1-x)) in the coordinate one.
+docs/derivations.md, section 7, says where each is proved.
 """
 
 from functools import cached_property

@@ -7,7 +7,7 @@ With ℓ = (1 + t)·Λ + (1 - t)²/2, which vanishes at the second of these, it 
 
 and the unknowns are the x_i. With y = w - (1 + t)/2 and f = τ/ℓ, the equations say that the orders y^2L … y² of
 f(y)·f(-y) are those that Φ₀/ℓ gives, as y → ∞. Dividing by ℓ keeps them regular at t = -1, the XX chain.
-Series here are in u = 1/y, with y^(L+1) divided out.
+Series here are in u = 1/y, with y^(L+1) divided out. docs/derivations.md, section 3, derives them.
 """
 
 from collections.abc import Sequence

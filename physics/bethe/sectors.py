@@ -1,6 +1,7 @@
 """The sectors of the spectrum: which boundary points each one flips, and how many roots it has.
 
-Everything is in units of p and in the variable w = √t·z, which stays finite at q = 0.
+Everything is in units of p and in the variable w = √t·z, which stays finite at q = 0. See docs/derivations.md,
+section 2.
 """
 
 from dataclasses import dataclass

@@ -5,7 +5,7 @@
 
 Since Λ(σ(w)) = Λ(w)·w/σ(w), the right side takes Λ^k to Λ^k·A_k(Λ) with a polynomial A_k. So
 Σ_k Q_k·Λ^k·(τ - A_k) = 0, a banded system with L + 3 more equations than unknowns. A state belongs to the
-sector in which they all hold.
+sector in which they all hold. See docs/derivations.md, sections 2 and 4.
 """
 
 from collections.abc import Sequence

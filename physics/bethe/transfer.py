@@ -1,4 +1,4 @@
-"""τ for every state from the transfer matrix T(w), which commutes with W.
+"""τ for every state from the transfer matrix T(w), which commutes with W. See docs/derivations.md, section 1.
 
 This route diagonalises W, so its agreement with W's eigenvalues is no independent check.
 """

@@ -1,6 +1,7 @@
 """The Bethe equations of a chain with fields along z, in the form that suits the lowest state of each Sᶻ.
 
 J is 1. A magnon is a down spin with the wave number k, and adds -4·(cos k + Δ) to the energy. A wall has b = hᶻ - Δ.
+These are the equations of docs/derivations.md, section 4, with two boundary points cancelled.
 
 A free root has a real k and a whole quantum number j:
 

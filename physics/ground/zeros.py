@@ -1,4 +1,4 @@
-"""ZeroEquations for the L + 2 zeros of τ, for any fields. J is 1, and a zero is x = ζ + 1/ζ.
+"""Equations for the L + 2 zeros of τ, for any fields. J is 1, and a zero is x = ζ + 1/ζ.
 
 With D = Δ² - 1 and K = h_leftˣ·h_rightˣ + h_leftʸ·h_rightʸ, two values of τ are known:
 
@@ -9,7 +9,8 @@ Each zero gives two points ξ = (ζ - Δ)², and ζ = ±1 give two more. Fusion 
     G(ξ) = (ξ - Δ²)^(2L+1)·(ξ - D²/Δ²)·Π_walls (ξ² - (|h|² + D)·ξ + D·(hᶻ)²)
 
 equals one polynomial of degree L + 5. So L + 6 of the points fix that polynomial, and the other L are equations. They
-are well conditioned in doubles if those L are picked far apart.
+are well conditioned in doubles if those L are picked far apart. They are another form of the quadratic equations of
+docs/derivations.md, section 3.
 """
 
 from typing import NamedTuple

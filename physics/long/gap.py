@@ -4,6 +4,7 @@ The roots are first followed up in L for a totally asymmetric chain, where they 
 then carried at fixed L to the model's rates. On the way some leave the arc and form strings at the boundary
 points. No other level crosses this one: the process keeps the order between configurations, so by Perron
 and Frobenius its slowest mode is real and belongs to an increasing function of the occupations.
+The equations are those of docs/derivations.md, section 4.
 """
 
 from collections.abc import Callable

@@ -7,6 +7,7 @@ The steady state has Q = Λ^L. With Q = Λ^L + Σ_{k<L} Q_k·Λ^k, and never its
     ε = αβ·(e^s - 1) + γδ·t^(L-1)·(e^-s - 1)
 
 where [f] = (f(w) - f(w̄))/(w - w̄) is a polynomial in Λ. It has no 0/0 in any phase, and needs no nudge.
+docs/derivations.md, section 2, has the relation in its usual form.
 """
 
 from itertools import accumulate

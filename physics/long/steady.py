@@ -1,7 +1,7 @@
 """The steady state as a matrix product, for chains far too long for a vector of 2^L entries.
 
 A configuration's weight is ⟨⟨V₁|Π (1 + d if occupied, 1 + e if empty)|V₂⟩⟩. flint's error bounds say when
-the precision is enough.
+the precision is enough. docs/derivations.md, section 7, names the source.
 """
 
 import math

@@ -7,7 +7,7 @@ With u(z) = Π (z - ζ), m = 2(L - 1 - N) and
 
 they are u(z₁)·a·b = z₁^-m·u(1/z₁)·c·e and u(z₂)·a·c = z₂^-m·u(1/z₂)·b·e, or for one root u(z) = z^-m·u(1/z).
 In a string a vanishes to hundreds of digits, and both say only that. Their ratio, in which a cancels, then takes
-the place of one.
+the place of one. docs/derivations.md, section 4, has the equations in their usual form.
 """
 
 from dataclasses import dataclass
