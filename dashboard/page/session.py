@@ -186,7 +186,7 @@ class Session:
             if "always" in view.triggers:
                 self._refresh(view)
             for plot in view.plots:
-                self.screen.show(plot, stale=view in self._failed or not view.up_to_date())
+                self.screen.show(plot, stale=view in self._failed or not view.is_current(plot))
         if not self._ticking and any(channel.heavy for channel in self.busy):
             self._ticking = True
             self.screen.later(_TICK, self._tick)

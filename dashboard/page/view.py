@@ -69,6 +69,10 @@ class View:
         """Return whether the plots show the current settings."""
         return all(channel.job is None for channel in self.channels)
 
+    def is_current(self, plot: str) -> bool:
+        """Return whether one plot does. By default they are dimmed together."""
+        return self.up_to_date()
+
     def leave(self) -> None:
         """Stop working: the tab is no longer open."""
         for channel in self.channels:

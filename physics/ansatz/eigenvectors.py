@@ -18,7 +18,7 @@ from physics.bethe.problem import ENERGY_TOLERANCE
 from physics.bethe.sectors import Sector
 from physics.bethe.series import PowerSeries, StatePath
 from physics.models.configurations import over_occupied_sites
-from physics.models.exact import residual, with_unit_norm
+from physics.models.exact import residual, residual_by_entry, with_unit_norm
 from physics.models.matrices import largest_entry, operator_of
 from physics.models.point import Point
 from physics.numerics.errors import UnsolvedError
@@ -30,7 +30,7 @@ from physics.numerics.wide import to_flint
 RESIDUAL = 1e-13
 _FEWEST_BITS, MOST_BITS = 320, 50_000
 _SHORT_BITS = 192  # for roots that have 106
-_ROUNDING = 2e-15  # the residual of a vector that is right to a double's last digits
+_ROUNDING = 4e-15  # the residual of a vector whose every entry is right to a double's last digits
 _THEOREM_BITS = 1000  # where the Theorem needs more, the creation operators are quicker
 _LIMIT_DEPTH = 100  # a nudge that is lost in the rounding of roots in doubles
 _INDEPENDENT = 1e-3  # the least sine of the angle between a vector and the span of others
@@ -191,7 +191,7 @@ def _the_short_way(recipe: Recipe, formula: Formula, left: bool) -> Array | None
     if not np.isfinite(vector).all():
         return None
     vector = with_unit_norm(vector)
-    return vector if residual(problem.as_solved, recipe.energy, vector, left) < _ROUNDING else None
+    return vector if residual_by_entry(problem.as_solved, recipe.energy, vector, left) < _ROUNDING else None
 
 
 def first_sound(recipe: Recipe, left: bool, *attempts: Iterator[TrialVector]) -> TrialVector:

@@ -31,7 +31,7 @@ from physics.models.constraints import Constraint
 from physics.models.process import Model, is_closed
 from physics.models.route import Route
 from physics.numerics.newton import MOST_STRAIN, Correction, Solutions, correct, projections_for
-from physics.numerics.precision import Array, Number, objects, working_precision
+from physics.numerics.precision import Array, Number, midpoints, objects, working_precision
 from physics.numerics.tape import Program, rough_inverse, rough_root, where
 from physics.numerics.threads import Progress, part_of, silent
 from physics.numerics.tracker import Corrector, Options, Paths, Stop, Tracker
@@ -158,9 +158,9 @@ class _Chords(Homotopy):
             if not len(rows):
                 break
             share = part_of(progress, k / len(self.constants), (k + 1) / len(self.constants))
-            ended = self.tracker.track(
-                Paths.starting(y[:, rows], 1, paths.strides[0], limbs[rows]), constants, goal, options, share
-            )
+            own = options if k + 1 == len(self.constants) else replace(options, closest=0)  # a corner is not singular
+            starts = Paths.starting(y[:, rows], 1, paths.strides[0], limbs[rows])
+            ended = self.tracker.track(starts, constants, goal, own, share)
             y = put(y, rows, ended.x)
             limbs[rows], stops[rows] = ended.limbs, ended.stops
         x = _run(lambda _: _scaling(unknowns), self.leaving, y[:, :, :-2], limbs, unknowns)
@@ -224,6 +224,19 @@ def _asides(couplings: Any, models: list[Any], start: Sample, end: Sample) -> li
     return [_in_flint(couplings.aside(model) * 2.0**-depth) for model, depth in zip(models, depths, strict=True)]
 
 
+def _through(couplings: Any, models: list[Any], corners: list[Array]) -> list[tuple[Array, Array]]:
+    """Return the two ends of each chord, with its guide. There is a corner at or beside each model.
+
+    Two guides lead to different points of a surface, so a corner is first put on it. Or its chords would not meet.
+    """
+    guides = [_in_flint(couplings.guide(*pair)) for pair in pairwise(models)]
+    for k, guide in enumerate(guides):
+        if len(guide) and guide[-1] != 0:
+            corners[k : k + 2] = (midpoints(couplings.guided(np.append(each, guide))) for each in corners[k : k + 2])
+    chords = zip(pairwise(corners), guides, strict=True)
+    return [(np.append(before, guide), np.append(after, guide)) for (before, after), guide in chords]
+
+
 def _homotopy(couplings: Any, chords: list[tuple[Array, Array, Array]], radii: list[Number], limbs: int) -> _Chords:
     """Return the homotopy along chords, each given by its first point, its last and its bow. `radii` are both r."""
     constants = [widen(np.concatenate([last, first - last, bow]), limbs) for first, last, bow in chords]
@@ -238,13 +251,9 @@ def _beside(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _C
         (first, first_r), (last, last_r) = map(couplings.nudged, (start, end))
         asides = _asides(couplings, models, start, end)
         corners = [_in_flint(couplings.of(model)) + aside for model, aside in zip(models, asides, strict=True)]
-        guides = [_in_flint(couplings.guide(*pair)) for pair in pairwise(models)]
-        ends = [
-            (np.append(before, guide), np.append(after, guide))
-            for (before, after), guide in zip(pairwise(corners), guides, strict=True)
-        ]
-        first = np.append(first, _idle(guides[0]))
-        last = np.append(last, _idle(guides[-1]))
+        ends = _through(couplings, models, corners)
+        first = np.append(first, _idle(ends[0][0][len(first) :]))
+        last = np.append(last, _idle(ends[-1][1][len(last) :]))
         chords = [(before, after, 0 * before) for before, after in [(first, ends[0][0]), *ends, (ends[-1][1], last)]]
         return _homotopy(couplings, chords, [first_r, last_r], LIMBS[-1])
 
@@ -256,10 +265,10 @@ def _bowed(couplings: Any, models: list[Any], start: Sample, end: Sample) -> _Ch
         corners = [first, *(_in_flint(couplings.of(model)) for model in models[1:-1]), last]
         asides = _asides(couplings, models, start, end)
         chords = []
-        for k, pair in enumerate(pairwise(models)):
-            guide = _in_flint(couplings.guide(*pair))
-            bow = 2 * (asides[k] + asides[k + 1])  # z·(1 - z) is 1/4 halfway
-            chords.append((np.append(corners[k], guide), np.append(corners[k + 1], guide), np.append(bow, 0 * guide)))
+        for k, (before, after) in enumerate(_through(couplings, models, corners)):
+            bow = 0 * before
+            bow[: len(first)] = 2 * (asides[k] + asides[k + 1])  # z·(1 - z) is 1/4 halfway
+            chords.append((before, after, bow))
         return _homotopy(couplings, chords, [first_r, last_r], _ORDINARY.most_limbs)
 
 

@@ -123,6 +123,17 @@ class OfSpins:
                 return np.array([*guide, 1])
         return np.array([1, 1, 1, 1, 1, 0])
 
+    def guided(self, coordinates: Array) -> Array:
+        """Return the first eleven of some coordinates, with the right field moved as the guide among them says."""
+        if self.surface is None:
+            return coordinates
+        J, anisotropy = coordinates[:2]
+        left, right = np.split(np.multiply(coordinates[2:8], 1 / J), 2)
+        change = onto_the_surface(self.L, self.surface.n, anisotropy, left, right, coordinates[11:-1])
+        return objects(
+            [*coordinates[:5], *coordinates[5:8] + np.multiply(change, coordinates[-1] * J), *coordinates[8:11]]
+        )
+
     def nudged(self, sample: Sample) -> tuple[Array, Number]:
         """Return a sample's coordinates and its r, in flint."""
         t, alpha, beta, gamma, delta, kappa = sample.point.parameters
@@ -139,11 +150,9 @@ class OfSpins:
 
     def parameters(self, coordinates: Array) -> tuple[Array, Number]:
         """Return τ's parameters, and the r of the branch with |r| ≤ 1."""
+        coordinates = self.guided(coordinates)
         J, anisotropy = coordinates[:2]
         left, right = np.split(np.multiply(coordinates[2:8], 1 / J), 2)
-        if self.surface is not None:
-            change = onto_the_surface(self.L, self.surface.n, anisotropy, left, right, coordinates[11:-1])
-            right = right + np.multiply(change, coordinates[-1])
         (left_x, left_y, left_z), (right_x, right_y, right_z) = left, right
         sinh = (anisotropy * anisotropy - 1) ** 0.5
         r = 1 / where(outweighs(anisotropy + sinh, anisotropy - sinh), anisotropy + sinh, anisotropy - sinh)

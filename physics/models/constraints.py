@@ -146,9 +146,9 @@ def surface_curve(model: Model, constraint: Constraint, name: str, values: Array
 def boundary_value(model: Model, constraint: Constraint, side: int) -> float:
     """Return one boundary's c or c* for a model, or say why the family has no surface there."""
     names = _SIDES[side]
-    x, y = (as_meant(getattr(model, name)) for name in names)
+    x, y, t = (as_meant(getattr(model, name) / model.p) for name in (*names, "q"))  # as the solver reads them
     try:
-        factor = float(boundary_factor(constraint, side, x, y, as_meant(model.p) - as_meant(model.q)))
+        factor = float(boundary_factor(constraint, side, x, y, 1 - t))
     except ZeroDivisionError:
         factor = math.inf
     if factor == 0 or math.isinf(factor):

@@ -81,6 +81,14 @@ def residual(model: Model | XXZ, energy: complex, vector: Array, left: bool = Fa
     return worst
 
 
+def residual_by_entry(model: Model | XXZ, energy: complex, vector: Array, left: bool = False) -> float:
+    """Return the largest entry of W·v - E·v, each over the sizes of its own terms. No rescaling of W changes it."""
+    matrix = operator_of(model).plain.T if left else operator_of(model).plain
+    own = energy / model.unit * vector
+    terms = abs(matrix) @ np.abs(vector) + np.abs(own)
+    return float((np.abs(matrix @ vector - own) / np.where(terms > 0, terms, 1)).max())
+
+
 def _inverse_iteration(model: Model | XXZ, energy: complex, offset: float, left: bool) -> tuple[Any, Any]:
     """Return the balanced W/p less the energy, and its LU factors for a shift that is off by `offset` of its size."""
     matrix = operator_of(model).balanced

@@ -1,5 +1,6 @@
 """The whole spectrum from the Bethe equations."""
 
+import operator
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -68,7 +69,6 @@ class Spectrum(Printed, Tabled):
     constraint: Constraint | None
     states: tuple[State, ...] = field(repr=False)
     method: str
-    _order: Array = field(repr=False)
     _outcome: Outcome = field(repr=False)
     _labels: Array = field(repr=False)
     _comparison: Comparison = field(repr=False)
@@ -96,7 +96,10 @@ class Spectrum(Printed, Tabled):
     def __getitem__(self, index: int | slice) -> State | tuple[State, ...]:
         if isinstance(index, slice):
             return self.states[index]
-        return self._columns.state(range(len(self))[index])
+        place = operator.index(index)
+        if not -len(self) <= place < len(self):
+            raise IndexError(f"The spectrum has {len(self)} states, counted from 0, and none at {place}.")
+        return self._columns.state(place % len(self))
 
     @property
     def complete(self) -> bool:
@@ -116,7 +119,7 @@ class Spectrum(Printed, Tabled):
     @property
     def fingerprints(self) -> Array:
         """A real row for each state, from its τ. It tells states apart even where their energies cross."""
-        return np.asarray(self._outcome.fingerprints[self._order])
+        return np.asarray(self._outcome.fingerprints[self._columns.rows])
 
     @property
     def exact(self) -> Array:
@@ -166,8 +169,8 @@ class Spectrum(Printed, Tabled):
         if isinstance(self._outcome, SectorOutcome):
             require_size(self.model, MAX_QUICK_SITES, "the proof of one sector")
         by_row = np.full(len(self._outcome), np.nan, dtype=complex)
-        by_row[self._order] = self.energies
-        return np.asarray(proven_radii(self._outcome, by_row, checked_progress(progress))[self._order])
+        by_row[self._columns.rows] = self.energies
+        return np.asarray(proven_radii(self._outcome, by_row, checked_progress(progress))[self._columns.rows])
 
 
 Spectrum.states = StatesOnDemand()  # type: ignore[assignment]
@@ -354,7 +357,7 @@ def _restricted(spectrum: Spectrum, sector: str | None) -> Spectrum:
         return spectrum
     kept = [rank for rank, state in enumerate(spectrum.states) if state.sector == sector or not state.solved]
     states = tuple(replace(spectrum.states[rank], number=number) for number, rank in enumerate(kept, 1))
-    return replace(spectrum, states=states, _order=spectrum._order[kept], sector=sector)
+    return replace(spectrum, states=states, sector=sector)
 
 
 def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum:
@@ -366,7 +369,6 @@ def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum
         states=cast("tuple[State, ...]", columns),
         method=outcome.method,
         sector=outcome.sector.name if isinstance(outcome, SectorOutcome) else None,
-        _order=columns.rows,
         _outcome=outcome,
         _labels=columns.labels[np.argsort(columns.rows)],
         _comparison=columns.comparison,

@@ -17,7 +17,7 @@ from dashboard.settings.values import Settings, changed
 from physics import Constraint, solve
 from physics.models.constraints import FAMILIES, adjustable
 from tests.dashboard.controls import press
-from tests.dashboard.page import Page
+from tests.dashboard.page import LOOP, Page
 from tests.dashboard.walks import BAD_TEX, SMALL, assert_readable, click, column, download, rows_of
 from tests.physics.labelling import swept
 
@@ -246,3 +246,15 @@ def test_a_closed_chain_is_not_solved_whole_for_the_sake_of_one_sector():
     page = Page("tab=excited&excited_sites=15&alpha=0&beta=0&gamma=0&delta=0&snap=0&s=0")
     assert "needs an open chain" in page.text("excited_z_note")
     assert "data-move" in page.element("excited_z_note")["html"]
+
+
+@pytest.mark.slow
+def test_a_slow_density_dims_no_other_plot_and_goes_on_under_next():
+    page = Page("tab=excited&excited_sites=100", wait=0)
+    LOOP.run(lambda: [channel.label for channel in page.session.busy] != ["Pairing the two vectors"])
+    job = page.session.busy[0].job
+    page.send("step_excited", "1", wait=1.2)
+    page.send("step_excited", "1", wait=0)
+    assert job.done() or not page.element("excited_z")["stale"]
+    page.wait()
+    assert job.exception() is None and page.drawing("excited_density") is not None

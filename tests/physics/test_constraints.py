@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from physics import Constraint, nearest_constraint, snap
+from physics import Constraint, Model, nearest_constraint, snap, solve
 from physics.models.constraints import FAMILIES, adjustable, surface_curve, surface_through
 from tests.physics.oracles import model_with
 
@@ -71,3 +71,11 @@ def test_the_nearest_surface_is_found_among_the_families_asked_for(family):
 def test_a_tie_goes_to_minus_minus_and_then_to_the_larger_n():
     assert nearest_constraint(model_with(q=1, alpha=1, beta=1, gamma=1, delta=1)) == Constraint("--", 3)
     assert nearest_constraint(model_with(s=1.5 * np.log(0.4))) == Constraint("--", 2)
+
+
+@pytest.mark.parametrize("p", [1e-3, 1e-7, 3e5])
+def test_a_surface_and_its_vectors_do_not_depend_on_the_unit(p):
+    rates, constraint = np.array([1, 1.9999, 1, 0, 2.1205, 1]), Constraint("*+-", 2)
+    plain, scaled = (snap(Model(3, *unit * rates), constraint) for unit in (1, p))
+    assert scaled.s == plain.s
+    np.testing.assert_allclose(solve(scaled, constraint)[0].vector(), solve(plain, constraint)[0].vector(), atol=1e-13)

@@ -123,3 +123,10 @@ def test_a_vector_by_the_short_way_is_the_one_by_the_long_way(case, left, monkey
     monkeypatch.setattr(eigenvectors, "_the_short_way", lambda *_: None)
     for state, vector in zip(states, quick, strict=True):
         np.testing.assert_allclose(vector, state.left_vector() if left else state.vector(), rtol=0, atol=1e-13)
+
+
+def test_the_short_way_keeps_the_digits_of_a_vector_whose_matrix_spans_sixteen_orders():
+    constraint = Constraint("*--", 4)
+    model = snap(model_with(5, q=4.5e-5, alpha=290, beta=1.17, gamma=0.0219, delta=0.0829), constraint)
+    vector = solve(model, constraint)[14].vector()
+    assert vector[0] / vector[1] == pytest.approx(-0.92711370240, abs=1e-11)  # by inverse iteration in 700 bits

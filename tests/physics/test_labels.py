@@ -148,3 +148,14 @@ def test_a_route_through_a_singular_point_is_not_ground_on_with_ever_more_digits
 def test_a_snapped_chain_jumps_where_its_coupling_changes_sign():
     rows = swept(TILTED, Constraint("--", 1), "J", [0.31, 0.3, -0.2])
     assert [row.jump for row in rows[1:]] == [False, True]
+
+
+def test_no_path_is_lost_where_a_curved_routes_chords_meet():
+    """The snapped field moves as a square root towards Δ = 1, where many levels draw close."""
+    chain, surface = XXZ(6, 1, 0.5, (0.4, 0.1, 0.7), (0.2, 0.5, -0.3)), Constraint("--", 2)
+    first, last = (snap(chain.with_changes({"anisotropy": value}), surface) for value in (0.5, 1))
+    outcome = solve(last, surface, start=solve(first, surface))._outcome
+    assert outcome.arrivals is outcome.at_boundary
+    coarse, fine = (swept(first, surface, "anisotropy", np.linspace(0.5, 1, points)) for points in (2, 16))
+    assert [level.sector for level in coarse[1].levels] == [level.sector for level in coarse[0].levels]
+    np.testing.assert_allclose(energies(coarse[-1]), energies(fine[-1]), atol=1e-9)

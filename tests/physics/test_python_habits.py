@@ -1,5 +1,7 @@
 """What a Python user expects of the library's objects, and its answers to the wrong kind of model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -86,5 +88,7 @@ def test_a_state_is_built_once_and_only_when_it_is_asked_for(monkeypatch):
     assert built == [8]
     assert isinstance(spectrum.states, tuple) and spectrum.states[7] is spectrum[7]
     assert sorted(built) == list(range(1, 9))
-    with pytest.raises(IndexError):
+    with pytest.raises(IndexError, match="has 8 states, counted from 0, and none at 8"):
         spectrum[8]
+    some = replace(spectrum, states=spectrum[2:5])
+    assert len(some.fingerprints) == len(some.certify()) == len(some.energies) == 3

@@ -12,7 +12,7 @@ from dashboard.drawings.long import are_bound, sector_energies, sector_roots, st
 from dashboard.drawings.observables import state_density
 from dashboard.drawings.titles import of_state, titled
 from dashboard.page import notices
-from dashboard.page.markup import badge, move_button, warning
+from dashboard.page.markup import badge, move_button, waiting, warning
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import worker
@@ -54,6 +54,10 @@ class ExcitedView(View):
         self._summing = self.channel("Summing the amplitudes")
         self._weighing = self.channel("Pairing the two vectors")
         self._shown: SectorPicture | None = None
+
+    def is_current(self, plot: str) -> bool:
+        own = {self._profile.name: self._summing, self._density.name: self._weighing}.get(plot, self._solving)
+        return self._solving.job is None and own.job is None
 
     def _rank(self, picture: SectorPicture) -> int:
         return min(self.session.settings.excited_state, len(picture.energies)) - 1
@@ -128,6 +132,8 @@ class ExcitedView(View):
         self._weighing.request(
             lambda: Request(("density", picture.model, picture.constraint), worker.DETAILS, work, show, fail)
         )
+        if self._weighing.job is not None and self._density.drawing is None:
+            self.empty(self._density, waiting("Pairing the left and the right vector…"))
 
     def _show_density(self, picture: SectorPicture, densities: tuple[Array, Array]) -> None:
         favoured, steady = densities
