@@ -73,13 +73,18 @@ class Tabled:
     def _rows(self, table: str) -> list[Record]:
         raise NotImplementedError
 
+    def _own_tables(self) -> tuple[str, ...]:
+        """Return those of the `_TABLES` that suit this result's kind of system."""
+        return self._TABLES
+
     def to_dataframe(self, table: str | None = None) -> "pandas.DataFrame":
         """Return a pandas table, with the columns of docs/formats.md.
 
         Parameters
         ----------
         table
-            Its name, if the result has several. The usual one is taken by default.
+            Its name, if the result has several. The usual one is taken by default. A `Gap` also has "roots", and a
+            `SteadyState` "correlations" and "vector".
         """
         return data_frame(self, table)
 
@@ -97,7 +102,7 @@ def settings_of(result: Tabled) -> Record:
 
 def records_of(result: Tabled, table: str | None = None, **options: Any) -> list[Record]:
     """Return the rows of one of a result's tables. The `options` are those of its `to_dataframe`."""
-    *others, last = (f'"{name}"' for name in result._TABLES)
+    *others, last = (f'"{name}"' for name in result._own_tables())
     if table is not None and table not in result._TABLES:
         choices = f"{', '.join(others)} or {last}" if others else last
         raise ValueError(f"table must be {choices}, got {table!r}.")

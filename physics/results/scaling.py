@@ -10,9 +10,11 @@ from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
 from physics.numerics.errors import UnsolvedError
 from physics.results.ground import GroundState, ground_state, require_hermitian_chain
+from physics.results.spectrum import MAX_SOLVED_SITES
 
 _SHORT = (4, 6, 10)  # the next are above 16, where no failure can lead to solving every state
 _SHORTEST_LONG = 18
+_ANY_CHAIN = MAX_SOLVED_SITES["matrix-free"]
 _FITTED = 3  # lengths, each half of the one before
 _TIE = 1e-9  # of |J|: a smaller gap is a degeneracy
 
@@ -26,7 +28,14 @@ def _require_conserved_spin(chain: XXZ, purpose: str) -> None:
 def _gap_above(ground: GroundState) -> float:
     assert ground.spin_z is not None
     spins = [spin for spin in (ground.spin_z - 1, ground.spin_z + 1) if abs(spin) <= ground.model.L / 2]
-    return max(min(ground_state(ground.model, spin).energy for spin in spins) - ground.energy, 0.0)
+    try:
+        above = min(ground_state(ground.model, spin).energy for spin in spins)
+    except UnsolvedError as error:
+        raise UnsolvedError(
+            "The spin gap was not found: a state with the next Sᶻ has roots that need not be real. "
+            f"Any L ≤ {_ANY_CHAIN} will do, and so may weaker fields."
+        ) from error
+    return max(above - ground.energy, 0.0)
 
 
 def spin_gap(chain: XXZ) -> float:
@@ -35,7 +44,8 @@ def spin_gap(chain: XXZ) -> float:
     Parameters
     ----------
     chain
-        A spin chain with real fields along z, within the reach of `ground_state`.
+        A spin chain with real fields along z. L may be up to 2,000 for Δ > -1, and else 16. For J < 0, that goes
+        for -Δ.
 
     Returns
     -------
@@ -47,7 +57,7 @@ def spin_gap(chain: XXZ) -> float:
     ValueError
         If a field has a part across z, or the chain is too long for its couplings.
     UnsolvedError
-        If one of the states was not found.
+        If one of the states was not found. Beyond L = 16 that is common in fields at Δ ≤ -1/2.
 
     Examples
     --------
@@ -56,6 +66,9 @@ def spin_gap(chain: XXZ) -> float:
     1.0
     """
     _require_conserved_spin(chain, "the spin gap")
+    if chain.L > _ANY_CHAIN and Standard.of(chain).anisotropy <= -1:
+        symbol = "Δ" if chain.J > 0 else "-Δ"
+        raise ValueError(f"L must be at most {_ANY_CHAIN} for the spin gap at {symbol} ≤ -1, got {chain.L}.")
     return _gap_above(ground_state(chain))
 
 
@@ -109,7 +122,7 @@ def central_charge(chain: XXZ) -> float:
     _require_conserved_spin(chain, "the central charge")
     if not _is_critical(chain):
         critical = "above -1 and at most 1" if chain.J > 0 else "at least -1 and below 1"
-        raise ValueError(f"anisotropy must be {critical} for a central charge, got {chain.anisotropy:g}.")
+        raise ValueError(f"anisotropy must be {critical} for a central charge, got {chain.anisotropy}.")
     lengths = _halved(chain.L)[-_FITTED:]
     if len(lengths) < _FITTED:
         raise ValueError(f"L must be at least {_SHORTEST_LONG * 2 ** (_FITTED - 1)} for the fit, got {chain.L}.")

@@ -114,6 +114,9 @@ class State(Printed, Tabled):
     def _rows(self, table: str, left: bool = False) -> list[Record]:
         return state_rows(self, table, left)
 
+    def _own_tables(self) -> tuple[str, ...]:
+        return ("roots", *(name for name, table in STATE_TABLES.items() if self.model.kind in table.kinds))
+
     def _root_columns(self) -> dict[str, Array]:
         """Return each way to name the roots, by its column in a table."""
         return {"z": self.roots, "lambda": self.root_energies}

@@ -226,6 +226,8 @@ def test_the_xx_chains_spin_gap_and_central_charge_in_any_unit(J):
 @pytest.mark.parametrize(
     ("function", "chain", "message"),
     [
+        (spin_gap, XXZ(100, -1, 1), "at most 16 for the spin gap at -Δ ≤ -1"),
+        (central_charge, XXZ(100, 1, 1 + 1e-12), "got 1.000000000001"),
         (spin_gap, XXZ(20, 1, 0.5, (1, 0, 0)), "must lie along z for the spin gap"),
         (spin_gap, XXZ(4, 1, 0.5, (0, 0, 1j)), "The spin gap needs real fields"),
         (central_charge, XXZ(71, 1, 0.5), "L must be at least 72"),
@@ -237,3 +239,8 @@ def test_the_xx_chains_spin_gap_and_central_charge_in_any_unit(J):
 def test_what_has_no_spin_gap_or_central_charge_is_refused(function, chain, message):
     with pytest.raises(ValueError, match=message):
         function(chain)
+
+
+def test_a_spin_gap_that_is_not_found_gives_advice_that_its_caller_can_follow():
+    with pytest.raises(UnsolvedError, match=r"The spin gap was not found.*Any L ≤ 16"):
+        spin_gap(XXZ(20, 1, -0.9, (0, 0, 3), (0, 0, 3)))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import physics
-from physics import Model, evolve, finite_representation, gap, leading, phase, spin_chain, steady_state
+from physics import Model, evolve, finite_representation, gap, leading, phase, solve, spin_chain, steady_state
 from physics.models.records import Tabled, tables_of
 from tests.physics.oracles import model_with, solved
 
@@ -58,3 +58,5 @@ def test_a_table_that_a_result_lacks_is_refused_with_those_that_it_has():
         gap(MODEL).to_dataframe("density")
     with pytest.raises(ValueError, match='table must be "phase", got'):
         phase(MODEL).to_dataframe("")
+    with pytest.raises(ValueError, match='"vector", "profile", "density" or "correlations", got'):
+        solve(MODEL)[0].to_dataframe("spins")
