@@ -31,6 +31,7 @@ from tests.physics.oracles import mismatch, precise_eigenvalues
 ROUND = (0, 0.01, 0.1, 0.25, 0.5, 0.5, 1, 1, 1.5, 2, 3)
 PRECISE_SITES = 6  # flint's eigensolver takes a minute beyond this
 DENSE_SITES = 10  # beyond this LAPACK would take longer than all the rest
+SAME_GAP = 1e-7
 PATIENCE = 120  # seconds
 
 
@@ -133,6 +134,12 @@ def spectrum_outcome(draw, seed: int) -> tuple[str, float, str]:
         signal.alarm(0)
 
 
+def arpack_gap(matrix, random) -> float:
+    start = random.random(matrix.shape[0])
+    values = scipy.sparse.linalg.eigs(matrix, 4, which="LR", v0=start, ncv=60, maxiter=10**5)[0]
+    return -np.sort(values.real)[-2]
+
+
 def gap_outcome(_, seed: int) -> tuple[str, float, str]:
     """Short chains are judged by sparse diagonalisation. A long one's gap must lie between its neighbours'."""
     random = np.random.default_rng(seed)
@@ -148,10 +155,11 @@ def gap_outcome(_, seed: int) -> tuple[str, float, str]:
     except UnsolvedError:
         return "UNSOLVED", time.process_time() - start, where
     if L == 12:
-        values = scipy.sparse.linalg.eigs(
-            markov_matrix(model), 4, which="LR", v0=random.random(2**L), ncv=60, maxiter=10**5
-        )[0]
-        return "as ARPACK" if abs(np.sort(values.real)[-2] + rate) < 1e-7 else "WRONG by ARPACK", took, where
+        matrix = markov_matrix(model)
+        exact, transposed = (arpack_gap(each, random) for each in (matrix, matrix.T))
+        if abs(exact - transposed) > SAME_GAP:  # next to a Jordan block, rounding moves its eigenvalues
+            return f"not judged: ARPACK gives {exact:.6f} and {transposed:.6f} for {rate:.6f}", took, where
+        return "as ARPACK" if abs(exact - rate) < SAME_GAP else "WRONG by ARPACK", took, where
     try:
         shorter, longer = (gap(replace(model, L=L + step)).rate for step in (-1, 1))
     except UnsolvedError:
