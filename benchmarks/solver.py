@@ -47,6 +47,7 @@ def whole(*arguments, **options) -> Spectrum:
     return spectrum
 
 
+@threadpool_limits.wrap(limits=1)
 def generic() -> None:
     for L, q in product((8, 10), (0.1, 0.5, 0.9)):
         model, constraint = usual(L, q)
