@@ -1,5 +1,6 @@
 """The short cuts through Bokeh change nothing that it would send."""
 
+import logging
 from importlib import import_module
 from types import SimpleNamespace
 
@@ -95,7 +96,10 @@ def test_a_patch_that_no_longer_fits_is_reported(owner, name, loss, losses, monk
     assert losses == [loss]
 
 
-def test_a_socket_that_cannot_be_reached_is_reported_in_the_log(caplog):
+def test_a_socket_that_cannot_be_reached_is_reported_in_the_log(caplog, monkeypatch):
+    logger = logging.getLogger(internals.__name__)
+    monkeypatch.setattr(logger, "handlers", [caplog.handler])
+    monkeypatch.setattr(logger, "propagate", False)  # or the next test's page would be blamed for it
     internals._warn.cache_clear()
     for _ in range(2):
         internals.send_in_parcels(SimpleNamespace(session_context=SimpleNamespace(session=object())))
