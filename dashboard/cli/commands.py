@@ -121,9 +121,11 @@ def _profile(options: argparse.Namespace) -> int:
         require_size(model, MAX_CORRELATED_SITES, "the correlations")
     steady = steady_state(model)
     if options.table == "correlations":
-        kind, drawing = "steady correlations", results.correlations(steady, None)
+        kind = "steady correlations"
+        drawing = results.correlations(steady, None)
     else:
-        kind, drawing = "profile", results.profile(steady)
+        kind = "profile"
+        drawing = results.profile(steady)
     return _write(options, form, kind, steady, options.table, titled(drawing, steady.model, without=("s",)))
 
 

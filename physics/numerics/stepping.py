@@ -44,7 +44,8 @@ class Stepper:
             # A sliver of a last step would spoil the next extrapolation, so the last two share what is left.
             place = goal if left < _STRETCH * self.stride else here + min(self.stride, left / 2)
             growth = try_step(place)
-            self.stride = min((place - here) * (growth or self.shorter), self.longest)
+            factor = growth or self.shorter
+            self.stride = min((place - here) * factor, self.longest)
             if growth:
                 return place
         raise LostPathError
