@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from physics.ansatz.algebra import TRIAL_SITES, Algebra
+from physics.ansatz.words import MAX_EXACT_SITES, exact_probability
 from physics.bethe.problem import Process
-from physics.models.checks import require_size
+from physics.models.checks import checked_sites, require_size
 from physics.models.constraints import Constraint
 from physics.models.point import Point
-from physics.models.process import BOUNDARY_RATES, Model, require_open, require_process
+from physics.models.process import BOUNDARY_RATES, Model, exact_rates, require_open, require_process
 from physics.models.records import Record, Tabled, amplitude_records, correlation_records, data_frame
 from physics.numerics.precision import (
     GOOD_BITS,
     Array,
-    as_meant,
     objects,
     widest_ball,
     with_enough_bits,
@@ -70,11 +70,31 @@ class SteadyState(Tabled):
         require_size(self.model, MAX_PROBABILITY_SITES, "the 2^L probabilities (density and current go further)")
         return np.maximum(_to_full_accuracy(self.model, _probabilities), 0)
 
+    def probability(self, configuration: object) -> Fraction:
+        """Return the exact probability of one configuration, for L ≤ 40.
+
+        Each rate is the simple fraction that it stands for, such as 3/10 for 0.3. Any other is the double that it is.
+
+        Parameters
+        ----------
+        configuration
+            L zeros and ones, in a list or a string.
+
+        Examples
+        --------
+        >>> from physics import Model, steady_state
+        >>> steady_state(Model(L=4, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0)).probability("1010")
+        Fraction(5, 42)
+        """
+        require_size(self.model, MAX_EXACT_SITES, "an exact probability")
+        sites = checked_sites(self.model.L, configuration, "configuration")
+        return exact_probability(tuple(exact_rates(self.model)), sites.tolist())
+
     @cached_property
     def correlations(self) -> Array:
         """⟨n_i·n_j⟩ - ⟨n_i⟩⟨n_j⟩ as an L × L array, for L ≤ 200. For an s ≠ 0 see `State.correlations`."""
         require_size(self.model, MAX_CORRELATED_SITES, "the correlations")
-        t, *rates = _rates_as_meant(self.model)
+        t, *rates = exact_rates(self.model)
         if t == 1:
             above = _symmetric_correlations(self.model.L, *rates)
         else:
@@ -131,7 +151,7 @@ def steady_state(model: Model) -> SteadyState:
     require_process(model, "a steady state", "A spin chain's ground state is ground_state(chain).")
     model = replace(model, s=0)
     require_one_steady_state(model)
-    t, alpha, beta, gamma, delta = _rates_as_meant(model)
+    t, alpha, beta, gamma, delta = exact_rates(model)
     if t == 1:
         # The nudge would cost 120·L bits here, and the profile is known to be a straight line.
         left, right, L = alpha + gamma, beta + delta, model.L
@@ -146,11 +166,6 @@ def steady_state(model: Model) -> SteadyState:
     if alpha * beta == gamma * delta * t ** (model.L - 1):  # detailed balance
         return SteadyState(model, density, 0.0)
     return SteadyState(model, density, twin.p * float(values[0]) * (-1 if mirrored != holes else 1))
-
-
-def _rates_as_meant(model: Model) -> list[Fraction]:
-    """Return q, α, β, γ and δ in units of p."""
-    return [as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES)]
 
 
 def _symmetric_correlations(L: int, alpha: Fraction, beta: Fraction, gamma: Fraction, delta: Fraction) -> Array:

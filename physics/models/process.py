@@ -3,10 +3,12 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Self
 
 from physics.models.checks import checked_length, is_finite, unwrapped
 from physics.models.system import System, require_system
+from physics.numerics.precision import SIMPLE_DENOMINATOR, as_meant
 
 BOUNDARY_RATES = ("alpha", "beta", "gamma", "delta")
 
@@ -63,7 +65,7 @@ class Model(System):
 
     kind = "particles"
     letters = "ox"
-    axes = (*BOUNDARY_RATES, "p", "q", "s", "L")
+    axes = (*BOUNDARY_RATES, "p", "q", "s", "L", "s_im")
     parameter_names = ("L", "p", "q", *BOUNDARY_RATES, "s")
     complex_parameters = ("s",)
     gives_way = "s"
@@ -109,7 +111,20 @@ class Model(System):
         return cls(**values)
 
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
-        return replace(self, **changes)
+        values = dict(changes)
+        if "s_im" in values:
+            values["s"] = complex(values.get("s", self.s).real, values.pop("s_im"))
+        return replace(self, **values)
+
+
+def exact_rates(model: Model) -> list[Fraction]:
+    """Return q, α, β, γ and δ in units of p, as the fractions that they stand for."""
+
+    def ratio(rate: float) -> Fraction:
+        simple = as_meant(rate / model.p)
+        return simple if simple.denominator <= SIMPLE_DENOMINATOR else as_meant(rate) / as_meant(model.p)
+
+    return [ratio(getattr(model, name)) for name in ("q", *BOUNDARY_RATES)]
 
 
 def require_process(model: object, purpose: str, instead: str = "") -> None:

@@ -32,7 +32,7 @@ from physics.numerics.precision import (
     working_precision,
 )
 from physics.numerics.wide import generic_phases
-from physics.results.state import State, with_largest_one
+from physics.results.state import SpinState, State, with_largest_one
 
 _MOST_BITS = 200_000
 _NEGLIGIBLE_BITS = 1100  # an amplitude that is so far below the common scale is 0 in doubles
@@ -186,3 +186,23 @@ class LongState(State):
         value = self._overlap(np.eye(2, dtype=int)[sites], self._depth, log2(self._scale) - _NEGLIGIBLE_BITS)
         with working_precision(64):
             return complex(value / self._scale)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LongSpinState(SpinState):
+    """It has its energy and its roots, and nothing that needs its vector."""
+
+    def _too_long(self) -> NoReturn:
+        raise ValueError(
+            f"A spin chain of L = {self.model.L} is too long for a state's vector, and for all that is measured in it. "
+            "The state has its energy, its roots and its pattern."
+        )
+
+    def _recipe(self, row: int) -> NoReturn:
+        self._too_long()
+
+    @property
+    def defective(self) -> bool:
+        if self.multiplicity > 1 and not self.model.has_real_levels:
+            self._too_long()
+        return False
