@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from physics.bethe.fusion import energy_of
 from physics.bethe.problem import Problem
 from physics.bethe.roots import UNKNOWN, RootSet, RootSets
 from physics.bethe.sectors import Sector
-from physics.bethe.series import StatePath
+from physics.bethe.series import PowerSeries, StatePath
 from physics.numerics.newton import Solutions
 from physics.numerics.precision import Array
 from physics.numerics.wide import largest
@@ -123,6 +124,10 @@ class Outcome:
         winding = int(self.windings[row]) or None
         x = (self.on_circles if winding else self.ends)[:, row]
         return StatePath(self.problem, x, int(self.depths[row]), winding)
+
+    def q_along_the_nudge(self, row: int, sector: Sector) -> Callable[[float, int], Array]:
+        """Return what gives the coefficients of a state's Q at a depth and in a precision. Depths must rise."""
+        return partial(PowerSeries(self.path(row)).q, sector)
 
     def sharing_tau(self, row: int) -> Array:
         """Return the rows that end on the same τ as this one, and have as many particles where those are conserved."""

@@ -18,7 +18,7 @@ from physics.models.configurations import over_occupied_sites
 from physics.models.constraints import Constraint, require_on, surface_through
 from physics.models.matrices import require_moderate_field
 from physics.models.point import Line, Plain, Point, Rates, nudge
-from physics.models.process import BOUNDARY_RATES, Model, is_closed
+from physics.models.process import Model, exact_rates, is_closed
 from physics.models.rapidities import wave_factors
 from physics.models.snapping import snap
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, rounded, tidy, working_precision
@@ -48,6 +48,10 @@ class Problem(ABC):
     @abstractmethod
     def unit(self) -> complex:
         """p."""
+
+    @abstractmethod
+    def precise_unit(self) -> Number:
+        """Return p in flint."""
 
     @abstractmethod
     def precise_energy(self, in_units_of_p: Number) -> Number:
@@ -152,7 +156,10 @@ class Process(Problem):
         return self.model.p
 
     def precise_energy(self, in_units_of_p: Number) -> Number:
-        return in_units_of_p * self.model.p
+        return in_units_of_p * self.precise_unit()
+
+    def precise_unit(self) -> Number:
+        return precise(as_meant(self.model.p))
 
     def chart_between_models(self) -> Rates | Plain:
         if self.conserving:
@@ -163,10 +170,10 @@ class Process(Problem):
     def line(self) -> Line:
         model = self.model
         chart = self.chart_between_models()
-        rates = [precise(as_meant(getattr(model, name) / model.p)) for name in ("q", *BOUNDARY_RATES)]
+        rates = [precise(rate) for rate in exact_rates(model)]
         if isinstance(chart, Plain):
             return Line.generic(chart, objects([*rates, acb(0)]), _NO_ENTRY)
-        factor = acb(1) if chart.surface else acb(complex(model.s)).exp()
+        factor = acb(1) if chart.surface else _field_as_meant(model.s).exp()
         fixed = [len(rates)] if self.constraint else []
         return Line.generic(chart, objects([*rates, factor]), fixed, factor=len(rates))
 
@@ -194,7 +201,10 @@ class Spins(Problem):
 
     def precise_energy(self, in_units_of_p: Number) -> Number:
         mean = mean_energy(self.L, self.line().parameters(acb(0)))
-        return (in_units_of_p - mean) * located(self.model, self.constraint)[1]  # H has no trace
+        return (in_units_of_p - mean) * self.precise_unit()  # H has no trace
+
+    def precise_unit(self) -> Number:
+        return located(self.model, self.constraint)[1]
 
     def _in_fields(self) -> Line:
         n = None if self.constraint is None or self.conserving else self.constraint.n
@@ -217,6 +227,12 @@ class Spins(Problem):
         gauge = acb(1) if self.conserving else line.chart.gauge(line.coordinates(nudge(depth)))
         similarity = [(gauge / r**site) ** (1 if left else -1) for site in range(self.L)]
         return np.asarray(amplitudes * over_occupied_sites([factor.mid() for factor in similarity]))
+
+
+def _field_as_meant(s: complex) -> Number:
+    """Return s in flint, with each part as the fraction that it stands for, and iπ as that."""
+    imaginary = acb.pi() * round(s.imag / np.pi) if abs(s.imag) == np.pi else precise(as_meant(s.imag))
+    return precise(as_meant(s.real)) + imaginary * 1j
 
 
 def mean_energy(L: int, parameters: Array) -> Number:

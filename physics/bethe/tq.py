@@ -56,6 +56,13 @@ def _right_side(point: Point, sector: Sector) -> Number:
     return sides
 
 
+def tau_of(point: Point, sector: Sector, q: Sequence[Number]) -> Number:
+    """Return τ as a polynomial in Λ, from the coefficients of Q: the relation's right side over Q."""
+    rows = _right_side(point, sector).mid().tolist()
+    right = sum((acb_poly(row).left_shift(k) * q[k] for k, row in enumerate(rows)), acb_poly([]))
+    return right // acb_poly(list(q))
+
+
 def _columns(rows: Number) -> Array:
     return objects(rows.mid().entries()).reshape(rows.nrows(), rows.ncols()).T
 

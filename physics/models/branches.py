@@ -17,7 +17,7 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from physics.models.chain import XXZ, Field
 from physics.models.constraints import ON_SURFACE, Constraint
@@ -25,7 +25,7 @@ from physics.models.point import Point
 from physics.numerics.precision import Array, Number, as_meant, objects, precise, working_precision
 from physics.numerics.tape import outweighs, where
 
-_BITS = 4096  # the coordinates are worked out once, to more digits than the smallest nudge can tell
+_BITS = 4096  # more than the solver's smallest nudge can tell. In a higher working precision the coordinates get more.
 _ROUGH_BITS = 256  # enough to rule a surface out
 _ROUNDING = 2.0**-50
 _MOST_MAGNIFIED = 100  # times the rounding: no field is moved by more than that
@@ -283,10 +283,14 @@ def surfaces_through(chain: XXZ) -> tuple[int, ...]:
     return tuple(n for n in near if lies_on(chain, Constraint("--", n)))
 
 
-@lru_cache(maxsize=64)
 def located(chain: XXZ, constraint: Constraint | None) -> tuple[Array, Number]:
     """Return a chain's coordinates in flint, and its p. Refuse a chain that is off its constraint on every branch."""
-    with working_precision(_BITS):
+    return _located(chain, constraint, max(_BITS, 1 << ctx.prec.bit_length()))
+
+
+@lru_cache(maxsize=64)
+def _located(chain: XXZ, constraint: Constraint | None, bits: int) -> tuple[Array, Number]:
+    with working_precision(bits):
         branch = _branches(chain)[0]
         if constraint is not None and not conserves_spin(chain):
             if not lies_on(chain, constraint):
@@ -295,7 +299,8 @@ def located(chain: XXZ, constraint: Constraint | None) -> tuple[Array, Number]:
                     f"{_distance(chain, constraint):.3g}. Use snap(chain, constraint)."
                 )
             ways = _ways(snap_chain(chain, constraint), constraint)
-            branch = next(branch for branch, _, length in ways if length <= _tolerance(chain) / 50)
+            branch, change, _ = next(way for way in ways if way[2] <= _tolerance(chain) / 50)
+            branch = replace(branch, right=branch.right + change / branch.p)  # so that a real field stays real
             return objects(map(acb.mid, branch.coordinates(constraint.n))), branch.p
         return objects(map(acb.mid, branch.coordinates(None))), branch.p
 

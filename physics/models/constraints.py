@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from physics.models.checks import is_integer
-from physics.models.process import BOUNDARY_RATES, Model
+from physics.models.process import BOUNDARY_RATES, Model, exact_rates
 from physics.numerics.precision import Array, Number, as_meant
 from physics.numerics.tape import where
 
@@ -146,7 +146,8 @@ def surface_curve(model: Model, constraint: Constraint, name: str, values: Array
 def boundary_value(model: Model, constraint: Constraint, side: int) -> float:
     """Return one boundary's c or c* for a model, or say why the family has no surface there."""
     names = _SIDES[side]
-    x, y, t = (as_meant(getattr(model, name) / model.p) for name in (*names, "q"))  # as the solver reads them
+    exact = dict(zip(("q", *BOUNDARY_RATES), exact_rates(model), strict=True))  # as the solver reads them
+    x, y, t = (exact[name] for name in (*names, "q"))
     try:
         factor = float(boundary_factor(constraint, side, x, y, 1 - t))
     except ZeroDivisionError:

@@ -20,6 +20,7 @@ Array: TypeAlias = NDArray[Any]
 Result = TypeVar("Result")
 
 GOOD_BITS = 56  # a double's, and a few to spare
+SIMPLE_DENOMINATOR = 10**6  # a fraction with a larger one is not what anybody has typed
 _SPARE_BITS = 64
 _IMAGINARY_NOISE = 1e-12
 _LOCK = threading.RLock()
@@ -63,7 +64,7 @@ def as_meant(value: float) -> Fraction:
     In binary 0.3 + 0.7 misses 1 by 1e-16, which would turn an exact resonance into a near one.
     """
     exact = Fraction(value)
-    simple = exact.limit_denominator(10**6)
+    simple = exact.limit_denominator(SIMPLE_DENOMINATOR)
     return simple if abs(simple - exact) <= abs(exact) * Fraction(1, 2**50) else exact
 
 

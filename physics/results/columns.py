@@ -1,24 +1,26 @@
 """A spectrum's states as arrays. A `State` is built only when it is asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from physics.bethe.outcome import Outcome
-from physics.bethe.roots import ROOT_TOLERANCE
+from physics.bethe.patterns import wall_points
+from physics.bethe.roots import ROOT_TOLERANCE, UNKNOWN
 from physics.long.sector import SectorOutcome
 from physics.models.chain import XXZ
 from physics.models.exact import leading_first
 from physics.models.process import Model
 from physics.numerics.precision import Array, tidy
 from physics.results.comparison import Comparison
-from physics.results.long_state import LongState
+from physics.results.long_state import LongSpinState, LongState
 from physics.results.state import SpinState, State
 
 _STATE_CLASSES: dict[str, type[State]] = {Model.kind: State, XXZ.kind: SpinState}
+_LONG_CLASSES: dict[str, type[State]] = {Model.kind: LongState, XXZ.kind: LongSpinState}
 _REAL_WITHIN = 2  # times a root's error, which is only an estimate
 
 
@@ -42,14 +44,14 @@ class StateColumns:
     comparison: Comparison
     _built: dict[int, State] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, states: Sequence[State], outcome: Outcome, comparison: Comparison) -> "StateColumns":
-        """Return the columns of some of a spectrum's states, which are already built."""
+    def part(self, states: Sequence[State]) -> "StateColumns":
+        """Return the columns of some of these states, which are already built."""
 
         def column(name: str) -> Array:
             return np.array([getattr(state, name) for state in states])
 
-        return cls(
+        return replace(
+            self,
             sectors=column("sector"),
             energies=column("energy"),
             errors=column("error"),
@@ -59,8 +61,6 @@ class StateColumns:
             root_counts=np.array([len(state.roots) for state in states], dtype=int),
             roots=np.concatenate([[], *(state.roots for state in states)]),
             root_energies=np.concatenate([[], *(state.root_energies for state in states)]),
-            outcome=outcome,
-            comparison=comparison,
             _built=dict(enumerate(states)),
         )
 
@@ -77,6 +77,13 @@ class StateColumns:
         """Each state's number of particles, or -1 if it has none."""
         counts = self.outcome.by_sector(lambda sector: -1 if sector.particles is None else sector.particles, -1)
         return np.asarray(counts[self.rows])
+
+    @property
+    def wall_points(self) -> list[tuple[complex, ...] | None]:
+        """Each state's boundary points as values of z, if its roots may have a pattern."""
+        problem, indices = self.outcome.problem, self.outcome.sector_indices[self.rows].tolist()
+        by_sector = {k: wall_points(problem, problem.sectors[k]) for k in set(indices) - {UNKNOWN}}
+        return [by_sector.get(k) for k in indices]
 
     @property
     def multiplicities(self) -> Array:
@@ -102,7 +109,7 @@ class StateColumns:
         """Return the state at a place, counted from 0. It is the same object every time."""
         if place not in self._built:
             is_long = isinstance(self.outcome, SectorOutcome)
-            kind = LongState if is_long else _STATE_CLASSES[self.outcome.problem.model.kind]
+            kind = (_LONG_CLASSES if is_long else _STATE_CLASSES)[self.outcome.problem.model.kind]
             state = kind(
                 sector=str(self.sectors[place]),
                 energy=self.energies[place].item(),

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeGuard, cast, overload
+from typing import TYPE_CHECKING, cast, overload
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from physics.bethe.outcome import Outcome
 from physics.bethe.problem import Problem, Process, problem_of
 from physics.bethe.sectors import Sector, sectors_of
 from physics.bethe.solver import MAX_QUICK_SITES, Start, find_all
+from physics.long.conserved import find_conserved_sector
 from physics.long.sector import MAX_FEW_ROOT_SITES, SectorOutcome, find_sector
 from physics.models.chain import XXZ
 from physics.models.checks import checked_callback, checked_progress, require_size
@@ -27,7 +28,6 @@ from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.numerics.precision import Array
 from physics.numerics.threads import Progress, silent
 from physics.results.columns import StateColumns, StatesOnDemand, in_order
-from physics.results.comparison import Comparison
 from physics.results.labels import origins
 from physics.results.printing import Printed, Summary
 from physics.results.state import State
@@ -69,17 +69,19 @@ class Spectrum(Printed, Tabled):
     constraint: Constraint | None
     states: tuple[State, ...] = field(repr=False)
     method: str
-    _outcome: Outcome = field(repr=False)
-    _labels: Array = field(repr=False)
-    _comparison: Comparison = field(repr=False)
+    _whole: StateColumns = field(repr=False)  # all that was solved, of which `states` may be a part
     sector: str | None = None
     _columns: StateColumns = field(init=False, repr=False)
     _TABLES = SPECTRUM_TABLES
 
     def __post_init__(self) -> None:
         given = vars(self)["states"]
-        columns = given if isinstance(given, StateColumns) else StateColumns.of(given, self._outcome, self._comparison)
+        columns = given if isinstance(given, StateColumns) else self._whole.part(given)
         object.__setattr__(self, "_columns", columns)
+
+    @property
+    def _outcome(self) -> Outcome:
+        return self._whole.outcome
 
     def __len__(self) -> int:
         return len(self._columns)
@@ -124,7 +126,7 @@ class Spectrum(Printed, Tabled):
     @property
     def exact(self) -> Array:
         """The eigenvalues of W or H from that matrix alone, for L ≤ 12. The first use diagonalises it."""
-        values = self._comparison.exact.view()
+        values = self._whole.comparison.exact.view()
         values.flags.writeable = False  # every state's partner is taken from it
         return values
 
@@ -291,7 +293,9 @@ def solved(
     if sector is not None:
         wanted = _named_sector(model, constraint, sector)
         if method == "matrix-free" and _is_solved_alone(model, wanted):
-            return _spectrum(find_sector(_long_problem(model, constraint, wanted), wanted, progress), None, "unsolved")
+            problem = _long_problem(model, constraint, wanted)
+            find = find_conserved_sector if problem.conserving else find_sector
+            return _spectrum(find(problem, wanted, progress), None, "unsolved")
     require_size(model, MAX_SOLVED_SITES[method], f"the {method} method")
     problem = problem_of(model, constraint)
     if start is not None and not isinstance(start, Spectrum):
@@ -301,7 +305,8 @@ def solved(
         return _restricted(_spectrum(find_all(problem, method, None, progress, show), None, "unsolved"), sector)
     route = route or Route.between(start.model, model, constraint if constraint == start.constraint else None)
     outcome = find_all(problem, method, Start(start._outcome, route), progress, show)
-    labels = start._labels[origins(outcome, start._outcome, route)]
+    labels_by_row = start._whole.labels[np.argsort(start._whole.rows)]
+    labels = labels_by_row[origins(outcome, start._outcome, route)]
     return _restricted(_spectrum(outcome, labels, "unsolved"), sector)
 
 
@@ -311,15 +316,16 @@ def _can_go_on_from(start: Spectrum, model: Model | XXZ) -> bool:
     return same_kind and not isinstance(start._outcome, SectorOutcome)
 
 
-def _is_an_open_process(model: Model | XXZ) -> TypeGuard[Model]:
-    return isinstance(model, Model) and not is_closed(model)
-
-
 def _is_solved_alone(model: Model | XXZ, sector: Sector) -> bool:
     """Return whether a sector is to be found by the method for few roots, and not as a part of the whole."""
     if MAX_SOLVED_SITES["matrix-free"] < model.L:
         return True
-    return model.L > MAX_QUICK_SITES and _is_an_open_process(model) and sector.root_count in MAX_FEW_ROOT_SITES
+    return (
+        model.L > MAX_QUICK_SITES
+        and isinstance(model, Model)
+        and not is_closed(model)
+        and sector.root_count in MAX_FEW_ROOT_SITES
+    )
 
 
 def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) -> Sector:
@@ -333,11 +339,9 @@ def _named_sector(model: Model | XXZ, constraint: Constraint | None, name: str) 
 
 def _long_problem(model: Model | XXZ, constraint: Constraint | None, sector: Sector) -> Problem:
     """Return the problem of a long chain, or refuse a sector that has too many roots."""
-    if not _is_an_open_process(model):
+    if isinstance(model, Model) and is_closed(model):
         longest = MAX_SOLVED_SITES["matrix-free"]
-        raise ValueError(
-            f"L must be at most {longest} for a sector of a spin chain or of a closed chain, got {model.L}."
-        )
+        raise ValueError(f"L must be at most {longest} for a sector of a closed chain, got {model.L}.")
     assert constraint is not None  # a sector has one
     require_size(model, max(MAX_FEW_ROOT_SITES.values()), "a sector")
     if MAX_FEW_ROOT_SITES.get(sector.root_count, 0) < model.L:
@@ -347,6 +351,8 @@ def _long_problem(model: Model | XXZ, constraint: Constraint | None, sector: Sec
             f"With n = {constraint.n} the {sector.name} sector has {sector.root_count} roots, and at L = {model.L} it "
             f"may have at most {counts[-1]}. Take n = {', '.join(map(str, ns[:-1]))} or {ns[-1]}."
         )
+    if isinstance(model, XXZ):
+        return problem_of(model, constraint)
     require_on(model, constraint)
     return Process(model, constraint)
 
@@ -369,7 +375,5 @@ def _spectrum(outcome: Outcome, labels: Array | None, rootless: str) -> Spectrum
         states=cast("tuple[State, ...]", columns),
         method=outcome.method,
         sector=outcome.sector.name if isinstance(outcome, SectorOutcome) else None,
-        _outcome=outcome,
-        _labels=columns.labels[np.argsort(columns.rows)],
-        _comparison=columns.comparison,
+        _whole=columns,
     )

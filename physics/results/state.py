@@ -10,6 +10,7 @@ from physics.ansatz.anatomy import Anatomy, anatomy, conserved_anatomy
 from physics.ansatz.eigenvectors import Recipe, eigenvector, independent_vectors
 from physics.ansatz.weights import Weighted, weighted
 from physics.bethe.outcome import Ending, Outcome
+from physics.bethe.patterns import Pattern, RootGroup, pattern_of, wall_points
 from physics.bethe.roots import RootSet
 from physics.models.chain import XXZ
 from physics.models.checks import checked_sites
@@ -24,6 +25,7 @@ from physics.numerics.errors import UnsolvedError
 from physics.numerics.precision import Array, tidy
 from physics.results.comparison import Comparison
 from physics.results.printing import Printed, Summary
+from physics.results.refined import Refined, Rough, refined, require_digits
 from physics.results.tables import STATE_TABLES, state_rows
 
 if TYPE_CHECKING:
@@ -172,6 +174,61 @@ class State(Printed, Tabled):
     def exact_is_poor(self) -> bool:
         """Whether rounding moves `exact_energy` so far that a mismatch is LAPACK's, as at a Jordan block."""
         return bool(self._comparison.poorly_known[self._rank])
+
+    @property
+    def _wall_points(self) -> tuple[complex, ...] | None:
+        found = self._outcome.root_set(self._row)
+        return wall_points(self._outcome.problem, found.sector) if found else None
+
+    @cached_property
+    def _pattern(self) -> Pattern:
+        return pattern_of(self.model, self._wall_points, self.roots, self.root_energies)
+
+    @property
+    def pattern(self) -> tuple[RootGroup, ...]:
+        """The roots in groups: free waves, strings, those at a wall or at infinite rapidity, and any other."""
+        return self._pattern.groups
+
+    @property
+    def quantum_numbers(self) -> tuple[int, ...] | None:
+        """The j of docs/model.md, rising, if all roots are free waves or at infinite rapidity, and else None."""
+        numbers = self._pattern.quantum_numbers
+        return None if numbers is None or not self.solved else tuple(sorted(numbers.values()))
+
+    def refine(self, digits: int = 50) -> Refined:
+        """Return the energy, the roots, Q and τ to so many digits, in python-flint's numbers.
+
+        Each rate, field and s is the simple fraction that it stands for, or else the double that it is. On a surface,
+        e^s or the right field is exactly the surface's. Where states share their τ, the result is this one's limit.
+
+        Parameters
+        ----------
+        digits
+            From 1 to 1,000.
+
+        Returns
+        -------
+        Refined
+            Two calculations, with different nudges and precisions, agree within its radii.
+
+        Raises
+        ------
+        UnsolvedError
+            If the state has no roots, or if its limit is out of reach. The message says why.
+
+        Examples
+        --------
+        >>> from physics import Model, solve
+        >>> state = solve(Model(L=2, p=1, q=0, alpha=1, beta=1, gamma=0, delta=0))[1]
+        >>> state.refine(digits=40).energy.real.str(40, radius=False)
+        '-1.000000000000000000000000000000000000000'
+        """
+        require_digits(digits)
+        if (found := self._outcome.root_set(self._row)) is None:
+            raise UnsolvedError(f"This state has no roots to refine: {self.reason}.")
+        rough = Rough(self._outcome.problem, found.sector, self.roots, self.root_energies)
+        q_at = self._outcome.q_along_the_nudge(self._row, found.sector)
+        return refined(rough, q_at, float(self._outcome.depths[self._row]), digits)
 
     @property
     def vector_source(self) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from physics.bethe.patterns import RootGroup
 from physics.models.chain import XXZ
 from physics.models.process import Model
 from physics.models.records import Record, amplitude_records, complex_columns, root_records
@@ -84,9 +85,25 @@ def spectrum_rows(spectrum: "Spectrum", table: str, compare: bool) -> list[Recor
 def state_rows(state: "State", table: str, left: bool) -> list[Record]:
     """Return the rows of one state's roots, or of one of the STATE_TABLES."""
     require_table(state.model, table)
-    rows = root_records(state._root_columns()) if table == "roots" else STATE_TABLES[table].rows(state, left)
+    rows = _roots(state) if table == "roots" else STATE_TABLES[table].rows(state, left)
     own = state._own_columns()
     return [own | row for row in rows]
+
+
+def _group_name(group: RootGroup) -> str:
+    return f"{group.kind}{len(group.roots)}" if group.kind in ("string", "wall") else group.kind
+
+
+def _roots(state: "State") -> list[Record]:
+    records = root_records(state._root_columns())
+    groups, numbers = state._pattern
+    places = {root: place for place, group in enumerate(groups) for root in group.roots}
+    for root, record in enumerate(records):
+        place = places.get(root)  # a state with no roots has one empty row
+        record["pattern"] = None if place is None else _group_name(groups[place])
+        record["group"] = None if place is None else place + 1
+        record["quantum_number"] = (numbers or {}).get(root)
+    return records
 
 
 def _checks(state: "State", method: str, compare: bool) -> Record:
@@ -97,4 +114,6 @@ def _checks(state: "State", method: str, compare: bool) -> Record:
         "root_error": state.error if state.solved else None,
         **complex_columns("exact", state.exact_energy if known else None),
         "exact_is_poor": int(state.exact_is_poor) if known else None,
+        "pattern": " ".join(map(_group_name, state.pattern)) or None,
+        "quantum_numbers": " ".join(map(str, state.quantum_numbers or ())) or None,
     }
