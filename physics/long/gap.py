@@ -53,7 +53,7 @@ _ROUTES = (
 _SWING = np.array([0.3, 1.0, -0.7, 0.5, -0.9])  # unlike at the two walls, whose strings must not meet
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Gap(Tabled):
     """The slowest mode of a process at s = 0. `gap` returns it, and `float` of it is its `rate`.
 
@@ -95,6 +95,9 @@ class Gap(Tabled):
 
     def __float__(self) -> float:
         return self.rate
+
+    def __repr__(self) -> str:
+        return f"Gap(rate={self.rate:.12g}, error={self.error:.0e}, L={self.model.L}) at s = 0, whatever s was given"
 
 
 def _log_side(values: Array, w: Array, y: Array, slope: Array) -> tuple[Array, Array]:
@@ -295,7 +298,7 @@ def gap(model: Model) -> Gap:
     Parameters
     ----------
     model
-        A process with L ≤ 200. Its s plays no part. For the gap at other s, take the first two states of `solve`.
+        A process with L ≤ 200. Its s plays no part. For the gap at a real s, take `leading(model).gap`.
 
     Returns
     -------

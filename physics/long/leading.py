@@ -1,35 +1,32 @@
-"""The leading eigenvalue E(s) of a long chain, by following its Q from the steady state along real s.
+"""The leading eigenvalue E(s) of a long chain, its roots, and its gap. curve.py follows them along real s."""
 
-Each step predicts Q by its Taylor series in s (steps.py), and corrects it by Newton's method (divisibility.py). By
-Perron and Frobenius no other level meets this one on the way.
-"""
-
-from bisect import bisect_left
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from flint import arb, arb_poly
+from flint import acb_poly, arb
 
-from physics.long.divisibility import DivisibilityEquations
+from physics.bethe.problem import problem_of
+from physics.bethe.sectors import paper_roots
+from physics.bethe.solver import MAX_QUICK_SITES, find_all
+from physics.long.curve import level_at, mirror_point, solution_at
+from physics.long.gap import gap
 from physics.long.relation import carries_no_current
-from physics.long.steps import ORDERS, Node, Piece, Tail, composed
+from physics.long.steady import require_one_steady_state
 from physics.models.checks import checked_progress, require_size
+from physics.models.exact import by_falling_real_part
 from physics.models.matrices import require_moderate_field
 from physics.models.process import Model, require_process
 from physics.models.records import Record, Tabled
 from physics.numerics.errors import UnsolvedError
-from physics.numerics.precision import Number, as_meant, working_precision
-from physics.numerics.stepping import LostPathError, Stepper
-from physics.numerics.threads import Progress
+from physics.numerics.precision import GOOD_BITS, Array, log2, rounded, tidy, working_precision
+from physics.numerics.threads import Progress, silent
 
 MAX_LEADING_SITES = 100
-_BITS_PER_SITE, _MOST_BITS = 6, 30_000
-_MOST_STEPS = 2000
-_FAR = 4  # so far from s = 0 and from the mirror point, ε is all but constant or all but an exponential
-_TRIES, _SHORTER, _LONGER = 4, 0.6, 1.05  # of a step. If the last try fails too, there are too few digits.
-_LEAST_SHARE = 0.1  # steps that have shrunk so far only creep up to where the digits run out
+_CLEAR = 1e10  # times its error, from which a gap in doubles has all the digits that are promised
+SMALLEST_SOLVED_GAP = 1e-6  # of p. The whole spectrum's energies leave a smaller one too few digits.
+_ROUNDING_OF_S = 4e-15
 
 
 @dataclass(frozen=True)
@@ -69,136 +66,24 @@ class Leading(Tabled):
         """The rate function at this current: it is seen over a long time T with a probability like e^(-rate·T)."""
         return self.model.s.real * self.current - self.energy
 
+    @cached_property
+    def gap(self) -> float:
+        """E(s) less the next level, worked out on first use. It keeps its digits where it is exponentially small.
 
-@dataclass(frozen=True)
-class _Curve:
-    """E(s) on one side of s = 0, as far as it has been followed. A step makes a new curve, and changes no old one."""
+        The slowest mode of `gap` is followed from s = 0. That it stays the second level is proved only there. It raises
+        what `gap` does.
+        """
+        return _gap(self)
 
-    model: Model
-    way: int
-    bits: int
-    equations: DivisibilityEquations | None = None  # None while the precision is new
-    last: Node | None = None
-    share: float = 1.0  # of a node's reach, that a step can go and still be corrected
-    pieces: tuple[Piece | Tail, ...] = ()
-    ends: tuple[float, ...] = ()  # the |s| up to which each piece holds
-    # With no bias there is no phase transition to step over, so E's series may be used further out than Q's.
-    opening: Piece | None = None
+    @cached_property
+    def root_energies(self) -> Array:
+        """Its L Bethe roots' Λ, as in a `State` off the constraints. On a surface, those that are spare are 0."""
+        return self.model.p * _root_energies(self.model)
 
     @property
-    def reached(self) -> float:
-        """The |s| up to which the pieces hold."""
-        return self.ends[-1] if self.ends else 0.0
-
-    def piece_at(self, s: float) -> Piece | Tail | None:
-        """Return the piece that holds at s, or None if the curve has not come so far."""
-        if self.opening is not None and abs(s) <= self.opening.reach:
-            return self.opening
-        if self.pieces and abs(s) <= self.reached:
-            return self.pieces[bisect_left(self.ends, abs(s))]
-        return None
-
-    def extended(self) -> "_Curve":
-        """Return the curve with one more piece, or with more digits. Call it inside the curve's precision."""
-        if len(self.pieces) > _MOST_STEPS or self.bits > _MOST_BITS:
-            lacking = f"{_MOST_BITS} bits" if self.bits > _MOST_BITS else f"{_MOST_STEPS} steps"
-            raise UnsolvedError(
-                f"The leading state was lost at s = {self.way * self.reached:.6g}: other solutions lie so near to it "
-                f"that {lacking} do not tell them apart. Try a shorter chain, or a smaller |s|."
-            )
-        if self.equations is None:
-            return self._with_new_equations()
-        if self.last is None:
-            return self._started(self.equations)
-        with suppress(LostPathError):
-            return self._stepped(self.equations, self.last)
-        return replace(self, bits=3 * self.bits // 2, equations=None, share=max(self.share, _SHORTER**2))
-
-    def _stepped(self, equations: DivisibilityEquations, last: Node) -> "_Curve":
-        """Return the curve with the next node. Strides are in units of the last one's reach."""
-        nodes = []
-
-        def try_step(share: float) -> float | None:
-            s = last.s + self.way * last.reach * share
-            nodes.append(self._node(equations, s, last.at(s)))
-            if nodes[-1] is None:
-                return None
-            return _LONGER if len(nodes) == 1 else 1
-
-        stepper = Stepper(self.share, _LEAST_SHARE, longest=1, shorter=_SHORTER, tries_left=_TRIES)
-        stepper.step(try_step, 0)
-        assert nodes[-1] is not None
-        return replace(self._with(nodes[-1]), share=stepper.stride)
-
-    def _with_new_equations(self) -> "_Curve":
-        """The last node may have had too few digits, so it is made again."""
-        equations = DivisibilityEquations(self.model)
-        if self.last is None or self.last.s == 0:
-            return replace(self, equations=equations, last=None, pieces=(), ends=())
-        node = self._node(equations, self.last.s, self.last.at(self.last.s))
-        return replace(self, equations=equations, last=node or self.last)
-
-    def _started(self, equations: DivisibilityEquations) -> "_Curve":
-        """Return the curve with its first node, at the steady state, whose Q is Λ^L."""
-        L = equations.L
-        steady = arb_poly([])
-        if not _is_unbiased(self.model):
-            return self._with(Node.of(0.0, equations.expanded(steady, _drive(equations, 0.0)), L, None))
-        # Each root has the factor ε, so Q_k starts at ε^(L-k). Expand in ε and not in s: in equilibrium ε ~ s².
-        orders = ORDERS + L
-        in_powers = equations.expanded(steady, [arb(0), arb(1), *[arb(0)] * (orders - 1)])
-        drive = arb_poly(_drive(equations, 0.0, orders))
-        opening = Piece.at_zero(composed([-term[L - 1] for term in in_powers], drive, orders + 1))
-        return replace(self._with(Node.at_zero(in_powers, L, drive.truncate(ORDERS + 1))), opening=opening)
-
-    def _with(self, node: Node) -> "_Curve":
-        """Return the curve with a node's piece. The piece before it now ends at that node."""
-        mirror = mirror_point(self.model)
-        tail = node.tail(mirror) if _FAR < abs(node.s) < self.way * mirror - _FAR else None
-        earlier = (*self.ends[:-1], abs(node.s)) if self.ends else ()
-        end = np.inf if tail else abs(node.s) + node.reach
-        return replace(self, last=node, pieces=(*self.pieces, tail or node.piece()), ends=(*earlier, end))
-
-    def _node(self, equations: DivisibilityEquations, s: float, guess: Number) -> Node | None:
-        """Correct a guess, and expand about it. Return None if the guess is too poor."""
-        drive = _drive(equations, s)
-        if (q := equations.corrected(guess, drive[0])) is None:
-            return None
-        factor = arb_poly(drive) if _is_unbiased(self.model) and abs(s) < _FAR else None
-        return Node.of(s, equations.expanded(q, drive), equations.L, factor)
-
-
-def _drive(equations: DivisibilityEquations, s: float, orders: int = ORDERS) -> list[Number]:
-    return [value.mid() for value in equations.relation.drive(arb(s), orders)]
-
-
-def _is_unbiased(model: Model) -> bool:
-    return as_meant(model.q / model.p) == 1
-
-
-@dataclass
-class _Memory:
-    """The longest curve so far. One assignment replaces it, so neither Ctrl-C nor another thread meets half a step."""
-
-    curve: _Curve
-
-
-@lru_cache(maxsize=16)
-def _memory(model: Model, way: int) -> _Memory:
-    return _Memory(_Curve(model, way, bits=256 + _BITS_PER_SITE * model.L))
-
-
-def _followed_to(model: Model, s: float, progress: Progress) -> Piece | Tail:
-    """Return the piece of the curve that holds at s."""
-    memory = _memory(replace(model, s=0), -1 if s < 0 else 1)
-    curve = memory.curve
-    while (piece := curve.piece_at(s)) is None:
-        with working_precision(curve.bits):
-            if memory.curve is curve:  # or another thread has taken this step while this one waited
-                memory.curve = curve.extended()
-            curve = memory.curve
-        progress(min(curve.reached / (abs(s) or 1), 1))
-    return piece
+    def roots(self) -> Array:
+        """Its L Bethe roots z, as in a `State`."""
+        return paper_roots(self.model.q / self.model.p, self.root_energies / self.model.p)
 
 
 def leading(model: Model, progress: Progress | None = None) -> Leading:
@@ -217,7 +102,7 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
     Returns
     -------
     Leading
-        E(s), E′(s) and the rate function.
+        E(s), E′(s) and the rate function, and on first use the gap and the roots.
 
     Raises
     ------
@@ -240,22 +125,68 @@ def leading(model: Model, progress: Progress | None = None) -> Leading:
         raise ValueError(f"s must be real for the leading eigenvalue, got {model.s:.6g}.")
     if carries_no_current(model):
         return Leading(model, 0.0, 0.0, 0.0)
-    s, mirrored = _on_the_near_side(model)
-    piece = _followed_to(model, s, checked_progress(progress))
-    energy, current, error = (model.p * value for value in piece.evaluate(s))
-    return Leading(model, energy, -current if mirrored else current, float(error))
+    return Leading(model, *level_at(model, checked_progress(progress)))
 
 
-def mirror_point(model: Model) -> float:
-    """Return the s about which E(s) is symmetric, by Gallavotti and Cohen. It is infinite if particles pass one way."""
-    with np.errstate(divide="ignore"):
-        backward = np.log([model.gamma, model.delta, *[model.q / model.p] * (model.L - 1)]).sum()
-        return float(backward - np.log([model.alpha, model.beta]).sum()) / 2
+def second_level(model: Model, progress: Progress = silent) -> float:
+    """Return the level next to the leading one, for a model that `leading` takes."""
+    if carries_no_current(model) or model.s == 0:
+        return gap(model).energy
+    require_one_steady_state(model)
+    return level_at(model, progress, is_second=True)[0]
 
 
-def _on_the_near_side(model: Model) -> tuple[float, bool]:
-    """Return s, or its mirror image if that is on the side of the mirror point where s = 0 is, and which it was."""
-    s = model.s.real
-    centre = mirror_point(model)
-    beyond = s < centre if centre <= 0 else s > centre
-    return (2 * centre - s, True) if beyond else (s, False)
+def _followed_gap(found: Leading) -> float:
+    model = found.model
+    second, _, error = level_at(model, silent, is_second=True)
+    if (rough := found.energy - second) > _CLEAR * (error + found.error):
+        return rough
+    # The two all but meet, so they are subtracted before they are rounded.
+    for more_bits in (0, 1000, 4000):
+        _, first, bits = solution_at(model, silent, more_bits=more_bits)
+        _, second, other_bits = solution_at(model, silent, is_second=True, more_bits=more_bits)
+        with working_precision(bits):
+            if log2(first - second) > GOOD_BITS + 2 * model.L - min(bits, other_bits) / 2 and first > second:
+                return model.p * float(first - second)
+    raise UnsolvedError("The two leading levels lie too near to each other to resolve their gap.")
+
+
+def _gap(found: Leading) -> float:
+    model = found.model
+    if carries_no_current(model) or model.s == 0:  # then s changes no eigenvalue
+        return gap(model).rate
+    try:
+        return _followed_gap(found)
+    except UnsolvedError:
+        if model.L > MAX_QUICK_SITES:
+            raise
+        outcome = find_all(problem_of(model, None), "matrix-free", None, silent, None)
+        first, second = np.sort(outcome.energies.real)[::-1][:2]
+        if outcome.unsolved or first - second < SMALLEST_SOLVED_GAP:
+            raise
+        return model.p * float(first - second)
+
+
+def _roots_at_rest(model: Model) -> int:
+    """Return how many roots are at Λ = 0. On the surface e^s = t^N, and on its mirror image, all but N are."""
+    t = model.q / model.p
+    if carries_no_current(model) or model.s == 0:
+        return model.L
+    for s in (model.s.real, 2 * mirror_point(model) - model.s.real):
+        for N in range(model.L if t else 1):
+            if abs(s - (N * math.log(t) if N else 0)) <= _ROUNDING_OF_S * max(abs(model.s), 1):
+                return model.L - N
+    return 0
+
+
+def _root_energies(model: Model) -> Array:
+    """Return the leading state's Λ in units of p. Doubles would lose up to 50 bits on the way from Q."""
+    energies = np.zeros(model.L, dtype=complex)
+    if (at_rest := _roots_at_rest(model)) < model.L:
+        q, _, bits = solution_at(model, silent)
+        with working_precision(bits):
+            others = acb_poly([*(q[k] for k in range(at_rest, model.L)), 1])
+            typical = abs(others[0]).root(model.L - at_rest).mid()
+            energies[at_rest:] = rounded(others.roots(tol=typical * arb(2) ** (-2 * GOOD_BITS), maxprec=4 * bits))
+    energies = tidy(energies, 0)
+    return np.asarray(energies[by_falling_real_part(energies)])

@@ -15,8 +15,8 @@ from itertools import accumulate
 from flint import arb, arb_poly
 
 from physics.bethe.sectors import flip, wall
-from physics.models.process import BOUNDARY_RATES, Model
-from physics.numerics.precision import Number, as_meant, precise
+from physics.models.process import Model, exact_rates
+from physics.numerics.precision import Number, precise
 
 
 def exact(polynomial: Number) -> Number:
@@ -35,15 +35,22 @@ def _divided_difference(f: Number, t: Number) -> Number:
 
 
 class Relation:
-    """The relation for one model, at the working precision. `columns` are the C_k."""
+    """The relation for one model, at the working precision. `columns` are the C_k.
 
-    def __init__(self, model: Model) -> None:
-        rates = (as_meant(getattr(model, name) / model.p) for name in ("q", *BOUNDARY_RATES))
-        t, alpha, beta, gamma, delta = (precise(rate).real.mid() for rate in rates)
+    With all four boundary points `flipped`, it holds the second level too, whose E is -Q_{L-1} less the four rates.
+    """
+
+    def __init__(self, model: Model, *, flipped: bool = False) -> None:
+        t, alpha, beta, gamma, delta = (precise(rate).real.mid() for rate in exact_rates(model))
         L = model.L
         w = arb_poly([0, 1])
         self.forward, self.backward = alpha * beta, gamma * delta * t ** (L - 1)
         walls = wall(t, alpha, gamma, w) * wall(t, beta, delta, w)
+        self.vacuum = self._offset = arb(0)  # of E and of ε
+        if flipped:
+            walls = wall(t, -gamma, -alpha, w) * wall(t, -delta, -beta, w)
+            self.vacuum = -(alpha + beta + gamma + delta)
+            self._offset = (alpha * beta - gamma * delta) * (1 - t ** (L - 1))
         # D_0 has a term in 1/w, which only enters the order Λ⁰. It is left out, and made up for in the recursion.
         first = flip(t, w) ** (L - 1) * walls
         terms = [_divided_difference(first.right_shift(1), t)]
@@ -62,7 +69,7 @@ class Relation:
         forward = self.forward * s.exp()
         backward = self.backward * (-s).exp()
         later = [(forward + (-1) ** k * backward) / arb.fac_ui(k) for k in range(1, orders + 1)]
-        return [self.forward * s.expm1() + self.backward * (-s).expm1(), *later]
+        return [self.forward * s.expm1() + self.backward * (-s).expm1() + self._offset, *later]
 
 
 def carries_no_current(model: Model) -> bool:

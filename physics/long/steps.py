@@ -1,6 +1,6 @@
 """Taylor series along the curve E(s), and how far each of them holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
@@ -100,7 +100,8 @@ class Tail:
 class Node:
     """Q near a place s: Q_k(s + h) = (factor(h)·e^(growth·h))^(L-k)·Σ_m series[m, k]·h^m, for h up to the `reach`.
 
-    Where all roots draw in or spread out together, taking that out makes the reach several times as long.
+    Where all roots draw in or spread out together, taking that out makes the reach several times as long. Where two
+    roots pass through ∞ at h = `pole`, the series of each Q_k below the last has been multiplied by 1 - h/pole.
     """
 
     s: float
@@ -108,9 +109,10 @@ class Node:
     growth: Number
     series: Array
     reach: float
+    pole: Number | None = None
 
     @classmethod
-    def of(cls, s: float, terms: list[Number], L: int, factor: Number | None) -> "Node":
+    def of(cls, s: float, terms: list[Number], L: int, factor: Number | None, *, has_poles: bool = False) -> "Node":
         """Take Q's Taylor series in h, and one that each root is known to have as a factor."""
         plain = np.empty((ORDERS + 1, L), dtype=object)
         orders = ORDERS + 1
@@ -121,7 +123,13 @@ class Node:
             power = exact((power * reciprocal).truncate(orders))
             product = arb_poly([term[k] for term in terms]) * power
             plain[:, k] = [product[m].mid() for m in range(orders)]
-        return cls._furthest(s, factor, plain)
+        node = cls._furthest(s, factor, plain)
+        if not has_poles or L < 2 or plain[-1, -2] == 0 or plain[-2, -2] == 0:
+            return node
+        pole = (plain[-2, -2] / plain[-1, -2]).mid()
+        regular = plain.copy()
+        regular[1:, :-1] = np.frompyfunc(arb.mid, 1, 1)(plain[1:, :-1] - plain[:-1, :-1] * (1 / pole))
+        return max(node, replace(cls._furthest(s, factor, regular), pole=pole), key=lambda each: each.reach)
 
     @classmethod
     def at_zero(cls, in_powers: list[Number], L: int, drive: Number) -> "Node":
@@ -150,7 +158,9 @@ class Node:
         h = arb(s) - self.s
         L = self.series.shape[1]
         scale = self.factor(h) * (self.growth * h).exp()
-        return exact(arb_poly([arb_poly(list(own))(h) * scale ** (L - k) for k, own in enumerate(self.series.T)]))
+        *lower, last = (arb_poly(list(own))(h) * scale ** (L - k) for k, own in enumerate(self.series.T))
+        divisor = 1 if self.pole is None else 1 - h / self.pole
+        return exact(arb_poly([*(each / divisor for each in lower), last]))
 
     def _energy(self) -> Number:
         """Return the series of E = -Q_{L-1}, without its growth."""

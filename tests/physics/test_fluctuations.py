@@ -11,7 +11,7 @@ import scipy.sparse.linalg
 from flint import arb, arb_mat, ctx
 
 from physics import XXZ, Model, UnsolvedError, cumulants, leading, steady_state, sweep
-from physics.long.leading import _Curve, _memory
+from physics.long.curve import _Curve, _memory
 from physics.models import exact
 from tests.physics.oracles import kronecker_w, model_with, precise_eigenvalues
 
