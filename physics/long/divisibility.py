@@ -28,9 +28,9 @@ def _times(matrix: Number, polynomial: Number) -> Number:
 class DivisibilityEquations:
     """The equations at one precision. A `q` is Q without its leading term."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, flipped: bool = False) -> None:
         self.L = model.L
-        self.relation = Relation(model)
+        self.relation = Relation(model, flipped=flipped)
         self.top = arb_poly([1]).left_shift(self.L)
         self._columns = [exact(column).left_shift(k).right_shift(1) for k, column in enumerate(self.relation.columns)]
         self._linear = _matrix(self._columns, 2 * self.L)
@@ -59,22 +59,30 @@ class DivisibilityEquations:
         identity = arb_mat(np.eye(self.L, dtype=int).tolist())
         return jacobian.solve(identity, nonstop=True, algorithm="approx").mid()
 
-    def corrected(self, guess: Number, drive: Number) -> Number | None:
-        """Return the solution next to a guess, or None if the guess is too poor to be sure of it.
+    def corrected(
+        self, guess: Number, drive: Number, beside: Number | None = None, *, near_bits: float = STEP_BITS / 2
+    ) -> Number | None:
+        """Return the solution next to a guess, or None if they do not agree to `near_bits`.
 
-        Newton's method keeps its Jacobian for as long as that serves.
+        Newton's method keeps its Jacobian for as long as that serves. A coefficient that may vanish is judged by the
+        size of that of another polynomial, `beside`.
         """
+        floors = [-np.inf if beside is None else log2(beside[k]) for k in range(self.L)]
+
+        def relative_size(step: Number, q: Number) -> float:
+            return max(log2(step[k]) - max(log2(q[k]), floor) for k, floor in enumerate(floors))
+
         q, settled = guess, 2 * self.L - _SETTLED * ctx.prec
         for _ in range(_MOST_JACOBIANS):
             quotient, remainder = self.divide(q, drive)
             inverse = self.inverse_jacobian(q, drive, quotient)
             before = np.inf
-            while (size := self._relative_size(step := _times(inverse, remainder), q)) < before - _CONTRACTION_BITS:
+            while (size := relative_size(step := _times(inverse, remainder), q)) < before - _CONTRACTION_BITS:
                 q = exact(q - step)
                 before = size
                 remainder = self.divide(q, drive)[1]
             if max(before, size) < settled:
-                return q if self._relative_size(q - guess, q) < -STEP_BITS / 2 else None
+                return q if relative_size(q - guess, q) < -near_bits else None
         return None
 
     def expanded(self, q: Number, drive: list[Number]) -> list[Number]:
@@ -88,6 +96,3 @@ class DivisibilityEquations:
             qs.append(-_times(inverse, known % whole))
             quotients.append(exact(exact(known + self.numerator(qs[m], drive[0]) - quotient * qs[m]) // whole))
         return qs
-
-    def _relative_size(self, step: Number, q: Number) -> float:
-        return max(log2(step[k]) - log2(q[k]) for k in range(self.L))

@@ -6,51 +6,46 @@
 As many different solutions as the sector has states are all of them.
 """
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
-from flint import acb
+from flint import acb, acb_poly
 
 from physics.bethe.homotopy import Homotopy, setting_out, wide_constant
 from physics.bethe.outcome import Ending, Outcome
 from physics.bethe.problem import ENERGY_TOLERANCE, Problem
 from physics.bethe.roots import ROOT_TOLERANCE, RootSet, RootSets
-from physics.bethe.sectors import Sector, sector_points, vacuum_energy
+from physics.bethe.sectors import Sector, root_energy, vacuum_energy
+from physics.long.fine_roots import BITS_PER_DEPTH, FineRoots, are_opposite, is_hard, parameters_at
 from physics.long.two_roots import PARAMETERS, START, FewRootEquations, invariants, start_solutions
-from physics.models.point import Point, nudge
 from physics.numerics.errors import UnsolvedError
-from physics.numerics.linear import Elimination
 from physics.numerics.newton import Correction, Polisher, Polishing, Solutions, correct
-from physics.numerics.precision import Array, Number, log2, midpoints, objects, size, working_precision
-from physics.numerics.stepping import Stepper
+from physics.numerics.precision import Array, Number, midpoints, objects, working_precision
+from physics.numerics.stepping import LostPathError
 from physics.numerics.tape import Program
 from physics.numerics.threads import Progress, part_of
-from physics.numerics.tracker import Corrector, Tracker, extrapolate
+from physics.numerics.tracker import Corrector, Tracker
 from physics.numerics.wide import BITS, LIMBS, largest, to_flint, widen
 
 MAX_FEW_ROOT_SITES = {0: 500, 1: 500, 2: 100}  # by the number of roots
 # Paths that meet at the model must come in along the nudge, or they may change places. These are that way's corners.
 _DEPTHS = (2, 8, 20, 60, 120, 240)
-_SHORTEST_LEG = 3
+_SHORTEST_LEG = 1
+_LOOKS = 13  # at the boundary points, along one leg
 _METHOD = "few roots"
 _SETTLED_DEPTH = 120  # before this a state may only seem to have stopped
 _ROUTES = 4  # from the start system, each with another swing into complex parameters
 _INFINITE = 1e14  # a root that the nudge alone keeps finite is larger than this, from depth 120 on
 _CLEAR = 1e3  # times its error, from which a number is not zero
 _ABSOLUTE_ERROR = ENERGY_TOLERANCE / _CLEAR**2
-_CROWDED_BITS = 30
-_BITS_PER_DEPTH = 4  # roots lie a low power of the nudge from a false solution
-_FIRST_STRIDE, _SHORTEST_STRIDE = 2**-5, 2**-40  # in depth
-_MOST_NEWTON_STEPS = 2000  # at a double root each gains only one bit
-_NEWTON_STEPS_OF_A_STRIDE = 16  # a guess that needs more was too far off
-
-
-def _parameters(point: Point, sector: Sector) -> Array:
-    root = point.t.sqrt()
-    return objects([root + 1 / root, *(omega / root for omega in sector_points(point, sector))])
+_IDLE_BITS, _MOST_IDLE_BITS = 40, 490  # a Λ that is 0 comes out as about 2^-540 at best
+_FREE = 1e-5  # a t that is nearer to -1 is about Δ = 0
+_VALLEY_DEPTH = 20  # from here on, a pair with k + k′ = π is seen to be one
 
 
 @cache
@@ -76,10 +71,14 @@ def _programs(L: int, N: int) -> tuple[Polisher, Program]:
 
 
 class _Sample(Polishing):
-    """The equations at one set of parameters in flint."""
+    """The equations at one set of parameters in flint.
 
-    def __init__(self, L: int, N: int, parameters: Array) -> None:
-        self._L, self._N, self._exact = L, N, parameters
+    A conserving chain's also hold with a root at Λ = 0, whatever the nudge. That *idle* solution is of a state with a
+    particle less. Given the size below which a Λ is `zero`, it is not `found`, and its path is taken again.
+    """
+
+    def __init__(self, L: int, N: int, parameters: Array, zero: float | None = None) -> None:
+        self._L, self._N, self.exact, self._zero = L, N, parameters, zero
         self._polisher, self._invariants = _programs(L, N)
         with working_precision(BITS):
             self._wide = widen(parameters, LIMBS[-1])
@@ -91,22 +90,30 @@ class _Sample(Polishing):
         found = self._polisher.polish(self._wide, np.ones(self._N), x, limbs, rough=rough)
         least = np.abs(self.invariants(found)[0, :, 2 + self._N :]).min(axis=1)
         found.errors[~(least > _CLEAR * found.errors * largest(found.x[0]))] = np.inf
-        return found
+        return found if self._zero is None else self.without_idle_roots(found, self._zero)
 
     def with_absolute_accuracy(self, solutions: Solutions) -> Solutions:
         """Return the solutions with enough digits for the sum of two huge roots, which is finite."""
         return self.with_enough_limbs(solutions, lambda some: some.errors * largest(some.x[0]) <= _ABSOLUTE_ERROR)
 
+    def without_idle_roots(self, solutions: Solutions, zero: float) -> Solutions:
+        """Return the solutions, of which the idle ones are not `found`. Those in doubt get more limbs first."""
+        least = np.abs(self.invariants(solutions)[0, :, 2 : 2 + self._N]).min(axis=1) / largest(solutions.x[0])
+        is_in_doubt = solutions.found & (least < np.maximum(_CLEAR * solutions.errors, zero))
+        can_tell = (_CLEAR * solutions.errors < zero) | (solutions.limbs == LIMBS[-1])
+        solutions = replace(solutions, errors=np.where(is_in_doubt & can_tell, np.inf, solutions.errors))
+        if len(rows := np.flatnonzero(is_in_doubt & ~can_tell)):
+            return solutions.replaced(rows, self.without_idle_roots(self.raised(solutions[rows]), zero))
+        return solutions
+
     def doubtful(self, solutions: Solutions) -> Array:
         symmetric = self.invariants(solutions)[:, :, :2]
         return Solutions(symmetric, solutions.limbs, _CLEAR * solutions.errors, np.ones(2)).doubtful
 
-    def reached_from(self, origin: "_Sample", solutions: Solutions, swing: Array, progress: Progress) -> Solutions:
-        """Return the solutions at another sample, carried to this one."""
+    def reached_from(self, origin: Array, solutions: Solutions, swing: Array, progress: Progress) -> Solutions:
+        """Return the solutions at other parameters, carried to these."""
         with working_precision(BITS):
-            constants = widen(
-                objects([*self._exact, *(origin._exact - self._exact), *map(acb, swing.tolist())]), LIMBS[-1]
-            )
+            constants = widen(objects([*self.exact, *(origin - self.exact), *map(acb, swing.tolist())]), LIMBS[-1])
         homotopy = Homotopy(_tracker(self._L, self._N), constants)
         return homotopy.follow(setting_out(solutions, 1), wide_constant(0), self, progress)[1]
 
@@ -124,56 +131,43 @@ class SectorOutcome(Outcome):
             functions = np.column_stack([self.root_energies.sum(axis=1), self.root_energies.prod(axis=1)])
         return np.where(self.solved[:, None], functions, np.nan)
 
+    @property
+    def _fine(self) -> FineRoots:
+        return FineRoots(self.problem, self.sector)
+
     def precise_roots(self, row: int, depth: float, bits: int, known: Array | None) -> Array:
         """Return a state's z at a nudge, from fewer digits if those are `known`. Call it inside that precision."""
         z = to_flint(self.ends[:, row]) if known is None else known
         start = float(self.depths[row])
         if not len(z):
             return z
-        if known is None and depth > start and _room(z) < -_CROWDED_BITS:
-            z = self._walked(z, start, depth)
-        return self._refined(z, depth, bits)
+        if known is None and depth > start and is_hard(z):
+            z = self._fine.walked(z, start, depth)
+        return self._fine.refined(z, depth, bits)
 
-    def _refined(self, z: Array, depth: float, bits: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
-        equations = FewRootEquations(self.problem.L, midpoints(_parameters(self.problem.point(depth), self.sector)))
-        for _ in range(steps):
-            step = midpoints(Elimination(midpoints(equations.jacobian(z))).solve(midpoints(equations.residual(z))))
-            z = midpoints(z - step)
-            if log2(size(step) / size(z)) < -0.6 * bits:  # the next would be as small as the square of this
-                return z
-        raise UnsolvedError("The state's roots could not be refined.")
+    def q_along_the_nudge(self, row: int, sector: Sector) -> Callable[[float, int], Array]:
+        with working_precision(BITS):
+            history = [(float(self.depths[row]), to_flint(self.ends[:, row]))]
 
-    def _refined_at(self, z: Array, depth: float, steps: int = _MOST_NEWTON_STEPS) -> Array:
-        """Return the roots to as many bits as it takes to tell them from a false solution at this depth."""
-        bits = _BITS_PER_DEPTH * depth
-        with working_precision(int(2 * bits)):
-            return self._refined(z, depth, bits, steps)
+        def q_at(depth: float, bits: int) -> Array:
+            with working_precision(max(bits, int(2 * BITS_PER_DEPTH * depth))):
+                while sector.root_count and history[-1][0] < depth:
+                    history.append(self._fine.deeper(history, depth))
+                z = self._fine.refined(history[-1][1], depth, bits) if sector.root_count else ()
+                t = self.problem.point(depth).t
+                factors = (acb_poly([-root_energy(t, root * t.sqrt()), 1]) for root in z)
+                return midpoints(objects(math.prod(factors, start=acb_poly([1])).coeffs()))
 
-    def _walked(self, z: Array, start: float, end: float) -> Array:
-        """Return roots that lie next to a false solution at a greater depth. One long step would land on that one."""
-        history = [(start, self._refined_at(z, start))]
-
-        def try_step(depth: float) -> float | None:
-            # Roots that meet in the limit go as the square root of the nudge.
-            known = np.array([[nudge(at / 2), *roots] for at, roots in history[:4]])
-            guess = midpoints(extrapolate(known, nudge(depth / 2)))
-            with suppress(UnsolvedError):
-                found = self._refined_at(guess, depth, _NEWTON_STEPS_OF_A_STRIDE)
-                if log2(size(found - guess)) < _room(found) - 4:
-                    history.insert(0, (depth, found))
-                    return 2
-            return None
-
-        Stepper(_FIRST_STRIDE, _SHORTEST_STRIDE, shorter=1 / 4).walk(try_step, start, end)
-        return history[0][1]
+        return q_at
 
 
-def _room(z: Array) -> float:
-    """Return log2 of the distance from some roots in flint to the nearest false solution."""
-    return min(map(log2, invariants(objects([acb(0)]), z)[2 + len(z) :]))
+def _idle_below(depth: int) -> float:
+    """Return a size that no state's Λ falls to at a nudge. One that ends at 0 goes as the nudge or as its square."""
+    return 2.0 ** -min(_IDLE_BITS + 3 * depth, _MOST_IDLE_BITS)
 
 
-def _at_the_boundary(L: int, N: int, boundary: _Sample, progress: Progress) -> Solutions:
+def _at_the_boundary(L: int, sector: Sector, boundary: _Sample, progress: Progress) -> Solutions:
+    N = sector.root_count
     start = _Sample(L, N, objects(map(acb, START.tolist())))
     guesses = start_solutions(L, N)
     first = start.polish(guesses[None], np.full(len(guesses), 2), rough=True)
@@ -182,7 +176,10 @@ def _at_the_boundary(L: int, N: int, boundary: _Sample, progress: Progress) -> S
         # D stays off the real axis, where levels would collide, and each wall goes a way of its own.
         walls = np.exp(2j * np.pi * np.random.default_rng(route).random(PARAMETERS - 1))
         swing = (1 + route) * np.array([0.3j * START[0], *walls])
-        tried.append(boundary.reached_from(start, first, swing, progress))
+        tried.append(boundary.reached_from(start.exact, first, swing, progress))
+        if sector.particles is not None:
+            states = boundary.without_idle_roots(tried[-1], _idle_below(0))
+            tried[-1] = states[np.argsort(~states.found, kind="stable")[: sector.size(L)]]
         if tried[-1].found.all():
             break
     return max(tried, key=lambda solutions: solutions.found.sum())
@@ -199,9 +196,37 @@ class _Nudges:
     def at(self, depth: int) -> _Sample:
         if depth not in self._samples:
             with working_precision(BITS):
-                parameters = _parameters(self._problem.point(depth), self._sector)
-            self._samples[depth] = _Sample(self._problem.L, self._sector.root_count, parameters)
+                parameters = parameters_at(self._problem.point(depth), self._sector)
+            true_depth = depth + self._problem.extra_depth
+            can_slip = self._sector.particles is not None and true_depth > _DEPTHS[0]  # idle paths are carried so far
+            zero = _idle_below(true_depth) if can_slip else None
+            self._samples[depth] = _Sample(self._problem.L, self._sector.root_count, parameters, zero)
         return self._samples[depth]
+
+    def _in_the_order_of(self, end: int, start: int) -> Array:
+        """Return the parameters at one depth, with each wall's two points in the order that leads to those at another.
+
+        They come from a square root, whose sign may turn on the way.
+        """
+        with working_precision(BITS):
+            points = (self._problem.point(depth) for depth in np.linspace(start, end, _LOOKS).tolist())
+            along = np.array([parameters_at(point, self._sector) for point in points])
+            parameters = along[0]
+            for first in (1, 3):
+                apart = along[:, first] - along[:, first + 1]
+                turns = sum((before * after.conjugate()).real < 0 for before, after in pairwise(apart))
+                if turns % 2:
+                    parameters[[first, first + 1]] = parameters[[first + 1, first]]
+        return np.asarray(parameters)
+
+    def _along_their_valley(self, pairs: Solutions, start: int, end: int) -> Solutions:
+        """Return opposite pairs at a greater depth. Their equations are too near to singular for the tracker."""
+        fine = FineRoots(self._problem, self._sector)
+        x = np.full((LIMBS[-1], *pairs.x.shape[1:]), np.nan, dtype=complex)
+        for row in range(x.shape[1]):
+            with working_precision(BITS), suppress(UnsolvedError, LostPathError):
+                x[:, row] = widen(fine.walked(to_flint(pairs.x[:, row]), start, end), LIMBS[-1])
+        return self.at(end).polish(x, np.full(x.shape[1], LIMBS[-1]))
 
     def carried(self, solutions: Solutions, start: int, end: int, progress: Progress) -> Solutions:
         """Return the solutions at one depth carried to another.
@@ -209,7 +234,15 @@ class _Nudges:
         In one long step a path may miss that it was about to turn, where the nudge gets as small as a string's
         deviation. It then ends on a false solution, and is taken again in two halves.
         """
-        found = self.at(end).reached_from(self.at(start), solutions, np.zeros(PARAMETERS), progress)
+        is_near = start + self._problem.extra_depth >= _VALLEY_DEPTH and abs(self._problem.parameters[0] + 1) < _FREE
+        is_pair = solutions.found & are_opposite(solutions.x[0]) & is_near
+        if is_pair.any():
+            pairs, others = np.flatnonzero(is_pair), np.flatnonzero(~is_pair)
+            found = solutions.replaced(pairs, self._along_their_valley(solutions[pairs], start, end))
+            return (
+                found.replaced(others, self.carried(solutions[others], start, end, progress)) if len(others) else found
+            )
+        found = self.at(end).reached_from(self._in_the_order_of(end, start), solutions, np.zeros(PARAMETERS), progress)
         if len(rows := np.flatnonzero(~found.found & solutions.found)) and end - start > _SHORTEST_LEG:
             halfway = self.carried(solutions[rows], start, (start + end) // 2, progress)
             rows = rows[halfway.found]
@@ -249,14 +282,15 @@ def find_sector(problem: Problem, sector: Sector, progress: Progress) -> SectorO
         return outcome
     nudges = _Nudges(problem, sector)
     # Next to a special model the nudge is smaller, so the way in begins that much further out.
-    depths = (_DEPTHS[0] - problem.extra_depth, *_DEPTHS) if problem.extra_depth else _DEPTHS
-    solutions = _at_the_boundary(problem.L, sector.root_count, nudges.at(depths[0]), part_of(progress, 0, 0.6))
+    further_out = (depth - problem.extra_depth for depth in (_DEPTHS[0], _VALLEY_DEPTH))
+    depths = (*(depth for depth in further_out if depth < _DEPTHS[0]), *_DEPTHS)
+    solutions = _at_the_boundary(problem.L, sector, nudges.at(depths[0]), part_of(progress, 0, 0.6))
     outcome = SectorOutcome(problem, _METHOD, solutions, sector=sector)
     rows = np.arange(len(solutions.limbs))
     for start, end in pairwise(depths):
-        rows, before = rows[solutions.found], solutions[solutions.found]
-        if not len(rows):
+        if not solutions.found.any():
             break
+        rows, before = rows[solutions.found], solutions[solutions.found]
         solutions = nudges.at(end).with_absolute_accuracy(nudges.carried(before, start, end, part_of(progress, 0.6, 1)))
         outcome.at_model = outcome.at_model.replaced(rows, solutions)
         outcome.depths[rows] = end

@@ -54,7 +54,7 @@ class _Choices:
 
 
 class FewRootEquations:
-    """A System in the unknowns z₁, or z₁ and z₂."""
+    """A `SquareSystem` in the unknowns z₁, or z₁ and z₂."""
 
     def __init__(self, L: int, parameters: Array) -> None:
         self._L, self._D, self._walls = L, parameters[0], parameters[1:]

@@ -146,7 +146,7 @@ def test_a_profile_that_vanishes_is_zero_and_not_the_nudges():
         (lambda: solve(model_with(40, s=1), Constraint("--", 38), sector="matrix"), "off the constraint"),
         (lambda: solve(model_with(4), sector="matrix"), "^sector needs a constraint"),
         (lambda: solve(model_with(4), Constraint("--", 3), sector="both"), "^sector must be"),
-        (lambda: solve(XXZ(20, 1, 1), Constraint("--", 1), sector="coordinate"), "^L must be at most 16"),
+        (lambda: solve(XXZ(20, 1, 1), Constraint("--", 3), sector="coordinate"), "Take n = 0, 1 or 2"),
         (lambda: one_sector(model_with(30), "matrix", 1).states[0].vector(), "too long for a vector"),
         (lambda: one_sector(model_with(30), "matrix", 1).exact, "^L must be at most 12"),
         (lambda: one_sector(model_with(30), "matrix", 1).certify(), "^L must be at most 14"),
