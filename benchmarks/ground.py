@@ -3,7 +3,6 @@
 Name the parts to run, of: speed survey opposed dmrg lowest. The last two need `pip install physics-tenpy`.
 """
 
-import logging
 import sys
 import time
 from collections import Counter
@@ -12,15 +11,13 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.dmrg import BOND_DIMENSIONS, EQUAL_ACCURACY, by_dmrg
 from benchmarks.timing import seconds
 from physics import XXZ, UnsolvedError, ground_state
 from physics.results.ground import longest_chain
 from tests.catalogue.fermions import by_free_fermions
 
 TILTED = (0.7, 0, 0.4), (-0.3, 0.5, 0.9)
-EQUAL_ACCURACY = 1e-9
-BOND_DIMENSIONS = (32, 64, 100, 140, 200)
-MOST_SWEEPS = 10
 
 
 def speed() -> None:
@@ -86,30 +83,6 @@ def opposed(count: int = 300) -> None:
         elif ground.edge_error > EQUAL_ACCURACY:
             outcomes["edge_error above 1e-9"] += 1
     print(f"strong opposed fields: {dict(outcomes)}")
-
-
-def by_dmrg(chain: XXZ, bond_dimension: int) -> float:
-    """Return TeNPy's ground energy, with Sᶻ conserved where it is."""
-    from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
-    from tenpy.models.lattice import Chain
-    from tenpy.models.model import CouplingModel, MPOModel
-    from tenpy.networks.mps import MPS
-    from tenpy.networks.site import SpinHalfSite
-
-    logging.disable(logging.WARNING)
-    is_tilted = any((*chain.left[:2], *chain.right[:2]))
-    lattice = Chain(chain.L, SpinHalfSite(conserve="None" if is_tilted else "Sz"), bc="open", bc_MPS="finite")
-    terms = CouplingModel(lattice)
-    terms.add_coupling(2 * chain.J, 0, "Sp", 0, "Sm", 1, plus_hc=True)
-    terms.add_coupling(chain.J * chain.anisotropy, 0, "Sigmaz", 0, "Sigmaz", 1)
-    for site, field in ((0, chain.left), (chain.L - 1, chain.right)):
-        for axis, part in zip("xyz", field, strict=True):
-            if part:
-                terms.add_onsite_term(part, site, f"Sigma{axis}")
-    neel = MPS.from_lat_product_state(lattice, [["up"], ["down"]], allow_incommensurate=True)
-    options = {"trunc_params": {"chi_max": bond_dimension, "svd_min": 1e-9}, "max_trunc_err": None}
-    options |= {"max_E_err": 1e-11, "max_sweeps": MOST_SWEEPS}
-    return float(TwoSiteDMRGEngine(neel, MPOModel(lattice, terms.calc_H_MPO()), options).run()[0].real)
 
 
 def dmrg() -> None:

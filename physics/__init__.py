@@ -9,6 +9,8 @@ import sys
 from physics import models
 from physics.ansatz.anatomy import Anatomy
 from physics.ansatz.finite import Representation, finite_representation
+from physics.ansatz.words import steady_weight
+from physics.bethe.patterns import RootGroup
 from physics.long.cumulants import cumulants
 from physics.long.gap import Gap, gap
 from physics.long.leading import Leading, leading
@@ -23,6 +25,8 @@ from physics.models.twin import SpinChain, spin_chain
 from physics.numerics.errors import IncompleteWarning, UnsolvedError
 from physics.results.evolution import Evolution, evolve
 from physics.results.ground import GroundState, ground_state
+from physics.results.levels import BetheState, EnergyLevel, LowestLevels, bethe_state, lowest_levels
+from physics.results.refined import Refined
 from physics.results.scaling import central_charge, spin_gap
 from physics.results.spectrum import Spectrum, solve
 from physics.results.state import SpinState, State
@@ -32,16 +36,21 @@ from physics.sweeps.rows import Level, Row
 __all__ = [
     "XXZ",
     "Anatomy",
+    "BetheState",
     "Constraint",
+    "EnergyLevel",
     "Evolution",
     "Gap",
     "GroundState",
     "IncompleteWarning",
     "Leading",
     "Level",
+    "LowestLevels",
     "Model",
     "Phase",
+    "Refined",
     "Representation",
+    "RootGroup",
     "Row",
     "Spectrum",
     "SpinChain",
@@ -50,6 +59,7 @@ __all__ = [
     "SteadyState",
     "Sweep",
     "UnsolvedError",
+    "bethe_state",
     "central_charge",
     "cumulants",
     "evolve",
@@ -57,6 +67,7 @@ __all__ = [
     "gap",
     "ground_state",
     "leading",
+    "lowest_levels",
     "markov_matrix",
     "nearest_constraint",
     "phase",
@@ -65,6 +76,7 @@ __all__ = [
     "spin_chain",
     "spin_gap",
     "steady_state",
+    "steady_weight",
     "sweep",
 ]
 

@@ -35,6 +35,11 @@ def energy_per_site(anisotropy: float) -> float:
     return anisotropy - 4 * math.sin(gamma) * integral / gamma
 
 
+def sound_speed(anisotropy: float) -> float:
+    """Return v = 2π·sin γ/γ, the slope of a spinon's energy, for -1 < Δ = cos γ ≤ 1."""
+    return float(2 * np.pi * np.sinc(math.acos(anisotropy) / np.pi))
+
+
 def fitted_central_charge(
     anisotropy: float, fields: tuple[float, float], lengths: Sequence[int], energies: Sequence[float]
 ) -> float:
@@ -48,6 +53,5 @@ def fitted_central_charge(
     _, finite_size, _ = np.linalg.solve(np.column_stack([L**0, 1 / L, 1 / L**2]), excess)
     below_one = min(anisotropy, 1 - 1e-15)
     gamma = math.acos(below_one)
-    speed = 2 * np.pi * math.sin(gamma) / gamma
     d = ideal_count(lengths[-1], below_one, fields) - ground_count(lengths[-1], anisotropy, fields)
-    return float(24 * ((1 - gamma / np.pi) * d**2 - finite_size / (np.pi * speed)))
+    return float(24 * ((1 - gamma / np.pi) * d**2 - finite_size / (np.pi * sound_speed(anisotropy))))

@@ -50,6 +50,8 @@ class Evolution(Tabled):
         A row for each time, and a column for each site.
     energies
         The eigenvalues of the modes that were added up, or None if the density is exact.
+    origin
+        The model, and its start as a text of zeros and ones.
 
     Examples
     --------
@@ -62,6 +64,7 @@ class Evolution(Tabled):
     times: Array = field(repr=False)
     density: Array = field(repr=False)
     energies: Array | None = None
+    origin: tuple[Model, str] | None = field(default=None, repr=False)
     _TABLES = ("density",)
 
     def _rows(self, table: str) -> list[Record]:
@@ -219,8 +222,9 @@ def evolve(model: Model, initial: Iterable[int], times: Iterable[float], modes: 
     require_size(model, MAX_EVOLVED_SITES, "the evolution")
     start = index_of(checked_sites(model.L, initial, "initial"))
     checked = _checked_times(times)
+    origin = model, f"{start:0{model.L}b}"
     if modes is None:
-        return Evolution(checked, _exact_density(replace(model, s=0), start, checked))
+        return Evolution(checked, _exact_density(replace(model, s=0), start, checked), origin=origin)
     if not is_integer(modes) or not 1 <= modes <= 2**model.L:
         raise ValueError(f"modes must be a whole number from 1 to 2^L = {2**model.L}, got {modes!r}.")
-    return slowest_modes(model, int(modes)).evolution(start, checked, int(modes))
+    return replace(slowest_modes(model, int(modes)).evolution(start, checked, int(modes)), origin=origin)

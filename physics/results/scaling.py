@@ -156,7 +156,8 @@ def scaling(chain: XXZ, own: GroundState | None) -> Iterator[Scaling]:
     gaps: dict[int, float] = {}
     for L in lengths:
         with suppress(UnsolvedError, ValueError):
-            if ground := own if chain.L == L else ground_state(replace(chain, L=L)):
+            ground = own if chain.L == L else ground_state(replace(chain, L=L))
+            if ground is not None:
                 grounds.append(ground)
                 if ground.spin_z is not None and anisotropy > -1 and (gap := _gap_above(ground)) > _TIE * chain.unit:
                     gaps[L] = gap
