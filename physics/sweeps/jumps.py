@@ -25,8 +25,8 @@ def _jumps_between(plan: Plan, before: Row, after: Row) -> bool:
 
 
 def branch_jumps(plan: Plan, rows: Sequence[Row]) -> list[int]:
-    """Return the place of each row whose right field has jumped since the row before."""
-    if plan.constraint is None or plan.adjust != "right" or len(plan.axes) > 1:
+    """Return the place of each row whose right field has jumped since the row before. They lie on one line."""
+    if plan.constraint is None or plan.adjust != "right":
         return []
     places = [place for place, row in enumerate(rows) if row.model is not None]
     return [after for before, after in pairwise(places) if _jumps_between(plan, rows[before], rows[after])]

@@ -41,7 +41,7 @@ class Batch:
 
 def _first_found(methods: Sequence[Method], place: Place) -> tuple[object, list[str]]:
     """Return the value by the first method that works, or else None with every method's reason."""
-    reasons = [] if methods else [f"At L = {place.model.L} there is no method for this point."]
+    reasons = []
     for method in methods:
         try:
             return method.find(place), []
@@ -69,7 +69,7 @@ def _measure(
         if solved_anyway:
             methods.sort(key=lambda method: not method.needs_the_spectrum)
         values[name if quantity.columns else "levels"], reasons = _first_found(methods, place)
-        errors += reasons
+        errors += reasons if methods else [f"At this point {name} goes only up to L = {quantity.longest(row.model)}."]
     return replace(row, error=" ".join(dict.fromkeys(errors)) or None, **values), place.latest
 
 

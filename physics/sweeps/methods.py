@@ -11,6 +11,7 @@ from physics.models.chain import XXZ
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.models.route import Route
+from physics.results.levels import has_long_levels
 from physics.results.spectrum import Spectrum, complete_spectrum
 
 
@@ -81,3 +82,8 @@ def has_no_field(model: Any) -> bool:
 def is_hermitian(model: Model | XXZ) -> bool:
     """Return whether a model is a spin chain with real fields."""
     return model.has_real_levels
+
+
+def has_followed_levels(model: Any) -> bool:
+    """Return whether a model is a spin chain whose lowest levels are found without the others."""
+    return is_hermitian(model) and has_long_levels(model)

@@ -82,6 +82,8 @@ class Plan:
         require_giving_way(self.model, self.constraint, self.adjust)
         if any(name.endswith(POLAR) for name in self.axes) and not self.model.has_real_levels:
             raise ValueError("vary names a strength or an angle, which a complex field has not. Vary x, y or z.")
+        if "s_im" in self.axes and self.constraint is not None:
+            raise ValueError("vary names s_im, but on a surface the family decides that. Sweep it with no constraint.")
         for name in self.axes if self.constraint else ():
             if name.partition("_")[0] == self.adjust:
                 another = ", or let another parameter give way" if self.adjust in self.model.axes else ""
@@ -91,7 +93,11 @@ class Plan:
                 )
 
     def _typical_model(self) -> Model | XXZ:
-        """Return a model that has no method which some point lacks. Where s changes, it is not 0."""
+        """Return a model whose methods are those of the sweep. Where s changes, it is not 0."""
+        if "anisotropy" in self.axes:
+            return self.model.with_changes({"anisotropy": min(self.axes["anisotropy"], key=abs)})
+        if "s_im" in self.axes:
+            return self.model.with_changes({"s_im": 1})
         if "s" in self.axes:
             return self.model.with_changes({"s": 1})
         if self.constraint is not None and self.adjust == "s":

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 from physics.models.chain import POLAR, XXZ
 from physics.models.checks import checked_callback
@@ -16,9 +15,6 @@ from physics.sweeps.grid import grid_text
 from physics.sweeps.measure import measure_batch
 from physics.sweeps.plan import Plan
 from physics.sweeps.rows import Row, columns_of
-
-if TYPE_CHECKING:
-    pass
 
 
 class Sweep(Printed, Tabled, list[Row]):
@@ -170,8 +166,9 @@ def sweep(
         The `Model` or `XXZ` that has the other parameters.
     vary
         The values of one or two parameters, by name; the first runs fastest. A process has alpha, beta, gamma, delta,
-        p, q and s. A spin chain has anisotropy, J, left_x, left_y, left_z, left_strength, left_theta and left_phi (in
-        degrees), and the same for right. Both have L and n. The limit is 100,000 points.
+        p, q, s and s_im. A swept s is real, unless its imaginary part s_im is swept too. A spin chain has anisotropy,
+        J, left_x, left_y, left_z, left_strength, left_theta and left_phi (in degrees), and the same for right. Both
+        have L and n. The limit is 100,000 points.
     constraint
         A surface to which each point is snapped again. With None, s is free.
     adjust

@@ -5,23 +5,37 @@ and the command line all go by that record.
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
+from physics.bethe.solver import MAX_QUICK_SITES
 from physics.long.cumulants import MAX_CUMULANT_SITES, cumulants
 from physics.long.gap import MAX_GAP_SITES, gap
-from physics.long.leading import MAX_LEADING_SITES, leading
+from physics.long.leading import MAX_LEADING_SITES, SMALLEST_SOLVED_GAP, leading
 from physics.models.chain import XXZ
 from physics.models.checks import MAX_PROCESS_SITES, MAX_SPINS
 from physics.models.constraints import Constraint
 from physics.models.process import Model
 from physics.numerics.precision import Array
 from physics.results.ground import ground_state
+from physics.results.levels import MAX_LEVEL_SITES, lowest_levels
 from physics.results.spectrum import Spectrum, state_columns
 from physics.sweeps.columns import Columns, ComplexColumns, NumberedColumns, SectorColumn
-from physics.sweeps.methods import Method, from_the_spectrum, has_no_field, has_real_field, is_hermitian, is_process
+from physics.sweeps.methods import (
+    Method,
+    Place,
+    from_the_spectrum,
+    has_followed_levels,
+    has_no_field,
+    has_real_field,
+    is_hermitian,
+    is_process,
+)
+
+_SHORT_SITES = 10  # up to here, all states take about as long as the two that make the gap
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,20 @@ class Quantity:
 def _quantity(columns: Columns, *methods: Method, usual: bool = False, steady: bool = False) -> Any:
     """Return a field of Row that is a quantity of the same name."""
     return field(default=None, metadata={"quantity": Quantity(columns, methods, usual, steady)})
+
+
+def _gap_in_the_spectrum(place: Place) -> float:
+    first, second = place.spectrum[:2]
+    rough = abs((first.energy - second.energy).real)
+    if has_real_field(place.model) and rough < SMALLEST_SOLVED_GAP * place.model.p:
+        with suppress(ValueError, ArithmeticError):  # as where two steady states make it 0
+            return leading(place.model).gap
+    return rough
+
+
+def _gap_of_the_levels(place: Place) -> float:
+    first, second = lowest_levels(place.model, count=2)
+    return second.energy - first.energy
 
 
 @dataclass(frozen=True)
@@ -136,7 +164,10 @@ class Row:
     gap: float | None = _quantity(
         Columns("gap"),
         Method(lambda place: gap(place.model).rate, MAX_GAP_SITES, has_no_field),
-        from_the_spectrum(lambda spectrum: abs((spectrum[0].energy - spectrum[1].energy).real)),
+        Method(_gap_in_the_spectrum, _SHORT_SITES, needs_the_spectrum=True),
+        Method(lambda place: leading(place.model).gap, MAX_LEADING_SITES, has_real_field),
+        Method(_gap_of_the_levels, MAX_LEVEL_SITES, has_followed_levels),
+        Method(_gap_in_the_spectrum, MAX_QUICK_SITES, needs_the_spectrum=True),
         usual=True,
     )
     current: float | None = _quantity(
