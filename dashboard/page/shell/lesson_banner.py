@@ -1,92 +1,90 @@
-"""The banner that leads through a lesson, and the plots that each step picks out."""
+"""The banner that leads through a lesson, and the plots that a step or a link picks out."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from dashboard.common.assets import entries
-from dashboard.common.text import unbroken
-from dashboard.page.markup import command_button
+from dashboard.formats.lesson_text import paragraphs, phrase
+from dashboard.page.cards.controls import number_row
 from dashboard.page.session import Session
 from dashboard.page.view import View
-from dashboard.settings.lessons import course, has_left, later_topics, place_of, shown_steps, step_settings, steps_of
+from dashboard.settings.course import CourseStop, Step
+from dashboard.settings.relevance import plots_of
 from dashboard.settings.values import TYPES, Settings
 
 
-def _following(lesson: int) -> int | None:
-    return next(iter(course()[course().index(lesson) + 1 :]), None)
-
-
-def _text(step: dict[str, Any], settings: Settings, asking: bool) -> str:
+def _text(step: Step, stop: CourseStop) -> str:
     """Return a step's question with its choices, or its text after the verdict on a guess."""
-    choices = step.get("choices", [])
-    if asking:
-        commands = (f"lesson_guess {settings.lesson} {settings.step} {k + 1}" for k in range(len(choices)))
-        return f"{step['question']} <span class='guesses'>{' '.join(map(command_button, choices, commands))}</span>"
-    if not 1 <= settings.guess <= len(choices):
-        return str(step["text"])
-    verdict = "Right." if choices[settings.guess - 1] == step["answer"] else "Not quite."
-    return f"{verdict} {step['text']}"
+    if stop.asking:
+        buttons = [
+            f'<button class="button" data-command="{CourseStop(stop.lesson, stop.step, guess=guess).command}">'
+            f"{phrase(choice)}</button>"
+            for guess, choice in enumerate(step.choices, 1)
+        ]
+        return f'{paragraphs(step.question)} <span class="guesses">{" ".join(buttons)}</span>'
+    if not step.answer or not 1 <= stop.guess <= len(step.choices):
+        return paragraphs(step.text)
+    verdict = "Right." if step.choices[stop.guess - 1] == step.answer else "Not quite."
+    html = paragraphs(step.text)
+    return f"<p>{verdict} {html.removeprefix('<p>')}" if html.startswith("<p>") else f"<p>{verdict}</p>{html}"
+
+
+def _still_there(focus: tuple[str, ...], settings: Settings) -> tuple[str, ...]:
+    """Return the plots in focus that this model has. If a slider has led away from them all, all others show."""
+    possible = plots_of(settings) if focus else ()
+    return tuple(plot for plot in focus if plot in possible)
 
 
 class LessonBanner(View):
-    """Its buttons name the step on which they stand. So a second click, before the first is answered, skips nothing."""
+    """Its buttons name the stop that they lead to. So a second click, before the first is answered, skips nothing."""
 
     triggers: ClassVar = {"position", *TYPES}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.screen.on("lesson", lambda lesson: self._go(int(lesson), 1))
-        self.screen.on("lesson_back", partial(self._turn, -1))
-        self.screen.on("lesson_next", partial(self._turn, 1))
-        self.screen.on("lesson_again", partial(self._turn, 0))
-        self.screen.on("lesson_guess", lambda lesson, step, guess: self._go(int(lesson), int(step), guess=int(guess)))
+        self.screen.on("lesson", self._go)
 
-    def _go(self, lesson: int, step: int, *, asking: bool = False, guess: int = 0) -> None:
-        settings = step_settings(lesson, step, asking)
-        self.session.jump(replace(settings, guess=guess, show_all=self.session.settings.show_all))
-        self.screen.tell("step")
-
-    def _turn(self, by: int, *origin: str) -> None:
-        """Go so many steps on from a lesson's step or its question, by default the one that is shown.
-
-        From a question the next is its answer, and from the last step the next lesson.
-        """
-        settings = self.session.settings
-        lesson, step, asking = map(int, origin or (settings.lesson, settings.step, settings.asking))
-        if not lesson:
-            return
-        steps = steps_of(lesson)
-        place = place_of(lesson, step) + by
-        if asking and by >= 0:
-            self._go(lesson, step, asking=not by)
-        elif 0 <= place < len(steps):
-            self._go(lesson, steps[place]["number"], asking=by > 0)
-        elif by > 0 and (following := _following(lesson)):
-            self._go(following, 1)
-        elif by > 0:
-            self.session.jump(Settings())
-            self.session.reply("reply", "")  # to finish the course is no accident
+    def _go(self, lesson: str, step: str, asking: str, guess: str) -> None:
+        session = self.session
+        settings = session.course.settings_at(CourseStop(int(lesson), int(step), asking == "1", int(guess)))
+        if settings.lesson:
+            session.jump(replace(settings, show_all=session.settings.show_all))
+            self.screen.tell("step")
+        else:
+            session.jump(settings)
+            session.reply("reply", "")  # to finish the course is no accident
 
     def refresh(self) -> None:
-        settings, show = self.session.settings, self.screen.show
+        settings, course, show = self.session.settings, self.session.course, self.screen.show
+        show("welcome_start", data={"command": course.opening.command})
         show("lesson", hidden=not settings.lesson)
         if not settings.lesson:
-            show("page", focus=[], later=[])
+            show("page", focus=_still_there(settings.focused, settings), later=())
+            show("state", **number_row(settings.state, hidden=True))
             return
-        where = settings.lesson, settings.step, settings.asking
-        lesson = entries("lesson")[settings.lesson - 1]
-        steps = steps_of(settings.lesson)
-        place = place_of(settings.lesson, settings.step)
-        asking = settings.asking and "question" in steps[place]
-        show("lesson_title", text=f"Lesson {lesson['place']}: {lesson['title']}, {place + 1}/{len(steps)}")
-        show("lesson_text", html=_text(steps[place], settings, asking).replace(" = ", unbroken(" = ")))
-        show("lesson_changed", hidden=not has_left(settings))
-        origin = f"{settings.lesson} {settings.step} {asking:d}"
-        show("lesson_back", disabled=place == 0, data={"command": f"lesson_back {origin}"})
+        stop = course.stop_of(settings)
+        pictured = course.pictured(stop)
+        self._show_words(stop)
+        self._show_buttons(stop)
+        show("page", focus=_still_there(pictured.focus, settings), later=pictured.later)
+        offers_states = "state" in pictured.invites and settings.tab == pictured.picture.tab
+        show("state", **number_row(settings.state, max=2**settings.L, hidden=not offers_states))
+
+    def _show_words(self, stop: CourseStop) -> None:
+        course = self.session.course
+        lesson = course.lessons[stop.lesson]
+        name = "" if lesson.is_own else f"Lesson {course.series(stop.lesson).index(lesson) + 1}: "
+        count = f"{lesson.place_of(stop.step) + 1}/{len(lesson.steps)}"
+        self.screen.show("lesson_title", html=f"{name}{phrase(lesson.title)}, {count}")
+        self.screen.show("lesson_text", html=_text(course.step(stop), stop))
+
+    def _show_buttons(self, stop: CourseStop) -> None:
+        settings, course, show = self.session.settings, self.session.course, self.screen.show
+        show("lesson_changed", hidden=not course.has_left(settings))
+        show("lesson_again", data={"command": stop._replace(guess=0).command})
+        back, onward = course.before(stop), course.after(stop)
+        show("lesson_back", disabled=back is None, data={"command": (back or stop).command})
         show("lesson_all", pressed=settings.show_all, data={"move": f"show_all={not settings.show_all:d}"})
-        onward = "Next"
-        if place == len(steps) - 1:
-            onward = "Next lesson" if _following(settings.lesson) else "Finish"
-        show("lesson_next", text="Show me" if asking else onward, data={"command": f"lesson_next {origin}"})
-        show("page", focus=shown_steps(*where)[-1].get("focus", []), later=later_topics(*where))
+        label = "Show me" if stop.asking else "Next"
+        if onward.lesson != stop.lesson:
+            label = "Next lesson" if onward.lesson else "Finish"
+        show("lesson_next", text=label, data={"command": onward.command})
