@@ -19,8 +19,9 @@ function setHtml(element, html) {
   element.innerHTML = html;
   for (const formula of element.querySelectorAll("[data-tex]")) {
     const tex = formula.dataset.tex, { tex2svg } = Bokeh.require("models/text/mathjax/index");
-    formula.prepend(drawn.get(tex)?.cloneNode(true) ?? tex2svg(tex, { display: false }).querySelector("svg"));
+    formula.prepend(drawn.get(tex)?.cloneNode(true) ?? tex2svg(tex, { display: formula.matches(".set-off") }).querySelector("svg"));
     formula.firstChild.ariaLabel = tex;
+    for (const link of formula.querySelectorAll("a")) link.removeAttribute("href");  // TeX's \href takes any address
   }
 }
 

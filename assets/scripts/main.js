@@ -7,6 +7,7 @@ import { keep, keptName } from "kept";
 import { showStep, startMotion } from "motion";
 import { paintThriftily } from "painting";
 import { boxNewPlots, saveFile, undoZoom } from "plots";
+import { share } from "sharing";
 
 const page = document.querySelector("#page");
 const ALERT_TIME = 6000;
@@ -24,6 +25,7 @@ const EVENTS = {
     showStep();
   },
   keep,
+  share,
   refuse: ({ name, reason }) => rows.get(name).refuse(reason),
   save: ({ name, text, base64 }) => saveFile(name, new Blob([text ?? Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))])),
   alert({ html }) {
