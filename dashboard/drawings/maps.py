@@ -87,6 +87,7 @@ def constraint_map(asked: Model, model: Model, family: str, n: int | None, name:
     high = max(high, min(wanted, high + 4))  # a far request must not squash it
     box = (2 * np.floor(low / 2) - 0.6, 2 * np.ceil(high / 2) + 0.6, -0.04 * top, 1.04 * max(top, *places.imag))
     numbers = [{"surface": k, f"surface_{name}": rates[:-1], "surface_s": s[:-1]} for k, s in enumerate(curves)]
-    drawing = Drawing(layers, "s − iπ" if asked.s.imag else "s", symbol(name), box, name, numbers=numbers)
+    axis = {0.0: "s", np.pi: "s − iπ"}.get(asked.s.imag, "Re s")
+    drawing = Drawing(layers, axis, symbol(name), box, name, numbers=numbers)
     columns = {"family": family_code(family), "n": n}
     return titled(drawing, model, remark=f"family {family_name(family)}", columns=columns)

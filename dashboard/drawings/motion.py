@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from dashboard.common.relaxing import Relaxation
 from dashboard.common.text import counted
 from dashboard.drawings.parts import DIGITS, Columns, Drawing, Layer, around, holding, line, padded, points
+from dashboard.drawings.titles import titled
+from physics import Model
 from physics.numerics.precision import Array
+from physics.results.evolution import Evolution
 
 _NOTHING = np.empty(0)
 _SERIES = {"measured": "measured", "driven": "measured, favoured"}  # the layers that the browser fills in
 _EXACT_DRIVEN = "exact, favoured"
+_FEW_TIMES = 30  # up to so many, each has a marker
+_LETTERS = str.maketrans("01", "ox")  # a spreadsheet would read zeros and ones as a number
 _SMALLEST = 1e-4  # a distance from the steady state below which the plot ends
 
 
@@ -108,6 +115,34 @@ def relaxing_distance(times: Array, exact: Array, modes: Array, count: int, fina
     layers = [replace(layer, y=np.maximum(layer.y, _SMALLEST / 10)) for layer in layers]
     box = (-0.02 * times[-1], times[-1], _SMALLEST, 1)
     return Drawing(layers, "time", "|density − final|", box, logarithmic="y", numbers=numbers)
+
+
+def relaxation(model: Model, initial: str, result: Relaxation) -> dict[str, Drawing]:
+    """Return the "density" against time, its "distance" from the final one, and the "modes" among the energies."""
+    curves = result.times, result.exact, result.summed
+    start = {"start": initial.translate(_LETTERS)}
+    remark = f"from {initial}, {counted(result.count, 'mode')}"
+    named = partial(titled, model=model, without=("s",), remark=remark, columns=start)
+    return {
+        "density": named(relaxing_density(*curves, result.count)),
+        "distance": named(relaxing_distance(*curves, result.count, result.final)),
+        "modes": titled(mode_spectrum(result.modes.spectrum, result.count), model),
+    }
+
+
+def evolution(result: Evolution) -> Drawing:
+    """Return the mean density against time, at the times that were asked for."""
+    order = np.argsort(result.times)
+    times, density = result.times[order], result.density.mean(axis=1)[order]
+    label = "exact" if result.energies is None else counted(len(result.energies), "mode")
+    layers = [line("curve", times, density, label=label)]
+    if len(times) <= _FEW_TIMES:
+        layers.append(Layer("points", "points", times, density, label=label, size=6))
+    drawing = Drawing(layers, "time", "mean density", holding(times, density))
+    if result.origin is None:
+        return drawing
+    model, initial = result.origin
+    return titled(drawing, model, without=("s",), remark=f"from {initial}")
 
 
 def mode_spectrum(energies: Array, count: int) -> Drawing:

@@ -1,11 +1,12 @@
 """What a picture is made of, and the box that frames it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from dashboard.drawings.styles import MARKERS
 from physics.numerics.precision import Array
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -93,12 +94,43 @@ class Drawing:
     logarithmic: str = ""
     numbers: Sequence[Columns] = ()
     title: str = ""  # the parameters, which a printed figure must carry
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # the same by name. A remark may follow them there.
     settings: Columns = field(default_factory=dict)  # the same, as the first columns of a download
+    columns: Sequence[str] = ()  # of a level diagram, by name
     file_name: str = ""  # of a saved figure, where a plot's own name does not fit all that it can show
+
+    @property
+    def axes(self) -> str:
+        """What is drawn against what. A remark in brackets is no part of that."""
+        scale = f", logarithmic in {' and '.join(self.logarithmic)}" if self.logarithmic else ""
+        return f"{self.y_label} against {self.x_label.partition(' (')[0]}{scale}"
+
+    @property
+    def remark(self) -> str:
+        """What the title says after the parameters."""
+        return self.title.partition("; ")[2]
 
     @property
     def has_mesh(self) -> bool:
         return any(layer.kind == "mesh" for layer in self.layers)
+
+
+def _split(layer: Layer) -> Iterator[Layer]:
+    """Yield a layer, or one for each of its sectors."""
+    if layer.colour != BY_SECTOR:
+        yield layer
+        return
+    sectors = np.array(layer.details["sector"])
+    for sector in dict.fromkeys(sectors.tolist()):
+        own = sectors == sector
+        yield replace(
+            layer, x=layer.x[own], y=layer.y[own], colour=sector, marker=MARKERS[sector], label=sector, details={}
+        )
+
+
+def visible_layers(drawing: Drawing) -> list[Layer]:
+    """Return the layers that have marks, with one for each sector."""
+    return [each for layer in drawing.layers if len(layer.x) for each in _split(layer)]
 
 
 def padded(box: Box, share: float) -> Box:
@@ -128,9 +160,14 @@ def holding(x: Any, y: Any, least: float = 0.1) -> Box:
     return padded((ends[0], ends[1], ends[2], ends[3]), 0.04)
 
 
+def enclosing(boxes: Iterable[Box]) -> Box:
+    """Return the smallest box round some others."""
+    lefts, rights, bottoms, tops = zip(*boxes, strict=True)
+    return min(lefts), max(rights), min(bottoms), max(tops)
+
+
 def including(box: Box, layer: Layer) -> Box:
     """Return a box grown to hold a layer's finite marks too. On paper nobody can zoom out to them."""
     if not (finite := np.isfinite(layer.x)).any():
         return box
-    left, right, bottom, top = holding(layer.x[finite], layer.y[finite])
-    return min(box[0], left), max(box[1], right), min(box[2], bottom), max(box[3], top)
+    return enclosing([box, holding(layer.x[finite], layer.y[finite])])

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.common.position import AnyPosition, Position
 from physics import XXZ, Spectrum, State
+from physics.bethe.patterns import Pattern, pattern_of
 from physics.models.rapidities import rapidities
 from physics.numerics.precision import Array
 from physics.results.spectrum import shortfall, state_columns
@@ -45,6 +46,7 @@ class Picture:
     root_energies: Array
     rapidities: Array  # of a spin chain
     owners: Array
+    walls: Sequence[tuple[complex, ...] | None]  # each state's boundary points, if its roots may have a pattern
     origin: AnyPosition | None
     successors: Array | None
     pickled: bytes = field(default=b"", repr=False)  # the settled Spectrum itself, which only workers open
@@ -53,6 +55,11 @@ class Picture:
     @property
     def provisional(self) -> bool:
         return "provisional" in self.counts
+
+    def pattern(self, rank: int) -> Pattern:
+        """Return what kind of roots a state has."""
+        own = self.owners == rank
+        return pattern_of(self.position.model, self.walls[rank], self.roots[own], self.root_energies[own])
 
     @property
     def real_levels(self) -> bool:
@@ -79,6 +86,7 @@ def picture_of(spectrum: Spectrum, start: Spectrum | None = None) -> Picture:
         root_energies=columns.root_energies,
         rapidities=rapidities(model, columns.root_energies, root_errors) if isinstance(model, XXZ) else np.empty(0),
         owners=columns.owners,
+        walls=columns.wall_points,
         origin=Position(start.model, start.constraint) if start else None,
         successors=np.argsort(columns.labels)[state_columns(start).labels] if start else None,
     )
@@ -111,6 +119,7 @@ def picture_of_levels(position: AnyPosition, levels: Sequence[Level | State]) ->
         root_energies=root_energies,
         rapidities=_rapidities(states),
         owners=np.repeat(np.arange(len(levels)), list(map(len, groups))),
+        walls=[state._wall_points for state in states] or [None] * len(levels),
         origin=None,
         successors=None,
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from dashboard.common.text import half_integer
 from physics import XXZ, Model
-from physics.models.rapidities import free_wave_rapidities
-from physics.numerics.precision import Array
+from physics.models.rapidities import free_wave_rapidities, rapidities
+from physics.numerics.precision import Array, tidy
 
 UNIT_CIRCLE: Array = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 PLANES = {"z": "z", "energy": "Λ", "rapidity": "λ"}
@@ -72,6 +72,17 @@ def free_waves(model: Model | XXZ, plane: str) -> Array:
         heights, end = free_wave_rapidities(model)
         return np.ravel(1j * np.array(heights)[:, None] + [0, min(end, FARTHEST), np.nan])[:-1]
     return np.array(model.band_edges, dtype=complex)
+
+
+def wall_places(model: Model | XXZ, plane: str, walls: Array) -> Array:
+    """Return where boundary points, which are values of z, lie in a plane."""
+    if plane == "z":
+        return walls
+    cosines = (walls + 1 / walls) / 2
+    if not isinstance(model, XXZ):
+        return np.asarray(2 * (model.p * model.q) ** 0.5 * cosines - model.p - model.q)
+    energies = tidy(4 * model.J * (cosines - model.anisotropy))
+    return energies if plane == "energy" else rapidities(model, energies, 0)
 
 
 def bulk(values: Array) -> Array:

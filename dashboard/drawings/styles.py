@@ -1,5 +1,7 @@
 """The colours and markers of all pictures. Each sector keeps its own, and can be told by shape alone."""
 
+from itertools import cycle
+
 MARKERS = {
     "coordinate": "triangle",
     "matrix": "square",
@@ -10,7 +12,7 @@ MARKERS = {
 SIGNS = {"coordinate": "▲", "matrix": "■", "inhomogeneous": "●", "provisional": "✚", "unsolved": "✕"}
 # Each marker as text, filled and hollow.
 MARKER_SIGNS = {"circle": "●○", "square": "■□", "triangle": "▲△", "inverted_triangle": "▼▽", "diamond": "◆◇"}
-LINE_SIGNS = {"solid": "━━", "dashed": "╍╍", "dotted": "┅┅"}
+LINE_SIGNS = {"solid": "━━", "dashed": "╍╍", "dotted": "┅┅", "dashdot": "━·━"}
 ACCENT = "#9a63d8"
 # Each component of a spin has a colour's name, a marker and a dash pattern.
 SPIN_STYLES = {
@@ -36,3 +38,19 @@ COLOURS = {
     "provisional": ("#8b929e", "#8b929e"),
     "unsolved": ("#8b929e", "#8b929e"),
 }
+
+# Curves that are compared have the hues of Tol's muted scheme, which are none of the sectors'.
+CURVE_COLOURS = {
+    "indigo": ("#332288", "#9d93f5"),
+    "rose": ("#cc6677", "#f093a2"),
+    "teal": ("#2f9383", "#5fd4c0"),
+    "olive": ("#8f8f2a", "#cfcf62"),
+    "purple": ("#aa4499", "#e07fd0"),
+    "green": ("#117733", "#5cc47e"),
+    "cyan": ("#4f9fcf", "#88ccee"),
+    "wine": ("#882255", "#d9709f"),
+}
+COLOURS |= CURVE_COLOURS
+# Each one's colour, marker and dashes. No two have the same marker and dashes, so they differ in grey too.
+CURVE_STYLES = list(zip(CURVE_COLOURS, cycle(MARKER_SIGNS), cycle(LINE_SIGNS)))
+MAX_CURVES = len(CURVE_STYLES)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from dashboard.common.text import parameter_values
 from dashboard.common.wording import wording_of
 from physics import XXZ, Model, Row
 from physics.numerics.precision import Array
@@ -82,3 +84,19 @@ def possible_plots(plan: Plan) -> list[str]:
     if "spectrum" in plan.quantities and "leading" not in found:
         found.append("leading")
     return found
+
+
+def drawn_axes(plan: Plan, plot: str, by: str | None) -> list[str]:
+    """Return the swept parameters that are a plot's axes. It has a curve for each value of the one `by`."""
+    return [] if plot == "roots" else [name for name in plan.axes if name != by]
+
+
+def fixed_parameters(plan: Plan, *, is_steady: bool = False) -> dict[str, Any]:
+    """Return what a figure's title says of a sweep. The steady state depends on s only if a rate gives way to it."""
+    s_is_idle = is_steady and (plan.constraint is None or plan.adjust == "s")
+    values = parameter_values(plan.model, plan.constraint, plan.varying | ({"s"} if s_is_idle else set()))
+    if "s_im" in plan.axes and "s" not in plan.axes and not is_steady:
+        values["s_re"] = plan.model.parameters()["s"].real
+    if isinstance(plan.model, XXZ) and plan.constraint is not None:
+        values["right, before snapping"] = plan.model.right
+    return values

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import replace
 
-from dashboard.common.text import energy, parameters, unbroken
+from dashboard.common.text import energy, listed, parameter_values, unbroken
 from dashboard.drawings.parts import Columns, Drawing
 from physics import XXZ, Constraint, Model
 from physics.models.records import complex_columns, settings_record
@@ -22,14 +22,15 @@ def titled(
 
     What else it is of goes into the title as a `remark`, and into the numbers as `columns`.
     """
-    title = parameters(model, constraint, without)
+    values = parameter_values(model, constraint, without)
+    title = f"{listed(values)}; {remark}" if remark else listed(values)
     settings = {
         name: value
         for name, value in settings_record(model, constraint).items()
         if name.removesuffix("_re").removesuffix("_im") not in without
     }
     settings.update(columns or {})
-    return replace(drawing, title=f"{title}; {remark}" if remark else title, settings=settings)
+    return replace(drawing, title=title, parameters=values, settings=settings)
 
 
 def of_state(

@@ -1,31 +1,51 @@
 """A drawing as a figure for a journal's column, with its legend and its parameters."""
 
 import textwrap
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+import holoviews as hv
+import holoviews.plotting.bokeh
+import holoviews.plotting.mpl
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from dashboard.drawings.parts import Drawing, Layer
-from dashboard.plots.elements import MATPLOTLIB_MARKERS, POINTS_PER_PIXEL, Look, overlay, visible_layers
+from dashboard.drawings.overlays import overlaid
+from dashboard.drawings.parts import Drawing, Layer, visible_layers
+from dashboard.plots.elements import MATPLOTLIB_MARKERS, POINTS_PER_PIXEL, light_colour, overlay
 
+_BACKENDS = ("bokeh", "matplotlib")
 WIDTH, HEIGHT = 3.37, 2.9  # inches. The width is a column of the Physical Review's.
 _FONT, _SMALL_FONT = 8, 7  # points
-_TITLE_WIDTH = 58  # characters
+_TITLE_WIDTH, _LABEL_WIDTH = 58, 54  # characters
 
 
-def _legend_entry(layer: Layer) -> Line2D:
-    colour = Look().colour(layer.colour)
-    edge = Look().colour(layer.edge)
+def _legend_looks(layer: Layer) -> dict[str, Any]:
+    colour = light_colour(layer.colour)
+    edge = light_colour(layer.edge)
     if layer.kind == "line":
-        looks: dict[str, Any] = {"color": colour, "linestyle": layer.dash, "linewidth": layer.size * POINTS_PER_PIXEL}
-    else:
-        marker = "s" if layer.kind == "bars" else MATPLOTLIB_MARKERS[layer.marker]
-        looks = {"linestyle": "none", "marker": marker, "markersize": min(max(layer.size * POINTS_PER_PIXEL, 3.5), 6)}
-        looks |= {"markerfacecolor": colour or "none", "markeredgecolor": edge or "none", "markeredgewidth": 0.7}
-    return Line2D([], [], label=layer.label, **looks)
+        return {"color": colour, "linestyle": layer.dash, "linewidth": layer.size * POINTS_PER_PIXEL}
+    marker = "s" if layer.kind == "bars" else MATPLOTLIB_MARKERS[layer.marker]
+    looks = {"marker": marker, "markersize": min(max(layer.size * POINTS_PER_PIXEL, 3.5), 6)}
+    return looks | {"markerfacecolor": colour or "none", "markeredgecolor": edge or "none", "markeredgewidth": 0.7}
+
+
+def legend_entries(layers: Iterable[Layer]) -> list[Line2D]:
+    """Return an entry for each label. A line and its markers may share one."""
+    looks: dict[str, dict[str, Any]] = {}
+    for layer in layers:
+        if layer.label and "value" not in layer.details:
+            looks.setdefault(layer.label, {"linestyle": "none"}).update(_legend_looks(layer))
+    return [Line2D([], [], label=textwrap.fill(label, _LABEL_WIDTH), **own) for label, own in looks.items()]
+
+
+def _legend_columns(entries: list[Line2D]) -> int:
+    longest = max(len(str(entry.get_label())) for entry in entries)
+    if longest > _LABEL_WIDTH // 2:
+        return 1
+    return 3 if longest < 16 and len(entries) != 4 else 2
 
 
 def _lay_out(drawing: Drawing, plot: Any, _: object) -> None:
@@ -35,17 +55,12 @@ def _lay_out(drawing: Drawing, plot: Any, _: object) -> None:
     if isinstance(figure, Figure):
         figure.set_size_inches(WIDTH, HEIGHT)
         figure.set_layout_engine("constrained")
-    entries = {
-        layer.label: _legend_entry(layer)
-        for layer in visible_layers(drawing)
-        if layer.label and "value" not in layer.details
-    }
+    entries = legend_entries(visible_layers(drawing))
     if entries and not figure.legends:
-        columns = 3 if max(map(len, entries)) < 16 and len(entries) != 4 else 2
         figure.legend(
-            handles=list(entries.values()),
+            handles=entries,
             loc="outside lower center",
-            ncols=columns,
+            ncols=_legend_columns(entries),
             fontsize=_SMALL_FONT,
             frameon=False,
             columnspacing=1.2,
@@ -72,10 +87,27 @@ def _wrapped(title: str) -> str:
     return min(ways, key=lambda lines: lines.count("\n"))
 
 
+class PaperOverlay(hv.Overlay):  # type: ignore[misc]
+    """A figure. Times another it is one figure of both, and times an element of one's own it keeps its frame."""
+
+    def __mul__(self, other: Any) -> Any:
+        own, others = drawing_of(self), drawing_of(other)
+        if own is not None and others is not None:
+            return overlay_of(overlaid([own, others]))
+        product = super().__mul__(other)
+        for backend in _BACKENDS if isinstance(product, hv.Overlay) else ():
+            product = product.opts(backend=backend, **self.opts.get("plot", backend=backend).kwargs)
+        return product
+
+
+for _backend in _BACKENDS:
+    hv.Store.register({PaperOverlay: hv.Store.registry[_backend][hv.Overlay]}, _backend)
+
+
 def overlay_of(drawing: Drawing) -> Any:
     """Return the HoloViews object of a drawing."""
     title = _wrapped(drawing.title)
-    result = overlay(drawing, Look(), ("bokeh", "matplotlib"))
+    result = overlay(drawing, _BACKENDS, PaperOverlay)
     result = result.opts(
         backend="bokeh",
         title=title,
@@ -97,7 +129,9 @@ def overlay_of(drawing: Drawing) -> Any:
     )
 
 
-def is_own(element: Any) -> bool:
-    """Return whether a HoloViews object was made by `overlay_of`."""
-    hooks = element.opts.get("plot", backend="matplotlib").kwargs.get("hooks", ())
-    return any(getattr(hook, "func", None) is _lay_out for hook in hooks)
+def drawing_of(figure: Any) -> Drawing | None:
+    """Return the drawing of a HoloViews object, if `overlay_of` has made that."""
+    if not isinstance(figure, hv.Overlay):
+        return None
+    hooks = figure.opts.get("plot", backend="matplotlib").kwargs.get("hooks", ())
+    return next((hook.args[0] for hook in hooks if getattr(hook, "func", None) is _lay_out), None)

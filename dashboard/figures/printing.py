@@ -12,14 +12,13 @@ from string import ascii_lowercase
 from typing import Any, cast
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # a figure has options for Bokeh too
 import matplotlib
 import matplotlib.style
 from holoviews.plotting.mpl import MPLRenderer
 from matplotlib.figure import Figure
 
 from dashboard.drawings.parts import Drawing
-from dashboard.figures.paper import HEIGHT, WIDTH, is_own, overlay_of
+from dashboard.figures.paper import HEIGHT, WIDTH, drawing_of, overlay_of
 from dashboard.formats.files import FIGURE_FORMATS, write_output
 
 DPI = 300
@@ -29,7 +28,8 @@ _SETTINGS = {"pdf.fonttype": 42, "ps.fonttype": 42, "savefig.dpi": DPI}  # journ
 
 
 @contextmanager
-def _own_style() -> Iterator[None]:
+def own_style() -> Iterator[None]:
+    """Set the user's Matplotlib settings aside."""
     with matplotlib.style.context(["default", _SETTINGS]):
         yield
 
@@ -38,7 +38,7 @@ class _Paper(Figure):
     """Matplotlib reads some settings only as it saves, such as the kind of font."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _own_style():
+        with own_style():
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
@@ -78,7 +78,7 @@ def to_matplotlib(figure: Any) -> Figure:
         raise ValueError(f"figure must have at most {_MOST_ROWS * columns} panels to fit a page, got {len(panels)}.")
     renderer = MPLRenderer.instance(interactive=False)
     renderer.notebook_context = True  # or each plot would turn pyplot's interactive mode off
-    with _own_style():
+    with own_style():
         paper = _Paper(figsize=(WIDTH if columns == 1 else _TWO_COLUMNS, rows * HEIGHT), layout="constrained")
         grid = paper.add_gridspec(rows, columns)
         for place, panel in enumerate(panels):
@@ -91,7 +91,7 @@ def to_matplotlib(figure: Any) -> Figure:
 
 def _as_bytes(paper: Figure, form: str) -> bytes:
     file = io.BytesIO()
-    with _own_style():
+    with own_style():
         paper.savefig(file, format=form)
     return file.getvalue()
 
@@ -133,7 +133,7 @@ def save(figure: Any, path: str | Path) -> None:
 def _in_a_notebook(figure: Any) -> tuple[bytes, dict[str, int]] | None:
     """Return the picture that a notebook shows, unless HoloViews was set up to show its objects itself."""
     panels = list(figure) if isinstance(figure, hv.Layout) else [figure]
-    if getattr(hv.extension, "_loaded", False) or not any(map(is_own, panels)):
+    if getattr(hv.extension, "_loaded", False) or not any(map(drawing_of, panels)):
         return None
     return cast(_Paper, to_matplotlib(figure))._repr_png_()
 

@@ -1,15 +1,13 @@
 """A drawing as a HoloViews overlay, with options for both Bokeh and Matplotlib."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 from bokeh.models import HoverTool
 
-from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
-from dashboard.drawings.styles import COLOURS, MARKERS
+from dashboard.drawings.parts import Drawing, Layer, visible_layers
+from dashboard.drawings.styles import COLOURS
 
 POINTS_PER_PIXEL = 0.45  # a plot of the page's, shrunk to a journal's column
 
@@ -28,35 +26,16 @@ _BAR_WIDTH = 0.72
 Options = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Look:
-    """For a light or a dark page, with its marks `scale` times as large."""
-
-    dark: bool = False
-    scale: float = 1
-
-    def colour(self, name: str | None) -> str | None:
-        return None if name is None else COLOURS[name][self.dark]
+def light_colour(name: str | None) -> str | None:
+    """Return a colour as it is on white."""
+    return None if name is None else COLOURS[name][0]
 
 
-def _split(layer: Layer) -> Iterator[Layer]:
-    """Yield a layer, or one for each of its sectors."""
-    if layer.colour != BY_SECTOR:
-        yield layer
-        return
-    sectors = np.array(layer.details["sector"])
-    for sector in dict.fromkeys(sectors.tolist()):
-        own = sectors == sector
-        yield replace(
-            layer, x=layer.x[own], y=layer.y[own], colour=sector, marker=MARKERS[sector], label=sector, details={}
-        )
-
-
-def _points(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+def _points(layer: Layer) -> tuple[Any, Options, Options]:
     finite = np.isfinite(layer.x) & np.isfinite(layer.y)
     places, marker = (layer.x[finite], layer.y[finite]), MATPLOTLIB_MARKERS[layer.marker]
-    fill = look.colour(layer.colour)
-    edge = look.colour(layer.edge)
+    fill = light_colour(layer.colour)
+    edge = light_colour(layer.edge)
     size = layer.size
     web: Options = {"marker": layer.marker, "fill_color": fill, "line_color": edge, "line_width": layer.edge_width}
     paper: Options = {
@@ -71,26 +50,26 @@ def _points(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
             (*places, np.asarray(layer.details["value"])[finite]), vdims=[hv.Dimension("value", label=layer.label)]
         )
         paper = {"color": "value", "cmap": _COLOUR_MAP}
-        web = paper | {"colorbar": True, "clabel": layer.label, "line_color": look.colour("muted"), "line_width": 0.5}
+        web = paper | {"colorbar": True, "clabel": layer.label, "line_color": light_colour("muted"), "line_width": 0.5}
     elif "size" in layer.details:
         element = hv.Points((*places, layer.details["size"]), vdims=["size"])
         size = hv.dim("size")
-    web |= {"size": size * look.scale, "alpha": layer.alpha, "tools": ["hover"] if layer.hover else []}
+    web |= {"size": size, "alpha": layer.alpha, "tools": ["hover"] if layer.hover else []}
     return element, web, paper | {"s": (size * POINTS_PER_PIXEL) ** 2, "alpha": layer.alpha}
 
 
-def _line(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
-    both = {"color": look.colour(layer.colour), "alpha": layer.alpha}
-    web = both | {"line_width": layer.size * look.scale, "line_dash": layer.dash}
+def _line(layer: Layer) -> tuple[Any, Options, Options]:
+    both = {"color": light_colour(layer.colour), "alpha": layer.alpha}
+    web = both | {"line_width": layer.size, "line_dash": layer.dash}
     paper = both | {"linewidth": layer.size * POINTS_PER_PIXEL, "linestyle": layer.dash}
     return hv.Curve((layer.x, layer.y), label=layer.label), web, paper
 
 
-def _filled(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+def _filled(layer: Layer) -> tuple[Any, Options, Options]:
     x = layer.x
     y = layer.y
-    fill = look.colour(layer.colour)
-    edge = look.colour(layer.edge)
+    fill = light_colour(layer.colour)
+    edge = light_colour(layer.edge)
     if layer.kind == "bars":
         element = hv.Rectangles(
             (x - _BAR_WIDTH / 2, np.minimum(y, 0), x + _BAR_WIDTH / 2, np.maximum(y, 0)), label=layer.label
@@ -106,26 +85,26 @@ def _filled(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
     return element, web, paper | {"color": fill}  # or Bokeh's default colour reaches Matplotlib, and wins
 
 
-def _text(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+def _text(layer: Layer) -> tuple[Any, Options, Options]:
     element = hv.Labels((layer.x, layer.y, layer.details["text"]), vdims=["text"])
-    colour = look.colour(layer.colour)
-    web = {"text_color": colour, "text_font_size": f"{layer.size * look.scale:g}px", "text_align": layer.align}
+    colour = light_colour(layer.colour)
+    web = {"text_color": colour, "text_font_size": f"{layer.size:g}px", "text_align": layer.align}
     return element, web, {"color": colour, "size": layer.size * POINTS_PER_PIXEL, "horizontalalignment": layer.align}
 
 
-def _needles(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+def _needles(layer: Layer) -> tuple[Any, Options, Options]:
     element = hv.VectorField((layer.x, layer.y, layer.details["angle"], np.ones(len(layer.x))))
-    both = {"color": look.colour(layer.colour), "pivot": "mid"}
+    both = {"color": light_colour(layer.colour), "pivot": "mid"}
     return element, both, both | {"rescale_lengths": False, "scale": 1.1, "width": 0.1}  # in units of a bar's spacing
 
 
-def _mesh(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
+def _mesh(layer: Layer) -> tuple[Any, Options, Options]:
     others = [name for name in layer.details if name != "value"]
     grids = (layer.details[name] for name in ("value", *others))
     element = hv.QuadMesh((layer.x, layer.y, *grids), vdims=[hv.Dimension("value", label=layer.label), *others])
     scale: Options = {"cmap": _COLOUR_MAP}
     if layer.reach:
-        blank = {"NaN": look.colour("provisional")}
+        blank = {"NaN": light_colour("provisional")}
         scale = {"cmap": _SIGNED_COLOUR_MAP, "clim": (-layer.reach, layer.reach), "clipping_colors": blank}
     web = {"colorbar": True, "clabel": layer.label, "line_alpha": 0, "tools": ["hover"]}
     paper = {"edgecolors": "face", "linewidths": 0.2}  # or a PDF shows seams between the cells
@@ -133,6 +112,11 @@ def _mesh(layer: Layer, look: Look) -> tuple[Any, Options, Options]:
 
 
 _ELEMENTS = {"points": _points, "line": _line, "text": _text, "needles": _needles, "mesh": _mesh}
+
+
+def paper_looks(layer: Layer) -> Options:
+    """Return the keywords with which Matplotlib draws a layer."""
+    return _ELEMENTS.get(layer.kind, _filled)(layer)[2]
 
 
 def _tooltips(element: Any, layer: Layer) -> Options:
@@ -143,16 +127,11 @@ def _tooltips(element: Any, layer: Layer) -> Options:
     return {"tools": [HoverTool(tooltips=list(layer.hover))]}
 
 
-def visible_layers(drawing: Drawing) -> list[Layer]:
-    """Return the layers that have marks, with one for each sector."""
-    return [each for layer in drawing.layers if len(layer.x) for each in _split(layer)]
-
-
-def overlay(drawing: Drawing, look: Look, backends: tuple[str, ...]) -> Any:
+def overlay(drawing: Drawing, backends: tuple[str, ...], kind: type = hv.Overlay) -> Any:
     """Return a drawing's layers and axes. The backends must have been imported."""
     elements = []
     for layer in visible_layers(drawing) or [Layer("nothing", "line", np.empty(0), np.empty(0))]:
-        element, web, paper = _ELEMENTS.get(layer.kind, _filled)(layer, look)
+        element, web, paper = _ELEMENTS.get(layer.kind, _filled)(layer)
         if "hover" in web.get("tools", ()):
             web |= _tooltips(element, layer)
         for backend in backends:
@@ -169,7 +148,7 @@ def overlay(drawing: Drawing, look: Look, backends: tuple[str, ...]) -> Any:
         options[f"log{axis}"] = axis in drawing.logarithmic
         if ticks is not None:
             options |= {f"{axis}ticks": list(ticks.items())} if ticks else {f"{axis}axis": None}
-    result = hv.Overlay(elements)
+    result = kind(elements)
     for backend in backends:
         result = result.opts(backend=backend, **options)
     return result

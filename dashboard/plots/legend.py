@@ -1,5 +1,7 @@
 """A drawing's legend as HTML."""
 
+from collections import defaultdict
+
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.styles import LINE_SIGNS, MARKER_SIGNS
 
@@ -13,12 +15,10 @@ def label_html(label: str) -> str:
 
 
 def key(drawing: Drawing) -> str:
-    """Return the legend of a drawing."""
-    entries = []
+    """Return the legend of a drawing. A line and its markers may share a label."""
+    signs = defaultdict[str, str](str)
     for layer in drawing.layers:
         if layer.label and (len(layer.x) or layer.name == "measured"):
             sign = LINE_SIGNS[layer.dash] if layer.kind == "line" else MARKER_SIGNS[layer.marker][layer.colour is None]
-            colour = layer.colour or layer.edge
-            label = label_html(layer.label)
-            entries.append(f'<span class="entry"><i style="color: var(--{colour})">{sign}</i> {label}</span>')
-    return " ".join(entries)
+            signs[layer.label] += f'<i style="color: var(--{layer.colour or layer.edge})">{sign}</i>'
+    return " ".join(f'<span class="entry">{own} {label_html(label)}</span>' for label, own in signs.items())

@@ -1,6 +1,6 @@
 """A drawing as a Bokeh plot that is built once, and whose data is replaced as the sliders move."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from bokeh.models import (
 )
 from bokeh.transform import factor_mark, transform
 
+from dashboard.drawings.ghosts import with_ghost
 from dashboard.drawings.parts import BY_SECTOR, Drawing, Layer
 from dashboard.drawings.styles import FONT, MARKERS
 from dashboard.plots.frame import Frame, clicked
@@ -66,15 +67,16 @@ class LivePlot:
         self.plot = theme.figure("", "", zoom=zoom, **{f"{axis}_axis_type": "log" for axis in logarithmic})
         self._frame = Frame(self.plot)
         self._renderers = dict[str, Any]()
-        self._looks = dict[
-            object, object
-        ]()  # what each part was last given. Bokeh is slow to find that nothing is new.
+        # What each part was last given. Bokeh is slow to find that nothing is new.
+        self._looks: dict[object, object] = {}
         self._usual_ticks = [{"ticker": axis.ticker, "formatter": axis.formatter} for axis in self.plot.axis]
         self._named_ticks: dict[int, dict[str, Any]] = {}  # by axis, once it has needed them
         self._bar: Any = colour_bar(theme) if with_scale else None
         if self._bar is not None:
             self.plot.add_layout(self._bar, "right")
-        self.drawing: Drawing | None = None
+        self.drawing: Drawing | None = None  # with its ghost
+        self._own: Drawing | None = None
+        self._ghosts: Sequence[Drawing] = ()
         self.plot.axis.visible = self.plot.grid.visible = False
 
     def picked(self, layer: str, place: complex) -> int | None:
@@ -92,7 +94,7 @@ class LivePlot:
         return is_new
 
     def clear(self) -> None:
-        self.drawing = None
+        self.drawing = self._own = None
         self._looks.clear()
         empty(*map(self.source, self._renderers))
         self.plot.axis.visible = self.plot.grid.visible = False
@@ -103,8 +105,16 @@ class LivePlot:
             self._bar.visible = visible
             self._theme.bind(self.plot, min_border_right=_ROOM_FOR_A_SCALE if visible else RIGHT_BORDER)
 
+    def show_ghosts(self, ghosts: Sequence[Drawing]) -> None:
+        """Keep a pinned model's drawing under whatever is shown. Of several, the one with the same axes is taken."""
+        is_new = list(ghosts) != list(self._ghosts)
+        self._ghosts = ghosts
+        if is_new and self._own is not None:
+            self.show(self._own)
+
     def show(self, drawing: Drawing) -> None:
-        self.drawing = drawing
+        self._own = drawing
+        self.drawing = drawing = with_ghost(drawing, self._ghosts)
         names = [layer.name for layer in drawing.layers]
         for layer in drawing.layers:
             self._draw(layer)

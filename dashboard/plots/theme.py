@@ -1,6 +1,7 @@
 """One look for all plots: light or dark, and as large as the page's text. Each sector keeps its colour and marker."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from bokeh.models import HoverTool, PanTool, Range1d, Text, WheelZoomTool
@@ -23,6 +24,18 @@ class Blend:
 
 
 Role = str | float | tuple[str, ...] | Blend | None
+_ROLES = {light: role for role, (light, _) in COLOURS.items()}
+
+
+@cache
+def _colours(role: str | tuple[str, ...] | Blend | None, dark: bool) -> Any:
+    if role is None:
+        return None
+    if isinstance(role, str):
+        return COLOURS[role][dark]
+    if isinstance(role, Blend):
+        return interp_palette(_colours(role.names, dark), _SHADES)
+    return tuple(COLOURS[each][dark] for each in role)
 
 
 class Theme:
@@ -35,9 +48,6 @@ class Theme:
         self.dark, self.scale, self.touch = False, 1.0, False
         self._bound: dict[tuple[Any, str], Role] = {}
 
-    def colour(self, role: str) -> str:
-        return COLOURS[role][self.dark]
-
     def bind(self, model: Any, **roles: Role) -> None:
         """Set a Bokeh model's properties by role: a colour's name, a palette of names, or a size in pixels."""
         for name, role in roles.items():
@@ -46,18 +56,33 @@ class Theme:
                 setattr(model, name, self._value(name, role))
 
     def _value(self, name: str, role: Role) -> Any:
-        if role is None:
-            return None
-        if isinstance(role, str):
-            return self.colour(role)
-        if isinstance(role, Blend):
-            return interp_palette(tuple(map(self.colour, role.names)), _SHADES)
-        if isinstance(role, tuple):
-            return [self.colour(each) for each in role]
+        if not isinstance(role, int | float):
+            return _colours(role, self.dark)
         pixels = round(role * self.scale, 1)
         if name.endswith("font_size"):
             return f"{pixels:g}px"
         return round(pixels) if name in _WHOLE_PIXELS else pixels
+
+    def adopt(self, glyph: Any) -> None:
+        """Have a glyph follow the page, which another library has made for a light one of the usual size."""
+        for name in glyph.properties_with_values(include_defaults=False):
+            value = getattr(glyph, name)
+            if isinstance(value, str) and value in _ROLES:
+                self.bind(glyph, **{name: _ROLES[value]})
+            elif isinstance(value, int | float) and name in ("size", "line_width"):
+                self.bind(glyph, **{name: value})
+
+    def variants(self) -> dict[Any, dict[str, dict[str, Any]]]:
+        """Return, by model and property, how `switch` would change it. Colours are for a light and a dark page."""
+        found: dict[Any, dict[str, dict[str, Any]]] = {}
+        for (model, name), role in self._bound.items():
+            if isinstance(role, int | float):
+                unit = "px" if name.endswith("font_size") else ""
+                variant = {"pixels": role, "unit": unit, "whole": name in _WHOLE_PIXELS}
+            else:
+                variant = {"colours": [_colours(role, dark) for dark in (False, True)]}
+            found.setdefault(model, {})[name] = variant
+        return found
 
     def release(self, plot: Any) -> None:
         """Forget a plot that has left the page."""

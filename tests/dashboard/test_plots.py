@@ -11,8 +11,8 @@ import pytest
 from dashboard.cli import main
 from dashboard.common.assets import asset
 from dashboard.drawings.motion import with_measured
-from dashboard.page.template import body
 from dashboard.page.work import jobs, long_jobs
+from dashboard.web.template import body
 from physics import XXZ, cumulants, evolve, steady_state
 from tests.dashboard.page import Page
 from tests.physics.oracles import model_with
@@ -28,7 +28,7 @@ PLOTS = {
     "tab=motion&histories=favoured": "settling_profile settling_current",
     "tab=chain": "phases long_profile gap_roots gap",
     "tab=excited": "excited_z excited_energies excited_density excited_profile",
-    "tab=fluctuations": "leading rate_function variance",
+    "tab=fluctuations": "leading leading_roots rate_function variance",
     f"tab=ground&{ALONG_Z}": "ground_roots ground_energies ground_gaps",
     "tab=sweep": "sweep_spectrum sweep_roots",
 }

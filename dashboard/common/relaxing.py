@@ -1,4 +1,4 @@
-"""The work behind the Relaxation tab, done in a worker process."""
+"""What is drawn of a relaxation: the exact density, the sum of modes, and the gap."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from physics import Model, evolve
 from physics.numerics.precision import Array
 from physics.numerics.processes import report
 from physics.results.evolution import Modes, slowest_modes
+
+MAX_RELAXED_SITES = 10
 
 _POINTS = 81
 _LIFETIMES = 6  # of the slowest mode, after which the curves have flattened
