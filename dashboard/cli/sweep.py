@@ -14,7 +14,9 @@ from dashboard.cli.output import chosen_format, write_drawings
 from dashboard.common.text import parameters
 from dashboard.drawings import results
 from dashboard.drawings.sweep_plots import PLOTS, possible_plots
+from dashboard.drawings.sweeps import require_curves
 from dashboard.formats.files import TABLE_FORMATS, write_output
+from dashboard.formats.limits import MAX_ROOTS, require_few_roots, require_short_film, roots_of
 from dashboard.formats.sweep_file import SweepFile
 from physics.models.records import settings_record
 from physics.numerics.precision import Array
@@ -61,14 +63,22 @@ def _output(options: argparse.Namespace, form: str, plan: Plan, asked: list[str]
         return _Gathered(plan, _print)
     if form in TABLE_FORMATS:
         return SweepFile(options.output, form, plan, resume=options.resume)
-    if form == "html":
-        from dashboard.figures import offline  # it takes seconds to import
-
-        offline.require_small(plan)
-        return _Gathered(plan, lambda rows: write_output(options.output, offline.of_sweep(rows)))
     possible = possible_plots(plan)
     plot = next((plot for name in asked for plot in possible if PLOTS[plot].quantity == name), possible[0])
-    return _Gathered(plan, lambda rows: write_drawings(options, form, {"sweep": results.sweep(rows, plot, 0)}))
+
+    def write(rows: Sweep) -> None:
+        if form == "gif":
+            from dashboard.figures.film import film_of  # these take seconds to import
+
+            write_output(options.output, film_of(rows))
+        elif form == "html":
+            from dashboard.web.result_pages import of_sweep
+
+            write_output(options.output, of_sweep(rows, results.sweep(rows, plot, 0, options.by), plot, options.by))
+        else:
+            write_drawings(options, form, {"sweep": results.sweep(rows, plot, 0, options.by)})
+
+    return _Gathered(plan, write)
 
 
 def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
@@ -79,7 +89,22 @@ def _plan(options: argparse.Namespace, form: str) -> tuple[Plan, list[str]]:
     asked = [] if typed is None else [canonical(name.strip(), list(QUANTITIES)) for name in typed.split(",")]
     usual = None if form in TABLE_FORMATS else ["leading"]
     model, constraint = models.requested(options)
-    return Plan(model, axes, constraint, options.adjust, [*asked, "roots"] if form == "html" else asked or usual), asked
+    plan = Plan(model, axes, constraint, options.adjust, asked or usual)
+    if options.by is not None:
+        if form in (*TABLE_FORMATS, "gif"):
+            raise ValueError("--by chooses a figure's curves. End the --output in .pdf, .svg, .png or .html.")
+        options.by = models.axis_name(options, options.by)
+        require_curves(plan, options.by)
+    if form == "gif":
+        require_short_film(plan, plan.size)
+        return Plan(model, axes, constraint, options.adjust, ["roots"]), []
+    if form != "html":
+        return plan, asked
+    if asked and not {"spectrum", "roots"} & set(asked) and roots_of(plan) > MAX_ROOTS:
+        print("The page has the sweep's plot alone, since there is no room for so many spectra.", file=sys.stderr)
+        return plan, asked
+    require_few_roots(roots_of(plan), "Take fewer points or a smaller L, or name other --quantities.")
+    return Plan(model, axes, constraint, options.adjust, [*asked, "roots"]), asked
 
 
 def sweep(options: argparse.Namespace) -> int:

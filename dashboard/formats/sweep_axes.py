@@ -71,6 +71,8 @@ def _from_the_values(
     moved = {name.partition("_")[0] for name in known if name.endswith(POLAR)}
     if constraint is not None:
         moved.add("right")
+    if constraint is not None or len({line.value("s_im") for line in lines if not line.text("error")}) < 2:
+        known = [name for name in known if name != "s_im"]  # a failed point may have another than the rest
     free = [name for name in known if name.endswith(POLAR) or name.partition("_")[0] not in moved]
     varying = {name: values[name] for name in free if len(set(values[name])) > 1}
 

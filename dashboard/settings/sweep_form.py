@@ -13,6 +13,7 @@ FORM = (
     *(f"{axis}_{field}" for axis in "xy" for field in ("from", "to", "points")),
     "x_log",
     "y_log",
+    "y_values",
 )
 
 _OF_PARTICLES = {name: getattr(Settings(), name) for name in FORM}

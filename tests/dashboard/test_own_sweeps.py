@@ -169,7 +169,7 @@ def test_a_sweep_that_breaks_says_so(monkeypatch):
 def test_a_lessons_sweep_stands_in_for_ones_own_until_the_lesson_is_closed():
     page = Page(f"{SMALL}&sweep_plot=current")
     press(page, "Run")
-    page.send("lesson_again", "6", "4", "0")
+    page.send("lesson", "6", "4", "0", "0")
     assert "the whole of E(s)" in page.text("lesson_text") and page.drawing("sweep").x_label == "s"
     press(page, "Close")
     assert page.drawing("sweep").y_label == "current"

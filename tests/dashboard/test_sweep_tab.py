@@ -9,12 +9,12 @@ import pytest
 from bokeh.models import HoverTool, Quad
 
 from dashboard.cli import main
-from dashboard.common.assets import entries
+from dashboard.common.assets import presets
 from dashboard.drawings import results
-from dashboard.page.tabs.sweep.planning import form_axes
-from dashboard.page.tabs.sweep.plot import _rendered
+from dashboard.plots.composed import composed
 from dashboard.plots.theme import Theme
 from dashboard.settings.moves import requested_chain
+from dashboard.settings.sweep_plans import form_axes
 from dashboard.settings.values import Settings
 from physics import Constraint, snap, sweep
 from physics.sweeps.jumps import branch_jumps
@@ -72,7 +72,7 @@ def test_a_heat_maps_tooltip_has_the_swept_values():
     rows = sweep(
         model_with(3), {"alpha": alphas, "q": [0.1, 0.2, 0.7]}, quantities=["current"], executor=ThreadPoolExecutor(1)
     )
-    figure = _rendered(results.sweep(rows, "current", 0), Theme())
+    figure = composed(results.sweep(rows, "current", 0), Theme())
     (cells,) = [renderer.data_source.data for renderer in figure.renderers if isinstance(renderer.glyph, Quad)]
     (hover,) = figure.select(HoverTool)
     columns = {label: cells[field[1:].partition("{")[0]] for label, field in hover.tooltips}
@@ -86,7 +86,7 @@ def test_the_tab_opens_with_a_plot_that_follows_presets_until_the_visitor_has_on
     page = Page("tab=sweep&system=spins")
     assert page.drawing("sweep").x_label == "left h" and not len(page.layer("sweep.jumps").x)
     assert not page.element("sweep_run")["disabled"] and not page.text("sweep_notice")
-    titles = [preset["title"] for preset in entries("preset")]
+    titles = [preset["title"] for preset in presets()]
     page.send("preset", titles.index("Twisted fields"))
     assert "J = −1" in page.drawing("sweep").title.replace("\xa0", " ") and not page.element("sweep_run")["disabled"]
     page.move(system="particles", L=3, n=1)

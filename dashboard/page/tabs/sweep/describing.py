@@ -10,10 +10,10 @@ import numpy as np
 
 from dashboard.common.position import AnyPosition, Position
 from dashboard.drawings.sweep_plots import possible_plots
-from dashboard.page.tabs.sweep.planning import LONGEST, quantities_for, sampled
 from dashboard.settings.moves import released, settings_of
 from dashboard.settings.sweep_form import with_shown_form
-from dashboard.settings.values import CHOICES, FIELDS, LIMITS, Settings, changed, checked
+from dashboard.settings.sweep_plans import LONGEST, on_the_form, quantities_for, sampled
+from dashboard.settings.values import CHOICES, FIELDS, Settings, changed, checked, list_text, parse
 from physics import XXZ, Model, Row, snap
 from physics.models.process import BOUNDARY_RATES
 from physics.sweeps.grid import WHOLE_AXES, spacing_of
@@ -34,7 +34,7 @@ def _in_units(plan: Plan, name: str, value: float) -> float:
 
 def _is_steady(plan: Plan) -> bool:
     """Return whether neither s nor a surface plays a part."""
-    is_free = plan.constraint is None and "s" not in plan.axes
+    is_free = plan.constraint is None and "s" not in plan.varying
     return is_free and all(QUANTITIES[name].steady for name in plan.quantities)
 
 
@@ -57,10 +57,18 @@ def form_of(plan: Plan) -> dict[str, Any]:
         numbers = {"from": _in_units(plan, name, values[0]), "to": _in_units(plan, name, values[-1])}
         if name not in WHOLE_AXES or is_log:
             numbers["points"] = len(values)
-        for field, value in numbers.items():
-            low, high = LIMITS[f"{axis}_{field}"]
-            form[f"{axis}_{field}"] = checked(f"{axis}_{field}", min(max(value, low), high))
-    return form
+        form |= on_the_form({f"{axis}_{field}": value for field, value in numbers.items()})
+    return form | {"y_values": _curves_of(plan)}
+
+
+def _curves_of(plan: Plan) -> str:
+    """Return the values of a second parameter that were meant for curves: few, and whole, uneven or far fewer."""
+    first, *others = plan.axes.items()
+    for name, values in others:
+        is_a_list = name in WHOLE_AXES or spacing_of(values, _SAME) is None or 3 * len(values) <= len(first[1])
+        with suppress(ValueError):  # they may be too many
+            return parse("y_values", list_text(_in_units(plan, name, value) for value in values)) if is_a_list else ""
+    return ""
 
 
 def plot_for(plan: Plan, wanted: str) -> str:
@@ -118,7 +126,7 @@ def place_in(plan: Plan, settings: Settings, position: AnyPosition) -> dict[str,
         return dict.fromkeys(plan.axes)
     shown = released(settings)
     values: dict[str, Any] = vars(shown) | {"n": position.constraint.n if position.constraint else None}
-    if shown.s_im:  # a sweep's s is real
+    if shown.s_im and "s_im" not in plan.axes:  # then its s is real
         values["s"] = None
     return {name: values.get(name) and values[name] / _in_units(plan, name, 1) for name in plan.axes}
 

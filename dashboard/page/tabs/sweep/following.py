@@ -59,8 +59,7 @@ class Following:
             self._asked, self._labels = key, None
             lane = worker.QUICK if model.L <= jobs.QUICK_SITES else worker.SPECTRA
             work = partial(jobs.labels_in, picture.pickled, row)
-            request = Request(key, lane, work, self._take, lambda _: self._take(labels_by_rank(row)))
-            self._channel.request(lambda: request)
+            self._channel.request(Request(key, lane, work, self._take, lambda _: self._take(labels_by_rank(row))))
         return None if self._labels is None else int(self._labels[self._session.pictures.rank])
 
     def _take(self, labels: Sequence[int] | Array) -> None:

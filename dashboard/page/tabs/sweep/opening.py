@@ -43,4 +43,4 @@ class Opening:
                 opened = partial(self._opened, self._name)
                 self._size = 0
                 self._content = bytearray()
-                self._channel.request(lambda: Request(uuid4(), worker.DETAILS, work, opened, self._failed))
+                self._channel.request(Request(uuid4(), worker.DETAILS, work, opened, self._failed))

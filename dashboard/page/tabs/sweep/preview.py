@@ -4,11 +4,11 @@ import time
 from collections.abc import Hashable
 from contextlib import suppress
 
-from dashboard.page.tabs.sweep.planning import sweep_plan
 from dashboard.page.tabs.sweep.runs import Run, constraint_marks
 from dashboard.page.work.jobs import QUICK_SITES
 from dashboard.settings.moves import locate_process
 from dashboard.settings.sweep_form import with_shown_form, with_usual_form
+from dashboard.settings.sweep_plans import sweep_plan
 from dashboard.settings.values import Settings, changed
 from physics.sweeps.plan import Plan
 

@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Hashable
-from functools import partial
 from html import escape
 from typing import ClassVar
 
 from dashboard.common.text import cause
+from dashboard.drawings.styles import MAX_CURVES
 from dashboard.drawings.sweep_plots import possible_plots
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.session import Session
@@ -14,28 +14,26 @@ from dashboard.page.tabs.sweep.captions import caption, where, without_a_plot
 from dashboard.page.tabs.sweep.describing import at_point, has_lost_its_request, is_same_sweep, place_in, showing
 from dashboard.page.tabs.sweep.following import Following, labels_by_rank
 from dashboard.page.tabs.sweep.opening import Opening
-from dashboard.page.tabs.sweep.planning import FormError, sweep_plan
 from dashboard.page.tabs.sweep.player import FRAME_SECONDS, Player
 from dashboard.page.tabs.sweep.plot import SweepPlot
 from dashboard.page.tabs.sweep.preview import Preview
 from dashboard.page.tabs.sweep.runs import Run
+from dashboard.page.tabs.sweep.saving import save
 from dashboard.page.view import View
-from dashboard.page.work import jobs, worker
-from dashboard.settings.lessons import has_left
 from dashboard.settings.sweep_form import with_shown_form
+from dashboard.settings.sweep_plans import FormError, sweep_plan
 from dashboard.settings.values import TYPES, Settings
 from physics import Row, Sweep
 from physics.sweeps.plan import Plan
 
 _DRAWING_SHARE = 0.2  # of the time of the event loop, which all visitors share
 _FEWEST_SECONDS_BETWEEN_DRAWINGS = 0.6
-_QUICK_FILE = 5000  # rows, which take no longer to write than a slider's step
 
 
 class SweepView(View):
     """It shows the visitor's own sweep, or else the preview."""
 
-    triggers: ClassVar = {"picture", "reply", "look", "progress", *TYPES}
+    triggers: ClassVar = {"picture", "reply", "progress", *TYPES}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -98,7 +96,8 @@ class SweepView(View):
         if not settings.lesson:
             return run
         is_of_this_step = run.step == (settings.lesson, settings.step)
-        return run if is_of_this_step and (has_left(settings) or self._is_the_forms(run, plan)) else None
+        fits = self.session.course.has_left(settings) or self._is_the_forms(run, plan)
+        return run if is_of_this_step and fits else None
 
     def refresh(self) -> None:
         plan, problem = self._plan()
@@ -129,7 +128,7 @@ class SweepView(View):
             is_a_sample = own is None and self._preview.is_a_sample
             followed = self._followed(self._plot, is_the_forms)
             self.screen.show("sweep_note", html=caption(self._plot, is_a_sample=is_a_sample, followed=followed))
-            self._plot.point_at(place_in(run.plan, self.session.settings, self.session.position))
+            self._plot.cursor.point_at(place_in(run.plan, self.session.settings, self.session.position).values())
 
     def _about_the_file(self, run: Run, is_the_forms: bool) -> str:
         if self._settings.sweep_plot not in possible_plots(run.plan):
@@ -153,8 +152,8 @@ class SweepView(View):
         text, command = ("Cancel", "sweep_cancel") if can_cancel else ("Run", "sweep_run")
         show("sweep_run", text=text, data={"command": command}, disabled=not (can_run or can_cancel))
         show("sweep_play", text="Pause" if self._player.playing else "Play", disabled=self._plot is None)
-        show("sweep_csv", disabled=self._plot is None)
-        show("sweep_json", disabled=self._plot is None)
+        for button in ("sweep_csv", "sweep_json", "sweep_film"):
+            show(button, disabled=self._plot is None)
 
     def _watch(self) -> None:
         def look_again() -> None:
@@ -175,18 +174,24 @@ class SweepView(View):
             self._replace_plot(None)
         is_of_this_run = self._plot is None or self._plot.run is run
         self._is_current = is_of_this_run and label is not None
-        made_from = name, label, len(rows), len(run.marks), self.session.theme.dark
+        by = self._curves_by(run.plan)
+        made_from = name, label, by, len(rows), len(run.marks)
         if not self._is_current or not rows or made_from == self._drawn:
             return
         started = time.monotonic()
         if is_pending and self._plot is not None and started < self._next_draw:
             return
-        plot = SweepPlot(run, rows, name, label or 0, self.session.theme)
+        plot = SweepPlot(run, rows, name, label or 0, by, self.session.theme)
         self.on_click(plot.figure, lambda place: self._load(plot.row_at(place)))
         self._replace_plot(plot)
         self._drawn = made_from
         pause = (time.monotonic() - started) / _DRAWING_SHARE
         self._next_draw = started + max(pause, _FEWEST_SECONDS_BETWEEN_DRAWINGS)
+
+    def _curves_by(self, plan: Plan) -> str | None:
+        """Return a sweep's second parameter, if it is to have a curve for each of its values."""
+        _, *second = plan.axes
+        return next((name for name in second if self._settings.curves and len(plan.axes[name]) <= MAX_CURVES), None)
 
     def _replace_plot(self, plot: SweepPlot | None) -> None:
         if self._plot is not None:
@@ -248,9 +253,4 @@ class SweepView(View):
         self._changed()
 
     def _download(self, form: str) -> None:
-        if self._plot is not None:
-            run = self._plot.run
-            work = partial(jobs.sweep_table, Sweep(run.plan, self._plot.rows), form)
-            self.session.downloads.write(
-                f"sweep.{form}", work, worker.QUICK if run.size <= _QUICK_FILE else worker.DETAILS
-            )
+        save(self._plot, form, self.session.downloads)

@@ -1,6 +1,7 @@
 """From the sweep form to a plan, within the page's limit."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from dashboard.common.position import Position
 from dashboard.common.text import symbol
+from dashboard.drawings.styles import MAX_CURVES
 from dashboard.drawings.sweep_plots import PLOTS
 from dashboard.settings.moves import requested, requested_chain, requested_model
 from dashboard.settings.sweep_form import with_shown_form
-from dashboard.settings.values import FIELDS, LIMITS, Settings
+from dashboard.settings.values import FIELDS, LIMITS, Settings, checked, list_text
 from physics import Constraint, Model
 from physics.sweeps.grid import WHOLE_AXES, even_values, logarithmic_values
 from physics.sweeps.plan import Plan
@@ -19,7 +21,7 @@ from physics.sweeps.rows import QUANTITIES
 
 MAX_PAGE_POINTS, MAX_PAGE_STATES = 10_000, 300_000
 
-_USUAL_RANGES = {"s": (-6.0, 2.0), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
+_USUAL_RANGES = {"s": (-6.0, 2.0), "s_im": (-3.14, 3.14), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 LONGEST = LIMITS["L"][1]
 _SAMPLES = 9  # points that are tried to see whether a surface exists along most of a sweep
 
@@ -37,7 +39,7 @@ def heat_map_quantity(settings: Settings) -> str:
     return "gap" if settings.sets_fields else "current"
 
 
-def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
+def usual_range(settings: Settings, axis: str, name: str) -> dict[str, Any]:
     """Return the settings of a range over which a parameter can be swept."""
     low, high = _USUAL_RANGES.get(name, LIMITS[name] if name in FIELDS else (0.05, 2.0))
     if name == "n":
@@ -46,7 +48,34 @@ def usual_range(settings: Settings, axis: str, name: str) -> dict[str, float]:
     if name == "L":  # the surface n exists from L = n + 1 on
         low = min(settings.n + 1 if settings.snap else 1, LONGEST - 1)
         high = min(max(low + 2, 8), LONGEST)
-    return {f"{axis}_from": float(low), f"{axis}_to": float(high)}
+    ends = {f"{axis}_from": float(low), f"{axis}_to": float(high)}
+    return ends | ({"y_values": three_values(name, low, high)} if axis == "y" and settings.curves else {})
+
+
+def three_values(name: str, low: float, high: float) -> str:
+    """Return the ends of a range and its middle, as the values of curves."""
+    middle = (low + high) // 2 if name in WHOLE_AXES else float(f"{(low + high) / 2:.2g}")
+    return list_text([low, middle, high])
+
+
+def as_curves(settings: Settings) -> dict[str, Any]:
+    """Return the change from a map to curves: for all values of its second parameter if they are few."""
+    with suppress(KeyError, ValueError):
+        if len(values := form_axes(settings)[settings.sweep_y]) <= MAX_CURVES:
+            return {"y_values": list_text(values)}
+    return {"y_values": three_values(settings.sweep_y, settings.y_from, settings.y_to)}
+
+
+def as_a_map(settings: Settings) -> dict[str, Any]:
+    """Return the change from curves to a map over their range."""
+    if len(settings.curves) < 2:
+        return {"y_values": ""}
+    return {"y_values": ""} | on_the_form({"y_from": min(settings.curves), "y_to": max(settings.curves)})
+
+
+def on_the_form(values: dict[str, float]) -> dict[str, Any]:
+    """Return the nearest values that the form's boxes take."""
+    return {name: checked(name, min(max(value, LIMITS[name][0]), LIMITS[name][1])) for name, value in values.items()}
 
 
 def form_axes(settings: Settings) -> dict[str, list[float]]:
@@ -58,6 +87,9 @@ def form_axes(settings: Settings) -> dict[str, list[float]]:
             raise FormError("The two parameters must be different.", f"Sweep {symbol(name)} alone", sweep_y="none")
         if name == "n" and not settings.snap:
             raise FormError("With Snap off there is no n to sweep.", "Turn Snap on", snap=True)
+        if axis == "y" and settings.curves:
+            axes[name] = settings.curves
+            continue
         if low == high:
             usual = usual_range(settings, axis, name)
             raise FormError(f"{symbol(name)} must run between two different values.", "Take the usual range", **usual)
@@ -79,7 +111,7 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     size = math.prod(map(len, axes.values()))
     L = int(max(axes.get("L", [settings.L])))
     quantity = QUANTITIES[PLOTS[settings.sweep_plot].quantity]
-    model = requested_model(replace(settings, snap=False, s=1))  # s may be anything along the sweep
+    model = requested_model(replace(settings, snap=False, s=1, s_im=int("s_im" in axes)))  # s may be anything
     longest = quantity.longest(model)
     if longest < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
@@ -96,7 +128,7 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     counts = {
         f"{axis}_points": len(values)
         for axis, (name, values) in zip("xy", axes.items(), strict=False)
-        if name not in WHOLE_AXES
+        if name not in WHOLE_AXES and not (axis == "y" and settings.curves)
     }
     shrink = (most / size) ** (1 / max(len(counts), 1))
     fewer = {name: int(count * shrink) for name, count in counts.items()}
@@ -138,14 +170,14 @@ def _process_plan(settings: Settings, position: Position[Model], axes: dict[str,
     chosen = Constraint(settings.family, settings.n)
     if "n" in axes:
         return Plan(asked, axes, chosen, settings.vary, quantities)
-    if settings.snap and settings.vary not in axes and (not is_steady or settings.vary != "s"):
+    if settings.snap and axes.keys().isdisjoint([settings.vary, "s_im"]) and (not is_steady or settings.vary != "s"):
         shown = position.constraint
         for constraint in (chosen, *([shown] if shown and shown.family == chosen.family else [])):
             plan = Plan(asked, axes, constraint, settings.vary, quantities)
             if 2 * sum(plan.located(index).model is not None for index in sampled(plan.size)) > _SAMPLES:
                 return plan
     free = replace(position.model, s=0) if is_steady else position.model
-    return Plan(replace(free, **unswept), axes, None, "s", quantities)
+    return Plan(free.with_changes(unswept), axes, None, "s", quantities)
 
 
 def sampled(count: int) -> list[int]:
@@ -160,9 +192,13 @@ def sweep_plan(settings: Settings, position: Position[Model]) -> Plan:
     plot = settings.sweep_plot
     if len(axes) == 2 and PLOTS[plot].height is None:
         single = heat_map_quantity(settings)
-        raise FormError("A heat map shows one number at each point.", f"Plot the {single}", sweep_plot=single)
+        raise FormError(
+            "With two parameters, a plot shows one number at each point.", f"Plot the {single}", sweep_plot=single
+        )
     if "n" in axes and settings.vary in axes:
         raise FormError(f"n decides {symbol(settings.vary)}, which gives way.", "Sweep one alone", sweep_y="none")
+    if "n" in axes and "s_im" in axes:
+        raise FormError("On a surface, the family decides Im s.", "Sweep one alone", sweep_y="none")
     _require_within_limit(settings, axes)
     if settings.sets_fields:
         return _spin_plan(settings, axes, quantities_for(plot))
