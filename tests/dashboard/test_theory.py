@@ -6,11 +6,11 @@ from html import unescape
 import numpy as np
 import pytest
 
-from dashboard.formats import links
 from dashboard.page.markup import prose
 from dashboard.page.tabs import theory
 from dashboard.settings.moves import locate
 from physics import Model, solve
+from tests.dashboard.reading import read_link
 
 G = r"G_j(w) = w^{L-1-N} \prod_{\omega} (w - \omega) \prod_{l \ne j} \sigma\,\big(\Lambda(\sigma) - \Lambda_l\big)."
 S = r"S(z, z') = -\dfrac{1 - 2\Delta z + z z'}{1 - 2\Delta z' + z z'}."
@@ -112,7 +112,7 @@ ALONG_Z = "system=spins&left_theta=0&right_theta=180"
 )
 def test_every_state_obeys_the_printed_equations(query, monkeypatch):
     monkeypatch.setattr(theory, "tex", lambda value, digits=0: f"#{complex(value)}#")  # every digit
-    position = locate(links.read(links.arguments_of(f"L=4&n=1&{query}"))[0])
+    position = locate(read_link(f"L=4&n=1&{query}")[0])
     model, is_process = position.model, isinstance(position.model, Model)
     text = theory.theory_text(position) if is_process else theory.spin_theory_text(position, None)
     displayed, points, constants = read(prose(text))

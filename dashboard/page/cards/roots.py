@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS
 
 from dashboard.common.assets import asset
+from dashboard.common.patterns import in_words
 from dashboard.common.text import counted, small
 from dashboard.common.wording import wording_of
 from dashboard.drawings.picture import Picture
@@ -16,12 +17,12 @@ from dashboard.page.view import View
 from dashboard.plots.frame import clicked
 from dashboard.settings.sweep_form import FORM, with_shown_form
 from physics import XXZ
-from physics.models.branches import conserves_spin
 from physics.numerics.precision import Array
 
 _GUIDES = {
-    "z": "Dashed: |z| = 1, where z = e<sup>ik</sup> is a free wave.",
+    "z": "Dashed: free waves, z = e<sup>ik</sup>.",
     "energy": "Dashed: the band of free waves.",
+    "rapidity": "Dashed: free waves.",
 }
 
 
@@ -76,17 +77,19 @@ class RootsView(View):
         self.session.theme.bind(self._arrows, text_color=str(picture.sectors[rank]))
         if self._main:
             self.screen.show(setting, value=plane, disabled=forced)
-            second = "At q = 0 every z is infinite, so this shows Λ instead." if forced else _guide(picture, plane)
+            second = "At q = 0 every z is infinite, so this shows Λ instead."
+            if not forced:
+                second = f"{topic('strings', _pattern(picture, rank))} {_GUIDES[plane]}"
             self.screen.show("roots_note", html=f"{_description(picture, rank, drawing.layers[-1].x)}<br>{second}")
 
 
-def _guide(picture: Picture, plane: str) -> str:
-    if plane != "rapidity":
-        return _GUIDES[plane]
-    model = picture.position.model
-    if isinstance(model, XXZ) and model.anisotropy == 0 and conserves_spin(model):
-        return "Dashed: free waves. Free fermions form no strings."
-    return f"Dashed: free waves. {topic('strings', 'A string stands upright, in steps of i.')}"
+def _pattern(picture: Picture, rank: int) -> str:
+    pattern = picture.pattern(rank)
+    words = in_words(pattern, "at λ = ∞" if isinstance(picture.position.model, XXZ) else "at Λ = 0")
+    has_a_wall = any(group.kind == "wall" for group in pattern.groups)
+    return f'<span class="pattern">{words}</span>' + (
+        ' <span class="accent">◇</span>: wall point.' if has_a_wall else ""
+    )
 
 
 def _description(picture: Picture, rank: int, places: Array) -> str:

@@ -145,8 +145,9 @@ class SpectrumView(View):
         elif picture.position != self._proved:
             self._proved, self._proof = picture.position, ""
             work = partial(jobs.proof, picture.pickled)
-            request = Request(("proof", picture.position), worker.DETAILS, work, self._take_proof, self._fail_proof)
-            self._proving.request(lambda: request)
+            self._proving.request(
+                Request(("proof", picture.position), worker.DETAILS, work, self._take_proof, self._fail_proof)
+            )
 
     def _take_proof(self, radii: Array) -> None:
         self._proof = verdict(radii)

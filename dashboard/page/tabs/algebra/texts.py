@@ -9,9 +9,8 @@ import numpy as np
 from dashboard.common.text import field_value, number, small, tex, without_rounding
 from dashboard.page import notices
 from dashboard.page.markup import filled, prose, topic
-from dashboard.page.session import Session
 from dashboard.page.view import View
-from physics import Model, finite_representation, spin_chain, steady_state
+from physics import Model, Representation, finite_representation, spin_chain, steady_state
 from physics.ansatz.finite import MAX_DIMENSION
 from physics.numerics.precision import Array
 
@@ -39,8 +38,12 @@ def spin_chain_text(model: Model) -> str:
     return filled("twin.md", **values, left=_cells(chain.left), right=_cells(chain.right), kind=kind)
 
 
+def _representation(model: Model) -> Representation | None:
+    return finite_representation(model) or finite_representation(replace(model, s=0))
+
+
 def _finite_matrices(model: Model) -> str:
-    found = finite_representation(model) or finite_representation(replace(model, s=0))
+    found = _representation(model)
     if found is None:
         return f"**Here there are none** up to size {MAX_DIMENSION}, at this s or at s = 0."
     errors = f"The algebra's error is {small(found.residual())}"
@@ -71,6 +74,7 @@ class AlgebraView(View):
     def refresh(self) -> None:
         model = self.session.particles.model
         self.screen.show("find_matrices", hidden=finite_representation(model) is not None)
+        self.screen.show("finite", data={"exists": str(_representation(model) is not None).lower()})
         has_a_twin = self._describe("spin_chain", spin_chain_text, spin_chain)
         self.screen.show("explore_twin", hidden=not has_a_twin)
         self._describe("matrices", matrices_text, None)
@@ -83,8 +87,3 @@ class AlgebraView(View):
             self.screen.show(element, html=f"<p>{notices.failure(str(error), self.session.settings, check)}</p>")
             return False
         return True
-
-
-def views(session: Session) -> list[View]:
-    """Return this tab's views."""
-    return [AlgebraView(session)]
