@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.drawings.parts import DIGITS, Drawing, Layer, line, texts, tiles
+from dashboard.drawings.vectors import EXCITATIONS, amplitudes, largest
 from physics.ansatz.anatomy import Anatomy
 from physics.numerics.precision import Array
 
@@ -52,6 +53,13 @@ def ansatz_parts(L: int, anatomy: Anatomy, sector: str, chosen: int) -> Drawing:
         texts("labels", left, size=14, align="left"),
     ]
     return Drawing(layers, "", "", (-1, 101, -max(N, 1) - 0.55, 1.3), x_ticks={}, y_ticks={}, numbers=numbers)
+
+
+def wave(weights: dict[tuple[int, ...], complex], L: int, sector: str) -> Drawing:
+    """Return ψ over the patterns of excited sites, or its largest values if there are many."""
+    patterns, values = excitation_patterns(weights, L)
+    rows = largest(values)
+    return amplitudes(patterns[rows], values[rows], None, sector, "ψ", EXCITATIONS)
 
 
 def _chances(name: str, chances: Array, x_label: str, sector: str) -> Drawing:

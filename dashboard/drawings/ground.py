@@ -6,9 +6,11 @@ import numpy as np
 
 from dashboard.drawings.parts import DIGITS, LEAST_LOG_RANGE, Drawing, Layer, holding, line, padded, points
 from dashboard.drawings.places import FARTHEST
+from dashboard.drawings.titles import titled
 from physics import XXZ
 from physics.models.rapidities import free_wave_rapidities
 from physics.numerics.precision import Array
+from physics.results.scaling import Scaling
 
 _ON_AN_AXIS = 1e-6
 _ENDLESS = 1e4  # sites: a level is drawn so far, and the frame cuts it off
@@ -62,22 +64,25 @@ def _length_axis(longest: int) -> tuple[float, float, dict[float, str]]:
     return 3.3, 1.25 * longest, {L: str(L) for L in ticks}
 
 
-def energy_by_length(energies: Mapping[int, float], endless: float, longest: int) -> Drawing:
+def energy_by_length(chain: XXZ, scaling: Scaling) -> Drawing:
     """Return the ground energy per site of the chains that are known so far, and that of the endless one."""
-    per_site = {L: energy / L for L, energy in energies.items()}
+    endless = scaling.endless
+    per_site = {L: energy / L for L, energy in scaling.energies.items()}
     limit = line("endless", [1, _ENDLESS], [endless] * 2, colour="accent", dash="dashed", label="endless chain")
-    left, right, ticks = _length_axis(longest)
+    left, right, ticks = _length_axis(chain.L)
     _, _, low, high = padded(holding([0], [endless, *per_site.values()], 0.01), 0.04)
     layers = [*_by_length("energies", per_site, "ink", "E/L"), limit]
     numbers = {"L": list(per_site), "energy_per_site": list(per_site.values()), "endless_chain": endless}
-    return Drawing(layers, "L", "E/L", (left, right, low, high), x_ticks=ticks, logarithmic="x", numbers=[numbers])
+    drawing = Drawing(layers, "L", "E/L", (left, right, low, high), x_ticks=ticks, logarithmic="x", numbers=[numbers])
+    return titled(drawing, chain, without=("L",))
 
 
-def spin_gap_by_length(gaps: Mapping[int, float], longest: int, *, closes: bool) -> Drawing:
-    """Return the gaps that are known so far. If the gap `closes`, a line through the last falls as 1/L."""
+def spin_gap_by_length(chain: XXZ, scaling: Scaling) -> Drawing:
+    """Return the gaps that are known so far. If the gap closes, a line through the last falls as 1/L."""
+    gaps = scaling.gaps
     layers = _by_length("gaps", gaps, "coordinate", "gap")
-    left, right, ticks = _length_axis(longest)
-    if closes:
+    left, right, ticks = _length_axis(chain.L)
+    if scaling.closes:
         last = max(gaps)
         ends = np.array([left, right])
         layers.insert(
@@ -86,4 +91,5 @@ def spin_gap_by_length(gaps: Mapping[int, float], longest: int, *, closes: bool)
     top = 2 * max(gaps.values())
     box = (left, right, min(min(gaps.values()) / 2, top / LEAST_LOG_RANGE), top)
     numbers = {"L": list(gaps), "gap": list(gaps.values())}
-    return Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
+    drawing = Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
+    return titled(drawing, chain, without=("L",))

@@ -1,17 +1,17 @@
-"""Long chains: one sector's roots and energies, and the fluctuations of the current."""
+"""Long chains: one sector's roots and energies, and the gap."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from dashboard.common.text import half_integer
+from dashboard.common.position import AnyPosition
+from dashboard.common.text import half_integer, number, unbroken
 from dashboard.drawings.parts import DIGITS, LEAST_LOG_RANGE, Drawing, Layer, around, holding, line, padded, points
 from dashboard.drawings.places import UNIT_CIRCLE
 from dashboard.drawings.styles import MARKERS
 from dashboard.drawings.titles import titled
-from physics.long.cumulants import gaussian_rate
 from physics.long.gap import Gap
-from physics.long.leading import Leading
 from physics.numerics.precision import Array
 
 _OFF_THE_CIRCLE = 1e-3  # a root with |z| larger than 1 by so much is bound
@@ -23,13 +23,13 @@ def are_bound(roots: Array) -> Array:
     return np.asarray(np.abs(roots) > 1 + _OFF_THE_CIRCLE)
 
 
-def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
+def _sector_roots(roots: Array, sector: str, rank: int | None) -> Drawing:
     """Return the roots, given in a row for each state. A free wave is drawn both ways, as z and 1/z."""
     free = ~are_bound(roots)
     hover = [("Re z", f"@x{DIGITS}"), ("Im z", f"@y{DIGITS}")]
     waves = np.unique(roots[free].round(3))
     bound = np.unique(roots[~free & np.isfinite(roots)].round(9))
-    chosen = roots[rank][np.isfinite(roots[rank])]
+    chosen = roots[0, :0] if rank is None else roots[rank][np.isfinite(roots[rank])]
     marker = MARKERS[sector]
     bold = {"edge": "ink", "size": 14, "hover": hover}
     layers = [
@@ -45,19 +45,38 @@ def sector_roots(roots: Array, sector: str, rank: int) -> Drawing:
     return Drawing(layers, "Re z", "Im z", box, round=True, numbers=[numbers])
 
 
-def sector_energies(energies: Array, bound: Array, sector: str, rank: int) -> Drawing:
+def _sector_energies(energies: Array, bound: Array, sector: str, rank: int | None) -> Drawing:
     """Return Re E against the state's number, with the states that have a bound root picked out."""
     places = np.arange(1, len(energies) + 1) + 1j * energies.real
     hover = [("state", "@x"), ("Re E", f"@y{DIGITS}")]
     size = 6 if len(energies) < 200 else 3
     layers = [
-        points("free", places[~bound], colour=sector, marker=MARKERS[sector], size=size, hover=hover),
-        points("bound", places[bound], colour="accent", marker="diamond", size=size + 3, hover=hover),
-        points("selected", places[rank : rank + 1], colour=None, edge="ink", size=20),
+        points(
+            "free", places[~bound], colour=sector, label="free waves", marker=MARKERS[sector], size=size, hover=hover
+        ),
+        points(
+            "bound",
+            places[bound],
+            colour="accent",
+            label="with a bound root",
+            marker="diamond",
+            size=size + 3,
+            hover=hover,
+        ),
+        points("selected", places[:0] if rank is None else places[rank : rank + 1], colour=None, edge="ink", size=20),
     ]
     box = padded(holding(places.real, places.imag, 1), 0.04)
     numbers = {"state": np.arange(1, len(energies) + 1), "sector": sector, "energy": energies + 0j}
     return Drawing(layers, "state", "Re E", box, str(len(energies)), numbers=[numbers])
+
+
+def sector_drawings(
+    position: AnyPosition, sector: str, energies: Array, roots: Array, rank: int | None
+) -> tuple[Drawing, Drawing]:
+    """Return a sector's roots, which are given in a row for each state, and its energies."""
+    named = partial(titled, model=position.model, constraint=position.constraint, remark=f"{sector} sector")
+    is_bound = np.any(are_bound(roots), axis=1)
+    return named(_sector_roots(roots, sector, rank)), named(_sector_energies(energies, is_bound, sector, rank))
 
 
 def state_profile(profile: Array, sector: str) -> Drawing:
@@ -75,75 +94,6 @@ def state_profile(profile: Array, sector: str) -> Drawing:
     return Drawing(layers, "site", "profile", box, str(len(profile)), numbers=[numbers])
 
 
-def leading_curve(
-    curve: Sequence[Leading], marks: Mapping[int, Leading], family: str, ends: tuple[float, float]
-) -> Drawing:
-    s, energies = [point.model.s.real for point in curve], [point.energy for point in curve]
-    places = np.array([complex(point.model.s.real, point.energy) for point in marks.values()])
-    hover = [("surface", "n = @n"), ("s", f"@x{DIGITS}"), ("E", f"@y{DIGITS}")]
-    layers = [
-        line("curve", s, energies, size=2.5, label="E(s)"),
-        points(
-            "marks",
-            places,
-            colour="accent",
-            label=f"on a surface of family {family}",
-            marker="diamond",
-            size=13,
-            details={"n": list(marks)},
-            hover=hover,
-        ),
-    ]
-    surfaces = {point.model.s.real: n for n, point in marks.items()}
-    numbers = {"s": s, "leading": energies, "surface": [surfaces.get(place) for place in s]}
-    return Drawing(layers, "s", "E(s)", holding(ends, energies, 0.01), numbers=[numbers])
-
-
-def rate_function(curve: Sequence[Leading], first_two: Array) -> Drawing:
-    """Return how rare each current is, beside the Gaussian of the same mean and variance."""
-    currents = np.array([point.current for point in curve])
-    rates = np.array([point.rate for point in curve])
-    layers = [line("exact", currents, rates, label="exact", size=2.5)]
-    if first_two[1] > 0:
-        grid = np.linspace(currents.min(), currents.max(), 101)
-        layers.append(
-            line("gaussian", grid, gaussian_rate(first_two, grid), colour="accent", label="Gaussian", dash="dashed")
-        )
-    off_the_mean = first_two[0] * np.array([0.5, 1.5])
-    within = off_the_mean[(currents.min() < off_the_mean) & (off_the_mean < currents.max()) & bool(first_two[0])]
-    marks = within + 1j * np.interp(within, currents, rates)
-    layers.append(points("halves", marks, label="mean ± 50%", size=11))
-    numbers = {"s": [point.model.s.real for point in curve], "current": currents, "rate_function": rates}
-    return Drawing(layers, "current", "rate function", holding(currents, rates, 0.01), numbers=[numbers])
-
-
-def variance_by_length(lengths: Sequence[int], variances: Sequence[float]) -> Drawing:
-    values = np.array(variances)
-    known = np.array(lengths[: len(values)])
-    positive = values[values > 0]
-    layers = [
-        line("curve", known, values),
-        Layer(
-            "points",
-            "points",
-            known,
-            values,
-            label="variance",
-            size=8,
-            hover=[("L", "@x"), ("variance", f"@y{DIGITS}")],
-        ),
-    ]
-    box = (
-        0.8 * lengths[0],
-        1.25 * lengths[-1],
-        positive.min(initial=0.1) / 2,
-        2 * positive.max(initial=1e-300 if len(positive) else 1),
-    )
-    ticks = {float(L): str(L) for L in lengths[::2]}
-    numbers = {"L": known, "variance": values}
-    return Drawing(layers, "L", "variance", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
-
-
 def gap_roots(gap: Gap) -> Drawing:
     roots = gap.root_energies[np.isfinite(gap.root_energies)]
     hover = [("Re Λ", f"@x{DIGITS}"), ("Im Λ", f"@y{DIGITS}")]
@@ -152,7 +102,8 @@ def gap_roots(gap: Gap) -> Drawing:
     )
     box = padded(around(roots, 0.01), 0.08)
     numbers = {"lambda": gap.root_energies + 0j}
-    return titled(Drawing([layer], "Re Λ", "Im Λ", box, round=True, numbers=[numbers]), gap.model)
+    drawing = Drawing([layer], "Re Λ", "Im Λ", box, round=True, numbers=[numbers])
+    return titled(drawing, gap.model, without=("s",), remark=unbroken(f"gap = {number(gap.rate)}"))
 
 
 def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap], exponent: float | None) -> Drawing:
@@ -181,12 +132,3 @@ def gap_by_length(lengths: Sequence[int], gaps: Sequence[Gap], exponent: float |
     numbers = {"L": known, "gap": rates}
     drawing = Drawing(layers, "L", "gap", box, x_ticks=ticks, logarithmic="xy", numbers=[numbers])
     return titled(drawing, gaps[0].model, without=("L", "s"))
-
-
-def cumulant_bars(values: Array) -> Drawing:
-    orders = np.arange(1.0, len(values) + 1)
-    layer = Layer("bars", "bars", orders, values, colour="accent", label="of the current, per unit time")
-    (*_, low, high) = holding(orders, [0, *values])
-    return Drawing(
-        [layer], "order", "cumulant", (0.4, len(values) + 0.6, low, high), x_ticks={k: f"{k:g}" for k in orders}
-    )

@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.common.text import number
 from dashboard.drawings.parts import BY_SECTOR, DIGITS, Drawing, Layer, around, line, padded, points
 from dashboard.drawings.picture import Picture
-from dashboard.drawings.places import PLANES, bulk, free_waves, level_diagram
+from dashboard.drawings.places import PLANES, bulk, free_waves, level_diagram, wall_places
 from dashboard.drawings.styles import MARKERS
 from dashboard.drawings.titles import titled
 from physics import XXZ
@@ -71,7 +71,8 @@ def _levels(picture: Picture, ranks: Array) -> tuple[Drawing, Array]:
     every = 1 if len("".join(levels.names)) <= _ROOM_FOR_NAMES else 2
     ticks = {float(column): name for column, name in list(enumerate(levels.names))[::every]}
     label = f"{levels.label} (shaded: density of levels)" if levels.crowded else levels.label
-    return Drawing(layers, label, "E", box, str(levels.names), x_ticks=ticks, grid=False), levels.places
+    drawing = Drawing(layers, label, "E", box, str(levels.names), x_ticks=ticks, grid=False, columns=levels.names)
+    return drawing, levels.places
 
 
 def energies(picture: Picture, rank: int | None = None, hidden: str = "none", scale: float = 1) -> Drawing:
@@ -117,6 +118,19 @@ def _cloud(name: str, picture: Picture, values: Array, sector: str | None, faint
     )
 
 
+def _bonds(picture: Picture, plane: str, rank: int | None, places: Array) -> list[Layer]:
+    """Return a line through each string of a state whose roots are at some places, and its binding walls."""
+    groups = () if rank is None else picture.pattern(rank).groups
+    chains = [[*places[list(group.roots)], np.nan] for group in groups if len(group.roots) > 1]
+    joined = np.array([place for chain in chains for place in chain], dtype=complex)
+    walls = np.array([group.wall for group in groups if group.wall is not None], dtype=complex)
+    marks = wall_places(picture.position.model, plane, walls)
+    return [
+        line("strings", joined.real, joined.imag, size=1.2, label="string"),
+        points("walls", marks, colour=None, edge="accent", marker="diamond", size=28, label="wall point"),
+    ]
+
+
 def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "none") -> Drawing:
     """Return the roots of all states, with those of the state of this `rank` in bold."""
     model = picture.position.model
@@ -139,6 +153,7 @@ def roots(picture: Picture, plane: str, rank: int | None = None, hidden: str = "
         line("guide", guide.real, guide.imag, colour="muted", size=1.5, dash="dashed", label="free waves"),
         _cloud("below", picture, values, below, rank is not None and below != sector),
         _cloud("above", picture, values, above, rank is not None and above != sector),
+        *_bonds(picture, plane, rank, values[own]),
         points(
             "selected", values[own], colour=sector, edge="ink", marker=MARKERS[sector], size=14, details=details, **bold
         ),

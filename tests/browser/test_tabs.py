@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from dashboard.cli import main
@@ -126,6 +127,9 @@ def test_excited_states_and_fluctuations_of_a_long_chain(visit):
     assert sorted(marks["n"]) == [4, 5, 6, 7]
     np.testing.assert_allclose(marks["y"], [solved(8, int(n)).energies[0].real for n in marks["n"]], atol=1e-11)
     assert v.data("variance.points")["y"][4] == pytest.approx(cumulants(model_with(10))[1])
+    v.type("counted_s", "-0.5")
+    expect(v.page.locator("#leading_roots_note")).to_contain_text("At s = −0.5")
+    assert v.points("leading_roots.roots").sum() == pytest.approx(v.points("leading.selected")[0].imag, abs=1e-10)
 
 
 def test_a_saved_sweep_is_opened_and_clicked(visit, tmp_path):
@@ -186,15 +190,32 @@ def test_an_offline_file_slides_through_a_sweep(browser, tmp_path):
         == 0
     )
     page, asked = browser.new_page(offline=True), []
-    page.on("request", lambda request: request.url.startswith("blob:") or asked.append(request.url))
+    page.on("request", lambda request: request.url.startswith(("blob:", "data:")) or asked.append(request.url))
     page.on("pageerror", lambda error: asked.append(error))
     page.goto(path.as_uri())
+    page.wait_for_selector("body[data-state=live]")
     page.get_by_role("slider").press("ArrowRight")
     expect(page.get_by_text("α = 1,")).to_be_visible()
     spectrum = solved(4, 1, rates=(1, 0.55, 0.2, 0.13))
     roots = np.concatenate([state.root_energies for state in spectrum.states])
     for name, values in (("spectrum.bethe", spectrum.energies), ("roots.roots", roots)):
-        shown = page.evaluate("name => Bokeh.documents[0].get_model_by_name(name).data.x", name)
+        shown = page.evaluate("name => [...Bokeh.documents[0].get_model_by_name(name).data.x]", name)
         np.testing.assert_allclose(np.sort(shown), np.sort(values.real), atol=1e-10)
     assert asked == [path.as_uri()]
     page.close()
+
+
+def test_a_list_gives_curves_in_a_form_of_two_lines_and_the_sweep_is_saved_as_a_film(visit):
+    v = visit("tab=sweep&L=2&n=1&x_points=3")
+    form = v.page.locator(".sweep .form")
+    height = form.bounding_box()["height"]
+    v.page.locator("#sweep_y").select_option("L")
+    v.type("y_values", "2, 4")
+    v.until(y_values="2,4")
+    expect(v.page.locator("#sweep_note .entry")).to_have_text(["━━● L = 2", "╍╍■ L = 4"])
+    assert form.bounding_box()["height"] == height
+    with Image.open(io.BytesIO(v.download(v.page.locator("#sweep_film")))) as film:
+        assert film.n_frames == 6
+    v.press("Map")
+    expect(v.box("y_to")).to_have_value("4")
+    assert form.bounding_box()["height"] == height

@@ -5,10 +5,14 @@ import numpy as np
 
 from dashboard import figures, read_sweep
 from dashboard.cli import main
+from dashboard.figures.paper import drawing_of
 from dashboard.page.work import ground_jobs
-from physics import XXZ, central_charge, ground_state, spin_gap
+from physics import XXZ, central_charge, ground_state, lowest_levels, spin_gap
 from physics.results import scaling
+from tests.dashboard.controls import press
+from tests.dashboard.page import Page
 from tests.dashboard.test_observables import written
+from tests.dashboard.walks import click
 
 
 def test_the_command_writes_the_energy_or_the_roots(capsys):
@@ -57,3 +61,48 @@ def test_a_notebook_gets_the_pages_gap_and_central_charge():
     chain = XXZ(100, 1, 0.3, (0, 0, 0.2))
     shown = ground_jobs.by_length(chain, ground_jobs.ground(chain))
     assert (shown.gaps[100], shown.central_charge) == (spin_gap(chain), central_charge(chain))
+
+
+def test_the_command_writes_the_lowest_levels(capsys, tmp_path):
+    levels = lowest_levels(XXZ(30, 1, 0.5, (0, 0, 1)), 5)
+    command = "ground -L 30 --anisotropy 0.5 --left-field 0,0,1 --levels 5"
+    rows = written(command, capsys)
+    assert list(rows[0]) == list(levels.to_dataframe().columns)
+    assert [(float(row["energy"]), float(row["spin_z"])) for row in rows] == [(e.energy, e.spin_z) for e in levels]
+    assert main(f"{command} -o {tmp_path / 'levels.pdf'}".split()) == 0
+    assert main(f"{command} --spin-z 1".split()) == 2
+    assert "--spin-z" in capsys.readouterr().err
+
+
+def test_the_buttons_lead_from_tilted_fields_to_the_levels_of_one_free_boson():
+    page = Page("system=spins&tab=ground&ground_sites=300&ground_view=levels&anisotropy=1.1")
+    for label in ("Turn them", "Set Δ = 0.5", "Take 200"):
+        assert page.drawing("ground_gaps") is None
+        press(page, label)
+    page.move(left_strength=0, right_strength=0)
+    numbers = page.drawing("ground_gaps").numbers[0]
+    spins = np.array(numbers["spin_z"])
+    assert sorted(spins) == sorted(-spins)
+    whole_numbers = numbers["excitation"] - (1 - 1 / 3) * spins**2  # γ = π/3
+    np.testing.assert_allclose(whole_numbers, whole_numbers.round(), atol=12 / 200)  # corrections go as 1/L
+
+
+def test_a_figure_says_how_many_pairs_are_unsolved():
+    assert "unsolved" in drawing_of(figures.spinons(XXZ(20, 1, 1e-12))).title
+    assert "unsolved" not in drawing_of(figures.spinons(XXZ(20, 1, 1e-3))).title
+
+
+def test_a_click_in_the_continuum_shows_that_states_holes():
+    page = Page("system=spins&tab=ground&ground_sites=20&anisotropy=1&left_strength=0&right_strength=0")
+    ground = page.text("ground_roots_note")
+    page.move(ground_view="spinons")
+    pairs = page.layer("ground_gaps.pairs")
+    index = np.flatnonzero((pairs.details["first"] == 3) & (pairs.details["second"] == 7))[1]
+    click(page, "ground_gaps", complex(pairs.x[index], pairs.y[index]))
+    assert "j = 3 and 7" in page.text("ground_roots_note")
+    places = np.sort(np.concatenate([page.seen("ground_roots.line"), page.seen("ground_roots.holes")]).real)[11:]
+    assert places[[2, 6]].tolist() == np.sort(page.seen("ground_roots.holes").real)[2:].tolist()
+    page.send("step_pair", "1")
+    assert "j = 3 and 8" in page.text("ground_roots_note")
+    page.move(ground_view="gap")
+    assert page.text("ground_roots_note") == ground

@@ -1,9 +1,13 @@
 """The work on a long spin chain, done in worker processes."""
 
-from physics import XXZ, GroundState, ground_state
+from physics import XXZ, GroundState, LowestLevels, ground_state, lowest_levels
 from physics.numerics.processes import report, share
 from physics.results.ground import roots_or_zeros
 from physics.results.scaling import Scaling, scaling
+from physics.results.spinons import Spinons, two_spinons
+
+_SHOWN_LEVELS = 20
+_TIE = 1e-8
 
 
 def ground(chain: XXZ) -> GroundState:
@@ -19,3 +23,13 @@ def by_length(chain: XXZ, own: GroundState | None) -> Scaling:
         report(found.done)
         share(found)
     return found
+
+
+def levels(chain: XXZ) -> LowestLevels:
+    """Return about twenty of the lowest levels. Of some that tie, all are there or none."""
+    *found, following = lowest_levels(chain, _SHOWN_LEVELS + 1, report)
+    return LowestLevels(chain, (level for level in found if level.energy < following.energy - _TIE))
+
+
+def spinons(chain: XXZ) -> Spinons:
+    return two_spinons(chain, report)

@@ -153,6 +153,20 @@ def sweep_table(rows: Sweep, form: str) -> str:
     return export.as_text(form, "sweep", sweep_settings(rows.plan), rows.records(with_plan=form == "csv"))
 
 
+def sweep_page(rows: Sweep, drawing: Drawing, plot: str, by: str | None) -> str:
+    """Return the text of a sweep's page."""
+    from dashboard.web.result_pages import of_sweep  # it takes seconds to import
+
+    return of_sweep(rows, drawing, plot, by)
+
+
+def sweep_film(rows: Sweep) -> bytes:
+    """Return a sweep's GIF."""
+    from dashboard.figures.film import film_of  # it takes seconds to import
+
+    return film_of(rows, report)
+
+
 def _likeness(levels: Sequence[State | Level]) -> Array:
     """Return a real row for each state that tells it from the others. States of one energy differ in their roots."""
     roots = [np.empty(0) if level.root_energies is None else level.root_energies for level in levels]

@@ -1,27 +1,22 @@
 """The work on long chains, done in worker processes."""
 
 import pickle
-import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from dashboard.formats import export
 from dashboard.page.work.jobs import steady_table
-from physics import XXZ, Constraint, Model, cumulants, ground_state, leading, snap, solve, steady_state
-from physics.long.leading import Leading
-from physics.models.constraints import surface_points
+from physics import XXZ, Constraint, Leading, Model, ground_state, leading, snap, solve, steady_state
+from physics.long.leading import second_level
 from physics.models.process import is_closed
 from physics.models.records import records_of, settings_of
 from physics.numerics.precision import Array
 from physics.numerics.processes import report, share
 from physics.results.spectrum import shortfall
 
-S_RANGE = (-3.0, 5.0)  # far enough for half, and for one and a half times, the usual rates' current
-LENGTHS = (2, 3, 4, 6, 10, 16, 25, 40, 64, 100, 160, 250)
-_S_STEP = 0.05
-_SMOOTH_FROM, _SMOOTH_STEP = 1.0, 0.2  # the curve bends less there
-_SHARE_SECONDS = 0.4
+# By family. In the other four e^s is negative, and favours no history.
+LEADING_SECTORS = {"--": "matrix", "++": "coordinate", "*--": "matrix", "*++": "coordinate"}
 
 
 @dataclass(frozen=True)
@@ -75,51 +70,22 @@ def leading_density(pickled: bytes) -> tuple[Array, Array]:
     return state.density(), steady_state(state.model).density
 
 
+def leading_and_gap(model: Model) -> tuple[Leading, float | None]:
+    """Return the leading state with its roots, which is shared first, and its gap. That is nan if it is unsolved."""
+    found = leading(model, report)
+    if len(found.root_energies):  # which it now keeps
+        share((found, None))
+    try:
+        second_level(model, report)
+        return found, found.gap
+    except ValueError:  # there are several steady states
+        return found, None
+    except ArithmeticError:
+        return found, np.nan
+
+
 def steady_correlations(model: Model) -> Array:
     return steady_state(model).correlations
-
-
-@dataclass(frozen=True)
-class Curve:
-    """E(s) as far as it has come, by rising s. `marks` are those of its points that lie on a surface, by n."""
-
-    first_two: Array  # cumulants
-    points: list[Leading]
-    marks: dict[int, Leading]
-
-
-def curve(model: Model, family: str) -> Curve:
-    """Return E(s), from s = 0 outwards. What has been found is shared on the way."""
-    surfaces = {s: n for n, s in surface_points(model, family).items() if S_RANGE[0] <= s <= S_RANGE[1]}
-    fine = np.arange(S_RANGE[0], _SMOOTH_FROM, _S_STEP)
-    coarse = np.arange(_SMOOTH_FROM, S_RANGE[1] + _SMOOTH_STEP / 2, _SMOOTH_STEP)
-    grid = np.append(fine, coarse).round(10).tolist()
-    places = sorted({*grid, *surfaces}, key=abs)
-    found = dict[float, Leading]()
-    shared = time.monotonic()
-    first_two = cumulants(model, 2)
-
-    def so_far() -> Curve:
-        return Curve(
-            first_two, [found[s] for s in sorted(found)], {n: found[s] for s, n in surfaces.items() if s in found}
-        )
-
-    for s in places:
-        found[s] = leading(replace(model, s=s))
-        report(len(found) / len(places))
-        if time.monotonic() > shared + _SHARE_SECONDS:
-            share(so_far())
-            shared = time.monotonic()
-    return so_far()
-
-
-def variances(model: Model) -> list[float]:
-    """Return the current's variance at each of the LENGTHS, and share them as they come."""
-    found = []
-    for L in LENGTHS:
-        found.append(float(cumulants(replace(model, L=L), 2)[1]))
-        share(found)
-    return found
 
 
 def table(model: Model | XXZ, form: str) -> str:

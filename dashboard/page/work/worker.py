@@ -142,9 +142,9 @@ class Channel:
         """Whether a job is running that is worth a progress bar and a cancel button."""
         return self._running is not None and self._running.lane is not QUICK
 
-    def request(self, build: Callable[[], Request | None]) -> None:
-        """Ask for new work. It is built only when its turn comes, from what is known by then."""
-        self._next = build
+    def request(self, work: Request | Callable[[], Request | None]) -> None:
+        """Ask for new work. A function builds it only when its turn comes, from what is known by then."""
+        self._next = (lambda: work) if isinstance(work, Request) else work
         if self.job is None:
             self._advance()
         else:

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from dashboard.common.series import GAP_LENGTHS
 from dashboard.common.text import half_integer, number
 from dashboard.drawings.long import gap_by_length, gap_roots
 from dashboard.page.notices import long_chain_failure
@@ -16,8 +17,6 @@ from dashboard.page.work.worker import Request
 from physics import Model, gap, phase
 from physics.long.gap import Gap
 from physics.long.phases import gap_exponent
-
-LENGTHS = (6, 10, 16, 25, 40, 64, 100)
 
 
 class GapView(View):
@@ -42,10 +41,10 @@ class GapView(View):
         self._ask(self._rates(), [])
 
     def _ask(self, model: Model, found: list[Gap]) -> None:
-        long = replace(model, L=LENGTHS[len(found)])
+        long = replace(model, L=GAP_LENGTHS[len(found)])
         show = partial(self._show, model, found)
         fail = partial(self._fail, model, found)
-        self._channel.request(lambda: Request(("gap", long), worker.DETAILS, partial(gap, long), show, fail))
+        self._channel.request(Request(("gap", long), worker.DETAILS, partial(gap, long), show, fail))
 
     def _fail(self, model: Model, found: list[Gap], reason: str) -> None:
         self._drawn = model
@@ -61,7 +60,7 @@ class GapView(View):
         rates = np.array([each.rate for each in found])
         self._roots.show(gap_roots(last))
         power = gap_exponent(model)
-        self._gaps.show(gap_by_length(LENGTHS, found, power))
+        self._gaps.show(gap_by_length(GAP_LENGTHS, found, power))
         note = f"The <b>{L - 1} roots</b> of the first excited state at s = 0, for <b>L = {L}</b>."
         self.screen.show("gap_roots_note", html=note)
         slope = ""
@@ -74,5 +73,5 @@ class GapView(View):
         elif phase(model).current:
             note += " In this phase it stays open."
         self.screen.show("gap_note", html=note)
-        if len(found) < len(LENGTHS):
+        if len(found) < len(GAP_LENGTHS):
             self._ask(model, found)

@@ -10,7 +10,7 @@ from dashboard.drawings.maps import phase_diagram
 from dashboard.drawings.observables import correlation_map, density_profile
 from dashboard.drawings.titles import titled
 from dashboard.page.cards.correlations import correlations_note
-from dashboard.page.markup import move_button
+from dashboard.page.markup import click_hint, move_button
 from dashboard.page.notices import long_chain_failure
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TRIGGERS, View
@@ -63,7 +63,7 @@ class ChainView(View):
         else:
             lane = worker.QUICK if long.L <= _QUICK_PROFILE_SITES else worker.DETAILS
             work = partial(jobs.steady, long, False)
-            self._channel.request(lambda: Request(("steady", long, False), lane, work, self._show, self._fail))
+            self._channel.request(Request(("steady", long, False), lane, work, self._show, self._fail))
 
     def _ask_for_correlations(self, model: Model) -> None:
         if model.L > MAX_CORRELATED_SITES:
@@ -74,7 +74,7 @@ class ChainView(View):
         lane = worker.QUICK if model.L <= _QUICK_CORRELATED_SITES else worker.DETAILS
         work = partial(steady_correlations, model)
         show = partial(self._show_correlations, model)
-        self._channel.request(lambda: Request(("correlations", model), lane, work, show, self._fail))
+        self._channel.request(Request(("correlations", model), lane, work, show, self._fail))
 
     def _show_correlations(self, model: Model, correlations: Array) -> None:
         drawing = correlation_map(correlations)
@@ -85,7 +85,8 @@ class ChainView(View):
         self._phases.show(phase_diagram(model))
         limit = phase(model)
         facts = f"density {number(limit.density, 3)}, current {number(limit.current)}"
-        self.screen.show("phases_note", html=f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. Click to move.")
+        note = f"<b>{limit.name.capitalize()}</b> as L → ∞: {facts}. {click_hint('Click to move.')}"
+        self.screen.show("phases_note", html=note)
 
     def _show(self, steady: jobs.Steady) -> None:
         self._profile.show(
