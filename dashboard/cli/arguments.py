@@ -99,7 +99,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=FORMATS,
         type=str.lower,
-        help="a table, a figure or an offline page (by the file's ending, else csv)",
+        help="a table, a figure, an offline page or a sweep's film (by the file's ending, else csv)",
     )
     group.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
 
@@ -116,6 +116,7 @@ def _add_solving(parser: argparse.ArgumentParser, sector: str | None) -> None:
     )
     parser.add_argument("--state", type=int, default=1, help="for a table of one state: which, from 1 (%(default)s)")
     parser.add_argument("--left", action="store_true", help="for --table vector: the left eigenvector")
+    parser.add_argument("--digits", type=int, help="write the energies and the roots to so many digits, as text")
     parser.add_argument("--compare", action="store_true", help="also diagonalise W or H, and write its eigenvalues")
     parser.add_argument(
         "--method", choices=list(MAX_SOLVED_SITES), default="matrix-free", help="how the roots are seeded (%(default)s)"
@@ -129,16 +130,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    serve, solve, sector, profile, gap, cumulants, ground, sweep = (
+    serve, handout, solve, sector, profile, gap, cumulants, ground, sweep = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in (
             ("serve", "Serve the page."),
+            ("handout", "Record lessons into one HTML file, which needs no Python and no network."),
             ("solve", "Solve one model."),
             ("sector", "Solve one sector alone. With one or two roots the chain may be long."),
             ("profile", "The steady state's density at each site and its current, or its correlations."),
             ("gap", "The slowest rate of relaxation."),
             ("cumulants", "The mean, the variance and the higher cumulants of the current."),
-            ("ground", "The ground state of a spin chain, which may be long."),
+            ("ground", "The ground state or the lowest levels of a spin chain, which may be long."),
             ("sweep", "Vary one or two parameters."),
         )
     )
@@ -155,7 +157,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="a further name by which visitors reach this machine",
     )
+    serve.add_argument("--lessons", type=Path, metavar="FILE", help="your own lessons, which stand first in the list")
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    handout.add_argument("lessons", nargs="?", type=Path, help="a file of your own lessons (the built-in course)")
+    handout.add_argument("--output", "-o", type=Path, required=True, metavar="FILE.html", help="where to write it")
+    handout.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     for each in (solve, sector, profile, gap, cumulants, ground, sweep):
         _add_model(each)
     _add_solving(solve, None)
@@ -166,6 +172,7 @@ def _parser() -> argparse.ArgumentParser:
     gap.add_argument("--roots", action="store_true", help="write a row for each of the slowest mode's roots")
     cumulants.add_argument("--order", type=int, default=4, help="how many (%(default)s)")
     ground.add_argument("--spin-z", type=_explained(parse_number), metavar="SZ", help="the lowest state with this Sz")
+    ground.add_argument("--levels", type=_explained(_positive), metavar="N", help="write the N lowest levels instead")
     ground.add_argument("--table", choices=tables_of(GroundState), default="energy", help="what to write (%(default)s)")
     sweep.add_argument(
         "--vary",
@@ -176,6 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     usual = [name for name, quantity in QUANTITIES.items() if quantity.usual]
     sweep.add_argument("--quantities", help=f"some of {','.join(QUANTITIES)} (those of {','.join(usual)} that apply)")
+    sweep.add_argument("--by", metavar="NAME", help="in a figure of two parameters, a curve for each value of this one")
     sweep.add_argument("--resume", action="store_true", help="go on from the points that the output file has")
     sweep.add_argument("--workers", type=_explained(_positive), help="number of processes (all cores)")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")

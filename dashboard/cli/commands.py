@@ -6,16 +6,18 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from tqdm import tqdm
 
-from dashboard.cli import models
+from dashboard.cli import digits, models
 from dashboard.cli.arguments import read_arguments
+from dashboard.cli.handout import handout
 from dashboard.cli.output import chosen_format, write_drawings, write_result
 from dashboard.cli.serve import serve
 from dashboard.cli.sweep import sweep
 from dashboard.common.text import parameters
-from dashboard.drawings import long, results
+from dashboard.drawings import excitations, fluctuations, long, results
 from dashboard.drawings.parts import Drawing
 from dashboard.drawings.titles import titled
 from dashboard.formats import export
@@ -27,6 +29,7 @@ from physics import (
     cumulants,
     gap,
     ground_state,
+    lowest_levels,
     solve,
     steady_state,
 )
@@ -60,6 +63,8 @@ def _solve(options: argparse.Namespace) -> int:
     if not 1 <= options.state <= 2**model.L:
         raise ValueError(f"--state must be from 1 to {2**model.L}, got {options.state}.")
     require_table(model, table)
+    if options.digits is not None:
+        digits.require_a_table(options, form)
     if table in STATE_TABLES and STATE_TABLES[table].needs_the_vector and options.sector and model.L > MAX_QUICK_SITES:
         raise ValueError(
             f"--table {table} needs L ≤ {MAX_QUICK_SITES}, got {model.L}. Take --table density or profile."
@@ -79,7 +84,9 @@ def _solve(options: argparse.Namespace) -> int:
         )
     if options.state > len(spectrum.states):
         raise ValueError(f"--state must be from 1 to {len(spectrum.states)} in this sector, got {options.state}.")
-    if form == "html":
+    if options.digits is not None:
+        digits.write_refined(options, form, spectrum)
+    elif form == "html":
         write_drawings(
             options,
             form,
@@ -132,15 +139,14 @@ def _profile(options: argparse.Namespace) -> int:
 def _gap(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     found = gap(models.process(options))
-    drawing = titled(long.gap_roots(found), found.model, without=("s",))
-    return _write(options, form, "gap", found, "roots" if options.roots else "gap", drawing)
+    return _write(options, form, "gap", found, "roots" if options.roots else "gap", long.gap_roots(found))
 
 
 def _cumulants(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     model = models.process(options)
     found = Cumulants(model, cumulants(model, options.order))
-    drawing = titled(long.cumulant_bars(found.values), model, without=("s",))
+    drawing = titled(fluctuations.cumulant_bars(found.values), model, without=("s",))
     return _write(options, form, "cumulants", found, "cumulants", drawing)
 
 
@@ -148,22 +154,31 @@ def _ground(options: argparse.Namespace) -> int:
     form = chosen_format(options)
     chain, constraint = models.snapped(options)
     assert isinstance(chain, XXZ)
-    ground = ground_state(chain, options.spin_z)
+    if options.levels is None:
+        ground = ground_state(chain, options.spin_z)
+        result: Tabled = ground
+        table, drawing = options.table, partial(results.ground_roots, ground)
+    elif clash := sorted(options.given & {"--spin-z", "--table"}):
+        raise ValueError(f"--levels writes the energies of every Sz, so it does not go with {clash[0]}.")
+    else:
+        result = levels = lowest_levels(chain, options.levels)
+        table, drawing = "levels", partial(excitations.levels, levels)
     settings = settings_record(chain, constraint)  # the surface that it was snapped to is no part of a ground state
     write_result(
         options,
         form,
-        f"ground {options.table}",
+        f"ground {table}",
         title=parameters(chain, constraint),
         settings=settings,
-        records=lambda: [row | settings for row in records_of(ground, options.table)],
-        drawing=lambda: results.ground_roots(ground),
+        records=lambda: [row | settings for row in records_of(result, table)],
+        drawing=drawing,
     )
     return 0
 
 
 _COMMANDS = {
     "serve": serve,
+    "handout": handout,
     "solve": _solve,
     "sector": _solve,
     "profile": _profile,

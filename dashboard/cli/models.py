@@ -27,7 +27,8 @@ def _chain(options: argparse.Namespace) -> tuple[XXZ, Constraint | None]:
     return chain, None if options.n is None else Constraint(options.family or "--", options.n)
 
 
-def _axis_name(options: argparse.Namespace, specification: str) -> str:
+def axis_name(options: argparse.Namespace, specification: str) -> str:
+    """Return the parameter that a --vary or a --by names."""
     typed = specification.partition("=")[0].strip()
     return (
         "anisotropy"
@@ -37,7 +38,7 @@ def _axis_name(options: argparse.Namespace, specification: str) -> str:
 
 
 def is_chain(options: argparse.Namespace) -> bool:
-    swept = {_axis_name(options, specification) for specification in getattr(options, "vary", ())}
+    swept = {axis_name(options, specification) for specification in getattr(options, "vary", ())}
     return options.command == "ground" or bool(
         options.given & _CHAIN_OPTIONS or swept & set(XXZ.axes) - set(Model.axes)
     )
@@ -79,7 +80,7 @@ def _listed(specification: str, name: str, typed: Sequence[str]) -> list[float]:
         for a, b in pairwise(typed)
         if re.fullmatch(r"\s*[-−+]?\d+", a) and re.fullmatch(r"\d+([eE][-+]?\d+)?", b)
     ]
-    if joined and name not in WHOLE_AXES:
+    if joined and name not in WHOLE_AXES and "." not in specification:
         read = f"the {len(values)} values {', '.join(f'{value:g}' for value in values)}"
         print(
             f"bethe-explorer: --vary {specification} was read as {read}. For {joined[0]}, write a point.",
@@ -105,7 +106,7 @@ def _spaced(name: str, typed: Sequence[str]) -> list[float]:
 def axes(options: argparse.Namespace) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for specification in options.vary:
-        name = _axis_name(options, specification)
+        name = axis_name(options, specification)
         typed = specification.partition("=")[2]
         if ":" in typed:
             values = _spaced(name, typed.split(":"))

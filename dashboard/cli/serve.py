@@ -11,6 +11,7 @@ import webbrowser
 from pathlib import Path
 
 from dashboard.common import room
+from dashboard.formats.lesson_file import content_of, own_lessons
 
 USUAL_PORT = 5006
 _PORTS_TRIED = 50
@@ -49,6 +50,8 @@ def _open_when_ready(host: str, port: int) -> None:
 
 def serve(options: argparse.Namespace) -> int:
     """Run `panel serve` until it is stopped."""
+    if options.lessons:
+        own_lessons(content_of(options.lessons), options.lessons.name)  # a mistake stops the command here
     port = free_port(options.address, options.port)
     everywhere = options.address in _EVERY_ADDRESS
     is_ipv4 = ":" not in options.address
@@ -79,6 +82,8 @@ def serve(options: argparse.Namespace) -> int:
     origins = [f"--allow-websocket-origin={host}" for host in dict.fromkeys(hosts) if host.count(":") == 1]
     folder = str(Path(__file__).resolve().parents[1])
     sys.argv = ["panel", "serve", folder, f"--address={options.address}", f"--port={port}", *origins]
+    if options.lessons:
+        sys.argv += ["--args", f"--lessons={options.lessons.absolute()}"]
     if not options.no_browser:
         threading.Thread(target=_open_when_ready, args=(local, port), daemon=True).start()
     panel_main()

@@ -21,6 +21,6 @@ def asset_names(folder: str, ending: str = ".js") -> list[str]:
 
 
 @cache
-def entries(name: str) -> list[dict[str, Any]]:
-    """Return the lessons or the presets."""
-    return list(tomllib.loads(asset(f"{name}s.toml"))[name])
+def presets() -> list[dict[str, Any]]:
+    """Return the presets, as their file has them."""
+    return list(tomllib.loads(asset("presets.toml"))["preset"])

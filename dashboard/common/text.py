@@ -3,7 +3,7 @@
 import cmath
 import math
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,6 +11,7 @@ from dashboard.common.wording import wording_of
 from physics import XXZ, Constraint, Model
 
 _ROUNDING = 1e-13
+_MOST_DIGITS = 12  # parameters that agree so far differ by rounding
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
 # Which doors' rates the constraint holds. On the starred surfaces the matrices are finite, and each c* has a sign.
 FAMILY_WORDS = {
@@ -23,6 +24,7 @@ FAMILY_WORDS = {
     "*+-": "finite, left c* > 0",
     "*-+": "finite, right c* > 0",
 }
+_PARTS_OF_S = {"counted_s": "s", "s_re": "Re s", "s_im": "Im s"}
 _SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
     f"{side}_{part}": f"{side} {letter}"
     for side in ("left", "right")
@@ -32,7 +34,7 @@ _SPIN_SYMBOLS = {"anisotropy": "Δ"} | {
 
 def symbol(name: str) -> str:
     """Return a parameter's name as the page shows it."""
-    return (SYMBOLS | _SPIN_SYMBOLS).get(name, name)
+    return (SYMBOLS | _SPIN_SYMBOLS | _PARTS_OF_S).get(name, name)
 
 
 def in_symbols(message: str) -> str:
@@ -116,10 +118,12 @@ def without_rounding(values: Sequence[complex]) -> list[complex]:
     return [complex(real, imaginary) for real, imaginary in parts]
 
 
-def _parameter(value: Any) -> str:
+def _parameter(value: Any, digits: int) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, tuple):
-        return f"({', '.join(number(part, 3) for part in without_rounding(value))})"
-    return field_value(value)
+        return f"({', '.join(number(part, digits - 1) for part in without_rounding(value))})"
+    return field_value(value, digits)
 
 
 def unbroken(text: str) -> str:
@@ -127,14 +131,47 @@ def unbroken(text: str) -> str:
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def parameters(model: Model | XXZ, constraint: Constraint | None = None, without: Container[str] = ()) -> str:
-    """Return a model in a line, as a figure's title has it. Those parameters that it is `without` vary."""
-    values = {name: _parameter(value) for name, value in asdict(model).items()}
+def parameter_values(
+    model: Model | XXZ, constraint: Constraint | None = None, without: Container[str] = ()
+) -> dict[str, Any]:
+    """Return what a figure's title says of a model. Those parameters that it is `without` vary."""
+    values = asdict(model)
     if constraint is not None:
         if wording_of(model).has_families:
             values["family"] = family_name(constraint.family)
-        values["n"] = str(constraint.n)
-    return ", ".join(unbroken(f"{symbol(name)} = {value}") for name, value in values.items() if name not in without)
+        values["n"] = constraint.n
+    return {name: value for name, value in values.items() if name not in without}
+
+
+def listed(values: Mapping[str, Any], digits: int = 4) -> str:
+    """Return some parameters in a line."""
+    return ", ".join(unbroken(f"{symbol(name)} = {_parameter(value, digits)}") for name, value in values.items())
+
+
+def parameters(model: Model | XXZ, constraint: Constraint | None = None, without: Container[str] = ()) -> str:
+    """Return a model in a line, as a figure's title has it."""
+    return listed(parameter_values(model, constraint, without))
+
+
+def shared(models: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the parameters in which several models agree."""
+
+    def texts(name: str) -> set[str | None]:
+        return {_parameter(each[name], _MOST_DIGITS) if name in each else None for each in models}
+
+    return {name: value for name, value in models[0].items() if len(texts(name)) == 1}
+
+
+def differences(models: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return a line for each of several models with its own parameters, to as many digits as tell them apart.
+
+    >>> [line.split() for line in differences([{"L": 4, "q": 0.5}, {"L": 4, "q": 0.50001}])]
+    [['q', '=', '0.5'], ['q', '=', '0.50001']]
+    """
+    common = shared(models)
+    own = [{name: value for name, value in each.items() if name not in common} for each in models]
+    ways = [[listed(each, digits) for each in own] for digits in range(4, _MOST_DIGITS + 1)]
+    return max(ways, key=lambda lines: len(set(lines)))
 
 
 def counted(count: int, noun: str) -> str:

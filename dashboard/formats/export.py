@@ -5,6 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -28,6 +29,8 @@ def cell(value: object) -> str:
     """Return a CSV cell. Numbers keep every digit, and no text can pass for a spreadsheet formula."""
     if isinstance(value, str):
         return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, Decimal):
+        return f"{value:f}" if value.is_finite() else "inf"
     return "" if value is None else str(value)
 
 
@@ -53,17 +56,21 @@ def plot_records(drawing: Drawing) -> list[Record]:
             for name, value in zip(table, row, strict=True):
                 record |= _plain(name, value)
             records.append(record)
-    return records
+    blank = dict.fromkeys(name for record in records for name in record)  # a pinned model may have other columns
+    return [blank | record for record in records]
 
 
 def as_json(kind: str, settings: Record, records: Iterable[Record]) -> str:
-    """Return strict JSON, one row a line. It has no infinity, so an infinite root is the string "inf"."""
+    """Return strict JSON, one row a line. It has no infinity, so an infinite root is the string "inf".
+
+    A Decimal is a string too, or a reader would round it.
+    """
     head = json.dumps({"format": "bethe-explorer", "version": settings["version"], "kind": kind, "settings": settings})
     plain = (
         {key: str(value) if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
         for record in records
     )
-    rows = ",\n".join(json.dumps(record, allow_nan=False) for record in plain)
+    rows = ",\n".join(json.dumps(record, allow_nan=False, default=cell) for record in plain)
     return f'{head[:-1]}, "rows": [\n{rows}\n]}}\n'
 
 

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 TABLE_FORMATS, FIGURE_FORMATS = ("csv", "json"), ("pdf", "svg", "png")
-FORMATS = (*TABLE_FORMATS, *FIGURE_FORMATS, "html")
+FORMATS = (*TABLE_FORMATS, *FIGURE_FORMATS, "html", "gif")
 PATIENCE = 15.0  # seconds. On Windows a virus scanner, OneDrive or Excel may hold a file.
 _PAUSE = 0.1
 
@@ -17,7 +17,7 @@ _OTHER_FORMATS = {
     *("xls", "xlsx", "xlsm", "xlsb", "ods", "numbers", "tsv"),
     *("parquet", "feather", "arrow", "orc", "h5", "hdf", "hdf5", "nc", "npy", "npz", "mat", "pkl", "pickle"),
     *("rds", "rdata", "dta", "sav", "db", "sqlite", "sqlite3", "xml", "yaml", "yml", "toml", "jsonl", "ndjson"),
-    *("jpg", "jpeg", "gif", "tif", "tiff", "bmp", "webp", "eps", "ps", "emf", "mp4", "webm"),
+    *("jpg", "jpeg", "tif", "tiff", "bmp", "webp", "eps", "ps", "emf", "mp4", "webm"),
     *("doc", "docx", "odt", "rtf", "ppt", "pptx", "odp", "tex", "md", "ipynb", "nb"),
     *("zip", "gz", "bz2", "xz", "zst", "tar", "7z"),
 }

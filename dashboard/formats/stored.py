@@ -132,7 +132,8 @@ class Stored:
         return dict(sorted(points.items()))
 
 
-def _decoded(content: bytes) -> tuple[str, Dialect]:
+def decoded(content: bytes) -> tuple[str, Dialect]:
+    """Return a file's text, and how it is encoded."""
     mark, encoding = next((pair for pair in _MARKS if content.startswith(pair[0])), (b"", "utf-8"))
     if not mark and 0 in content[:2]:  # UTF-16 with no mark
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -208,5 +209,5 @@ def read_stored(content: bytes) -> Stored:
     """Return the table in a CSV or a JSON file. Each message goes on from the file's name."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("it is in a spreadsheet's own format. Save it as CSV.")
-    text, dialect = _decoded(content)
+    text, dialect = decoded(content)
     return _json(text) if text.lstrip().startswith("{") else _csv(text, dialect)

@@ -11,17 +11,20 @@ import panel as pn
 from dashboard.common import room
 from dashboard.formats import links
 from dashboard.page.internals import patch_libraries
+from dashboard.page.own_lessons import shelf_for
 from dashboard.page.session import Session
 from dashboard.page.shell.controls import Controls
 from dashboard.page.shell.lesson_banner import LessonBanner
 from dashboard.page.shell.navigation import ShellView
+from dashboard.page.shell.pin import Pin
 from dashboard.page.shell.saving import Saving
+from dashboard.page.shell.sharing import Sharing
 from dashboard.page.shell.spin_controls import SpinControls
-from dashboard.page.template import template
 from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
 from dashboard.page.work import worker
 from dashboard.settings.tabs import TABS
+from dashboard.web.template import template
 
 _VIEWS_OF_A_TAB = {name: import_module(f"dashboard.page.tabs.{name}").views for name in TABS}
 check_wiring()
@@ -42,7 +45,9 @@ def views_of(link_problems: list[str], session: Session, tab: str | None) -> lis
         Controls(session),
         SpinControls(session),
         LessonBanner(session),
+        Pin(session),
         Saving(session),
+        Sharing(session),
         ShellView(session, link_problems),
     ]
 
@@ -61,7 +66,9 @@ def build_page() -> pn.Template:
     _refuse_shared_sessions()
     pn.extension("mathjax")  # said for each visitor, since a page that names none loads all that Panel has imported
     document.add_next_tick_callback(worker.warm_up)
-    settings, problems = links.read(pn.state.session_args)
-    session = Session(document, settings, partial(views_of, problems))
+    shelf = shelf_for(sys.argv[1:])  # Bokeh puts the arguments after --args there, while main.py runs
+    course, mistakes = shelf.course()
+    settings, problems = links.read(pn.state.session_args, course)
+    session = Session(document, shelf.brought_up_to_date(settings), course, partial(views_of, mistakes + problems))
     document.on_session_destroyed(lambda _: session.close())
     return pn.Template(template(room.address), items={"bridge": session.screen.bridge})

@@ -23,7 +23,7 @@ class Downloads:
         """Have a worker make a file's content, and hand it to the browser."""
         channel = Channel("Writing the file", self._screen.post)
         self.channels = [*(each for each in self.channels if each.job is not None), channel]
-        channel.request(lambda: Request(uuid4(), lane, work, partial(self.save, name), self.refuse, cached=False))
+        channel.request(Request(uuid4(), lane, work, partial(self.save, name), self.refuse, cached=False))
 
     def save(self, name: str, content: str | bytes) -> None:
         """Hand a file to the browser."""

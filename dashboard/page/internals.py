@@ -1,6 +1,7 @@
 """All that reaches into the internals of Bokeh, Panel and Tornado. Run its tests before raising their bounds.
 
-A patch that no longer fits is left out, and the log says once what is lost by that.
+A patch that no longer fits is left out, and the log says once what is lost by that. The one exception is
+`divert_requests`, which guards the server: without it nothing is served.
 """
 
 import logging
@@ -149,15 +150,22 @@ def send_in_parcels(document: Any) -> None:
 
 
 def divert_requests(handler_for: Callable[[Any], type | None]) -> None:
-    """Have this process's server answer a request with the handler that a function names for it, if it names one."""
-    with _or_else("The server will answer under any name"):
-        usual = BokehTornado.find_handler
+    """Have this process's server answer a request with the handler that a function names for it, if it names one.
 
-        def find_handler(server: BokehTornado, request: Any, **options: Any) -> Any:
-            handler = handler_for(request)
-            return server.get_handler_delegate(request, handler) if handler else usual(server, request, **options)
+    Raises
+    ------
+    RuntimeError
+        If Bokeh's server no longer has the method for that. It would answer every request, so it must not start.
+    """
+    usual = getattr(BokehTornado, "find_handler", None)
+    if usual is None:
+        raise RuntimeError(f"With Bokeh {bokeh.__version__} the server cannot check the names that it answers under.")
 
-        _replace(BokehTornado, "find_handler", find_handler)
+    def find_handler(server: BokehTornado, request: Any, **options: Any) -> Any:
+        handler = handler_for(request)
+        return server.get_handler_delegate(request, handler) if handler else usual(server, request, **options)
+
+    _replace(BokehTornado, "find_handler", find_handler)
 
 
 class Bridge(JSComponent):

@@ -70,3 +70,8 @@ def move_button(label: str, /, **changes: Any) -> str:
 def command_button(label: str, command: str) -> str:
     """Return a button that sends a command."""
     return f'<button class="button" data-command="{command}">{escape(label)}</button>'
+
+
+def click_hint(text: str) -> str:
+    """Return what a click on a plot does. A hand-out hides it, since only a server can answer that."""
+    return f'<span class="click-hint">{text}</span>'

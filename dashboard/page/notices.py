@@ -10,7 +10,7 @@ from dashboard.common.position import Position
 from dashboard.common.text import cause, family_name, number, symbol
 from dashboard.page.markup import command_button, move_button, warning
 from dashboard.page.work.worker import CANCELLED
-from dashboard.settings.lessons import place_of
+from dashboard.settings.course import Course
 from dashboard.settings.moves import locate_process, on_chosen_surface, requested
 from dashboard.settings.values import LIMITS, STEP, Settings
 from physics import Constraint, Model, spin_chain
@@ -98,10 +98,11 @@ def unasked(before: Settings, after: Settings, asked: Collection[str]) -> str:
     return ""
 
 
-def lesson_ended(before: Settings) -> str:
+def lesson_ended(before: Settings, course: Course) -> str:
     """Return, as HTML, that a jump has ended a lesson, with the way back."""
-    place = place_of(before.lesson, before.step) + 1
-    back = command_button(f"Back to its step {place}", f"lesson_again {before.lesson} {before.step} {before.asking:d}")
+    stop = course.stop_of(before)._replace(guess=0)
+    place = course.lessons[stop.lesson].place_of(stop.step) + 1
+    back = command_button(f"Back to its step {place}", stop.command)
     return f"<span>You have left the lesson.</span> {back}"
 
 

@@ -18,7 +18,7 @@ from panel.io.state import set_curdoc
 
 from dashboard.page.internals import Bridge, one_census, send_in_parcels
 from dashboard.page.markup import warning
-from dashboard.page.template import element_ids
+from dashboard.web.template import element_ids
 
 Action = Callable[[], None]
 

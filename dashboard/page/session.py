@@ -11,13 +11,15 @@ from dashboard.common.position import AnyPosition, Position
 from dashboard.drawings.parts import Drawing
 from dashboard.page import notices
 from dashboard.page.downloads import Downloads
+from dashboard.page.ghosts import Ghosts
 from dashboard.page.memory import Memory
-from dashboard.page.screen import Screen
+from dashboard.page.screen import Action, Screen
 from dashboard.page.view import View
 from dashboard.page.work import worker
 from dashboard.page.work.pictures import Pictures
 from dashboard.page.work.worker import Channel
 from dashboard.plots.theme import Theme
+from dashboard.settings.course import Course
 from dashboard.settings.moves import locate, locate_process, moved
 from dashboard.settings.tabs import TABS
 from dashboard.settings.values import TYPES, Settings, changed
@@ -28,7 +30,8 @@ _TICK = 0.25  # seconds between two updates of the progress bar
 
 class Session:
     """`position` is where the settings lead, and `pictures` has the spectrum there, once it is solved.
-    `memory` has all that the page shows and the settings do not decide.
+    `memory` has all that the page shows and the settings do not decide. `course` has the lessons as they were
+    when the visitor came.
 
     `views_of` builds a tab's views when it is first opened, and those that every tab shares for None.
     """
@@ -36,22 +39,29 @@ class Session:
     _open: ClassVar[set["Session"]] = set()
 
     def __init__(
-        self, document: Document, settings: Settings, views_of: Callable[["Session", str | None], list[View]]
+        self,
+        document: Document,
+        settings: Settings,
+        course: Course,
+        views_of: Callable[["Session", str | None], list[View]],
+        screen: Callable[[Document, Action], Screen] = Screen,
     ) -> None:
         self.settings = settings
+        self.course = course
         self.position = locate(settings)
         self.theme = Theme()
-        self.screen = Screen(document, self._paint)
+        self.screen = screen(document, self._paint)
         self.memory = Memory(self.screen)
         self.downloads = Downloads(self.screen)
         self.pictures = Pictures(self.screen.post, self._pictures_changed, settings)
         self.drawings: dict[str, Callable[[], Drawing | None]] = {}  # by plot, what it now shows
+        self.ghosts = Ghosts()
         self._views_of = views_of
         self._by_tab: dict[str | None, list[View]] = {}
         self._stale: set[View] = set()
         self._failed: set[View] = set()
         self._started = self._ticking = False
-        self.screen.on("look", self._change_look)
+        self.screen.on("look", self.theme.switch)
         self.screen.on("start", self._arrive)
         self._open.add(self)
 
@@ -82,7 +92,7 @@ class Session:
 
     def move(self, **changes: Any) -> None:
         """Take a visitor's change to some settings."""
-        self.step(moved(self.settings, **changes), asked=changes)
+        self.step(self.course.fitted(moved(self.settings, **changes)), asked=changes)
 
     def step(self, settings: Settings, *, asked: Collection[str] = ()) -> None:
         """Go on to new settings, with a note if the way of snapping changes though that was not `asked` for.
@@ -102,7 +112,7 @@ class Session:
         self._apply(settings, locate(settings), select=True)
         self.screen.tell("jump", new_page=new_page and settings != before)
         if new_page and before.lesson and not settings.lesson:
-            self.reply("reply", notices.lesson_ended(before))
+            self.reply("reply", notices.lesson_ended(before, self.course))
 
     def reply(self, element: str, html: str) -> None:
         """Answer an action in an element, until the settings next change."""
@@ -154,10 +164,6 @@ class Session:
         self._open.discard(self)
         if not self._open:
             worker.forget()
-
-    def _change_look(self, dark: bool, scale: float, touch: bool) -> None:
-        self.theme.switch(dark, scale, touch)
-        self.screen.post(lambda: self.announce("look"))  # a plot must not be changed and replaced in one message
 
     def _arrive(self, kept: str) -> None:
         self.memory.recall(str(kept))

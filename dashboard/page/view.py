@@ -12,7 +12,7 @@ from dashboard.settings.values import CHOICES, TYPES
 if TYPE_CHECKING:
     from dashboard.page.session import Session
 
-TRIGGERS = {*TYPES, "position", "picture", "check", "reply", "look", "progress", "always"}
+TRIGGERS = {*TYPES, "position", "picture", "check", "reply", "progress", "always"}
 RATE_TRIGGERS = {"position", *CHOICES["map"]}  # of a view that goes by the rates, whatever the surface
 
 
@@ -46,6 +46,7 @@ class View:
         plot = LivePlot(self.session.theme, name, **options)
         self.place(name, plot.plot)
         self.session.drawings[name] = lambda: plot.drawing
+        self.session.ghosts.watch(plot)
         return plot
 
     def empty(self, plot: LivePlot, note: str = "") -> None:

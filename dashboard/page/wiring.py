@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dashboard.page.screen import require_element
-from dashboard.page.template import body
 from dashboard.settings.tabs import TABS
 from dashboard.settings.values import TYPES
+from dashboard.web.template import body, ids_in
 
 _TAKE_AN_ID = ("show", "live", "place")  # the methods whose first argument names an element
 
@@ -35,7 +35,7 @@ def _require(names: set[str], known: set[str], problem: str) -> None:
 def check_wiring(html: str | None = None, folder: Path = Path(__file__).parent) -> None:
     """Raise a LookupError that names the first slip between the page's HTML and the views in a folder."""
     html = html or body()
-    ids = re.findall(r' id="([^"]+)"', html)
+    ids = ids_in(html)
     _require({name for name in ids if ids.count(name) > 1}, set(), "These ids are used twice")
     for name, place in _names_given_to(_TAKE_AN_ID, folder):
         require_element(name, place)
@@ -43,3 +43,6 @@ def check_wiring(html: str | None = None, folder: Path = Path(__file__).parent) 
     _require(set(re.findall(r'data-command="(\w+)', html)), handled, "No view handles these commands")
     _require(set(re.findall(r'data-setting="(\w+)', html)), set(TYPES), "The HTML has controls for no setting")
     _require(set(TABS), set(re.findall(r'data-panel="(\w+)', html)), "These tabs have no data-panel")
+    for tab in TABS.values():
+        _require(set(tab.plots), set(ids), f"The tab {tab.name} lists plots that the HTML does not have")
+        _require(set(tab.settings), set(TYPES), f"The tab {tab.name} lists settings that do not exist")

@@ -112,6 +112,15 @@ def locate(settings: Settings) -> AnyPosition:
     return Position(twin, process.constraint if process.constraint and lies_on(twin, process.constraint) else None)
 
 
+def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
+    """Return the long chain, and the surface on which the chosen sector has the chosen number of roots."""
+    L = settings.excited_sites
+    roots = int(settings.excited_roots)
+    return replace(process, L=L), Constraint(
+        settings.family, roots if settings.excited_sector == "coordinate" else L - 1 - roots
+    )
+
+
 def route_between(
     before: Settings, after: Settings, surfaces: tuple[Constraint | None, Constraint | None]
 ) -> Route | None:

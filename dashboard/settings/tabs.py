@@ -25,6 +25,10 @@ class Tab:
         The setting that holds its number of sites. Only that one's slider is shown, always in the same place.
     surface
         Which of the constraint's controls play a part in it. The sign of J stands among them.
+    plots
+        The ids of its plots and texts, by which a lesson's or a link's `focus` names them. They never change.
+    settings
+        Those besides the model's that decide what it shows. With "pin", its plots show a pinned model too.
     """
 
     name: str
@@ -35,6 +39,8 @@ class Tab:
     needs_the_spectrum: bool = False
     length: str = "L"
     surface: Literal["all", "family", "none", "J"] = "all"
+    plots: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
 
     @property
     def is_long(self) -> bool:
@@ -45,11 +51,52 @@ class Tab:
 GROUP_TIPS = {_LONG: "The steady state, excited states and the current’s fluctuations, far beyond brute force"}
 
 _IN_ORDER = (
-    Tab("motion", "In motion", "Watch the particles hop", length="sites", surface="none"),
-    Tab("relax", "Relaxation", "What the eigenvalues mean", surface="none"),
-    Tab("explore", "Explore", "The spectrum, the roots and the eigenvectors", systems=SYSTEMS, needs_the_spectrum=True),
     Tab(
-        "inside", "Inside the Ansatz", "How the selected eigenvector is built", systems=SYSTEMS, needs_the_spectrum=True
+        "motion",
+        "In motion",
+        "Watch the particles hop",
+        length="sites",
+        surface="none",
+        plots=("space_time", "settling_profile", "settling_current"),
+        settings=("speed", "histories"),
+    ),
+    Tab(
+        "relax",
+        "Relaxation",
+        "What the eigenvalues mean",
+        surface="none",
+        plots=("relaxing", "distance", "mode_spectrum"),
+        settings=("start", "modes"),
+    ),
+    Tab(
+        "explore",
+        "Explore",
+        "The spectrum, the roots and the eigenvectors",
+        systems=SYSTEMS,
+        needs_the_spectrum=True,
+        plots=("spectrum", "roots", "vector", "map", "magnetisation"),
+        settings=(
+            "state",
+            "vector",
+            "bars",
+            "hide",
+            "plane",
+            "spin_plane",
+            "map",
+            "spin_view",
+            "prove",
+            "compare",
+            "pin",
+        ),
+    ),
+    Tab(
+        "inside",
+        "Inside the Ansatz",
+        "How the selected eigenvector is built",
+        systems=SYSTEMS,
+        needs_the_spectrum=True,
+        plots=("parts", "presence", "spacing", "weights"),
+        settings=("state", "departed"),
     ),
     Tab(
         "chain",
@@ -58,6 +105,8 @@ _IN_ORDER = (
         menu=_LONG,
         length="chain",
         surface="none",
+        plots=("phases", "long_profile", "gap_roots", "gap"),
+        settings=("chain_view", "pin"),
     ),
     Tab(
         "excited",
@@ -66,17 +115,38 @@ _IN_ORDER = (
         menu=_LONG,
         length="excited_sites",
         surface="family",
+        plots=("excited_z", "excited_energies", "excited_density", "excited_profile"),
+        settings=("excited_sector", "excited_roots", "excited_state", "pin"),
     ),
-    Tab("fluctuations", "Fluctuations", "How rare a current is", menu=_LONG, length="counted_sites", surface="family"),
+    Tab(
+        "fluctuations",
+        "Fluctuations",
+        "How rare a current is",
+        menu=_LONG,
+        length="counted_sites",
+        surface="family",
+        plots=("leading", "leading_roots", "rate_function", "variance"),
+        settings=("counted_s", "pin"),
+    ),
     Tab(
         "ground",
         _LONG,
-        "The ground state, far beyond brute force",
+        "The ground state and its excitations, far beyond brute force",
         systems=("spins",),
         length="ground_sites",
         surface="J",
+        plots=("ground_roots", "ground_energies", "ground_gaps"),
+        settings=("ground_view", "spinon_pair"),
     ),
-    Tab("sweep", "Sweep", "Vary one or two parameters", systems=("particles", "spins"), needs_the_spectrum=True),
+    Tab(
+        "sweep",
+        "Sweep",
+        "Vary one or two parameters",
+        systems=("particles", "spins"),
+        needs_the_spectrum=True,
+        plots=("sweep", "sweep_spectrum", "sweep_roots"),
+        settings=("state", "hide", "plane", "spin_plane", "pin"),
+    ),
     Tab("lessons", "Lessons", "Short guided tours", systems=SYSTEMS),
     Tab("theory", "Theory", "The equations, with the current numbers", menu="more", systems=SYSTEMS),
     Tab(
@@ -85,13 +155,22 @@ _IN_ORDER = (
         "The spin chain of these rates, and the steady state’s matrices",
         menu="more",
         systems=("particles", "twin"),
+        plots=("spin_chain", "matrices", "blackboard"),
+        settings=("word",),
     ),
     Tab(
-        "export", "Export", "The numbers as files, and as Python", menu="more", systems=SYSTEMS, needs_the_spectrum=True
+        "export",
+        "Export",
+        "The numbers as files, and as Python",
+        menu="more",
+        systems=SYSTEMS,
+        needs_the_spectrum=True,
+        settings=("state", "vector", "chain", "ground_sites"),
     ),
 )
 TABS = {tab.name: tab for tab in _IN_ORDER}
 LENGTHS = tuple(dict.fromkeys(tab.length for tab in _IN_ORDER))
+PLOT_NAMES = tuple(plot for tab in _IN_ORDER for plot in tab.plots)
 
 
 def tabs_of(system: str) -> list[str]:
@@ -105,3 +184,8 @@ def tab_for(system: str, name: str) -> str:
         return name
     counterparts = [other for other in tabs_of(system) if TABS[other].is_long and TABS[name].is_long]
     return counterparts[0] if counterparts else "explore"
+
+
+def tab_with(plot: str) -> str:
+    """Return the tab that a plot is in."""
+    return next(tab.name for tab in TABS.values() if plot in tab.plots)

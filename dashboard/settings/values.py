@@ -2,30 +2,44 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from dashboard.common.assets import entries
+from dashboard.common.series import S_RANGE
 from dashboard.common.text import number, symbol
 from dashboard.common.typed import parse_family, parse_number, shortened
+from dashboard.drawings.styles import MAX_CURVES
 from dashboard.drawings.sweep_plots import PLOTS
-from dashboard.settings.tabs import SYSTEMS, TABS, tab_for
+from dashboard.settings.tabs import PLOT_NAMES, SYSTEMS, TABS, tab_for
 from physics.models.chain import POLAR, SIDES
-from physics.models.constraints import FAMILIES
+from physics.models.constraints import FAMILIES, family_code
 from physics.models.matrices import MAX_FIELD
 from physics.models.process import BOUNDARY_RATES
+from physics.results.spinons import MAX_SPINON_PAIRS
 
 MAX_UPLOAD_BYTES = 100 * 10**6  # of a saved sweep that the page opens
+MAX_BOARD_SITES = 4  # of the blackboard calculation
 STEP = 0.01  # of the sliders, except those for whole numbers and for angles in degrees
 FIELDS = tuple(f"{side}_{part}" for side in SIDES for part in POLAR)
 SPIN_NUMBERS = ("anisotropy", *FIELDS)
-AXES = (*BOUNDARY_RATES, "q", "s", "L", "n")  # of a sweep on the page, where p = 1
+AXES = (*BOUNDARY_RATES, "q", "s", "s_im", "L", "n")  # of a sweep on the page, where p = 1
 SPIN_AXES = (*SPIN_NUMBERS, "L", "n")
+PINNED_SPINS = ("system", "L", "J", *SPIN_NUMBERS, "snap", "n", "state")
+PINNED_RATES = (
+    *("L", "q", *BOUNDARY_RATES, "s", "s_im", "snap", "family", "n", "vary", "state", "chain", "counted_sites"),
+    *("counted_s", "excited_sites", "excited_sector", "excited_roots", "excited_state"),
+)
+PINNED = {*PINNED_SPINS, *PINNED_RATES}
+_LARGEST_LISTED = 2000  # the longest chain
 
 
 @dataclass(frozen=True)
 class Settings:
-    """These are the requested values. Snapping may move the parameter named by `vary`."""
+    """These are the requested values. Snapping may move the parameter named by `vary`.
+
+    The defaults are the opening picture. Short links and lesson files leave them out, so they must never change.
+    """
 
     L: int = 6
     q: float = 0.4
@@ -90,6 +104,23 @@ class Settings:
     guess: int = 0
     show_all: bool = False
     welcome: bool = False
+    focus: str = ""
+    y_values: str = ""
+    pin: str = ""
+    word: str = "1010"
+    counted_s: float = 1.0
+    ground_view: str = "gap"
+    spinon_pair: int = 50
+
+    @property
+    def curves(self) -> list[float]:
+        """The values of a sweep's second parameter, if it has a curve for each. With none it is a map."""
+        return [float(value) for value in self.y_values.split(",") if value]
+
+    @property
+    def focused(self) -> tuple[str, ...]:
+        """The plots that a link shows alone. `focus` has them with commas between."""
+        return tuple(filter(None, self.focus.split(",")))
 
     @property
     def shows_driven(self) -> bool:
@@ -116,6 +147,10 @@ class Settings:
         """Whether the sliders are a spin chain's fields. Otherwise they are rates, even if their twin is shown."""
         return self.system == "spins"
 
+    def hops(self, name: str) -> bool:
+        """Return whether a slider is that of what gives way, which hops from surface to surface."""
+        return self.snaps and not self.sets_fields and name == self.vary
+
 
 TYPES: dict[str, Any] = {field.name: field.type for field in fields(Settings)}
 LIMITS: dict[str, tuple[float, float]] = {
@@ -136,9 +171,11 @@ LIMITS: dict[str, tuple[float, float]] = {
     "excited_state": (1, 5051),
     "ground_sites": (20, 2000),
     "counted_sites": (2, 100),
+    "counted_s": S_RANGE,
+    "spinon_pair": (1, MAX_SPINON_PAIRS),
     "modes": (1, 64),
     **dict.fromkeys(("x_points", "y_points"), (2, 400)),
-    "lesson": (0, 99),
+    "lesson": (0, 199),
     "step": (1, 99),
     "guess": (0, 9),
 }
@@ -161,6 +198,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "speed": ("1", "10", "100", "1000"),
     "histories": ("typical", "favoured"),
     "chain_view": ("profile", "correlations"),
+    "ground_view": ("gap", "levels", "spinons"),
     "spin_view": ("magnetisation", "correlations", "entanglement"),
     "start": ("empty", "full", "step"),
     "spin_plane": ("rapidity", "z", "energy"),
@@ -180,6 +218,11 @@ def initial_sites(settings: Settings) -> str:
     L = settings.L
     named = {"empty": "", "full": "1" * L, "step": "1" * ((L + 1) // 2)}
     return named.get(settings.start, settings.start)[:L].ljust(L, "0")
+
+
+def board_sites(settings: Settings) -> str:
+    """Return the configuration on the blackboard. It has the chain's own length if that is short enough."""
+    return settings.word.ljust(MAX_BOARD_SITES, "0")[: settings.L]
 
 
 def slider_ends(settings: Settings, name: str) -> tuple[float, float]:
@@ -203,6 +246,47 @@ def on_the_sliders(values: dict[str, float]) -> dict[str, Any]:
     return {name: round(min(max(value, LIMITS[name][0]), LIMITS[name][1]), 2) for name, value in values.items()}
 
 
+def list_text(values: Iterable[float]) -> str:
+    """Return values as the setting `y_values` has them."""
+    return ",".join(f"{value:.12g}" for value in dict.fromkeys(values))
+
+
+def _listed_values(typed: str) -> str:
+    values = [parse_number(part) for part in re.split(r"[,;\s]+", typed) if part]
+    if len(set(values)) > MAX_CURVES:
+        raise ValueError(f"A plot has up to {MAX_CURVES} curves, and these are {len(set(values))}.")
+    if max(map(abs, values), default=0) > _LARGEST_LISTED:
+        raise ValueError(f"Each value must be within ±{_LARGEST_LISTED:,}.")
+    return list_text(values)
+
+
+def pin_text(values: Mapping[str, Any]) -> str:
+    """Return the settings of a pinned model as the one setting `pin`.
+
+    >>> pin_text({"L": 4, "snap": False, "family": "++"})
+    'L:4,snap:0,family:pp'
+    """
+    return ",".join(f"{name}:{stored_value(name, value)}" for name, value in values.items())
+
+
+def pinned_values(pin: str) -> dict[str, Any]:
+    """Return the settings in a `pin`."""
+    values = {}
+    for part in filter(None, pin.split(",")):
+        name, _, typed = part.strip().partition(":")
+        if name not in PINNED:
+            raise ValueError(f"a pin has a model's settings, as in L:4,alpha:0.5, and not “{shortened(part)}”.")
+        values[name] = parse(name, typed)
+    return values
+
+
+def stored_value(name: str, value: Any) -> Any:
+    """Return a setting as a link has it: a switch as 0 or 1, and the family in letters."""
+    if name == "family":
+        return family_code(value)
+    return int(value) if isinstance(value, bool) else value
+
+
 def parse(name: str, typed: str) -> Any:
     """Return a setting's value from its text."""
     if name in LIMITS:
@@ -211,6 +295,19 @@ def parse(name: str, typed: str) -> Any:
         return parse_family(typed)
     if name == "start" and re.fullmatch(f"[01]{{1,{LIMITS['L'][1]}}}", typed):  # a start made by hand
         return typed
+    if name == "word":
+        if not re.fullmatch(f"[01]{{1,{MAX_BOARD_SITES}}}", typed):
+            raise ValueError(f"word must be up to {MAX_BOARD_SITES} zeros and ones, got “{shortened(typed)}”.")
+        return typed
+    if name == "y_values":
+        return _listed_values(typed)
+    if name == "pin":
+        return pin_text(pinned_values(typed))
+    if name == "focus":
+        plots = dict.fromkeys(typed.replace(",", " ").split())
+        if unknown := [plot for plot in plots if plot not in PLOT_NAMES]:
+            raise ValueError(f"there is no plot “{shortened(unknown[0])}”. Share on the page lists a picture's.")
+        return ",".join(plots)
     allowed = CHOICES.get(name, ("0", "1"))
     if typed not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(allowed)}, got “{shortened(typed)}”.")
@@ -223,9 +320,8 @@ def changed(settings: Settings, **changes: Any) -> Settings:
     new = replace(new, tab=tab_for(new.system, new.tab))
     if new.system != "particles":
         new = replace(new, vector=new.vector.replace("steady", "right"))
-    steps = [1, *(len(lesson["step"]) for lesson in entries("lesson"))]
-    lesson = new.lesson if new.lesson < len(steps) else 0
-    new = replace(new, welcome=False) if lesson else replace(new, guess=0, show_all=False)
+    new = replace(new, welcome=False) if new.lesson else replace(new, guess=0, show_all=False)
     if new.snap:  # the family decides the phase of s
         new = replace(new, s_im=0.0)
-    return replace(new, state=min(new.state, 2**new.L), lesson=lesson, step=min(new.step, steps[lesson]))
+    focus = ",".join(plot for plot in new.focused if plot in TABS[new.tab].plots)
+    return replace(new, state=min(new.state, 2**new.L), focus=focus)

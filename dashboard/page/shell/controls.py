@@ -1,10 +1,11 @@
 """The side panel: presets, sliders, the constraint and its formula."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar
 
-from dashboard.common.assets import entries
+from dashboard.common.assets import presets
 from dashboard.common.text import field_value, number, symbol
 from dashboard.common.typed import parse_field, parse_number
 from dashboard.page.cards.controls import constraint_formula, number_row, slider_row
@@ -13,6 +14,7 @@ from dashboard.page.session import Session
 from dashboard.page.shell.diagrams import lattice
 from dashboard.page.view import View
 from dashboard.settings.moves import allowed_values, at_preset
+from dashboard.settings.relevance import shows_a_length
 from dashboard.settings.tabs import LENGTHS
 from dashboard.settings.values import LIMITS, SPIN_NUMBERS, STEP, Settings, checked, parse, slider_ends
 from physics.models.constraints import adjustable, family_code
@@ -26,7 +28,7 @@ _USUAL_S = (-6, 2)  # the slider's ends, unless a surface lies beyond them
 @cache
 def _preset_titles() -> dict[tuple[Any, ...], str]:
     """Return each preset's title, by the values that make its model."""
-    return {_values_of(at_preset(preset["set"], "explore")): preset["title"] for preset in entries("preset")}
+    return {_values_of(at_preset(preset["set"], "explore")): preset["title"] for preset in presets()}
 
 
 def _values_of(settings: Settings) -> tuple[Any, ...]:
@@ -35,6 +37,8 @@ def _values_of(settings: Settings) -> tuple[Any, ...]:
 
 def _typed_values(settings: Settings, name: str, text: str) -> dict[str, Any]:
     """Return the settings that a box's text stands for."""
+    if name == "y_values":
+        return {name: parse(name, text)}
     if name == "s":
         s = parse_field(text)
         return {"s": checked("s", s.real), "s_im": checked("s_im", s.imag)}
@@ -47,7 +51,7 @@ def _typed_values(settings: Settings, name: str, text: str) -> dict[str, Any]:
 class Controls(View):
     """Those of the particles, and those that both systems share."""
 
-    triggers: ClassVar = {"position", "tab", "histories", *_OF_A_PRESET}
+    triggers: ClassVar = {"position", "tab", "histories", "focus", *_OF_A_PRESET}
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -59,8 +63,9 @@ class Controls(View):
         self.screen.on("hop", self._hop)
 
     def _go_to_preset(self, index: str) -> None:
-        preset = entries("preset")[int(index)]
-        self.session.jump(at_preset(preset["set"], self.session.settings.tab))
+        preset = presets()[int(index)]
+        settings = self.session.settings
+        self.session.jump(replace(at_preset(preset["set"], settings.tab), pin=settings.pin))
 
     def _take_typed(self, name: str, text: str) -> None:
         """Take the text in any box of the page."""
@@ -97,7 +102,8 @@ class Controls(View):
         # A free s may lie on a surface other than the one last chosen.
         n = position.constraint.n if position.constraint else min(settings.n, settings.L - 1)
         rows["n"] = number_row(n, max=settings.L - 1, hidden=not settings.snap)
-        rows["s"]["text"] = field_value(position.model.s)
+        s = position.model.s
+        rows["s"]["text"] = field_value(s) if abs(s.imag) in (0, math.pi) else number(s, 3).replace(" ", "")  # to fit
         if marks:
             value = getattr(position.model, settings.vary)
             rows[settings.vary] |= number_row(value.real, text=field_value(value), follows=True, marks=marks, n=n)
@@ -109,8 +115,9 @@ class Controls(View):
         settings, show = self.session.settings, self.screen.show
         show("preset_title", text=_preset_titles().get(_values_of(settings), "Go to a preset…"))
         show("system", value=settings.system)
+        length = settings.length if shows_a_length(settings) else None
         for name in LENGTHS:
-            show(name, **number_row(getattr(settings, name), hidden=name != settings.length))
+            show(name, **number_row(getattr(settings, name), hidden=name != length))
         show("snap", checked=settings.snap)
         if not settings.sets_fields:
             self._show_particles()

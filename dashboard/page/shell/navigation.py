@@ -1,6 +1,5 @@
 """The frame of the page: tabs, address, busy indicator and notices, and the commands that belong to no one view."""
 
-from functools import lru_cache
 from typing import ClassVar
 
 from dashboard.formats import links
@@ -12,8 +11,6 @@ from dashboard.page.work.worker import Channel
 from dashboard.settings.tabs import TABS, tabs_of
 from dashboard.settings.values import Settings, parse
 
-_query = lru_cache(maxsize=256)(links.query)  # it is asked for at every paint
-
 
 def _busy_state(channel: Channel | None) -> str:
     if channel is None:
@@ -22,7 +19,7 @@ def _busy_state(channel: Channel | None) -> str:
 
 
 class ShellView(View):
-    """`problems` are the link's. They are the reply to opening it."""
+    """`problems` are the link's and the lesson file's. They are the reply to opening it."""
 
     triggers: ClassVar = {"always"}
 
@@ -43,7 +40,7 @@ class ShellView(View):
 
     def _restore(self, query: str) -> None:
         """Go back or forward in the browser's history."""
-        self.session.jump(links.read(links.arguments_of(query))[0], new_page=False)
+        self.session.jump(links.read(links.arguments_of(query), self.session.course)[0], new_page=False)
 
     def refresh(self) -> None:
         session = self.session
@@ -56,10 +53,13 @@ class ShellView(View):
         }
         looks["all"] = str(settings.show_all).lower()
         looks["bound"] = str(settings.snaps and settings.vary != "s").lower()  # whether a rate follows the surface
+        looks["alone"] = str(bool(settings.focus)).lower()
         if settings.shows_driven:
             looks["surface"] = "s"
         self.screen.show("welcome", hidden=not settings.welcome)
-        self.screen.show("page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=_query(settings))
+        self.screen.show(
+            "page", tab=settings.tab, tabs=tabs_of(settings.system), data=looks, query=links.query(settings)
+        )
         channel = next((channel for channel in session.busy if channel.heavy), next(iter(session.busy), None))
         self.screen.show(
             "busy",

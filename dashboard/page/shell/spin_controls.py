@@ -7,8 +7,9 @@ from dashboard.page.cards.controls import number_row, slider_row
 from dashboard.page.shell.diagrams import field_diagram
 from dashboard.page.view import View
 from dashboard.settings.moves import requested_chain
+from dashboard.settings.relevance import is_idle_angle
 from dashboard.settings.tabs import LENGTHS
-from dashboard.settings.values import SPIN_NUMBERS, Settings
+from dashboard.settings.values import SPIN_NUMBERS
 from physics import XXZ, Constraint
 from physics.models.branches import conserves_spin
 from physics.models.chain import angles_of
@@ -26,15 +27,6 @@ def _surface_note(chain: XXZ, constraint: Constraint | None, snapped: bool) -> s
     return f'The right field snaps to<br><b class="snapped">h = {number(strength, 3)}, {angles}</b>'
 
 
-def _plays_no_part(settings: Settings, name: str) -> bool:
-    """A field of no strength has no direction, and one along z cannot be turned about z."""
-    side, _, part = name.partition("_")
-    if part not in ("theta", "phi"):
-        return False
-    is_along_z = getattr(settings, f"{side}_theta") in (0, 180)
-    return getattr(settings, f"{side}_strength") == 0 or (part == "phi" and is_along_z)
-
-
 class SpinControls(View):
     triggers: ClassVar = {"position", "system", "snap", "n", "J", "tab", *LENGTHS, *SPIN_NUMBERS}
 
@@ -43,7 +35,7 @@ class SpinControls(View):
         if not settings.sets_fields or not isinstance(chain, XXZ):
             return
         for name in SPIN_NUMBERS:
-            show(name, **slider_row(settings, name, hidden=_plays_no_part(settings, name)))
+            show(name, **slider_row(settings, name, hidden=is_idle_angle(settings, name)))
         show("n", **number_row(min(settings.n, settings.L - 1), max=settings.L - 1, hidden=not settings.snap))
         show("J", value=settings.J)
         show("lattice", html=field_diagram(requested_chain(settings), chain, settings.shown_sites))

@@ -1,41 +1,35 @@
 """The paper's excited states on a long chain: a sector with one or two roots."""
 
-from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import ClassVar
 
 import numpy as np
 
+from dashboard.common.position import Position
 from dashboard.common.text import energy, family_name, field_value
-from dashboard.drawings.long import are_bound, sector_energies, sector_roots, state_profile
+from dashboard.drawings.long import are_bound, sector_drawings, state_profile
 from dashboard.drawings.observables import state_density
 from dashboard.drawings.titles import of_state, titled
 from dashboard.page import notices
-from dashboard.page.markup import badge, move_button, waiting, warning
+from dashboard.page.markup import badge, click_hint, move_button, waiting, warning
 from dashboard.page.session import Session
 from dashboard.page.view import RATE_TRIGGERS, View
 from dashboard.page.work import worker
-from dashboard.page.work.long_jobs import SectorPicture, leading_density, on_its_surface, sector_picture, sector_profile
+from dashboard.page.work.long_jobs import (
+    LEADING_SECTORS,
+    SectorPicture,
+    leading_density,
+    on_its_surface,
+    sector_picture,
+    sector_profile,
+)
 from dashboard.page.work.worker import Request
 from dashboard.plots.frame import clicked
 from dashboard.plots.legend import key
 from dashboard.plots.live import LivePlot
-from dashboard.settings.values import Settings
-from physics import Constraint, Model
+from dashboard.settings.moves import long_surface
 from physics.numerics.precision import Array
-
-# By family. In the other four e^s is negative, and favours no history.
-_LEADING_SECTORS = {"--": "matrix", "++": "coordinate", "*--": "matrix", "*++": "coordinate"}
-
-
-def long_surface(settings: Settings, process: Model) -> tuple[Model, Constraint]:
-    """Return the long chain, and the surface on which the chosen sector has the chosen number of roots."""
-    L = settings.excited_sites
-    roots = int(settings.excited_roots)
-    return replace(process, L=L), Constraint(
-        settings.family, roots if settings.excited_sector == "coordinate" else L - 1 - roots
-    )
 
 
 class ExcitedView(View):
@@ -85,7 +79,7 @@ class ExcitedView(View):
             self.screen.show(name, value=getattr(settings, name))
         arguments = (*long_surface(settings, self.session.process), settings.excited_sector)
         work = partial(sector_picture, *arguments)
-        self._solving.request(lambda: Request(("sector", *arguments), worker.DETAILS, work, self._show, self._fail))
+        self._solving.request(Request(("sector", *arguments), worker.DETAILS, work, self._show, self._fail))
 
     def _fail(self, reason: str) -> None:
         settings, self._shown = self.session.settings, None
@@ -100,23 +94,24 @@ class ExcitedView(View):
         self._shown = picture
         rank = self._rank(picture)
         sector = picture.sector
-        roots = sector_roots(picture.roots, sector, rank)
-        energies = sector_energies(picture.energies, np.any(are_bound(picture.roots), axis=1), sector, rank)
-        for plot, drawing in ((self._roots, roots), (self._energies, energies)):
-            plot.show(titled(drawing, picture.model, picture.constraint, remark=f"{sector} sector"))
+        position = Position(picture.model, picture.constraint)
+        roots, energies = sector_drawings(position, sector, picture.energies, picture.roots, rank)
+        self._roots.show(roots)
+        self._energies.show(energies)
         surface = f"Family {escape(family_name(picture.constraint.family))}, n = {picture.constraint.n}"
         self.screen.show("excited_z_note", html=f"{key(roots)}<br>{surface}, so s = {field_value(picture.model.s)}.")
-        count = f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. Click one."
+        count = (
+            f"<b>{len(picture.energies):,} of {picture.size:,}</b> {badge(sector)} states. {click_hint('Click one.')}"
+        )
         self.screen.show("excited_energies_note", html=warning(picture.shortfall) if picture.shortfall else count)
         work = partial(sector_profile, picture.pickled, rank)
         show = partial(self._show_profile, picture, rank)
         fail = partial(self._fail_plot, self._profile)
-        request = Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, fail)
-        self._summing.request(lambda: request)
+        self._summing.request(Request(("profile", picture.model, sector, rank), worker.DETAILS, work, show, fail))
         self._ask_for_density(picture)
 
     def _ask_for_density(self, picture: SectorPicture) -> None:
-        leads = _LEADING_SECTORS.get(picture.constraint.family)
+        leads = LEADING_SECTORS.get(picture.constraint.family)
         if picture.sector != leads:
             self._weighing.drop()
             reason = f"This needs the leading state, which is in the {leads} sector."
@@ -130,7 +125,7 @@ class ExcitedView(View):
         show = partial(self._show_density, picture)
         fail = partial(self._fail_plot, self._density)
         self._weighing.request(
-            lambda: Request(("density", picture.model, picture.constraint), worker.DETAILS, work, show, fail)
+            Request(("density", picture.model, picture.constraint), worker.DETAILS, work, show, fail)
         )
         if self._weighing.job is not None and self._density.drawing is None:
             self.empty(self._density, waiting("Pairing the left and the right vector…"))

@@ -8,12 +8,12 @@ import numpy as np
 
 from dashboard.common.text import counted
 from dashboard.common.wording import wording_of
-from dashboard.drawings.anatomy import ansatz_parts, excitation_patterns, presence, spacing
+from dashboard.drawings.anatomy import ansatz_parts, excitation_patterns, presence, spacing, wave
 from dashboard.drawings.picture import Picture
-from dashboard.drawings.vectors import EXCITATIONS, FEW_BARS, amplitudes, is_complex, largest
+from dashboard.drawings.vectors import FEW_BARS, is_complex, largest
 from dashboard.page import notices
 from dashboard.page.cards.selection import detail_lane, of_selected, state_title, step_state
-from dashboard.page.markup import move_button, topic
+from dashboard.page.markup import click_hint, move_button, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.page.work import jobs
@@ -36,7 +36,7 @@ def _parts_note(picture: Picture, rank: int, anatomy: Anatomy) -> str:
         note += topic("checks", " At these rates only the sum is finite, and the shares are their limits.")
     elif anatomy.cancelled_digits >= _NOTABLE_CANCELLING:
         note += topic("checks", f" The rows cancel to one part in 10<sup>{anatomy.cancelled_digits:.0f}</sup>.")
-    return f"{note} Click a row."
+    return f"{note} {click_hint('Click a row.')}"
 
 
 class InsideView(View):
@@ -127,8 +127,7 @@ class InsideView(View):
         L = picture.position.model.L
         patterns, values = excitation_patterns(psi, L)
         rows = largest(values)
-        drawing = amplitudes(patterns[rows], values[rows], None, str(picture.sectors[rank]), "ψ", EXCITATIONS)
-        self._wave.show(of_selected(drawing, picture, rank))
+        self._wave.show(of_selected(wave(psi, L, str(picture.sectors[rank])), picture, rank))
         self.screen.show("weights", data={"crowded": str(len(rows) > FEW_BARS).lower()})
         excitations = counted(int(patterns[0].sum()), "excitation")
         note = f"One bar for each way to place {excitations} on {counted(L, 'site')}, scaled so that the largest is 1."

@@ -57,7 +57,7 @@ class MotionView(View):
         self.screen.show("histories", value=settings.histories)
         self.screen.show("particles", process=asdict(model), pace=int(settings.speed))
         work = partial(jobs.steady, model, False)
-        self._multiplying.request(lambda: Request(("steady", model, False), worker.QUICK, work, self._show, self._fail))
+        self._multiplying.request(Request(("steady", model, False), worker.QUICK, work, self._show, self._fail))
         self._ask_for_driven(replace(model, s=settings.s))
 
     def _ask_for_driven(self, model: Model) -> None:
@@ -73,7 +73,7 @@ class MotionView(View):
         else:
             lane = worker.QUICK if model.L <= _QUICK_DRIVEN_SITES and model.has_finite_roots else worker.DETAILS
             work = partial(driven_process, model, report)
-            self._solving.request(lambda: Request(("driven", model), lane, work, self._take_driven, self._fail_driven))
+            self._solving.request(Request(("driven", model), lane, work, self._take_driven, self._fail_driven))
 
     def _draw(self) -> None:
         steady, driven = self._steady, self._driven

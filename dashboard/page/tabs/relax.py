@@ -5,25 +5,21 @@ from functools import partial
 from html import escape
 from typing import ClassVar
 
+from dashboard.common.relaxing import MAX_RELAXED_SITES, Relaxation, relaxation, suffice
 from dashboard.common.text import cause, number
-from dashboard.drawings.motion import mode_spectrum, relaxing_density, relaxing_distance
-from dashboard.drawings.titles import titled
+from dashboard.drawings import motion
 from dashboard.page import notices
 from dashboard.page.cards.controls import number_row
-from dashboard.page.markup import move_button
+from dashboard.page.markup import click_hint, move_button
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.page.work import jobs, worker
-from dashboard.page.work.relaxing import Relaxation, relaxation, suffice
 from dashboard.page.work.worker import Request
 from dashboard.plots.frame import clicked
 from dashboard.plots.legend import key
 from dashboard.settings.values import LIMITS, changed, initial_sites
 from physics import Model
 from physics.models.process import BOUNDARY_RATES
-
-MAX_RELAXED_SITES = 10
-_LETTERS = str.maketrans("01", "ox")  # a spreadsheet would read zeros and ones as a number
 
 
 def _distance_note(result: Relaxation) -> str:
@@ -96,14 +92,11 @@ class RelaxationView(View):
         self.screen.show("relaxing", runs=None)
 
     def _show(self, model: Model, initial: str, result: Relaxation) -> None:
-        self._shown, curves = result, (result.times, result.exact, result.summed)
-        density = relaxing_density(*curves, result.count)
-        spectrum = mode_spectrum(result.modes.spectrum, result.count)
-        distance = relaxing_distance(*curves, result.count, result.final)
-        start = {"start": initial.translate(_LETTERS)}
-        for plot, drawing in ((self._density, density), (self._distance, distance)):
-            plot.show(titled(drawing, model, without=("s",), remark=f"from {initial}", columns=start))
-        self._spectrum.show(titled(spectrum, model))
+        self._shown = result
+        density, distance, spectrum = motion.relaxation(model, initial, result).values()
+        self._density.show(density)
+        self._distance.show(distance)
+        self._spectrum.show(spectrum)
         for plot in (self._density, self._distance):
             plot.source("measured").syncable = False
         runs = {
@@ -118,7 +111,9 @@ class RelaxationView(View):
         if result.flat:
             stays = f"From this start the mean density stays at <b>{number(round(result.final, 9))}</b>"
             self.empty(self._distance, f"{stays}, so there is no distance to draw. Try another start.")
-        self.screen.show("mode_spectrum_note", html=f"{key(spectrum)}<br>Click a mode to see it in Explore.")
+        self.screen.show(
+            "mode_spectrum_note", html=key(spectrum) + click_hint("<br>Click a mode to see it in Explore.")
+        )
 
 
 def views(session: Session) -> list[View]:

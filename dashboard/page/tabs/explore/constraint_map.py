@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from dashboard.drawings.maps import constraint_map
-from dashboard.page.markup import topic
+from dashboard.page.markup import click_hint, topic
 from dashboard.page.session import Session
 from dashboard.page.view import View
 from dashboard.settings.moves import requested
@@ -32,4 +32,6 @@ class ConstraintMap(View):
         self._plot.show(drawing)
         self.screen.show("map_rate", value=name)
         key = "○ requested, ● snapped." if n is not None else "● the model, with s free."
-        self.screen.show("map_note", html=f"One curve for each n. Click to move.<br>{topic('snap', key)}")
+        self.screen.show(
+            "map_note", html=f"One curve for each n. {click_hint('Click to move.')}<br>{topic('snap', key)}"
+        )
