@@ -10,9 +10,11 @@ ROOT = Path(__file__).parents[1]
 ORDER = [
     *(f"physics.{name}" for name in ("numerics", "models", "bethe", "ansatz", "long", "ground", "results", "sweeps")),
     "physics",
-    *(f"dashboard.{name}" for name in ("common", "drawings", "plots", "settings", "formats", "figures")),
+    *(f"dashboard.{name}" for name in ("common", "drawings", "plots", "settings", "formats", "figures", "web")),
     *(f"dashboard.page{name}" for name in (".work", "", ".cards", ".shell", ".tabs", ".app")),
+    "dashboard.handout",
     "dashboard.cli",
+    "dashboard.app_hooks",
     "dashboard.main",
 ]
 MODULES = {
@@ -44,7 +46,7 @@ def test_no_folder_imports_from_a_later_one():
     assert upwards == []
 
 
-@pytest.mark.parametrize(("package", "loose"), [("physics", []), ("dashboard", ["main.py"])])
+@pytest.mark.parametrize(("package", "loose"), [("physics", []), ("dashboard", ["app_hooks.py", "main.py"])])
 def test_no_loose_file_lies_between_the_folders(package, loose):
     assert sorted(path.name for path in (ROOT / package).glob("*.py")) == ["__init__.py", *loose]
     assert (ROOT / package / "py.typed").exists()

@@ -13,8 +13,10 @@ from tests.browser.relay import wifi
 from tests.dashboard.walks import BAD_TEXT, ERROR_FIGURE, SMALL, column, rows_of
 
 NO_WALK = (
-    "[data-action=enlarge], [data-action=open], [data-action=save], [data-command*=download], [aria-disabled=true]"
+    "[data-action=enlarge], [data-action=open], [data-action=save], [data-command*=download], #share_button, "
+    "[aria-disabled=true]"
 )
+STARTS = ("tab=sweep", "lesson=2", "system=spins&pin=system:spins,L:2", "tab=relax")
 SEEN = """() => {
     for (const id of ["clock", "measured_current", "driven_current", "motion_play", "alert", "busy"])
         document.getElementById(id).style.display = "none";
@@ -83,7 +85,7 @@ def seen_at_rest(v):
 @pytest.mark.parametrize("seed", range(4))
 def test_after_a_walk_a_second_visitor_sees_the_same_at_that_address(browser, room, seed):
     (url, line), chance = room, random.Random(seed)
-    v = Visitor(browser, url, f"{SMALL}&{['tab=sweep', 'lesson=2', 'system=spins', 'tab=relax'][seed % 4]}")
+    v = Visitor(browser, url, f"{SMALL}&{STARTS[seed % 4]}")
     line.bits_per_second = 2e6 if seed % 2 else float("inf")
     for _ in range(14):
         take_a_step(v, chance)

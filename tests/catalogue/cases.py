@@ -3,6 +3,8 @@
 import zlib
 
 from tests.catalogue import (
+    exactly,
+    exciting,
     fluctuating,
     grounding,
     matrices,
@@ -15,7 +17,19 @@ from tests.catalogue import (
 )
 from tests.catalogue.points import CHAINS, PROCESSES, positions
 
-MODULES = (solving, matrices, stationary, measuring, grounding, fluctuating, relaxing, surfaces, sweeping)
+MODULES = (
+    solving,
+    matrices,
+    stationary,
+    measuring,
+    grounding,
+    fluctuating,
+    relaxing,
+    surfaces,
+    sweeping,
+    exactly,
+    exciting,
+)
 QUESTIONS = {question.name: question for module in MODULES for question in module.QUESTIONS}
 
 

@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from unittest.mock import patch
 
-from physics import XXZ
+from flint import arb
+
+from physics import XXZ, SteadyState
+from physics.results import state
 from physics.results.long_state import LongState
 from physics.results.state import SpinState, State
 from tests.catalogue import (
+    exactly,
+    exciting,
     fluctuating,
     grounding,
     matrices,
@@ -57,6 +63,22 @@ def shifted(value):
     return value + SLIP
 
 
+def a_last_digit_more(value):
+    return value + (Fraction(1, 10**40) if isinstance(value, Fraction) else arb(10) ** (3 - exactly.DIGITS))
+
+
+def one_more(value):
+    return value + 1
+
+
+def all_free(pattern):
+    return pattern._replace(groups=tuple(replace(group, kind="wave") for group in pattern.groups))
+
+
+def a_number_too_many(pattern):
+    return pattern._replace(quantum_numbers={-1: 0, **(pattern.quantum_numbers or {})})
+
+
 def a_fiftieth_more(value):
     """For an estimate, which has no six digits to spoil."""
     return value * 1.02
@@ -94,6 +116,19 @@ def wrong_column(name):
     return spoil
 
 
+def each_shifted(levels):
+    return [replace(level, energy=shifted(level.energy)) for level in levels]
+
+
+def one_twice(levels):
+    """As if two paths had ended in one state."""
+    return [levels[0], *levels[:-1]]
+
+
+def wrong_pairs(pairs):
+    return [pair._replace(state=replace(pair.state, energy=shifted(pair.state.energy))) for pair in pairs]
+
+
 def next_surface(constraint):
     return replace(constraint, n=max(constraint.n - 1, 0))
 
@@ -110,6 +145,7 @@ def lost(_):
 
 SPECTRUM_FAULTS = [Fault(solving, "solve", spoil) for spoil in (wrong_levels, wrong_spectrum)]
 GROUND_FAULTS = [Fault(grounding, "ground_state", wrong(name)) for name in ("energy", "edge_magnetisation")]
+LEVEL_FAULTS = [Fault(exciting, "lowest_levels", spoil) for spoil in (each_shifted, one_twice)]
 SWEEP_FAULTS = [Fault(sweeping, "sweep", wrong_column(name)) for name in ("leading", "gap")]
 FAULTS = {
     "solve": SPECTRUM_FAULTS,
@@ -139,6 +175,19 @@ FAULTS = {
     "nearest_constraint": [Fault(surfaces, "nearest_constraint", next_surface)],
     "snap": [Fault(surfaces, "snap", off_the_surface)],
     "sector": [Fault(surfaces, "solve", wrong_levels), Fault(LongState, "amplitude", shifted)],
+    "refine": [Fault(State, "refine", wrong(name, a_last_digit_more)) for name in ("energy", "Q")],
+    "exact_probability": [Fault(SteadyState, "probability", a_last_digit_more)],
+    "steady_weight": [Fault(exactly, "steady_weight", one_more)],
+    "pattern": [Fault(state, "pattern_of", spoil) for spoil in (all_free, a_number_too_many)],
+    "second_level": [Fault(exciting, "leading", wrong("gap"))],
+    "leading_roots": [Fault(exciting, "leading", wrong("root_energies"))],
+    "lowest_levels": LEVEL_FAULTS,
+    "followed_levels": LEVEL_FAULTS,
+    "bethe_state": [Fault(exciting, "bethe_state", wrong("energy"))],
+    "spinons": [
+        Fault(exciting, "two_spinons", spoil) for spoil in (wrong("ground_energy"), wrong("pairs", wrong_pairs))
+    ],
+    "spin_sector": [Fault(exciting, "few_root_sector", wrong_levels)],
     "sweep": SWEEP_FAULTS,
     "sweep_on_a_surface": SWEEP_FAULTS,
 }

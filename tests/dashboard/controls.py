@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
-from dashboard.page.template import body
+from dashboard.web.template import body
 
 _VOID = ("br", "input", "hr")
 

@@ -12,9 +12,9 @@ from html.parser import HTMLParser
 import numpy as np
 from bokeh.document import Document
 
-from dashboard.formats import links
 from dashboard.page.app import views_of
 from dashboard.page.session import Session
+from tests.dashboard.reading import COURSE, read_link
 
 PATIENCE = 300  # seconds for all that follows from one action
 
@@ -79,10 +79,10 @@ class _Text(HTMLParser):
 class Page:
     """Takes settings, or a link's query. `kept` is what a reloaded or a duplicated browser tab would bring along."""
 
-    def __init__(self, settings, kept="", wait=None):
+    def __init__(self, settings, kept="", wait=None, course=COURSE):
         if isinstance(settings, str):
-            settings = links.read(links.arguments_of(settings))[0]
-        self.session = Session(Document(), settings, partial(views_of, []))
+            settings = read_link(settings, course)[0]
+        self.session = Session(Document(), settings, course, partial(views_of, []))
         self.events = []
         screen = self.session.screen
         screen._loop = LOOP

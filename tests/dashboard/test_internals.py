@@ -14,6 +14,7 @@ from bokeh.models import ColumnDataSource, CustomJS, Scatter
 from bokeh.protocol import Protocol
 from bokeh.themes import Theme
 
+from dashboard.cli.hosts import answer_only_to
 from dashboard.page import internals
 from dashboard.page.internals import one_census, patch_libraries
 
@@ -105,3 +106,10 @@ def test_a_socket_that_cannot_be_reached_is_reported_in_the_log(caplog, monkeypa
         internals.send_in_parcels(SimpleNamespace(session_context=SimpleNamespace(session=object())))
     (record,) = caplog.records
     assert "A slow line may be taken for a lost one" in record.message and "_subscribed_connections" in record.message
+
+
+def test_a_server_that_cannot_check_its_names_does_not_start(losses, monkeypatch):
+    monkeypatch.setattr(internals, "BokehTornado", type("Changed", (), {}))
+    with pytest.raises(RuntimeError, match="cannot check the names"):
+        answer_only_to(["lectern"])
+    assert losses == []

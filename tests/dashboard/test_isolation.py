@@ -16,7 +16,7 @@ from dashboard.page import parcels
 from dashboard.page.cards.roots import RootsView
 from dashboard.page.tabs.explore.constraint_map import ConstraintMap
 from dashboard.page.tabs.explore.vector import VectorView
-from dashboard.page.tabs.sweep import plot
+from dashboard.plots import composed
 from tests.dashboard.page import Page
 
 SMALL = "L=3&n=1&x_points=3"
@@ -40,7 +40,7 @@ def test_a_document_is_not_left_current_by_an_exception():
         (RootsView, "refresh", "explore"),  # a view's painting
         (VectorView, "_show", "explore"),  # a worker's result
         (ConstraintMap, "__init__", "explore"),  # a tab's building
-        (plot.hv, "render", "sweep"),
+        (composed.hv, "render", "sweep"),
         (Document, "add_root", "sweep"),
     ],
 )

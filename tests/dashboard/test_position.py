@@ -9,8 +9,8 @@ import pytest
 
 from dashboard.formats import links
 from dashboard.page import notices
-from dashboard.page.tabs.sweep.planning import FormError, sweep_plan, usual_range
 from dashboard.settings.moves import locate, moved
+from dashboard.settings.sweep_plans import FormError, sweep_plan, usual_range
 from dashboard.settings.values import Settings, changed, parse
 from physics import Constraint, snap
 from physics.models.constraints import FAMILIES, adjustable, distance

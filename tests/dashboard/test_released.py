@@ -12,19 +12,22 @@ from dashboard import read_sweep
 from dashboard.cli import main
 from dashboard.drawings import results
 from dashboard.formats import links
-from dashboard.settings.lessons import step_settings
+from dashboard.formats.lesson_file import own_lessons
 from physics import XXZ, Constraint, Model
+from tests.dashboard.reading import read_link, step_settings
 from tests.dashboard.test_cli import rows_of
 
 STORED = Path(__file__).parents[1] / "fixtures" / "version-1"
 SECOND = STORED.with_name("version-2")
 SWEPT = STORED.with_name("version-2-swept")
+LESSONS = STORED.with_name("lessons-1")
 CHAIN = ["-L", "2", "--anisotropy", "0.5", "--left-field", "0.7,0,0.4", "--right-field=-0.3,0.5,0.9", "--n", "1"]
 MODEL = ["-L", "2", "--family", "mm", "--n", "1"]
 
 
 def assert_same_rows(new, old):
-    assert [list(row) for row in new] == [list(row) for row in old]
+    """A later release may add columns after the others."""
+    assert [list(row)[: len(old[0])] for row in new] == [list(row) for row in old]
     for new_row, old_row in zip(new, old, strict=True):
         for column, value in old_row.items():
             if new_row[column] != value:
@@ -37,7 +40,7 @@ def without_labels(rows):
 
 @pytest.mark.parametrize("link", (STORED / "links.txt").read_text().split())
 def test_a_link_opens_whole(link):
-    settings, problems = links.read(links.arguments_of(link))
+    settings, problems = read_link(link)
     assert not problems
     assert (links.arguments_of(links.query(settings)) | {"v": [b"1"]}).items() >= links.arguments_of(link).items()
     assert settings.system == "particles"
@@ -72,7 +75,7 @@ def test_a_sweep_opens_whole(form):
 
 @pytest.mark.parametrize("link", (SECOND / "links.txt").read_text().split())
 def test_a_link_of_version_2_opens_whole(link):
-    settings, problems = links.read(links.arguments_of(link))
+    settings, problems = read_link(link)
     assert not problems
     assert links.arguments_of(links.query(settings)).items() >= links.arguments_of(link).items()
 
@@ -124,7 +127,7 @@ def test_pickled_models_load(first):
 @pytest.mark.parametrize("name", ["links.txt", "lesson-links.txt"])
 def test_the_links_with_added_keys_open_whole(name):
     for link in (SWEPT / name).read_text().split():
-        settings, problems = links.read(links.arguments_of(link))
+        settings, problems = read_link(link)
         assert not problems
         assert links.arguments_of(links.query(settings)).items() >= links.arguments_of(link).items()
         assert not settings.lesson or settings == step_settings(settings.lesson, settings.step, settings.asking)
@@ -152,3 +155,17 @@ def test_a_sweep_whose_labels_had_left_their_states_resumes_from_its_last_ones(t
     assert_same_rows(rows_of(path.read_text()), rows_of("".join(lines)))
     drawn = np.concatenate([np.diff(layer.y) for layer in results.sweep(read_sweep(path), "flow", 0).layers])
     assert np.nanmax(np.abs(drawn)) <= 0.1  # no line joins the levels that were exchanged at Δ = 0
+
+
+def test_a_lesson_file_of_version_1_opens_whole():
+    first, second = own_lessons((LESSONS / "every-key.toml").read_bytes(), "every-key.toml").lessons.values()
+    assert (first.number, first.summary, second.number) == (102, "Every key of version 1.", 101)
+    assert [links.short_query(step.picture) for step in first.steps] == (LESSONS / "pictures.txt").read_text().split()
+    shown, asked, linked, _ = first.steps
+    assert (shown.number, shown.focus, shown.later) == (7, ("spectrum", "roots"), ("snap",))
+    assert shown.invites == {"alpha": (0.1, 2), "state": (1, 16), "prove": (0, 1)}
+    assert (asked.choices, asked.answer, linked.focus) == (("Yes", "No"), "Yes", ("phases",))
+
+
+def test_what_a_short_link_leaves_out_keeps_its_value():
+    assert read_link((LESSONS / "opening-picture.txt").read_text().strip()) == read_link("v=2")

@@ -9,6 +9,7 @@ from dashboard.formats.links import arguments_of as arguments
 from dashboard.settings.moves import locate, moved
 from dashboard.settings.values import Settings, changed
 from physics import Constraint
+from tests.dashboard.reading import read_link
 
 
 @pytest.mark.parametrize(
@@ -43,14 +44,14 @@ def test_a_link_of_format_1_opens_whole():
         "&state=77&vector=left&bars=all&plane=energy&map=delta&tab=sweep&departed=1&chain=500&sweep_x=q&x_from=0.1"
         "&x_to=0.9&x_points=9&sweep_y=s&y_from=-1.0&y_to=1.0&y_points=5&sweep_plot=gap&lesson=2&step=3"
     )
-    settings, problems = links.read(arguments(link))
+    settings, problems = read_link(link)
     assert not problems
     assert (settings.q, settings.family, settings.snap, settings.state) == (1 / 3, "*+-", False, 77)
     assert (arguments(links.query(settings)) | {"v": [b"1"]}).items() >= arguments(link).items()
 
 
 def test_each_bad_value_is_named_and_the_good_ones_apply():
-    settings, problems = links.read(arguments("alpha=²&n=-2&L=4&family=++&tab=nope&q=7&beta=0,5&state=99&v=9&other=1"))
+    settings, problems = read_link("alpha=²&n=-2&L=4&family=++&tab=nope&q=7&beta=0,5&state=99&v=9&other=1")
     assert settings == changed(Settings(), L=4, family="++", beta=0.5, state=16)
     assert [problem.split()[2] for problem in problems] == ["alpha", "n", "tab", "q", "has", "state"]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.common.assets import entries
+from dashboard.common.assets import presets
 from dashboard.drawings import results
 from dashboard.drawings.places import COLUMN, free_waves, level_diagram
 from dashboard.page.work import jobs
@@ -15,7 +15,7 @@ from physics import XXZ, ground_state, solve, spin_chain
 from physics.models.rapidities import rapidities
 from tests.dashboard.page import Page
 
-SPIN_PRESETS = [preset for preset in entries("preset") if preset["set"].get("system") == "spins"]
+SPIN_PRESETS = [preset for preset in presets() if preset["set"].get("system") == "spins"]
 
 
 def test_every_level_stands_in_the_middle_of_its_own_column():

@@ -7,10 +7,11 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.formats import export, links
-from dashboard.page.tabs.sweep.planning import sweep_plan
 from dashboard.settings.moves import locate, locate_process, moved
+from dashboard.settings.sweep_plans import sweep_plan
 from dashboard.settings.values import FIELDS, Settings
 from physics import XXZ, Constraint, snap, solve, spin_chain
+from tests.dashboard.reading import read_link
 from tests.dashboard.test_cli import rows_of
 
 SPINS = moved(Settings(L=3, n=1), system="spins")
@@ -31,11 +32,11 @@ OPTIONS = [
 
 def test_a_link_holds_the_chain():
     settings = replace(SPINS, J="-1", anisotropy=-1.25, left_strength=2.0, left_theta=90.0, left_phi=-90.0, snap=False)
-    assert links.read(links.arguments_of(links.query(settings))) == (settings, [])
+    assert read_link(links.query(settings)) == (settings, [])
     chain = locate(settings).model
     assert (chain.J, chain.anisotropy, chain.left) == (-1, -1.25, (0, -2, 0))
-    assert links.read(links.arguments_of("system=spins&tab=relax&vector=steady"))[0] == Settings(system="spins")
-    assert links.read(links.arguments_of("system=spins&tab=chain"))[0].tab == "ground"
+    assert read_link("system=spins&tab=relax&vector=steady")[0] == Settings(system="spins")
+    assert read_link("system=spins&tab=chain")[0].tab == "ground"
 
 
 def test_turning_snap_off_keeps_the_picture():

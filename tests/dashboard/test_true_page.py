@@ -6,22 +6,22 @@ import re
 import numpy as np
 import pytest
 
-from dashboard.common.assets import entries
+from dashboard.common.assets import presets
 from dashboard.drawings.parts import holding
 from dashboard.formats import links
 from dashboard.page.cards.controls import constraint_formula
 from dashboard.page.shell.diagrams import field_diagram
-from dashboard.settings.lessons import course, step_settings, steps_of
 from dashboard.settings.moves import locate, moved, requested_chain
 from dashboard.settings.values import Settings, changed
 from physics import Constraint, solve
 from physics.models.constraints import FAMILIES, adjustable
 from tests.dashboard.controls import press
 from tests.dashboard.page import LOOP, Page
+from tests.dashboard.reading import COURSE, read_link, step_settings
 from tests.dashboard.walks import BAD_TEX, SMALL, assert_readable, click, column, download, rows_of
 from tests.physics.labelling import swept
 
-PRESETS = [preset["title"] for preset in entries("preset")]
+PRESETS = [preset["title"] for preset in presets()]
 TASEP = "q=0&alpha=1&beta=1&gamma=0&delta=0&n=5&s=0"
 
 
@@ -64,7 +64,7 @@ def test_snap_off_and_on_again_moves_nothing(family):
     for vary in adjustable(family):
         for n, q in ((0, 0.4), (3, 0.4), (1, 1.0), (1, 1e-20)):
             settings = Settings(L=4, n=n, q=q, family=family, vary=vary)
-            free = links.read(links.arguments_of(links.query(moved(settings, snap=False))))[0]
+            free = read_link(links.query(moved(settings, snap=False)))[0]
             assert locate(free) == locate(settings)
             if locate(settings).constraint == Constraint(family, n):
                 assert locate(moved(free, snap=True)).constraint == Constraint(family, n)
@@ -135,8 +135,9 @@ def test_a_step_offers_its_picture_back_after_any_change_to_it(change):
 def test_a_verdict_belongs_to_its_step_and_next_skips_no_question():
     page = Page("lesson=2&step=1")
     first = links.query(page.settings)
+    onward = page.element("lesson_next")["data"]["command"].split()
     for _ in range(2):  # the second click, before the first is answered
-        page.send("lesson_next", "2", "1", "0")
+        page.send(*onward)
     assert page.settings.asking and [jump["new_page"] for jump in page.told("jump")] == [True, False]
     press(page, "Still 1")
     assert page.text("lesson_text").startswith("Not quite.")
@@ -158,11 +159,11 @@ def test_reset_says_that_it_has_ended_a_lesson_and_show_all_ends_too():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("lesson", "step"),
-    [(lesson, step) for lesson in course() for step in steps_of(lesson) if "driven_current" in step.get("claims", ())],
+    [(lesson, step) for lesson in COURSE.lessons.values() for step in lesson.steps if "driven_current" in step.claims],
 )
 def test_a_driven_current_that_a_step_quotes_is_in_view(lesson, step):
-    shown = Page(step_settings(lesson, step["number"])).text("driven_title").rpartition(" ")[2]
-    assert float(shown) == pytest.approx(float(step["claims"]["driven_current"]), abs=5e-4)
+    shown = Page(step_settings(lesson.number, step.number)).text("driven_title").rpartition(" ")[2]
+    assert float(shown) == pytest.approx(float(step.claims["driven_current"]), abs=5e-4)
 
 
 @pytest.mark.slow

@@ -2,9 +2,9 @@
 
 import pytest
 
-from dashboard.page.template import body
 from dashboard.page.view import View
 from dashboard.page.wiring import check_wiring
+from dashboard.web.template import body
 
 
 def test_a_mistyped_trigger_is_refused():

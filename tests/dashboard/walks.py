@@ -14,6 +14,7 @@ import numpy as np
 from bokeh.events import Tap
 
 from dashboard.formats import links
+from dashboard.formats.lesson_file import own_lessons
 from dashboard.formats.sweep_reader import sweep_from
 from dashboard.page.work import worker
 from dashboard.settings.values import LIMITS, TYPES
@@ -32,6 +33,14 @@ BAD_TEXT = re.compile(
 BAD_TEX = re.compile(r"\^\{[^{}]*\}\^|none|nan|\dj\b")
 ERROR_FIGURE = re.compile(r"(error|mismatch|Residual|to|is)(\s|&nbsp;)(<b>)?(0|\de-[1-9]\d)\b(?![.,]\d)")
 _ERROR_COLUMNS = ("mismatch", "error")
+_ANOTHER_STEP = """
+[[lesson]]
+title = "Pasted"
+[[lesson.step]]
+text = "Another picture."
+link = "?v=2&tab=relax&L=5&n=2&family=pm&vary=delta&q=0.9&J=-1&left_phi=9&hide=matrix&histories=favoured"
+set = { sweep_y = "q", x_log = true, y_values = [1, 2], pin = "L:2" }
+"""
 
 
 class Walker:
@@ -47,6 +56,7 @@ class Walker:
 
     def walk(self, length):
         ways = {self.use: 12, self.slide: 6, self.click: 3, self.turn_tab: 3, self.go_back: 1, self.open_a_file: 1}
+        ways[self.pin] = 1
         for _ in range(length):
             before = links.query(self.page.settings)
             jumps = len(self.page.told("jump"))
@@ -78,6 +88,8 @@ class Walker:
     def slide(self):
         rows = [(a["id"], shown) for _, a, shown, _ in visible(self.page) if "number" in a.get("class", "").split()]
         name, row = self.random.choice(rows)
+        if name == "y_values":
+            return self.send("type", name, self.random.choice(["2, 3", "1;2 4", "0.5", "", "1, x"]))
         low, high = row.get("min", LIMITS[name][0]), min(row.get("max", LIMITS[name][1]), LONGEST.get(name, np.inf))
         if name.endswith(("_from", "_to")):
             low, high = 0, 3
@@ -91,6 +103,9 @@ class Walker:
             self.send("type", name, self.random.choice(TYPED))
         else:
             self.send("move", f"{name}={value}")
+
+    def pin(self):
+        self.send("pin")
 
     def click(self):
         """Click on one of a plot's marks."""
@@ -192,6 +207,34 @@ def _numeric(details):
     return {name: values for name, values in details.items() if name not in ("number", "z", "energy", "angle")}
 
 
+def _assert_the_same_plots(page, other, names):
+    for name in names:
+        if name in ("roots", "sweep_roots") and page.session.pictures.shown.errors.max() > 1e-9:
+            continue  # roots that nearly coincide are known only to their stated error
+        drawings = (each.session.drawings.get(name, lambda: None)() for each in (page, other))
+        assert_alike(*map(_as_data, drawings), name)
+        if page.drawing(name) is not None and name in page.session.screen._plots:
+            frames = (each.session.screen._plots[name].tags[2:] for each in (page, other))
+            assert_alike(*frames, f"the frame of {name}")
+
+
+def assert_what_is_shared_is_the_same(page):
+    """The step is pasted after one that changes all that it can. A sweep of one's own is in neither."""
+    page.send("share")
+    shared = page.told("share")[-1]
+    names = set(plots_in_view(page)) & set(shared["plots"]) - ({"sweep"} if page.told("keep") else set())
+    others = [(Page(shared["query"]), names)]
+    is_out_of_reach = any(page.drawing(name) is None for name in names) or "button" in str(page.element("sweep_notice"))
+    if not is_out_of_reach:  # which a step may not be. It lacks the value that was asked of what gives way.
+        course = own_lessons((_ANOTHER_STEP + shared["step"]).encode(), "pasted")
+        others.append((Page("lesson=101&step=2", course=course), names - {"map"}))
+    for other, compared in others:
+        try:
+            _assert_the_same_plots(page, other, compared)
+        finally:
+            other.session.close()
+
+
 def assert_a_fresh_page_is_the_same(page):
     kept = page.told("keep")[-1]["name"] if page.told("keep") else ""
     worker._CACHE.clear()
@@ -200,14 +243,7 @@ def assert_a_fresh_page_is_the_same(page):
         assert fresh.settings == page.settings
         walked, opened = elements_in_view(page), elements_in_view(fresh)
         assert_alike(walked, opened, "page")
-        for name in {*plots_in_view(page), *plots_in_view(fresh)}:
-            if name in ("roots", "sweep_roots") and page.session.pictures.shown.errors.max() > 1e-9:
-                continue  # roots that nearly coincide are known only to their stated error
-            drawings = (each.session.drawings.get(name, lambda: None)() for each in (page, fresh))
-            assert_alike(*map(_as_data, drawings), name)
-            if page.drawing(name) is not None and name in page.session.screen._plots:
-                frames = (each.session.screen._plots[name].tags[2:] for each in (page, fresh))
-                assert_alike(*frames, f"the frame of {name}")
+        _assert_the_same_plots(page, fresh, {*plots_in_view(page), *plots_in_view(fresh)})
     finally:
         fresh.session.close()
 
@@ -292,6 +328,7 @@ def walk_and_check(seed, legs=3, length=8):
             assert_readable(walker.page)
             assert_a_fresh_page_is_the_same(walker.page)
             assert_downloads_hold_what_is_shown(walker.page)
+        assert_what_is_shared_is_the_same(walker.page)
     except Exception as error:
         error.add_note("\n".join(map(str, [*walker.steps, links.query(walker.page.settings)])))
         raise

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from dashboard.page.tabs.chain.gap import LENGTHS
-from dashboard.page.tabs.excited import long_surface
+from dashboard.common.series import GAP_LENGTHS
 from dashboard.page.work.long_jobs import sector_picture
-from dashboard.settings.lessons import step_settings
-from dashboard.settings.moves import locate, locate_process, surfaces
+from dashboard.settings.moves import locate, locate_process, long_surface, surfaces
 from physics import (
     cumulants,
     evolve,
@@ -21,7 +19,10 @@ from physics import (
     solve,
     spin_chain,
     steady_state,
+    steady_weight,
 )
+from physics.results.spinons import two_spinons
+from tests.dashboard.reading import step_settings
 
 
 class Shown:
@@ -59,8 +60,8 @@ class Shown:
         return steady_state(replace(self.model, L=self.settings.chain))
 
     def gap_slope(self):
-        short, long = (gap(replace(self.model, L=L)).rate for L in LENGTHS[-2:])
-        return np.log(long / short) / np.log(LENGTHS[-1] / LENGTHS[-2])
+        short, long = (gap(replace(self.model, L=L)).rate for L in GAP_LENGTHS[-2:])
+        return np.log(long / short) / np.log(GAP_LENGTHS[-1] / GAP_LENGTHS[-2])
 
     def slope(self):
         above, below = (solve(replace(self.model, s=s)).states[0].energy.real for s in (1e-4, -1e-4))
@@ -104,6 +105,7 @@ QUANTITIES = {
     "rate_above": lambda s: s.rate(1.5),
     "rate_below": lambda s: s.rate(0.5),
     "ground_roots": lambda s: len(ground_state(replace(s.model, L=s.settings.ground_sites)).rapidities),
+    "spinon_roots": lambda s: len(two_spinons(replace(s.model, L=s.settings.ground_sites)).pairs[0].state.rapidities),
     "endless_energy": Shown.endless_energy,
     "miss_at_the_start": lambda s: evolve(s.model, "0" * s.model.L, [0], modes=s.settings.modes).density.mean(),
     "surfaces": lambda s: len(surfaces(s.settings)),
@@ -111,4 +113,6 @@ QUANTITIES = {
     "constant": lambda s: spin_chain(locate_process(s.settings).model).constant,
     "gap_slope": Shown.gap_slope,
     "slope": Shown.slope,
+    "word_weight": lambda s: int(steady_weight("DEDE")(0, 1, 1, 0, 0)),
+    "all_weights": lambda s: 1 / steady_state(s.model).probabilities[0],  # the empty chain has the weight 1
 }

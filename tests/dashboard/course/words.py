@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.settings.lessons import step_settings
 from physics import gap, leading, phase, steady_state
 from physics.models.configurations import occupations
 from physics.models.constraints import FAMILIES
 from tests.dashboard.page import Page
+from tests.dashboard.reading import step_settings
 
 
 def close(first, second, within=1e-9):
@@ -189,6 +189,12 @@ WORDS = {
         "with site 1 on top": lambda p: p.layer("vector.sites").y[0] > p.layer("vector.sites").y[1],
     },
     (1, 2): {"the ■ at E = 0": lambda p: close(in_sector(p, "matrix"), 0)},
+    (1, 5): {
+        "each rule makes a product shorter": lambda p: (
+            "q⟨" not in p.text("blackboard") and "γ" not in p.text("blackboard")
+        ),
+        "Their ratio is its probability": lambda p: "P = ⟨●○●○⟩/Z = 5/42" in p.text("blackboard"),
+    },
     (1, 3): {"independent": is_a_product, "is flat": lambda p: close(heights(p, "profile.density"), 0.25)},
     (1, 4): {
         "here they are": lambda p: "Here they are 2 × 2" in p.text("matrices"),
@@ -300,7 +306,7 @@ WORDS = {
         "lies on a surface whatever its rates": lambda p: len(in_sector(moved(p, alpha=2.1, q=1.3), "matrix")) == 1
     },
     (8, 1): {
-        "in columns by S": lambda p: p.drawing("spectrum").x_ticks[p.seen("spectrum.selected")[0].real] == "0",
+        "in columns by $S^z$": lambda p: p.drawing("spectrum").x_ticks[p.seen("spectrum.selected")[0].real] == "0",
         "The lowest": lambda p: heights(p, "spectrum.selected")[0] == heights(p, "spectrum.bethe").min(),
     },
     (8, 10): {
@@ -355,6 +361,10 @@ WORDS = {
             and (np.diff(heights(p, "ground_energies.energies")) < 0).all()
         ),
     },
+    (8, 11): {
+        "two places to spare": lambda p: np.count_nonzero(p.seen("ground_roots.holes").real > 0) == 2,
+        "fill a whole band": lambda p: np.ptp(heights(p, "ground_gaps.pairs")) > 0.95 * 4 * np.pi,
+    },
     (12, 1): {"at the right end": leads},
     (12, 2): {
         "mirrored and shifted": lambda p: same_set(
@@ -364,5 +374,7 @@ WORDS = {
         "not Hermitian": lambda p: not p.session.position.model.has_real_levels,
         "now the lowest": lambda p: p.seen("spectrum.selected")[0].real == p.seen("spectrum.bethe").real.min(),
     },
-    (12, 3): {"The whole page is now yours": lambda p: p.element("page")["focus"] == [] == p.element("page")["later"]},
+    (12, 3): {
+        "The whole explorer is now yours": lambda p: p.element("page")["focus"] == () == p.element("page")["later"]
+    },
 }
