@@ -38,7 +38,8 @@ def timed(function, *arguments, **named):
 
 def spins() -> None:
     for name, chain in CHAINS.items():
-        ten, thirty = timed(lowest_levels, chain)[1], timed(lowest_levels, replace(chain, L=200), 30)[1]
+        ten = timed(lowest_levels, chain)[1]
+        thirty = timed(lowest_levels, replace(chain, L=200), 30)[1]
         print(f"{name}: ten levels at L = 100 {ten:.1f} s, thirty at L = 200 {thirty:.0f} s", flush=True)
     for L in (1000, 2000):
         numbers = [j for j in range(1, L // 2 + 2) if j not in (10, 300)]
@@ -54,7 +55,7 @@ def particles() -> None:
 
 def sectors() -> None:
     systems = {
-        "particles": Model(2, 1, 0.4, 0.7, 0.55, 0.2, 0.13),
+        "particles": Model(L=2, p=1, q=0.4, alpha=0.7, beta=0.55, gamma=0.2, delta=0.13),
         "tilted fields": XXZ(2, 1, 0.6, (0.7, 0, 0.4), (-0.3, 0.5, 0.9)),
         "fields along z": GENERIC,
     }

@@ -157,12 +157,14 @@ def _ground(options: argparse.Namespace) -> int:
     if options.levels is None:
         ground = ground_state(chain, options.spin_z)
         result: Tabled = ground
-        table, drawing = options.table, partial(results.ground_roots, ground)
+        table = options.table
+        drawing = partial(results.ground_roots, ground)
     elif clash := sorted(options.given & {"--spin-z", "--table"}):
         raise ValueError(f"--levels writes the energies of every Sz, so it does not go with {clash[0]}.")
     else:
         result = levels = lowest_levels(chain, options.levels)
-        table, drawing = "levels", partial(excitations.levels, levels)
+        table = "levels"
+        drawing = partial(excitations.levels, levels)
     settings = settings_record(chain, constraint)  # the surface that it was snapped to is no part of a ground state
     write_result(
         options,

@@ -37,7 +37,8 @@ def levels(found: LowestLevels) -> Drawing:
     spins = [level.spin_z for level in found]
     heights, y_label = energies - energies[0], "E − E₀"
     if has_long_levels(chain):
-        heights, y_label = heights / (np.pi * speed_of(chain) / chain.L), "E − E₀, in πv/L"
+        heights = heights / (np.pi * speed_of(chain) / chain.L)
+        y_label = "E − E₀, in πv/L"
     columns = np.array([spin or 0 for spin in spins])
     marks = Layer(
         "levels_by_spin",

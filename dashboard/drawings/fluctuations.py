@@ -55,7 +55,8 @@ def with_second_level(drawing: Drawing, second: SecondCurve) -> Drawing:
     """Return E(s) with the next level below it."""
     if not second.energies:
         return drawing
-    s, energies = list(second.energies), list(second.energies.values())
+    s = list(second.energies)
+    energies = list(second.energies.values())
     below = line("second", s, energies, colour="coordinate", dash="dashed", label="next level")
     (numbers,) = drawing.numbers
     numbers = {**numbers, "second": [second.energies.get(place) for place in numbers["s"]]}

@@ -39,7 +39,8 @@ def relaxation(model: Model, initial: Iterable[int], plot: str, modes: int) -> D
     chosen(plot, dict.fromkeys(("density", "distance", "modes")))
     origin = evolve(model, initial, [0], modes).origin  # which checks the arguments
     assert origin is not None
-    process, start = replace(model, s=0), origin[1]
+    process = replace(model, s=0)
+    start = origin[1]
     return motion.relaxation(process, start, relaxing.relaxation(process, start, modes, None))[plot]
 
 

@@ -133,7 +133,8 @@ def relaxation(model: Model, initial: str, result: Relaxation) -> dict[str, Draw
 def evolution(result: Evolution) -> Drawing:
     """Return the mean density against time, at the times that were asked for."""
     order = np.argsort(result.times)
-    times, density = result.times[order], result.density.mean(axis=1)[order]
+    times = result.times[order]
+    density = result.density.mean(axis=1)[order]
     label = "exact" if result.energies is None else counted(len(result.energies), "mode")
     layers = [line("curve", times, density, label=label)]
     if len(times) <= _FEW_TIMES:

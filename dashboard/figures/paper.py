@@ -91,7 +91,8 @@ class PaperOverlay(hv.Overlay):  # type: ignore[misc]
     """A figure. Times another it is one figure of both, and times an element of one's own it keeps its frame."""
 
     def __mul__(self, other: Any) -> Any:
-        own, others = drawing_of(self), drawing_of(other)
+        own = drawing_of(self)
+        others = drawing_of(other)
         if own is not None and others is not None:
             return overlay_of(overlaid([own, others]))
         product = super().__mul__(other)

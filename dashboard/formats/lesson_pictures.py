@@ -73,7 +73,8 @@ def _require_a_part(settings: Settings, values: Mapping[str, Any]) -> None:
 
 def _on_its_surface(settings: Settings, *, keeps_n: bool) -> Settings:
     """Return the settings with the n that gives what gives way its value, as a move of its slider would."""
-    name, asked = settings.vary, getattr(settings, settings.vary)
+    name = settings.vary
+    asked = getattr(settings, settings.vary)
     values = allowed_values(settings)
     if not values or (keeps_n and settings.n not in values):
         return settings

@@ -163,7 +163,9 @@ def _invites(table: Mapping[str, Any], settings: Settings) -> dict[str, tuple[fl
 
 
 def _question(table: Mapping[str, Any]) -> tuple[str, tuple[str, ...], str]:
-    question, choices, answer = text_in(table, "question"), _list_in(table, "choices"), text_in(table, "answer")
+    question = text_in(table, "question")
+    choices = _list_in(table, "choices")
+    answer = text_in(table, "answer")
     most = int(LIMITS["guess"][1])
     if (choices or answer) and not question:
         raise ValueError("choices and an answer need a question.")

@@ -66,9 +66,11 @@ def _shown_values(settings: Settings) -> dict[str, Any]:
 
 def how_it_differs(settings: Settings, pin: Settings) -> str:
     """Return the pinned model's values, where the present one has others."""
-    present, kept = _shown_values(settings), _shown_values(pin)
+    present = _shown_values(settings)
+    kept = _shown_values(pin)
     state = "excited_state" if settings.tab == "excited" else "state"
     if settings.tab == "excited" or (settings.tab == "explore" and settings.system != "particles"):
-        present["state"], kept["state"] = getattr(settings, state), getattr(pin, state)
+        present["state"] = getattr(settings, state)
+        kept["state"] = getattr(pin, state)
     own, pinned_line = differences([present, kept])
     return pinned_line or (own and f"no {own}")

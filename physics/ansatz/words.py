@@ -46,7 +46,8 @@ class Weights:
     def _ordered(self, first: str, rest: str) -> Number:
         """Return g of a word whose holes all stand first. Its first letter goes out and comes round again."""
         q, alpha, beta, gamma, delta = self._rates
-        i, j = rest.count("E"), rest.count("D")
+        i = rest.count("E")
+        j = rest.count("D")
         # What a particle leaves behind as it passes the holes, and a hole as it passes the particles.
         A = sum(q**k * (self(rest) + self(f"{rest[:k]}D{rest[k + 1 :]}")) for k in range(i))
         B = sum(q**k * (self(rest) + self(f"{rest[: i + j - 1 - k]}E{'D' * k}")) for k in range(j))

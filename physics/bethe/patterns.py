@@ -94,7 +94,8 @@ def _bonds(
     for j, l in combinations(z, 2):
         for ways in () if is_free[j] and is_free[l] else product((1, -1), repeat=2):
             first, second = z[j] ** ways[0], z[l] ** ways[1]
-            zero, pole = abs(first + second - 2 * anisotropy), abs(first + second - 2 * anisotropy * first * second)
+            zero = abs(first + second - 2 * anisotropy)
+            pole = abs(first + second - 2 * anisotropy * first * second)
             if zero < _BOUND * pole and max(abs(first), abs(second)) > 1 + _FREE:
                 bonds.append((zero / pole, (j, ways[0]), (l, ways[1])))
     for j, (index, b) in product(z, walls.items()):

@@ -138,14 +138,16 @@ class _Walk:
         self._stepper = Stepper(_FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE, tries_left=_MOST_TRIES)
 
     def _predicted(self, s: complex, bonds: list[Bond]) -> Array:
-        rows, near = [], [None] * len(bonds)
+        rows = []
+        near = [None] * len(bonds)
         for known in self.history:
             near = [known.log_of(bond, last) for bond, last in zip(bonds, near, strict=True)]  # type: ignore[misc]
             rows.append([known.s, *known.logs, *near])
         return np.asarray(extrapolate(np.array(rows, dtype=complex), s), dtype=complex)
 
     def _try_step(self, s: complex, bonds: list[Bond], tolerance: float) -> float | None:
-        chain, last = self._way.at(s), self.history[0]
+        chain = self._way.at(s)
+        last = self.history[0]
         M = len(last.logs)
         x = self._predicted(s, bonds)
         misses = [_CONTRACTION * _FIRST_MISS]

@@ -47,7 +47,8 @@ def _are_alike(first: Carried, second: Carried) -> bool:
 def _tier(chain: Walls, count: int, tier: int, known: list[Carried]) -> list[Carried]:
     """Return a tier's levels. None may be another's, or one that is `known` in this sector."""
     if 2 * count > chain.L:  # the roots are those of the fewer spins
-        chain, count = chain._replace(fields=(-chain.fields[0], -chain.fields[1])), chain.L - count
+        chain = chain._replace(fields=(-chain.fields[0], -chain.fields[1]))
+        count = chain.L - count
     sets = []
     for parts in _partitions(tier, chain.L - count, count):
         sets.append(np.arange(1, count + 1) + np.append(parts, np.zeros(count - len(parts)))[::-1].astype(int))

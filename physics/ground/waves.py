@@ -86,7 +86,8 @@ def phases(chain: Walls, k: Array) -> tuple[Array, Array]:
 
 def _guess(chain: Walls, numbers: Array) -> Array:
     """Return roughly the k, as they lie in a half-filled chain."""
-    bound, infinite = _binding_walls(chain), _infinite_number(chain, len(numbers))
+    bound = _binding_walls(chain)
+    infinite = _infinite_number(chain, len(numbers))
     shares = np.minimum((numbers - bound) / (infinite - bound), 1 - _ON_THE_BORDER)
     rapidities = np.arcsinh(np.tan(np.pi / 2 * shares))
     if chain.anisotropy >= 1:
@@ -112,7 +113,8 @@ def _settled(chain: Walls, numbers: Array, k: Array, most_steps: int) -> Array |
             step = -np.linalg.solve(slopes, misses)
         except np.linalg.LinAlgError:
             break
-        spacings, changes = np.diff([0, *k, end]), np.diff([0, *step, 0])
+        spacings = np.diff([0, *k, end])
+        changes = np.diff([0, *step, 0])
         room = (1 - 1 / _MOST_SHRINKING) * spacings[changes < 0] / -changes[changes < 0]
         k = k + min(room.min(initial=1), 1) * step
         if (np.abs(changes) < _SETTLED * spacings).all():

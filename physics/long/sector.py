@@ -237,7 +237,8 @@ class _Nudges:
         is_near = start + self._problem.extra_depth >= _VALLEY_DEPTH and abs(self._problem.parameters[0] + 1) < _FREE
         is_pair = solutions.found & are_opposite(solutions.x[0]) & is_near
         if is_pair.any():
-            pairs, others = np.flatnonzero(is_pair), np.flatnonzero(~is_pair)
+            pairs = np.flatnonzero(is_pair)
+            others = np.flatnonzero(~is_pair)
             found = solutions.replaced(pairs, self._along_their_valley(solutions[pairs], start, end))
             return (
                 found.replaced(others, self.carried(solutions[others], start, end, progress)) if len(others) else found

@@ -19,7 +19,8 @@ def _newton(polynomial: Number, z: Number) -> Number:
         step = (polynomial(z).mid() / slope(z).mid()).mid()
         if not log2(step) < last + 1 or log2(step) < log2(z) - ctx.prec:  # only rounding error is left
             break
-        z, last = (z - step).mid(), log2(step) - 1
+        z = (z - step).mid()
+        last = log2(step) - 1
     return z
 
 

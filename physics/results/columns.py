@@ -81,7 +81,8 @@ class StateColumns:
     @property
     def wall_points(self) -> list[tuple[complex, ...] | None]:
         """Each state's boundary points as values of z, if its roots may have a pattern."""
-        problem, indices = self.outcome.problem, self.outcome.sector_indices[self.rows].tolist()
+        problem = self.outcome.problem
+        indices = self.outcome.sector_indices[self.rows].tolist()
         by_sector = {k: wall_points(problem, problem.sectors[k]) for k in set(indices) - {UNKNOWN}}
         return [by_sector.get(k) for k in indices]
 

@@ -104,7 +104,8 @@ def _at_a_nudge(rough: Rough, q_at: QAtNudge, depth: float, bits: int, wanted: i
 
 def _from_q(rough: Rough, q: Array, depth: float, resolution: arb) -> _Values:
     problem, sector = rough.problem, rough.sector
-    point, unit = problem.point(depth), problem.precise_unit()
+    point = problem.point(depth)
+    unit = problem.precise_unit()
     finite = np.isfinite(rough.root_energies)
     guesses = rough.root_energies[finite] / problem.unit
     idle = np.argsort(np.abs(guesses), kind="stable")[: sector.idle]
@@ -181,7 +182,9 @@ def require_digits(digits: Any) -> None:
 def refined(rough: Rough, q_at: QAtNudge, least_depth: float, digits: int) -> Refined:
     """Return a state to so many digits. `q_at` is asked for ever greater depths, from the least one on."""
     wanted = math.ceil(max(digits, 17) * math.log2(10)) + _GUARD_BITS
-    depth, bits_per_depth, last = math.ceil(least_depth + wanted), 2, 0.0
+    depth = math.ceil(least_depth + wanted)
+    bits_per_depth = 2
+    last = 0.0
     spare = _SPARE_BITS + 4 * rough.problem.extra_depth
     while (bits := math.ceil(_DEEPER * depth * bits_per_depth) + 2 * spare) <= _MOST_BITS:
         first = _at_a_nudge(rough, q_at, depth, depth * bits_per_depth + spare, wanted)

@@ -81,7 +81,8 @@ class LessonBanner(View):
         settings, course, show = self.session.settings, self.session.course, self.screen.show
         show("lesson_changed", hidden=not course.has_left(settings))
         show("lesson_again", data={"command": stop._replace(guess=0).command})
-        back, onward = course.before(stop), course.after(stop)
+        back = course.before(stop)
+        onward = course.after(stop)
         show("lesson_back", disabled=back is None, data={"command": (back or stop).command})
         show("lesson_all", pressed=settings.show_all, data={"move": f"show_all={not settings.show_all:d}"})
         label = "Show me" if stop.asking else "Next"

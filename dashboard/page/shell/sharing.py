@@ -35,7 +35,8 @@ class Sharing(View):
 
     def _share(self) -> None:
         settings = self.session.settings
-        course, plots = self.session.course, plots_of(settings)
+        course = self.session.course
+        plots = plots_of(settings)
         in_a_step = settings.lesson and not settings.show_all
         ticked = course.pictured(course.stop_of(settings)).focus if in_a_step else ()
         self.screen.tell(

@@ -12,10 +12,14 @@ from dashboard.settings.course import CourseStop, Lesson
 
 
 def _item(lesson: Lesson, place: int, here: CourseStop | None) -> str:
-    stop, verb, current = lesson.stop_at(0), "Start", ""
+    stop = lesson.stop_at(0)
+    verb = "Start"
+    current = ""
     about = phrase(lesson.summary) or counted(len(lesson.steps), "step")
     if here is not None and here.lesson == lesson.number:
-        stop, verb, current = here._replace(guess=0), "Go on", ' aria-current="step"'
+        stop = here._replace(guess=0)
+        verb = "Go on"
+        current = ' aria-current="step"'
         about = f"You are at step {lesson.place_of(here.step) + 1} of {len(lesson.steps)}."
     label = escape(f"{verb}: {lesson.title}")
     button = f'<button class="button" data-command="{stop.command}" aria-label="{label}">{verb}</button>'

@@ -45,7 +45,8 @@ def _lines(board: Blackboard, *, are_circular: bool) -> str:
     remark = ", which lead back to each other and are solved together" if are_circular else ""
     if len(rows) <= _OPEN_LINES:
         return f"<table>{''.join(rows)}</table>"
-    first, others = "".join(rows[:_FIRST_LINES]), rows[_FIRST_LINES:]
+    first = "".join(rows[:_FIRST_LINES])
+    others = rows[_FIRST_LINES:]
     summary = f"<summary>{len(others)} more lines{remark}</summary>"
     return f"<table>{first}</table><details>{summary}<table>{''.join(others)}</table></details>"
 

@@ -66,7 +66,8 @@ def _facts(chain: XXZ, value: float, spin_z: float | None) -> str:
 
 def _at_infinity(rapidities: Array) -> str:
     far = np.count_nonzero(~np.isfinite(rapidities))
-    return f" Of those, {far} {'is' if far == 1 else 'are'} at ∞." if far else ""
+    verb = "is" if far == 1 else "are"
+    return f" Of those, {far} {verb} at ∞." if far else ""
 
 
 def ground_note(ground: GroundState) -> str:
