@@ -11,6 +11,7 @@ from physics.bethe.problem import Problem
 from physics.bethe.sectors import Sector, sector_points
 from physics.models.chain import XXZ
 from physics.models.process import Model
+from physics.models.rapidities import scattering_factor, wall_factor
 from physics.numerics.precision import Array, working_precision
 
 _DEPTH, _BITS = 120, 512  # a nudge that no double can tell, even under a square root
@@ -132,12 +133,12 @@ def _wall_phases(k: Array, walls: list[complex]) -> Array:
         b = walls.pop()
         partner = next((each for each in walls if abs(each - b.conjugate()) < _SAME * abs(b)), None)
         if abs(b.imag) <= _SAME * abs(b):
-            total += np.arctan2((1 + b.real) * a, 1 - b.real)
+            total += np.angle(wall_factor(b.real, a))
         elif partner is not None:
             walls.remove(partner)
             total += np.arctan2((1 - abs(b) ** 2) * np.sin(k), (1 + abs(b) ** 2) * np.cos(k) - 2 * b.real)
         else:
-            total += (np.angle(1 - b + 1j * (1 + b) * a) - np.angle(1 - b - 1j * (1 + b) * a)) / 2
+            total += (np.angle(wall_factor(b, a)) - np.angle(wall_factor(b, -a))) / 2
     return total
 
 
@@ -149,9 +150,9 @@ def _quantum_numbers(L: int, anisotropy: float, walls: list[complex], z: Array) 
     a = np.tan(k / 2)
     phases = L * k + _wall_phases(k, [sign * b for b in walls])
     if anisotropy:  # free fermions do not scatter
-        first, second = a[:, None], np.stack([a, -a])[:, None, :]
-        amplitudes = 1 + anisotropy - (1 - anisotropy) * first * second + 1j * anisotropy * (first - second)
-        phases -= np.angle(amplitudes.prod(axis=0)).sum(axis=1, where=~np.eye(len(a), dtype=bool))
+        direct = scattering_factor(anisotropy, a[:, None], a)
+        reflected = scattering_factor(anisotropy, a[:, None], -a)
+        phases -= np.angle(direct * reflected).sum(axis=1, where=~np.eye(len(a), dtype=bool))
     j = phases / np.pi
     return [round(each) for each in j] if (np.abs(j - j.round()) < _WHOLE).all() else None
 

@@ -15,6 +15,7 @@ import numpy as np
 import scipy.optimize
 
 from physics.ground.magnons import ideal_count
+from physics.models.rapidities import scattering_factor, wall_factor
 from physics.numerics.precision import Array
 from physics.numerics.stepping import LostPathError, Stepper
 from physics.numerics.tracker import extrapolate
@@ -63,16 +64,17 @@ def _infinite_number(chain: Walls, count: int) -> float:
 
 def phases(chain: Walls, k: Array) -> tuple[Array, Array]:
     """Return the left sides of the equations, and their derivatives by each k."""
-    anisotropy, a = chain.anisotropy, np.tan(k / 2)
+    anisotropy = chain.anisotropy
+    a = np.tan(k / 2)
     b = chain.points[:, None]
-    walls = 1 - b + 1j * (1 + b) * a
+    walls = wall_factor(b, a)
     values = chain.L * k + np.angle(walls).sum(axis=0)
     own = ((1 + b) * 1j / walls).imag.sum(axis=0)
     slopes = np.zeros((len(k), len(k)))
     if anisotropy:  # free fermions do not scatter
         first, second = a[:, None], a[None, :]
-        direct = 1 + anisotropy - (1 - anisotropy) * first * second + 1j * anisotropy * (first - second)
-        reflected = 1 + anisotropy + (1 - anisotropy) * first * second + 1j * anisotropy * (first + second)
+        direct = scattering_factor(anisotropy, first, second)
+        reflected = scattering_factor(anisotropy, first, -second)
         others = ~np.eye(len(k), dtype=bool)
         values -= np.angle(direct * reflected).sum(axis=1, where=others)
         direct, reflected = 1 / direct, 1 / reflected

@@ -16,6 +16,16 @@ def wave_factors(chain: XXZ, root_energies: Array) -> Array:
     return np.where(np.isfinite(root_energies), np.where(np.abs(z) < 1, z * (1 + 2**-50), z), np.inf)
 
 
+def scattering_factor(anisotropy: float, a: Array, other: Array) -> Array:
+    """Return docs/model.md's F(a, a′), whose phase two free waves gain from each other. a is tan(k/2)."""
+    return np.asarray(1 + anisotropy - (1 - anisotropy) * a * other + 1j * anisotropy * (a - other))
+
+
+def wall_factor(b: complex | Array, a: Array) -> Array:
+    """Return the factor whose phase a free wave gains from the boundary point b, where z = -e^(ik)."""
+    return np.asarray(1 - b + 1j * (1 + b) * a)
+
+
 def rapidities(chain: XXZ, root_energies: Array, error: float | Array) -> Array:
     """Return λ = u/(iχ), where Λ = 4J·(Δ² - 1)/(cosh 2u - Δ) and Δ = cosh χ. A Λ within `error` of 0 is at λ = ∞.
 
