@@ -20,7 +20,7 @@ from physics.numerics.stepping import LostPathError
 from physics.numerics.threads import Progress
 
 _SWINGS = (1, 0.4, -0.7, 0.15)  # a way may permute a tier's states, so all of them take the same one
-_PROMISED = 1e-9
+PROMISED = 1e-9  # a level's largest error
 _SAME = 1e-7  # states whose marks agree so far are one
 
 
@@ -56,7 +56,7 @@ def _tier(chain: Walls, count: int, tier: int, known: list[Carried]) -> list[Car
         with suppress(LostPathError, np.linalg.LinAlgError):
             levels = [carried(Way(chain, swing), numbers) for numbers in sets]
             pairs = [*combinations(levels, 2), *((level, other) for level in levels for other in known)]
-            if all(level.error < _PROMISED for level in levels) and not any(_are_alike(*pair) for pair in pairs):
+            if all(level.error < PROMISED for level in levels) and not any(_are_alike(*pair) for pair in pairs):
                 return levels
     raise UnsolvedError(
         "Some low levels could not be followed from free fermions. Slightly different couplings may do."
@@ -80,7 +80,7 @@ def lowest_found(chain: Walls, wanted: int, progress: Progress) -> list[Found]:
     open_tier(ground_count(*chain), 0)
     while waiting:
         count, tier = min(waiting, key=lambda key: lowest[key])
-        if len(found) >= wanted and lowest[count, tier] > found[wanted - 1].level.energy + _PROMISED:
+        if len(found) >= wanted and lowest[count, tier] > found[wanted - 1].level.energy + PROMISED:
             break
         progress(min(sum(each.level.energy <= lowest[count, tier] for each in found) / wanted, 1))
         waiting.remove((count, tier))

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from physics.ground.finding import Standard
-from physics.ground.lowest import lowest_found
+from physics.ground.lowest import PROMISED, lowest_found
 from physics.ground.waves import Walls, allowed_numbers, free_waves
 from physics.models.branches import conserves_spin
 from physics.models.chain import XXZ
@@ -27,9 +27,8 @@ MAX_LEVEL_SITES, MAX_LEVELS = 200, 30
 _ANY_CHAIN = MAX_SOLVED_SITES["matrix-free"]
 _QUICKER_WHOLE = 11  # up to this length, solving every state is as quick as following a few
 _USUAL_COUNT = 10
-_PROMISED = 1e-9  # of |J|
 _AT_INFINITY = 1e-13  # of |J|. A wave's Λ is no better known, and one that is 0 has an infinite rapidity.
-_ROUNDING = 4e-15  # of the energy of free waves, for each site
+_ROUNDING = 4e-15  # of an energy, for each site
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class EnergyLevel:
     energy
         The eigenvalue.
     error
-        An estimate of its error, at most 1e-9·|J|.
+        An estimate of its error. It is at most 1e-9·|J|, unless a field is so large that doubles round by more.
     spin_z
         Sᶻ = Σ σᶻ/2 if both fields lie along z, and else None.
 
@@ -60,12 +59,12 @@ class EnergyLevel:
 class LowestLevels(Printed, Tabled, list[EnergyLevel]):
     """A list of `EnergyLevel` in rising order. `lowest_levels` returns it.
 
-    Attributes
+    Parameters
     ----------
     model
-        The chain.
+        The chain. It is kept as `model`.
     levels
-        They are the list's own entries.
+        The list's entries.
 
     Examples
     --------
@@ -168,8 +167,10 @@ def _from_the_spectrum(chain: XXZ, count: int, progress: Progress) -> list[Energ
     spectrum = solved(chain, None, start=None, progress=progress)
     if not spectrum.complete:
         raise UnsolvedError(shortfall(spectrum))
+    # A state's error may be that of its roots. Its energy is as good as promised, or as doubles can hold it.
+    most = max(PROMISED * chain.unit, _ROUNDING * chain.L * float(np.abs(spectrum.energies).max()))
     states = (cast(SpinState, spectrum[place]) for place in range(count))
-    return [EnergyLevel(each.energy.real, min(each.error, _PROMISED * chain.unit), each.spin_z) for each in states]
+    return [EnergyLevel(each.energy.real, min(each.error, most), each.spin_z) for each in states]
 
 
 def lowest_levels(chain: XXZ, count: int = _USUAL_COUNT, progress: Progress | None = None) -> LowestLevels:

@@ -104,6 +104,13 @@ def test_the_heisenberg_chains_levels_come_in_multiplets():
         assert np.ptp(energies(triplet)) < 1e-9
 
 
+def test_a_levels_error_covers_the_rounding_of_a_huge_field():
+    field = 10**8
+    (lowest,) = lowest_levels(XXZ(2, 1, 0.5, (0, 0, field)), count=1)
+    above_the_first_order = lowest.energy + field + 0.5  # doubles do this exactly
+    assert abs(above_the_first_order + 2 / field) <= lowest.error < 1e-6
+
+
 def test_two_paths_that_end_in_one_state_are_no_answer(monkeypatch):
     def always_the_first(way, numbers):
         return excited.carried(way, np.arange(1, len(numbers) + 1))
