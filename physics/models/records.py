@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas
 
 Record = dict[str, Any]
+_WHOLE_OR_EMPTY = ("group", "quantum_number")  # an empty cell would have pandas turn these columns into floats
 
 
 def complex_columns(name: str, value: complex | None) -> Record:
@@ -114,4 +115,5 @@ def data_frame(result: Tabled, table: str | None, **options: Any) -> "pandas.Dat
     """Return one of a result's tables for pandas."""
     import pandas  # it takes a second, which most programs need not wait for
 
-    return pandas.DataFrame(records_of(result, table, **options))
+    frame = pandas.DataFrame(records_of(result, table, **options))
+    return frame.astype({name: "Int64" for name in _WHOLE_OR_EMPTY if name in frame})

@@ -93,8 +93,8 @@ def test_a_data_frame_is_the_exported_table(table, capsys):
 def test_the_columns_of_format_1():
     settings = "version,L,p,q,alpha,beta,gamma,delta,s_re,s_im,family,n,state,sector,energy_re,energy_im,"
     columns = {
-        "spectrum": "method,multiplicity,root_error,exact_re,exact_im,exact_is_poor",
-        "roots": "root,z_re,z_im,lambda_re,lambda_im",
+        "spectrum": "method,multiplicity,root_error,exact_re,exact_im,exact_is_poor,pattern,quantum_numbers",
+        "roots": "root,z_re,z_im,lambda_re,lambda_im,pattern,group,quantum_number",
         "vector": "side,source,index,sites,amplitude_re,amplitude_im",
     }
     for table, own in columns.items():
