@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from dashboard.formats.limits import MAX_ROOTS, require_few_roots
 from dashboard.settings.course import Course, CourseStop, Step
 from dashboard.settings.moves import allowed_values, locate_process, requested_model
-from dashboard.settings.sweep_plans import sweep_plan
+from dashboard.settings.sweep_plans import states_in_a_point, sweep_plan
 from dashboard.settings.tabs import TABS
 from dashboard.settings.values import Settings, step_of
 from physics.sweeps.rows import QUANTITIES
@@ -59,8 +59,8 @@ def _swept(settings: Settings) -> int:
     except ValueError:  # the page says so there, and shows a small sample
         return 0
     at_any_s = requested_model(replace(settings, snap=False, s=1))
-    needs_states = any(QUANTITIES[name].needs_the_spectrum(at_any_s) for name in plan.quantities)
-    return plan.size * (2 ** int(max(plan.lengths)) if needs_states else 1)
+    needs_states = any(QUANTITIES[name].is_slow(at_any_s) for name in plan.quantities)
+    return plan.size * (states_in_a_point(int(max(plan.lengths))) if needs_states else 1)
 
 
 def _roots_in(settings: Settings) -> int:

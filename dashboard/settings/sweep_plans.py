@@ -15,11 +15,13 @@ from dashboard.settings.moves import requested, requested_chain, requested_model
 from dashboard.settings.sweep_form import with_shown_form
 from dashboard.settings.values import FIELDS, LIMITS, Settings, checked, list_text
 from physics import Constraint, Model
+from physics.bethe.solver import MAX_QUICK_SITES
 from physics.sweeps.grid import WHOLE_AXES, even_values, logarithmic_values
 from physics.sweeps.plan import Plan
 from physics.sweeps.rows import QUANTITIES
 
 MAX_PAGE_POINTS, MAX_PAGE_STATES = 10_000, 300_000
+_STATES_IN_A_LONG_GAP = 2_000  # either takes about a second
 
 _USUAL_RANGES = {"s": (-6.0, 2.0), "s_im": (-3.14, 3.14), "q": (0.05, 0.95), "anisotropy": (-2.0, 2.0)}
 LONGEST = LIMITS["L"][1]
@@ -106,6 +108,11 @@ def form_axes(settings: Settings) -> dict[str, list[float]]:
     return axes
 
 
+def states_in_a_point(L: int) -> int:
+    """Return how many states a slow quantity solves at each point, or how many would take as long."""
+    return int(2 ** max(L, 0)) if L <= MAX_QUICK_SITES else _STATES_IN_A_LONG_GAP
+
+
 def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> None:
     """Refuse too many points. A point that needs the spectrum counts for more on a longer chain."""
     size = math.prod(map(len, axes.values()))
@@ -116,11 +123,9 @@ def _require_within_limit(settings: Settings, axes: dict[str, list[float]]) -> N
     if longest < L:
         usual = usual_range(settings, "xy"[list(axes).index("L")], "L")
         raise FormError(f"This plot goes up to L = {longest}.", "Take the usual range", **usual)
-    most = (
-        min(MAX_PAGE_POINTS, MAX_PAGE_STATES // 2 ** max(L, 0))
-        if quantity.needs_the_spectrum(model)
-        else MAX_PAGE_POINTS
-    )
+    most = MAX_PAGE_POINTS
+    if quantity.is_slow(model):
+        most = min(most, MAX_PAGE_STATES // states_in_a_point(L))
     if size <= most:
         return
     where = f" at L = {L}" if most < MAX_PAGE_POINTS else ""

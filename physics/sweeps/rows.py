@@ -63,6 +63,10 @@ class Quantity:
         """Return whether there is no way round solving every state."""
         return all(method.needs_the_spectrum for method in self.methods_for(model))
 
+    def is_slow(self, model: Model | XXZ) -> bool:
+        """Return whether it takes as long as solving every state, which the first method then does on a short chain."""
+        return any(method.needs_the_spectrum for method in self.methods_for(model)[:1])
+
 
 def _quantity(columns: Columns, *methods: Method, usual: bool = False, steady: bool = False) -> Any:
     """Return a field of Row that is a quantity of the same name."""
