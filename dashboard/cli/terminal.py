@@ -3,6 +3,7 @@
 import argparse
 import shutil
 import sys
+import textwrap
 from collections.abc import Sequence
 
 from dashboard.common.text import energy, number, symbol
@@ -24,7 +25,8 @@ def _cell(name: str, value: object) -> str:
         if name.endswith("_error"):
             return number(value, 1)
         return energy(value, _DIGITS) if name in ("energy", "leading") else number(value, _DIGITS)
-    return "" if value is None else str(value)
+    has_no_pattern = name == "pattern" and set(str(value).split()) == {"other"}
+    return "" if value is None or has_no_pattern else str(value)
 
 
 def _columns(records: Sequence[Record]) -> dict[str, list[str]]:
@@ -66,7 +68,7 @@ def readable(title: str, records: Sequence[Record], settings: Record) -> str:
     if len(widths) < len(columns):
         left_out.append(", ".join(list(columns)[len(widths) :]))
 
-    lines = [title.replace("\N{NO-BREAK SPACE}", " "), *([", ".join(shared)] if shared else []), ""]
+    lines = [title.replace("\N{NO-BREAK SPACE}", " "), *textwrap.wrap(", ".join(shared), room), ""]
     lines += ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
     if errors:
         lines += ["", *errors[:_MOST_ERRORS]]
