@@ -80,7 +80,7 @@ def _listed(specification: str, name: str, typed: Sequence[str]) -> list[float]:
         for a, b in pairwise(typed)
         if re.fullmatch(r"\s*[-−+]?\d+", a) and re.fullmatch(r"\d+([eE][-+]?\d+)?", b)
     ]
-    if joined and name not in WHOLE_AXES and "." not in specification:
+    if joined and name not in WHOLE_AXES:
         read = f"the {len(values)} values {', '.join(f'{value:g}' for value in values)}"
         print(
             f"bethe-explorer: --vary {specification} was read as {read}. For {joined[0]}, write a point.",
