@@ -56,9 +56,14 @@ def test_a_long_chain_with_free_ends_has_no_root_bound_to_a_wall(J, anisotropy):
     assert [layer.label for layer in drawing.layers if layer.label and len(layer.x)] == ["free waves"]
 
 
-def test_only_true_free_fermions_are_said_to_have_no_strings():
-    assert "no strings" in Page("system=spins&L=3&anisotropy=0&left_theta=0&right_theta=0&snap=0").text("roots_note")
-    assert "no strings" not in Page("system=spins&L=3&n=1&anisotropy=0").text("roots_note")
+@pytest.mark.parametrize(("anisotropy", "has_strings"), [(0, False), (1, True)])
+def test_free_fermions_are_never_said_to_have_strings(anisotropy, has_strings):
+    page = Page(f"system=spins&L=4&anisotropy={anisotropy}&left_strength=0&right_strength=0&snap=0")
+    notes = []
+    for state in range(1, 17):
+        page.move(state=state)
+        notes.append(page.text("roots_note"))
+    assert any("string" in note for note in notes) == has_strings
 
 
 def test_the_twin_has_one_convention_and_shows_its_constant():
