@@ -17,14 +17,16 @@ from flint import acb_poly, arb, arb_poly
 from physics.long.divisibility import DivisibilityEquations
 from physics.long.gap import gap
 from physics.long.relation import exact
-from physics.long.steps import ORDERS, Node, Piece, Tail, composed
+from physics.long.steps import ORDERS, STEP_BITS, Node, Piece, Tail, composed
+from physics.long.twins import ALONE_BITS, Twins, twins_near
 from physics.models.process import Model
 from physics.numerics.errors import UnsolvedError
-from physics.numerics.precision import Number, as_meant, precise, working_precision
+from physics.numerics.precision import Number, as_meant, log2, precise, working_precision
 from physics.numerics.stepping import LostPathError, Stepper
-from physics.numerics.threads import Progress
+from physics.numerics.threads import Progress, silent
 
 _BITS_PER_SITE, _MOST_BITS = 6, 30_000
+_BITS_PER_SHARED_BIT = 5  # with 4, the series of a level next to its twin has been seen to be noise
 _MOST_STEPS = 2000
 _ROUNDING = 2.0**-52
 _FAR = 4  # so far from s = 0 and from the mirror point, ε is all but constant or all but an exponential
@@ -125,7 +127,9 @@ class _Curve:
         equations = DivisibilityEquations(self.model, flipped=self.track.is_second)
         if self.last is None or self.last.s == 0:
             return replace(self, equations=equations, last=None, pieces=(), ends=(), solutions=())
-        node = self._node(equations, self.last.s, self.last.at(self.last.s))
+        node = None
+        with suppress(LostPathError):
+            node = self._node(equations, self.last.s, self.last.at(self.last.s))
         return replace(self, equations=equations, last=node or self.last)
 
     def _started(self, equations: DivisibilityEquations) -> "_Curve":
@@ -164,9 +168,13 @@ class _Curve:
 
     def _node(self, equations: DivisibilityEquations, s: float, guess: Number) -> Node | None:
         """Correct a guess, and expand about it. Return None if the guess is too poor."""
-        if (q := equations.corrected(guess, _drive(equations, s, 0)[0])) is None:
-            return None
-        return self.expanded(equations, s, q)
+        drive = _drive(equations, s, 0)[0]
+        q = equations.corrected(guess, drive)
+        if q is None and (twins := twins_near(equations, guess, drive, None)):
+            if self.bits < _BITS_PER_SHARED_BIT * twins.shared_bits:
+                raise LostPathError
+            q = equations.corrected(_own_twin(self.track, equations, s, twins), drive)
+        return None if q is None else self.expanded(equations, s, q)
 
     def expanded(self, equations: DivisibilityEquations, s: float, q: Number) -> Node:
         """Return the node of a solution at s ≠ 0, or of the second level's anywhere."""
@@ -174,6 +182,16 @@ class _Curve:
         has_a_factor = _is_unbiased(self.model) and abs(s) < _FAR and not self.track.is_second
         factor = arb_poly(drive) if has_a_factor else None
         return Node.of(s, equations.expanded(q, drive), equations.L, factor, has_poles=self.track.is_second)
+
+
+def _own_twin(track: Track, equations: DivisibilityEquations, s: float, twins: Twins) -> Number:
+    """Return the guess for a track's level. The second is the lower twin of the first, but the higher of the third."""
+    if not track.is_second:
+        return twins.higher
+    last = twins.higher[equations.L - 1]
+    first = level_at(replace(track.model, s=s), silent)[0] / track.model.p
+    is_the_first = log2((equations.relation.vacuum - last - first) / (1 + abs(last))) < ALONE_BITS - STEP_BITS
+    return twins.lower if is_the_first else twins.higher
 
 
 @lru_cache(maxsize=16)
@@ -273,7 +291,10 @@ def solution_at(
             drive = equations.relation.drive(precise(as_meant(model.s.real)).real, 0)[0].mid()
             ends = [node.at(place) for place in (node.s, node.s + track.way * node.reach)]
             beside = arb_poly([abs(ends[0][k]) + abs(ends[1][k]) for k in range(model.L)])
-            if (q := equations.corrected(node.at(s), drive, beside)) is not None:
+            guess = node.at(s)
+            if twins := twins_near(equations, guess, drive, beside):  # Newton's method might end in either
+                guess = _own_twin(track, equations, s, twins)
+            if (q := equations.corrected(guess, drive, beside)) is not None:
                 return q, equations.relation.vacuum - q[model.L - 1], bits
     raise UnsolvedError(f"The {track.name} state's Q did not settle at s = {model.s:.6g}.")
 

@@ -12,6 +12,7 @@ from physics.long.steps import STEP_BITS
 from physics.models.process import Model
 from physics.numerics.precision import Number, log2
 
+NEAR_BITS = STEP_BITS / 2  # a solution that agrees less with its guess is another one
 _SETTLED = 0.6  # the share of the precision that a solution must keep, or its series would be noise
 _CONTRACTION_BITS, _MOST_JACOBIANS = 8, 12  # a round that gains fewer bits calls for a new Jacobian
 
@@ -21,8 +22,16 @@ def _matrix(columns: list[Number], rows: int) -> Number:
     return arb_mat(padded).mid().transpose()
 
 
-def _times(matrix: Number, polynomial: Number) -> Number:
+def times(matrix: Number, polynomial: Number) -> Number:
+    """Return the polynomial whose coefficients are a matrix times another's."""
     return arb_poly((matrix * _matrix([polynomial], matrix.ncols())).mid().entries())
+
+
+def relative_size(step: Number, q: Number, beside: Number | None) -> float:
+    """Return log2 of the largest change of a coefficient, over its size in q or `beside` it."""
+    floors = arb_poly([]) if beside is None else beside
+    changes = (log2(step[k]) - max(log2(q[k]), log2(floors[k])) for k in range(step.length()) if step[k] != 0)
+    return max(changes, default=-np.inf)
 
 
 class DivisibilityEquations:
@@ -37,7 +46,7 @@ class DivisibilityEquations:
 
     def numerator(self, q: Number, drive: Number) -> Number:
         """Return what q adds to N."""
-        return _times(self._linear, q) + (q * drive).right_shift(1)
+        return times(self._linear, q) + (q * drive).right_shift(1)
 
     def divide(self, q: Number, drive: Number) -> tuple[Number, Number]:
         """Return T̃ and the remainder."""
@@ -60,29 +69,24 @@ class DivisibilityEquations:
         return jacobian.solve(identity, nonstop=True, algorithm="approx").mid()
 
     def corrected(
-        self, guess: Number, drive: Number, beside: Number | None = None, *, near_bits: float = STEP_BITS / 2
+        self, guess: Number, drive: Number, beside: Number | None = None, *, near_bits: float = NEAR_BITS
     ) -> Number | None:
         """Return the solution next to a guess, or None if they do not agree to `near_bits`.
 
         Newton's method keeps its Jacobian for as long as that serves. A coefficient that may vanish is judged by the
         size of that of another polynomial, `beside`.
         """
-        floors = [-np.inf if beside is None else log2(beside[k]) for k in range(self.L)]
-
-        def relative_size(step: Number, q: Number) -> float:
-            return max(log2(step[k]) - max(log2(q[k]), floor) for k, floor in enumerate(floors))
-
         q, settled = guess, 2 * self.L - _SETTLED * ctx.prec
         for _ in range(_MOST_JACOBIANS):
             quotient, remainder = self.divide(q, drive)
             inverse = self.inverse_jacobian(q, drive, quotient)
             before = np.inf
-            while (size := relative_size(step := _times(inverse, remainder), q)) < before - _CONTRACTION_BITS:
+            while (size := relative_size(step := times(inverse, remainder), q, beside)) < before - _CONTRACTION_BITS:
                 q = exact(q - step)
                 before = size
                 remainder = self.divide(q, drive)[1]
             if max(before, size) < settled:
-                return q if relative_size(q - guess, q) < -near_bits else None
+                return q if relative_size(q - guess, q, beside) < -near_bits else None
         return None
 
     def expanded(self, q: Number, drive: list[Number]) -> list[Number]:
@@ -93,6 +97,6 @@ class DivisibilityEquations:
         for m in range(1, len(drive)):
             known = sum((qs[m - i] * drive[i] for i in range(1, m + 1)), self.top * drive[m]).right_shift(1)
             known = exact(known - sum((quotients[i] * qs[m - i] for i in range(1, m)), arb_poly([])))
-            qs.append(-_times(inverse, known % whole))
+            qs.append(-times(inverse, known % whole))
             quotients.append(exact(exact(known + self.numerator(qs[m], drive[0]) - quotient * qs[m]) // whole))
         return qs

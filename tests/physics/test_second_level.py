@@ -23,7 +23,7 @@ PHASES = {
 
 
 def one_root_levels(model):
-    """Return the real parts of the zeros in Λ of [w^(L-2)·U], which are levels at e^s = q/p. They fall."""
+    """Return the leading level and the gap at e^s = q/p, from the zeros in Λ of [w^(L-2)·U]."""
     with ctx.workprec(600):
         t, alpha, beta, gamma, delta = map(arb, (model.q, model.alpha, model.beta, model.gamma, model.delta))
         left, right = (arb_poly([t - y - x * t, x + y - 1 - t, 1]) for x, y in ((alpha, gamma), (beta, delta)))
@@ -32,8 +32,9 @@ def one_root_levels(model):
         while len(quotients) < model.L + 3:
             quotients.append(arb_poly([1 + t, 1]) * quotients[-1] - t * quotients[-2])
         whole = sum(c * quotients[model.L - 2 + k] for k, c in enumerate((left * right).coeffs()))
-        zeros = acb_poly([c.mid() for c in whole.coeffs()]).roots(tol=1e-30, maxprec=4000)
-    return sorted((zero.real.mid() for zero in zeros), reverse=True)
+        zeros = acb_poly([c.mid() for c in whole.coeffs()]).roots(tol=1e-80, maxprec=4000)
+        first, second = sorted((zero.real.mid() for zero in zeros), reverse=True)[:2]
+        return float(first), float(first - second)
 
 
 @pytest.mark.parametrize("phase", PHASES)
@@ -45,13 +46,15 @@ def test_the_gap_is_that_of_w(phase):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("phase", ["maximal current", "low density", "coexistence"])
-def test_a_long_chain_has_the_two_levels_that_are_known_in_closed_form(phase):
-    model = Model(40, 1, *PHASES[phase], s=math.log(0.3))
-    levels = one_root_levels(model)
-    found, first = leading(model), float(levels[0])
+@pytest.mark.parametrize(
+    "rates", [PHASES["maximal current"], PHASES["low density"], PHASES["coexistence"], (0.01, 0.1, 0.1, 0, 0)]
+)
+def test_a_long_chain_has_the_two_levels_that_are_known_in_closed_form(rates):
+    model = Model(40, 1, *rates, s=math.log(rates[0]))
+    first, distance = one_root_levels(model)
+    found = leading(model)
     assert found.energy == pytest.approx(first, abs=1e-13)
-    assert found.gap == pytest.approx(float(levels[0] - levels[1]), rel=1e-10, abs=0)
+    assert found.gap == pytest.approx(distance, rel=1e-10, abs=0)
     assert sorted(found.root_energies.tolist(), key=abs) == pytest.approx([0] * 39 + [first], abs=1e-13)
 
 
@@ -69,16 +72,17 @@ def test_like_walls_against_the_bias_give_a_start_whose_roots_have_few_digits():
     assert leading(model).gap == pytest.approx((below + above) / 2, rel=1e-7)
 
 
-def test_a_tiny_gap_keeps_its_digits():
-    model = Model(5, 1, 0, 1e-3, 1e-3, 0, 0, s=-9)
+@pytest.mark.parametrize("s", [-9, -17, -25])  # at the last, no guess of a step can tell the two levels apart
+def test_a_tiny_gap_keeps_its_digits(s):
+    model = Model(5, 1, 0, 1e-3, 1e-3, 0, 0, s=s)
     with precision():
-        zeros = generator(Rates(5, arb(0), arb("1e-3"), arb("1e-3"), arb(0), arb(0), arb(-9))).charpoly()
+        zeros = generator(Rates(5, arb(0), arb("1e-3"), arb("1e-3"), arb(0), arb(0), arb(s))).charpoly()
         zeros = acb_poly([each.mid() for each in zeros.coeffs()]).roots(tol=1e-60, maxprec=8000)
         first, second = sorted((zero.real.mid() for zero in zeros), reverse=True)[:2]
         truth = float(first - second)
     assert truth < 1e-12
     assert leading(model).gap == pytest.approx(truth, rel=1e-9, abs=0)
-    (row,) = sweep(model, {"s": [-9]}, quantities=["gap", "sector"])
+    (row,) = sweep(model, {"s": [s]}, quantities=["gap", "sector"])
     assert row.gap == pytest.approx(truth, rel=1e-9, abs=0)
 
 
