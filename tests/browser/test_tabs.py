@@ -207,7 +207,7 @@ def test_an_offline_file_slides_through_a_sweep(browser, tmp_path):
 
 def test_a_list_gives_curves_in_a_form_of_two_lines_and_the_sweep_is_saved_as_a_film(visit):
     v = visit("tab=sweep&L=2&n=1&x_points=3")
-    form = v.page.locator(".sweep .form")
+    form = v.page.locator(".form", has=v.page.locator("#sweep_y"))
     height = form.bounding_box()["height"]
     v.page.locator("#sweep_y").select_option("L")
     v.type("y_values", "2, 4")
