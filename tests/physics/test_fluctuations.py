@@ -205,7 +205,7 @@ def test_a_sweep_of_the_leading_eigenvalue_goes_beyond_the_spectrum():
         (lambda: leading(model_with(s=1j)), "^s must be real"),
         (lambda: leading(model_with(s=301)), "^s must have a real part within"),
         (lambda: sweep(model_with(101), {"s": [1]}, quantities="leading"), "^L must be at most 100"),
-        (lambda: sweep(model_with(20), {"s": [1]}, quantities=["leading", "gap"]), "^L must be at most 14"),
+        (lambda: sweep(model_with(20), {"s": [1]}, quantities=["leading", "sector"]), "^L must be at most 14"),
     ],
 )
 def test_bad_input_is_refused(attempt, message):

@@ -12,7 +12,9 @@ from physics.models.records import Tabled, tables_of
 from tests.physics.oracles import model_with, solved
 
 MODEL = model_with(3)
-NO_RESULTS = {"Model", "XXZ", "Constraint", "Row", "Level", "UnsolvedError", "IncompleteWarning"}  # a Sweep has rows
+NO_RESULTS = {"Model", "XXZ", "Constraint", "UnsolvedError", "IncompleteWarning"}
+PARTS_OF_RESULTS = {"Row", "Level", "EnergyLevel", "RootGroup"}
+NO_TABLES = {*NO_RESULTS, *PARTS_OF_RESULTS, "Refined"}  # a table of doubles would lose its digits
 
 
 def complex_column(frame, name):
@@ -21,8 +23,8 @@ def complex_column(frame, name):
 
 def test_every_public_result_has_tables():
     classes = {name: getattr(physics, name) for name in physics.__all__ if inspect.isclass(getattr(physics, name))}
-    assert {name for name, kind in classes.items() if not issubclass(kind, Tabled)} == NO_RESULTS
-    assert all(tables_of(classes[name]) for name in classes.keys() - NO_RESULTS)
+    assert {name for name, kind in classes.items() if not issubclass(kind, Tabled)} == NO_TABLES
+    assert all(tables_of(classes[name]) for name in classes.keys() - NO_TABLES)
 
 
 def test_the_tables_hold_their_results_numbers():
