@@ -229,20 +229,25 @@ class _Nudges:
         return self.at(end).polish(x, np.full(x.shape[1], LIMBS[-1]))
 
     def carried(self, solutions: Solutions, start: int, end: int, progress: Progress) -> Solutions:
-        """Return the solutions at one depth carried to another.
+        """Return the solutions at one depth carried to another. Two that end as one are both lost."""
+        is_near = start + self._problem.extra_depth >= _VALLEY_DEPTH and abs(self._problem.parameters[0] + 1) < _FREE
+        is_pair = solutions.found & are_opposite(solutions.x[0]) & is_near
+        if not is_pair.any():
+            return self._tracked(solutions, start, end, progress)
+        pairs = np.flatnonzero(is_pair)
+        found = solutions.replaced(pairs, self._along_their_valley(solutions[pairs], start, end))
+        # A string at k = π/2 only looks like such a pair, and is lost in the valley.
+        if len(others := np.flatnonzero(~is_pair | ~found.found)):
+            found = found.replaced(others, self._tracked(solutions[others], start, end, progress))
+        found.errors[self.at(end).doubtful(found)] = np.inf
+        return found
+
+    def _tracked(self, solutions: Solutions, start: int, end: int, progress: Progress) -> Solutions:
+        """Return the solutions at one depth, carried to another by the tracker.
 
         In one long step a path may miss that it was about to turn, where the nudge gets as small as a string's
         deviation. It then ends on a false solution, and is taken again in two halves.
         """
-        is_near = start + self._problem.extra_depth >= _VALLEY_DEPTH and abs(self._problem.parameters[0] + 1) < _FREE
-        is_pair = solutions.found & are_opposite(solutions.x[0]) & is_near
-        if is_pair.any():
-            pairs = np.flatnonzero(is_pair)
-            others = np.flatnonzero(~is_pair)
-            found = solutions.replaced(pairs, self._along_their_valley(solutions[pairs], start, end))
-            return (
-                found.replaced(others, self.carried(solutions[others], start, end, progress)) if len(others) else found
-            )
         found = self.at(end).reached_from(self._in_the_order_of(end, start), solutions, np.zeros(PARAMETERS), progress)
         if len(rows := np.flatnonzero(~found.found & solutions.found)) and end - start > _SHORTEST_LEG:
             halfway = self.carried(solutions[rows], start, (start + end) // 2, progress)

@@ -198,9 +198,12 @@ def test_a_sector_with_two_roots_has_the_levels_of_up_to_two_turned_spins(chain)
     assert len(found) == 1 + 17 + 136
 
 
-def test_the_xx_chain_in_equal_fields_along_x_has_pairs_that_only_the_nudge_places(monkeypatch):
+@pytest.mark.parametrize(
+    "chain", [XXZ(6, 1, 0, (1, 0, 0), (1, 0, 0)), XXZ(6, -1, 1e-9, (1e-9, 0, 1e-3), (1e-9, 0, 2e-3))]
+)
+def test_the_xx_chain_has_pairs_that_only_the_nudge_places_and_strings_that_look_like_them(chain, monkeypatch):
     surface = Constraint("--", 2)
-    chain = snap(XXZ(6, 1, 0, (1, 0, 0), (1, 0, 0)), surface)
+    chain = snap(chain, surface)
     truth = solve(chain, surface, sector="coordinate").energies
     monkeypatch.setitem(MAX_SOLVED_SITES, "matrix-free", 0)
     assert solve(chain, surface, sector="coordinate").energies == pytest.approx(truth, abs=1e-9)
