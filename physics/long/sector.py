@@ -102,7 +102,9 @@ class _Sample(Polishing):
         is_in_doubt = solutions.found & (least < np.maximum(_CLEAR * solutions.errors, zero))
         can_tell = (_CLEAR * solutions.errors < zero) | (solutions.limbs == LIMBS[-1])
         solutions = replace(solutions, errors=np.where(is_in_doubt & can_tell, np.inf, solutions.errors))
-        if len(rows := np.flatnonzero(is_in_doubt & ~can_tell)):
+        # Next to a root of unity an idle root is all but triple, and far less sharp than its error says.
+        may_be_blurred = (least < np.cbrt(solutions.errors)) & (solutions.limbs < LIMBS[-1])
+        if len(rows := np.flatnonzero(solutions.found & (is_in_doubt | may_be_blurred))):
             return solutions.replaced(rows, self.without_idle_roots(self.raised(solutions[rows]), zero))
         return solutions
 
