@@ -14,12 +14,15 @@ import numpy as np
 
 from physics.ground.excited import Carried, Way, carried
 from physics.ground.magnons import ground_count
+from physics.ground.magnons import lowest as lowest_state
 from physics.ground.waves import Walls
 from physics.numerics.errors import UnsolvedError
 from physics.numerics.stepping import LostPathError
 from physics.numerics.threads import Progress
 
 _SWINGS = (1, 0.4, -0.7, 0.15)  # a way may permute a tier's states, so all of them take the same one
+# Towards Δ = -1 a wide way goes round places where low levels meet high ones, and so exchanges them.
+_NARROW_BELOW, _NARROW_SWINGS = -0.5, (0.15, 0.05, -0.1, 0.02)
 PROMISED = 1e-9  # a level's largest error
 _SAME = 1e-7  # states whose marks agree so far are one
 
@@ -44,6 +47,12 @@ def _are_alike(first: Carried, second: Carried) -> bool:
     return bool(np.abs(first.marks - second.marks).max() < _SAME)
 
 
+def _is_the_lowest(chain: Walls, count: int, level: Carried) -> bool:
+    """Return whether no lower state has so many down spins. That one is found from real equations, along no way."""
+    state = lowest_state(*chain, count)
+    return state is None or level.energy <= state.magnons.energy + state.error + _SAME
+
+
 def _tier(chain: Walls, count: int, tier: int, known: list[Carried]) -> list[Carried]:
     """Return a tier's levels. None may be another's, or one that is `known` in this sector."""
     if 2 * count > chain.L:  # the roots are those of the fewer spins
@@ -52,11 +61,12 @@ def _tier(chain: Walls, count: int, tier: int, known: list[Carried]) -> list[Car
     sets = []
     for parts in _partitions(tier, chain.L - count, count):
         sets.append(np.arange(1, count + 1) + np.append(parts, np.zeros(count - len(parts)))[::-1].astype(int))
-    for swing in _SWINGS:
+    for swing in _NARROW_SWINGS if chain.anisotropy < _NARROW_BELOW else _SWINGS:
         with suppress(LostPathError, np.linalg.LinAlgError):
             levels = [carried(Way(chain, swing), numbers) for numbers in sets]
             pairs = [*combinations(levels, 2), *((level, other) for level in levels for other in known)]
-            if all(level.error < PROMISED for level in levels) and not any(_are_alike(*pair) for pair in pairs):
+            are_sound = all(level.error < PROMISED for level in levels) and not any(_are_alike(*pair) for pair in pairs)
+            if are_sound and (tier > 0 or _is_the_lowest(chain, count, levels[0])):
                 return levels
     raise UnsolvedError(
         "Some low levels could not be followed from free fermions. Slightly different couplings may do."

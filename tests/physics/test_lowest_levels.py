@@ -104,6 +104,20 @@ def test_the_heisenberg_chains_levels_come_in_multiplets():
         assert np.ptp(energies(triplet)) < 1e-9
 
 
+@pytest.mark.parametrize("couplings", [(-0.9, 25, -25), (-0.99, 25, -3), (-0.9994, 3.17, -1.15)])
+def test_no_level_is_missing_between_opposed_fields_next_to_the_ferromagnet(couplings):
+    chain = along_z(12, *couplings)
+    truth = np.sort(np.concatenate([np.linalg.eigvalsh(block(chain, count).toarray()) for count in range(13)]))
+    found = lowest.lowest_found(walls_of(chain), 30, lambda _: None)
+    assert [each.level.energy for each in found] == pytest.approx(truth[:30], abs=1e-9)
+
+
+def test_a_way_that_exchanges_a_sectors_lowest_level_is_no_answer(monkeypatch):
+    monkeypatch.setattr(lowest, "_NARROW_SWINGS", (1,))
+    with pytest.raises(UnsolvedError):
+        lowest_levels(along_z(17, -0.98036, 29.49, -32.24), count=30)
+
+
 def test_a_levels_error_covers_the_rounding_of_a_huge_field():
     field = 10**8
     (lowest,) = lowest_levels(XXZ(2, 1, 0.5, (0, 0, field)), count=1)
@@ -207,6 +221,13 @@ def test_the_xx_chain_has_pairs_that_only_the_nudge_places_and_strings_that_look
     truth = solve(chain, surface, sector="coordinate").energies
     monkeypatch.setitem(MAX_SOLVED_SITES, "matrix-free", 0)
     assert solve(chain, surface, sector="coordinate").energies == pytest.approx(truth, abs=1e-9)
+
+
+def test_a_hair_from_a_root_of_unity_no_state_takes_the_energy_of_one_with_a_root_less():
+    chain = along_z(18, 0.4999999995, -1.5, 1.5)
+    found = solve(chain, Constraint("--", 2), sector="coordinate")
+    truth = np.linalg.eigvalsh(block(chain, 16).toarray())
+    assert energies(state for state in found if state.spin_z == -7) == pytest.approx(truth, abs=1e-11)
 
 
 def test_a_tilted_chains_sector_reaches_500_spins_but_not_its_vectors():
